@@ -1,0 +1,1 @@
+"""A case: the tables that describe a region, read and checked."""
