@@ -1,0 +1,188 @@
+"""The tables of a case. Ranges are wide: they catch slips, and what would upset the solver."""
+
+from fcvplan.case.spec import Column, TableSpec, name_value_table
+
+MAX_MW = 1e7
+MAX_PRICE = 1e9  # room for currencies with small units
+
+
+def _name(name: str) -> Column:
+    return Column(name, "name")
+
+
+def _year(name: str = "year") -> Column:
+    return Column(name, "integer", 1900, 2500)
+
+
+def _mw(name: str, blank: bool = False) -> Column:
+    return Column(name, "number", 0, MAX_MW, blank=blank)
+
+
+def _price(name: str, optional: bool = False) -> Column:
+    return Column(name, "number", -MAX_PRICE, MAX_PRICE, optional=optional)
+
+
+PARAMETERS = name_value_table(
+    "parameters",
+    (
+        _year("first_year"),
+        _year("last_year"),
+        _name("currency"),
+        Column("discount_rate", "fraction", 0, 0.99),
+        Column("base_mva", "number", 0.1, 1e5),
+        Column("loss_blocks", "integer", 0, 100),
+        Column("uniform_penetration", "boolean"),
+        _name("transition_curve"),
+        Column("annual_mileage_km", "number", 1, 1e6),
+        Column("fcv_km_per_kg", "number", 0.1, 1e4),
+        Column("hydrogen_hhv_kwh_per_kg", "number", 1, 1e3),
+        Column("plant_efficiency", "fraction", 0.01, 1),
+        Column("plant_efficiency_gain", "fraction", -1, 1),
+        Column("gasoline_co2_kg_per_litre", "number", 0, 100),
+        Column("urban_co2_cost_per_t", "number", 0, MAX_PRICE),
+        Column("generation_co2_cost_per_t", "number", 0, MAX_PRICE),
+        Column("truck_capacity_t", "number", 0.001, 1e3),
+        Column("truck_cost_per_km", "number", 0, MAX_PRICE),
+        Column("cab_cost", "number", 0),
+        Column("cab_life_years", "integer", 1, 200),
+        Column("trailer_cost", "number", 0),
+        Column("trailer_life_years", "integer", 1, 200),
+        Column("route_min_t_per_day", "number", 0, 1e6),
+        Column("route_max_t_per_day", "number", 0, 1e6),
+        Column("plant_cost_per_mw", "number", 0, optional=True),
+        Column("plant_upkeep_share", "fraction", 0, 1, optional=True),
+        Column("plant_life_years", "integer", 1, 200, optional=True),
+        Column("gasoline_price_per_litre", "number", 0, MAX_PRICE, optional=True),
+    ),
+)
+
+ZONES = TableSpec(
+    "zones",
+    (
+        _name("zone"),
+        Column("vehicles", "number", 0, 1e10),
+        Column("vehicle_growth", "fraction", -0.5, 0.5),
+        Column("demand_growth", "fraction", -0.5, 0.5),
+        _mw("max_build_mw_per_year", blank=True),
+        _mw("max_plant_mw", blank=True),
+        Column("longitude", "number", -180, 180, optional=True),
+        Column("latitude", "number", -90, 90, optional=True),
+    ),
+    key=("zone",),
+    max_rows=2_000,
+)
+
+PERIODS = TableSpec(
+    "periods",
+    (
+        _name("period"),
+        Column("hours_per_day", "number", 0.01, 24),
+        Column("days_per_year", "number", 0.01, 366),
+    ),
+    key=("period",),
+    max_rows=8_784,
+)
+
+DEMAND = TableSpec(
+    "demand",
+    (_name("zone"), _name("period"), _year(), _mw("demand_mw")),
+    key=("zone", "period", "year"),
+)
+
+GENERATION = TableSpec(
+    "generation",
+    (
+        _name("zone"),
+        _name("technology"),
+        _year(),
+        _mw("capacity_mw"),
+        _mw("minimum_mw"),
+        Column("co2_t_per_mwh", "number", 0, 10),
+        _price("cost_per_mwh", optional=True),
+    ),
+    key=("zone", "technology", "year"),
+    ordered=(("minimum_mw", "capacity_mw"),),
+    may_be_empty=True,
+)
+
+CORRIDORS = TableSpec(
+    "corridors",
+    (
+        _name("corridor"),
+        _name("from_zone"),
+        _name("to_zone"),
+        _year(),
+        Column("resistance_pu", "number", 0, 100),
+        Column("reactance_pu", "number", 1e-6, 100),
+        _mw("forward_mw"),
+        _mw("reverse_mw"),
+    ),
+    key=("corridor", "year"),
+    optional=True,
+    max_rows=100_000,
+)
+
+INTERTIES = TableSpec(
+    "interties",
+    (
+        _name("zone"),
+        _year(),
+        _mw("import_min_mw"),
+        _mw("import_max_mw"),
+        _mw("export_min_mw"),
+        _mw("export_max_mw"),
+    ),
+    key=("zone", "year"),
+    ordered=(("import_min_mw", "import_max_mw"), ("export_min_mw", "export_max_mw")),
+    optional=True,
+)
+
+PRICES = TableSpec(
+    "prices",
+    (
+        _name("period"),
+        _year(),
+        _price("internal_per_mwh"),
+        _price("import_per_mwh"),
+        _price("export_per_mwh"),
+    ),
+    key=("period", "year"),
+)
+
+ROUTES = TableSpec(
+    "routes",
+    (_name("from_zone"), _name("to_zone"), Column("distance_km", "number", 0, 20_000)),
+    key=("from_zone", "to_zone"),
+    optional=True,
+    max_rows=50_000,
+)
+
+VEHICLES = TableSpec(
+    "vehicles",
+    (
+        _name("type"),
+        _year(),
+        Column("share", "fraction", 0, 1),
+        Column("km_per_litre", "number", 0.1, 1e3),
+    ),
+    key=("type", "year"),
+    max_rows=10_000,
+)
+
+TRANSITION = TableSpec(
+    "transition",
+    (_name("curve"), _year(), Column("max_penetration", "fraction", 0, 1)),
+    key=("curve", "year"),
+    max_rows=10_000,
+)
+
+SPECS = {
+    spec.name: spec
+    for spec in (
+        *(PARAMETERS, ZONES, PERIODS, DEMAND, GENERATION, CORRIDORS),
+        *(INTERTIES, PRICES, ROUTES, VEHICLES, TRANSITION),
+    )
+}
+
+# Tables that may sit in a case, and that later stages read for themselves.
+SIDE_TABLES = ("economics", "published", "fitted")
