@@ -1,0 +1,1 @@
+"""Turn a case into the year-by-year numbers that the model reads."""
