@@ -1,0 +1,1 @@
+"""The one Pyomo model of grid, plants and trucks."""
