@@ -1,1 +1,42 @@
-"""Plan the fuel-cell vehicles that a grid can fuel from its off-peak hours."""
+"""Plan the fuel-cell vehicles that a grid can fuel from its off-peak hours.
+
+The names in `__all__` are the whole public API. Every other module may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fcvplan.errors import CaseError, FcvplanError, InfeasibleError, SolveError
+
+if TYPE_CHECKING:
+    from fcvplan.api import solve
+    from fcvplan.case.case import Case
+    from fcvplan.case.load import load_case
+    from fcvplan.plan.plan import Plan, read_plan
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "FcvplanError",
+    "InfeasibleError",
+    "Plan",
+    "SolveError",
+    "load_case",
+    "read_plan",
+    "solve",
+]
+
+_HOMES = {
+    "Case": "case.case",
+    "load_case": "case.load",
+    "Plan": "plan.plan",
+    "read_plan": "plan.plan",
+    "solve": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that a job loads only the stage that it runs."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fcvplan' has no attribute {name!r}")
+    return getattr(import_module(f"fcvplan.{_HOMES[name]}"), name)

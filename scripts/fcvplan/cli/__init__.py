@@ -1,0 +1,1 @@
+"""The `fcvplan` command: one module for each subcommand."""

@@ -1,0 +1,24 @@
+"""`fcvplan export`: write the model as an LP or MPS file."""
+
+import argparse
+from pathlib import Path
+
+from fcvplan.cli.options import add_case_arguments, chosen_case
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser("export", help="write the model as an LP or MPS file")
+    add_case_arguments(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="*.lp or *.mps")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    from fcvplan.api import require_amounts
+    from fcvplan.model.build import build_model
+    from fcvplan.model.export import export_model
+    from fcvplan.prepare.inputs import prepare
+
+    require_amounts(budget=args.budget)
+    export_model(build_model(prepare(chosen_case(args)), args.budget), args.out)
+    print(f"The model is in {args.out}")

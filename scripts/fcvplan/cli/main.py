@@ -1,0 +1,28 @@
+"""Parse the command line, and report what went wrong without a traceback."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from fcvplan.cli import export, import_ieso, solve
+from fcvplan.errors import FcvplanError
+
+COMMANDS = (solve, export, import_ieso)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="fcvplan",
+        description="Plan the fuel-cell vehicles that a grid can fuel from its off-peak hours.",
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for command in COMMANDS:
+        command.add_parser(commands)
+    args = parser.parse_args(arguments)
+    try:
+        return args.run(args) or 0
+    except (FcvplanError, OSError) as error:
+        print(f"fcvplan: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,1 @@
+"""Solve the model, and turn its solution into checked tables."""

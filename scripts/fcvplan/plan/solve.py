@@ -1,0 +1,65 @@
+"""From prepared inputs to one checked plan."""
+
+import pyomo.core as pyo
+
+from fcvplan.errors import InfeasibleError
+from fcvplan.model.build import build_model
+from fcvplan.model.protection import DEVIATION
+from fcvplan.plan.audit import audit
+from fcvplan.plan.infeasible import explain
+from fcvplan.plan.optimise import cost_without_fcvs, optimise
+from fcvplan.plan.plan import FORMAT_VERSION, Plan
+from fcvplan.plan.solver import Settings
+from fcvplan.plan.tables import plan_tables
+from fcvplan.prepare.inputs import Inputs
+
+
+def solve(
+    inputs: Inputs,
+    settings: Settings,
+    budget: float | None = None,
+    deviation: float = DEVIATION,
+) -> Plan:
+    return solve_model(build_model(inputs, budget, deviation), settings)
+
+
+def solve_model(model: pyo.ConcreteModel, settings: Settings) -> Plan:
+    """Solve a built model, which keeps the solution."""
+    # Counted from the cost with no FCVs, the solver's relative gap is a share of the net benefit.
+    without_fcvs = cost_without_fcvs(model, settings)
+    model.baseline = without_fcvs or 0.0
+    if without_fcvs is None:
+        settings = Settings(settings.name, settings.gap, 0, settings.time_limit_s)
+    try:
+        outcome = optimise(model, settings)
+    except InfeasibleError:
+        raise InfeasibleError(explain(model.inputs, settings)) from None
+
+    objective = pyo.value(model.total_cost)
+    bound = model.baseline.value + outcome.bound * model.money_unit
+    tables = plan_tables(model)
+    par = model.inputs.parameters
+    last = tables["vehicles"][tables["vehicles"].year == par.last_year]
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "status": outcome.status,
+        "objective": objective,
+        "gap": round(max(0.0, objective - bound), 2),
+        "net_benefit": None if without_fcvs is None else round(without_fcvs - objective, 2),
+        "currency": par.currency,
+        "last_year": par.last_year,
+        "fleet": float(last.fleet.sum()),
+        "vehicles": float(last.vehicles.sum()),
+        "penetration": float(last.vehicles.sum() / (last.fleet.sum() or 1)),
+        "trucks": int(tables["trucks"].trucks.iloc[-1]),
+        "most_trucks": int(tables["trucks"].trucks.max()),
+        "budget": model.budget,
+        "deviation": model.deviation,
+        "urban_co2_cost_per_t": par.urban_co2_cost_per_t,
+        "generation_co2_cost_per_t": par.generation_co2_cost_per_t,
+        "factors": {k: v for k, v in model.inputs.factors.items() if isinstance(v, float)},
+        "solver": settings.name,
+    }
+    plan = Plan(summary, tables)
+    audit(plan, model.inputs)
+    return plan

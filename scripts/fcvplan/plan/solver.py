@@ -1,0 +1,115 @@
+"""One call to a solver that Pyomo knows."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import TerminationCondition
+
+from fcvplan.errors import InfeasibleError, SolveError
+
+OPTIMAL = "optimal"
+TIME_LIMIT = "time_limit"
+
+# Pyomo's older interfaces have no common name for the gaps, absolute and relative.
+_GAP_OPTIONS = {"cbc": ("allowableGap", "ratioGap"), "glpk": (None, "mipgap")}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A solve stops within `gap` in money, or within `gap_share` of the net benefit."""
+
+    name: str = "highs"
+    gap: float = 100.0
+    gap_share: float = 0.001
+    time_limit_s: float = 600.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a solve ended. No solution has an objective below `bound`."""
+
+    status: str
+    bound: float
+
+
+def run_solver(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
+    """Solve, and load the solution into the model. Without a solution, raise."""
+    if settings.name in SolverFactory:
+        return _run_current_interface(model, settings)
+    return _run_older_interface(model, settings)
+
+
+def no_plan(settings: Settings, reason: Any) -> SolveError:
+    return SolveError(
+        f"The solver {settings.name} stopped with no plan ({reason}). If it ran out of its "
+        f"{settings.time_limit_s:.3g} s, raise the time limit or the gap."
+    )
+
+
+def _run_current_interface(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
+    # A new solver each time, as options and the time used carry over between solves.
+    solver = SolverFactory(settings.name)
+    if not solver.available():
+        raise _not_installed(settings)
+    results = solver.solve(
+        model,
+        abs_gap=settings.gap / model.money_unit,
+        rel_gap=settings.gap_share,
+        time_limit=settings.time_limit_s,
+        threads=1,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+    )
+    ended = results.termination_condition
+    if ended in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
+        raise InfeasibleError("No plan satisfies the case.")
+    status = {
+        TerminationCondition.convergenceCriteriaSatisfied: OPTIMAL,
+        TerminationCondition.maxTimeLimit: TIME_LIMIT,
+    }.get(ended)
+    bound = results.objective_bound
+    if not status or results.incumbent_objective is None or not _is_finite(bound):
+        raise no_plan(settings, ended.name)
+    results.solution_loader.load_vars()
+    return Outcome(status, bound)
+
+
+def _run_older_interface(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
+    known = settings.name in pyo.SolverFactory
+    if not known or not (solver := pyo.SolverFactory(settings.name)).available(False):
+        raise _not_installed(settings)
+    gaps = settings.gap / model.money_unit, settings.gap_share
+    names = _GAP_OPTIONS.get(settings.name, (None, None))
+    options = {name: gap for name, gap in zip(names, gaps, strict=True) if name}
+    limit_s = math.ceil(settings.time_limit_s)
+    results = solver.solve(model, options=options, timelimit=limit_s, load_solutions=False)
+    ended = results.solver.termination_condition
+    if ended in (
+        pyo.TerminationCondition.infeasible,
+        pyo.TerminationCondition.infeasibleOrUnbounded,
+    ):
+        raise InfeasibleError("No plan satisfies the case.")
+    if ended != pyo.TerminationCondition.optimal:
+        raise no_plan(settings, ended)
+    model.solutions.load_from(results)
+    objective = pyo.value(next(model.component_data_objects(pyo.Objective, active=True)))
+    if options:
+        # These report their bound to a few digits only; what is proven is the gap asked for.
+        return Outcome(OPTIMAL, objective - max(gaps[0], gaps[1] * abs(objective)))
+    if not _is_finite(results.problem.lower_bound):
+        raise no_plan(settings, "it reported no bound")
+    return Outcome(OPTIMAL, results.problem.lower_bound)
+
+
+def _is_finite(bound: float | None) -> bool:
+    return bound is not None and math.isfinite(bound)
+
+
+def _not_installed(settings: Settings) -> SolveError:
+    return SolveError(
+        f"The solver '{settings.name}' is not installed, or Pyomo does not know it. "
+        "Install it and put it on the PATH, or choose 'highs'."
+    )

@@ -1,0 +1,1 @@
+"""The budget of uncertainty: its risk, and the sweep over it."""

@@ -1,0 +1,1 @@
+"""Monte Carlo draws, the ADI ranking and the worst case."""

@@ -1,0 +1,1 @@
+"""A study as the workflow sees it: its config, its jobs and its record."""

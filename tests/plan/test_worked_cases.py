@@ -1,0 +1,39 @@
+"""The answers in each case's expected.json come from a separately written solver."""
+
+import json
+
+import pytest
+
+from fcvplan.cli.main import main
+from helpers import CASES
+
+ENTRIES = [
+    pytest.param(path.parent, entry, id=f"{path.parent.name}-{number}")
+    for path in sorted(CASES.glob("*/expected.json"))
+    for number, entry in enumerate(json.loads(path.read_text()))
+]
+
+
+@pytest.mark.parametrize(("case", "expected"), ENTRIES)
+def test_solve_matches_the_worked_answer(case, expected, tmp_path, capsys):
+    arguments = ["solve", str(case), "--out", str(tmp_path), "--gap", "1"]
+    for name, value in expected.get("set", {}).items():
+        arguments += ["--set", f"{name}={value}"]
+    if "budget" in expected:
+        arguments += ["--budget", str(expected["budget"])]
+
+    code = main(arguments)
+
+    if expected["status"] == "infeasible":
+        assert code == 1
+        assert "infeasible" in capsys.readouterr().err
+        assert not list(tmp_path.iterdir())
+        return
+    assert code == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["status"] == "optimal"
+    assert summary["gap"] <= 1
+    assert summary["objective"] == pytest.approx(expected["objective"], rel=1e-7, abs=5)
+    assert summary["vehicles"] == pytest.approx(expected["vehicles"], rel=1e-3)
+    assert summary["penetration"] == pytest.approx(expected["penetration"], rel=1e-3)
+    assert summary["trucks"] == expected["trucks"]
