@@ -1,0 +1,1 @@
+"""Turn the hourly reports of Ontario's grid operator, the IESO, into case tables."""
