@@ -1,0 +1,96 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from fcvplan.errors import CaseError
+from fcvplan.validation.comparison import compare, scorecard
+from fcvplan.validation.published import read_published
+
+ONTARIO = Path(__file__).parents[2] / "resources" / "ontario"
+
+
+@pytest.fixture
+def tables():
+    """The result tables of a study that agrees with the paper in every cell."""
+    cells = read_published(ONTARIO)
+
+    def wide(*names):
+        rows = cells[cells["table"].isin(names)]
+        return rows.pivot(index="row", columns="quantity", values="value").reset_index()
+
+    sweep = wide("Table 1", "Section 5.2")
+    robust = pd.concat(
+        [
+            wide("Table 3").assign(generation_emissions=False),
+            wide("Table 4").assign(generation_emissions=True),
+        ],
+        ignore_index=True,
+    )
+    return {
+        "emission_cost_sweep": sweep.assign(urban_co2_cost_per_t=sweep["row"].astype(float)),
+        "adi": wide("Table 2").rename(columns={"row": "parameter"}),
+        "robust_sweep": robust.assign(budget=pd.to_numeric(robust["row"], errors="coerce")),
+        "economics": wide("Section 5.1").rename(columns={"row": "quantity"}),
+    }
+
+
+def scores(tables):
+    return scorecard(compare(ONTARIO, tables)).set_index("measure")
+
+
+def test_the_paper_agrees_with_itself_in_every_cell(tables):
+    comparison = compare(ONTARIO, tables)
+    counts = comparison["table"].value_counts()
+    assert counts[["Table 1", "Table 2", "Table 4"]].tolist() == [14, 23 * 2, 4 + 9 * 5]
+    assert (comparison["difference"] == 0).all()
+    assert scorecard(comparison)["met"].tolist() == [True] * 8
+
+
+def test_neither_the_robust_rows_nor_the_ranks_are_fitted():
+    fitted = read_published(ONTARIO).query("fitted")
+    assert set(fitted.query("table in ['Table 3', 'Table 4']")["row"]) == {"deterministic"}
+    assert set(fitted.query("table == 'Table 2'")["quantity"]) == {"adi"}
+
+
+def test_each_miss_is_measured_where_it_is(tables):
+    robust = tables["robust_sweep"]
+    row = robust["generation_emissions"] & (robust["budget"] == 20)
+    robust.loc[row, "vehicles"] *= 0.85
+    robust.loc[row, "change"] -= 0.006
+    tables["emission_cost_sweep"].loc[0, "penetration"] += 0.014
+    card = scores(tables)
+    assert card.loc[~card["met"], "value"].to_dict() == pytest.approx(
+        {"Table 4, worst error in change": 0.6, "Table 4, vehicles at a budget of 20": -15}
+    )
+    assert card.loc["Table 1, mean error", "value"] == pytest.approx(0.1)
+    assert card.index[card["fitted"]].str.startswith(("Deterministic", "Table 1")).all()
+
+
+def test_a_reversed_ranking_fails(tables):
+    tables["adi"] = tables["adi"].assign(adi=lambda t: -t["adi"], rank=lambda t: 24 - t["rank"])
+    card = scores(tables).filter(like="Table 2", axis=0)
+    assert card["value"].tolist() == pytest.approx([0, -1])
+    assert not card["met"].any()
+
+
+def test_a_row_that_was_not_run_is_neither_met_nor_missed(tables):
+    tables["robust_sweep"] = tables["robust_sweep"].query("budget != 30")
+    del tables["adi"]
+    card = scores(tables)
+    assert card["met"].isna().tolist() == [False] * 3 + [True] * 4 + [False]
+
+
+@pytest.mark.parametrize(
+    ("cell", "column"),
+    [
+        ("Table 9,10,penetration", "table"),
+        ("Table 1,10,rank", "quantity"),
+        ("Table 1,ten,penetration", "row"),
+        ("Table 3,DM,objective", "row"),
+    ],
+)
+def test_a_faulty_cell_is_named(tmp_path, cell, column):
+    (tmp_path / "published.csv").write_text(f"table,row,quantity,value,fitted\n{cell},1,false\n")
+    with pytest.raises(CaseError, match=f"published.csv.*column {column}"):
+        compare(tmp_path, {})
