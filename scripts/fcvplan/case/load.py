@@ -1,54 +1,110 @@
-"""Load a case."""
+"""Load a case from a folder of CSV files or from one workbook."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from fcvplan.case.case import Case
-from fcvplan.case.parameters import Parameters
-from fcvplan.case.reader import read_table, typed
+from fcvplan.case.case import Case, checked_case
+from fcvplan.case.checks import check_size
+from fcvplan.case.faults import Faults, Place
+from fcvplan.case.locate import locate
+from fcvplan.case.reader import read_source
+from fcvplan.case.settings import Settings
 from fcvplan.case.spec import TableSpec
-from fcvplan.case.tables import SPECS
+from fcvplan.case.table import Table, empty_table
+from fcvplan.case.tables import PARAMETERS, SPECS
+from fcvplan.errors import CaseError
 from fcvplan.storage import PathLike
+
+Overrides = Mapping[str, object] | None
+Replacements = Mapping[str, PathLike] | None
 
 
 @dataclass(frozen=True)
 class Outline:
+    """What decides a study's list of jobs."""
+
     zones: list[str]
     periods: list[str]
     years: int
 
 
-def load_case(path, *, parameters=None, tables: Mapping[str, PathLike] | None = None) -> Case:
-    files = {name: Path((tables or {}).get(name, Path(path) / f"{name}.csv")) for name in SPECS}
-    frames = {
-        name: read_table(files[name], spec) if files[name].exists() else typed(pd.DataFrame(), spec)
-        for name, spec in SPECS.items()
-    }
-    rows = frames.pop("parameters")
-    values = Parameters(**dict(zip(rows["name"], rows["value"], strict=True)))
-    case = Case(values, parameter_notes=rows[["name", "unit", "source"]], **frames)
-    return case.with_parameters(**(parameters or {}))
+def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replacements = None) -> Case:
+    """Read and check a case, or raise a CaseError that lists all its faults.
+
+    `parameters` overrides parameters by name. `tables` gives other files for tables by name.
+    """
+    faults = Faults()
+    read, settings = _read(path, SPECS, parameters, tables, faults)
+    notes = read.pop(PARAMETERS.name).frame
+    return checked_case(read, settings, notes, faults, path)
 
 
-def case_files(path: PathLike, tables: Mapping[str, PathLike] | None = None) -> list[Path]:
-    files = [Path((tables or {}).get(name, Path(path) / f"{name}.csv")) for name in SPECS]
-    return [file for file in files if file.exists()]
+def read_outline(
+    path: PathLike, *, parameters: Overrides = None, tables: Replacements = None
+) -> Outline:
+    """The zones, periods and number of years, without reading the long tables."""
+    faults = Faults()
+    read, settings = _read(path, (PARAMETERS.name, "zones", "periods"), parameters, tables, faults)
+    settings.check(faults)
+    check_size(read, settings, faults)
+    if faults:
+        load_case(path, parameters=parameters, tables=tables)  # raises these faults and the rest
+    zones, periods = read["zones"].frame["zone"], read["periods"].frame["period"]
+    return Outline(zones.tolist(), periods.tolist(), len(settings.years))
 
 
-def read_outline(path, *, parameters=None, tables=None) -> Outline:
-    case = load_case(path, parameters=parameters, tables=tables)
-    years = case.parameters.last_year - case.parameters.first_year + 1
-    return Outline(list(case.zones["zone"]), list(case.periods["period"]), years)
+def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:
+    """The files that `load_case` would read. It is left to `load_case` to say what is wrong."""
+    try:
+        sources = locate(path, tables, Faults())
+    except CaseError:
+        return []
+    files = dict.fromkeys(sources[name].path for name in SPECS if name in sources)
+    return [file for file in files if file.is_file()]
 
 
 def side_table_file(case_path: PathLike, name: str) -> Path | None:
-    file = Path(case_path) / f"{name}.csv"
-    return file if file.exists() else None
+    """The CSV file or workbook that holds a side table, if the case has that table."""
+    try:
+        source = locate(case_path, None, Faults()).get(name)
+    except CaseError:
+        return None
+    return source.path if source else None
 
 
 def read_side_table(case_path: PathLike, spec: TableSpec) -> pd.DataFrame | None:
-    file = side_table_file(case_path, spec.name)
-    return None if file is None else read_table(file, spec)
+    """A table that the plan itself does not need, or None if the case has no such table."""
+    source = locate(case_path, None, Faults()).get(spec.name)
+    if source is None:
+        return None
+    faults = Faults()
+    table = read_source(source, spec, faults)
+    faults.raise_any(case_path)
+    return table.finished()
+
+
+def _read(
+    path: PathLike,
+    names: Iterable[str],
+    overrides: Overrides,
+    replacements: Replacements,
+    faults: Faults,
+) -> tuple[dict[str, Table], Settings]:
+    sources = locate(path, replacements, faults)
+    in_workbook = any(source.sheet for source in sources.values()) or Path(path).is_file()
+    tables = {}
+    for name in names:
+        spec, label = SPECS[name], f"sheet {name}" if in_workbook else f"{name}.csv"
+        if name in sources:
+            tables[name] = read_source(sources[name], spec, faults)
+            continue
+        tables[name] = empty_table(spec, label, spoilt=not spec.optional)
+        if not spec.optional:
+            columns = ", ".join(column.name for column in spec.columns if not column.optional)
+            faults.add(Place(label), f"it is missing. Add it, with the columns {columns}.")
+    settings = Settings.from_table(tables[PARAMETERS.name])
+    settings.override(overrides or {}, faults)
+    return tables, settings

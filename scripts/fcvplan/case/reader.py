@@ -1,38 +1,75 @@
-"""The one reader for every table."""
+"""The one reader for every table, from a CSV file, a workbook's sheet or a DataFrame."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from fcvplan.case.spec import Column, TableSpec
+from fcvplan.case.csv_file import csv_grid
+from fcvplan.case.faults import Faults, Place
+from fcvplan.case.grid import Grid, UnreadableFile, check_row_count, frame_grid
+from fcvplan.case.names import identifier, listing
+from fcvplan.case.parse import parse
+from fcvplan.case.spec import TableSpec
+from fcvplan.case.table import Table, empty_table
+from fcvplan.case.xlsx_file import is_workbook, sheet_grid, sheet_names
 from fcvplan.storage import PathLike
 
 
-def convert(cell: object, column: Column) -> object:
-    if pd.isna(cell) or cell == "":
-        return float("nan") if column.is_numeric else ""
-    if column.kind == "boolean":
-        return str(cell).lower() in ("true", "yes", "1")
-    if column.kind == "integer":
-        return int(float(str(cell)))
-    return float(str(cell)) if column.is_numeric else str(cell)
+@dataclass(frozen=True)
+class Source:
+    """Where a table is kept, and what messages call that place."""
 
-
-def typed(raw: pd.DataFrame, spec: TableSpec) -> pd.DataFrame:
-    types = {"integer": "int64", "number": "float64", "fraction": "float64", "boolean": "bool"}
-    raw = raw.reindex(columns=[c.name for c in spec.all_columns])
-    frame = pd.DataFrame(
-        {
-            c.name: pd.Series([convert(x, c) for x in raw[c.name]], dtype=types.get(c.kind, "str"))
-            for c in spec.all_columns
-        }
-    )
-    if spec.values:
-        rules = {c.name: c for c in spec.values}
-        values = [convert(v, rules[n]) for n, v in zip(frame["name"], frame["value"], strict=True)]
-        frame["value"] = pd.Series(values, dtype=object)
-    return frame
+    path: Path
+    label: str
+    sheet: str | None = None
 
 
 def read_table(path: PathLike, spec: TableSpec) -> pd.DataFrame:
-    return typed(pd.read_csv(Path(path), dtype=str, keep_default_na=False), spec)
+    """Read a CSV file, or the workbook's sheet named as the table, or raise all its faults."""
+    faults = Faults()
+    table = read_source(Source(Path(path), Path(path).name), spec, faults)
+    faults.raise_any(path)
+    return table.finished()
+
+
+def read_source(source: Source, spec: TableSpec, faults: Faults) -> Table:
+    def grid() -> Grid:
+        if source.path.exists() and not source.path.is_file():
+            raise UnreadableFile("it is not a file. Name a .csv or .xlsx file.")
+        if not is_workbook(source.path):
+            return csv_grid(source.path, spec, source.label, faults)
+        sheet = source.sheet or _sheet_for(source.path, spec)
+        label = source.label if source.sheet else f"{source.label}, sheet {sheet}"
+        return sheet_grid(source.path, sheet, spec, label)
+
+    return _read(grid, spec, source.label, faults)
+
+
+def read_frame(frame: object, spec: TableSpec, origin: str, faults: Faults) -> Table:
+    def grid() -> Grid:
+        if not isinstance(frame, pd.DataFrame):
+            raise UnreadableFile(f"it is a {type(frame).__name__}. Give a DataFrame.")
+        check_row_count(len(frame), spec)
+        return frame_grid(frame, origin)
+
+    return _read(grid, spec, origin, faults)
+
+
+def _read(grid: Callable[[], Grid], spec: TableSpec, origin: str, faults: Faults) -> Table:
+    try:
+        return parse(grid(), spec, faults)
+    except UnreadableFile as error:
+        faults.add(Place(origin, error.row), str(error))
+    except OSError as error:
+        faults.add(Place(origin), f"it cannot be opened ({error.strerror}). Check its path.")
+    return empty_table(spec, origin, spoilt=True)
+
+
+def _sheet_for(path: Path, spec: TableSpec) -> str:
+    sheets = sheet_names(path)
+    named = [s for s in sheets if identifier(s.removesuffix(".csv")) == identifier(spec.name)]
+    if len(named or sheets) != 1:
+        raise UnreadableFile(f"name one sheet '{spec.name}'. It has: {listing(sheets)}.")
+    return (named or sheets)[0]

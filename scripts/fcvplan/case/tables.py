@@ -3,6 +3,7 @@
 from fcvplan.case.spec import Column, TableSpec, name_value_table
 
 MAX_MW = 1e7
+MAX_VEHICLES = 1e10
 MAX_PRICE = 1e9  # room for currencies with small units
 
 
@@ -60,7 +61,7 @@ ZONES = TableSpec(
     "zones",
     (
         _name("zone"),
-        Column("vehicles", "number", 0, 1e10),
+        Column("vehicles", "number", 0, MAX_VEHICLES),
         Column("vehicle_growth", "fraction", -0.5, 0.5),
         Column("demand_growth", "fraction", -0.5, 0.5),
         _mw("max_build_mw_per_year", blank=True),

@@ -1,0 +1,103 @@
+"""Find the file or sheet that holds each table of a case."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from fcvplan.case.faults import Faults, Place
+from fcvplan.case.grid import UnreadableFile
+from fcvplan.case.names import identifier, listing, nearest, suggest
+from fcvplan.case.reader import Source
+from fcvplan.case.tables import SIDE_TABLES, SPECS
+from fcvplan.case.xlsx_file import is_workbook, sheet_names
+from fcvplan.errors import CaseError
+from fcvplan.storage import PathLike
+
+TABLE_NAMES = (*SPECS, *SIDE_TABLES)
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers", "")
+WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
+
+
+def locate(
+    path: PathLike, replacements: Mapping[str, PathLike] | None, faults: Faults
+) -> dict[str, Source]:
+    """The source of each table that is there. Raises only if `path` is no case at all."""
+    sources: dict[str, Source] = {}
+    strays = []
+    for candidate in _candidates(Path(path)):
+        name = _table_name(candidate)
+        if name is None:
+            strays.append(candidate)
+        elif (first := sources.setdefault(name, candidate)) != candidate:
+            faults.add(Place(candidate.label), f"{first.label} is the same table. Remove one.")
+    for name, file in (replacements or {}).items():
+        if name in TABLE_NAMES:
+            sources[name] = Source(Path(file), str(file))
+        else:
+            message = f"there is no table '{name}'. {suggest(str(name), SPECS)}"
+            faults.add(Place("table override"), message)
+    used = {source.path.resolve() for source in sources.values()}
+    for stray in strays:
+        if stray.sheet or stray.path.resolve() not in used:
+            _report_stray(stray, sources, faults)
+    return sources
+
+
+def _candidates(path: Path) -> list[Source]:
+    try:
+        if path.is_dir():
+            return _folder(path)
+        if not path.exists():
+            raise CaseError(f"{path} does not exist. {WHAT_A_CASE_IS}")
+        if not is_workbook(path):
+            raise CaseError(f"{path} is not a case. {WHAT_A_CASE_IS}")
+        return _sheets(path)
+    except OSError as error:
+        raise CaseError(f"{path} cannot be opened ({error.strerror}).") from None
+
+
+def _folder(folder: Path) -> list[Source]:
+    files = [
+        Source(file, file.name)
+        for file in sorted(folder.iterdir())
+        # Office programs keep lock files that start with "~$" or "." beside an open file.
+        if file.suffix.lower() in TABLE_SUFFIXES
+        and not file.name.startswith((".", "~$"))
+        and not file.is_dir()
+    ]
+    if any(_table_name(file) in SPECS for file in files):
+        return files
+    books = [file for file in files if is_workbook(file.path)]
+    if len(books) > 1:
+        names = listing(book.label for book in books)
+        raise CaseError(f"{folder} holds several workbooks ({names}). Name the one to use.")
+    if not books:
+        raise CaseError(f"{folder} holds no tables, such as zones.csv. {WHAT_A_CASE_IS}")
+    return _sheets(books[0].path) + [file for file in files if file not in books]
+
+
+def _sheets(book: Path) -> list[Source]:
+    try:
+        return [Source(book, f"{book.name}, sheet {sheet}", sheet) for sheet in sheet_names(book)]
+    except UnreadableFile as error:
+        raise CaseError(f"{book}: {error}") from None
+
+
+def _title(source: Source) -> str:
+    return identifier((source.sheet or source.path.name).lower().partition(".")[0])
+
+
+def _table_name(source: Source) -> str | None:
+    name = (source.sheet or source.path.name).lower()
+    title = identifier(name.removesuffix(".csv"))
+    return title if title in TABLE_NAMES and (source.sheet or name.endswith(".csv")) else None
+
+
+def _report_stray(stray: Source, sources: Mapping[str, Source], faults: Faults) -> None:
+    """A misnamed optional table would change the plan unseen, so that is a fault."""
+    absent = [name for name in TABLE_NAMES if name not in sources]
+    if meant := nearest(_title(stray), absent, cutoff=0.82):
+        mend = f"Rename it {meant}" if stray.sheet else f"Save it as {meant}.csv"
+        message = f"it looks like the table {meant}. {mend}, or move it out of the case."
+        faults.add(Place(stray.label), message)
+    elif stray.sheet or stray.path.suffix.lower() not in (".txt", ""):
+        faults.warn(Place(stray.label), "it is not named as a table of a case, so it is not read.")

@@ -1,0 +1,98 @@
+"""Pick out a grid's rows of data, and catch those whose cells sit in the wrong columns."""
+
+import re
+from itertools import pairwise
+
+from fcvplan.case.cells import quoted
+from fcvplan.case.faults import Faults, Place
+from fcvplan.case.grid import Grid, Row, is_blank
+from fcvplan.case.header import Header
+from fcvplan.case.names import identifier
+from fcvplan.case.numbers import readings
+from fcvplan.case.spec import TableSpec
+
+# What is left of 1,200 or 0,08 in a comma-separated file when it is not in quotation marks.
+_SPLIT_NUMBER = re.compile(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?|-?\d+,0\d+|-?0,\d+")
+_ANY_SPLIT = re.compile(r"-?\d+,\d+(\.\d+)?%?")
+_MEND_SPLIT = "Write numbers with a decimal point and no thousands separator"
+
+
+def data_rows(
+    grid: Grid, header: Header, spec: TableSpec, faults: Faults
+) -> tuple[list[Row], bool]:
+    """The rows that can be read, each as wide as the header, and whether that is all of them."""
+    before = len(faults)
+    for number, cells in grid.rows[: header.index]:
+        if _is_data(cells, header, spec):
+            faults.add(Place(grid.origin, number), "this row is above the header. Move it below.")
+    heading = grid.rows[header.index][1]
+    body = [row for row in grid.rows[header.index + 1 :] if not _is_aside(row[1], heading)]
+    width = len(header.titles)
+    named = max(position for position, title in enumerate(header.titles) if title) + 1
+    uneven = any(len(cells) <= width for _, cells in body)
+    rows: list[Row] = []
+    noted = []
+    for number, cells in body:
+        beyond = [cell for cell in cells[named:] if not is_blank(cell)]
+        problem = _overflow(beyond, len(cells) > width, grid.delimiter)
+        if not problem and grid.delimiter == ",":
+            problem = _split_number(cells, header, spec, uneven and len(cells) > width)
+        if problem:
+            faults.add(Place(grid.origin, number), problem, "shifted")
+            continue
+        if beyond:
+            noted.append(number)
+        if not all(map(is_blank, cells[:named])):
+            rows.append((number, cells + [""] * (width - len(cells))))
+    if noted:
+        faults.warn(Place(grid.origin, noted[0]), "cells under no column name are not read.")
+    return rows, len(faults) == before
+
+
+def _is_aside(cells: list[object], heading: list[object]) -> bool:
+    """A comment, or the header again where two files were joined."""
+    first = cells[0]
+    comment = isinstance(first, str) and first.startswith("#") and all(map(is_blank, cells[1:]))
+    return comment or cells == heading
+
+
+def _is_data(cells: list[object], header: Header, spec: TableSpec) -> bool:
+    """Whether a row above the header is no title, as happens when a sheet is sorted."""
+    texts = {name: str(cells[at]) for name, at in header.positions.items() if at < len(cells)}
+    if spec.values:
+        return identifier(texts.get("name", "")) in {identifier(v.name) for v in spec.values}
+    numeric = [c.name for c in spec.columns if c.is_numeric and not c.may_be_blank]
+    filled = all(texts.get(c.name, "").strip() for c in spec.columns if not c.may_be_blank)
+    return filled and bool(numeric) and all(readings(texts[name]) for name in numeric)
+
+
+def _overflow(beyond: list[object], too_long: bool, delimiter: str | None) -> str | None:
+    if not beyond or delimiter is None:
+        return None
+    if not too_long and not (delimiter == "," and readings(str(beyond[0]))):
+        return None  # a spreadsheet saved a remark beside the table
+    mend = f"{_MEND_SPLIT}, and put" if delimiter == "," else "Put"
+    return (
+        f"it has more cells than the header: {quoted(beyond[0])} is left over. "
+        f"{mend} text that holds {delimiter!r} in quotation marks."
+    )
+
+
+def _split_number(cells: list[object], header: Header, spec: TableSpec, long: bool) -> str | None:
+    """Find a number that a comma cut in two, where spare columns would hide the extra cell."""
+    read = {header.positions.get(c.name): c for c in spec.all_columns}
+    last = read.get(len(header.titles) - 1)
+    spilt = long and (last is None or last.may_be_blank) and cells[len(header.titles) - 1] != ""
+    for position, (left, right) in enumerate(pairwise(cells)):
+        column, after = read.get(position), read.get(position + 1)
+        if column is None or not (column.is_numeric or (spec.values and column.name == "value")):
+            continue
+        into_note = after is not None and after.kind == "text"
+        if not (spilt or into_note) or column.kind == "integer":
+            continue
+        joined = f"{left},{right}".strip()
+        into_unit = after is not None and after.name == "unit" and right != "1"
+        if (_ANY_SPLIT if spilt or into_unit else _SPLIT_NUMBER).fullmatch(joined):
+            spare = ", and end the row with its last column" if spilt else ""
+            return f"'{joined}' may be one number, cut in two by its comma. {_MEND_SPLIT}{spare}."
+    return None

@@ -1,0 +1,25 @@
+"""`fcvplan check`: report every fault of a case."""
+
+import argparse
+from pathlib import Path
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser("check", help="report every fault of a case")
+    parser.add_argument("case", type=Path, help="a folder of CSV files, or an .xlsx workbook")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    from fcvplan.case.load import load_case
+
+    case = load_case(args.case)
+    for warning in case.warnings:
+        print(f"Warning: {warning}")
+    print(f"{args.case} has no faults.")
+    print(f"  years: {case.parameters.first_year} to {case.parameters.last_year}")
+    print(f"  zones: {len(case.zones):,}, with {case.zones['vehicles'].sum():,.0f} vehicles")
+    print(f"  periods: {len(case.periods):,}")
+    print(f"  corridors: {case.corridors['corridor'].nunique():,}")
+    print(f"  interties: {case.interties['zone'].nunique():,}")
+    print(f"  routes: {len(case.routes):,}")
