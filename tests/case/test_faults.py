@@ -74,6 +74,7 @@ def test_a_faulty_parameter_is_blamed_on_where_it_was_set(draft, clean, name, va
     [
         ("zones", "CITY,1,0,0,,", "row 5: duplicate of row 2"),
         ("zones", "Cape,1,0,0,,", "zone 'Cape' and period 'weekend' has no row"),
+        ("demand", ",,year,MW", "row 8: it holds no numbers"),
         ("periods", "day,16,365", "adds up to 9,384 hours"),
         ("vehicles", "car,2033,0.5,13", "in force in 2033 (rows 3, 4) add up to 0.9"),
         ("routes", "City,Lake,95", "duplicate of row 2, the same road at 90 km"),

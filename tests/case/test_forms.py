@@ -119,6 +119,12 @@ def test_a_guessed_code_page_is_shown(draft):
     assert "zones.csv" in warning and "'Sept-Îles'" in warning
 
 
+def test_a_letter_from_a_code_page_pasted_into_utf8(draft):
+    with draft.path("generation").open("ab") as file:
+        file.write("Lake,éolien,2030,5,0,0,".encode("cp1252"))
+    assert draft.load().generation["technology"].iloc[-1] == "éolien"
+
+
 @pytest.mark.parametrize("table", SPECS)
 @pytest.mark.parametrize(
     ("damage", "expected"),

@@ -30,6 +30,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of a byte
 SAVE_AS_UTF8 = "Save it as 'CSV UTF-8'."
 
 
@@ -74,10 +75,12 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _decode_code_page(content: bytes, origin: str, faults: Faults) -> str:
     """A file does not say which code page it is in. Only names depend on it, so show one."""
-    try:
-        text = content.decode("cp1252")
-    except UnicodeDecodeError:
-        text = content.decode("latin-1")
+    mixed = content.decode("utf-8", "surrogateescape")
+    strays = len(STRAY_BYTE.findall(mixed))
+    if 2 * strays < len(re.findall(r"[^\x00-\x7f]", mixed)):  # UTF-8, with a few letters pasted in
+        text = STRAY_BYTE.sub(lambda stray: _western(bytes([ord(stray[0]) & 0xFF])), mixed)
+    else:
+        text = _western(content)
     if sample := re.search(r"[\w-]{0,20}[^\x00-\x7f\xa0][\w-]{0,20}", text):
         faults.warn(
             Place(origin),
@@ -85,6 +88,13 @@ def _decode_code_page(content: bytes, origin: str, faults: Faults) -> str:
             "If that looks wrong, save it as 'CSV UTF-8'.",
         )
     return text
+
+
+def _western(content: bytes) -> str:
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:
+        return content.decode("latin-1")
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:

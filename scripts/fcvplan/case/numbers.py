@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 _CURRENCY = "$€£¥₹₩₽₺₪₦₫"
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "’": "'", "％": "%"} | dict.fromkeys(_CURRENCY))
-_PLAIN = re.compile(r"-?\d+")
+_SPELLINGS = str.maketrans("−–－’％．，", "---'%.,", _CURRENCY)
+_WHOLE = re.compile(r"-?\d+")
+_POINTED = re.compile(r"-?\d+\.(\d\d?|\d{4,})")  # the common case, which cannot be thousands
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -44,8 +45,10 @@ def style_of(cells: Iterable[object], point_expected: bool) -> Style:
 
 def readings(text: str) -> dict[str, float]:
     """The number that `text` is under each decimal mark that it fits. `8%` is 0.08."""
-    if _PLAIN.fullmatch(text):
+    if _WHOLE.fullmatch(text):
         return dict.fromkeys(_PATTERNS, float(text))
+    if _POINTED.fullmatch(text):
+        return {".": float(text)}
     text = " ".join(text.translate(_SPELLINGS).split())
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]

@@ -14,13 +14,14 @@ from fcvplan.case.table import Table, draft_column, empty_table
 
 
 def parse(grid: Grid, spec: TableSpec, faults: Faults) -> Table:
-    may_be_empty = spec.optional or spec.may_be_empty
-    if may_be_empty and not any(cells for _, cells in grid.rows):
+    if spec.optional and not any(cells for _, cells in grid.rows):
+        if not grid.from_python:
+            faults.warn(Place(grid.origin), "it is empty, as if it were absent.")
         return empty_table(spec, grid.origin)
     header = find_header(grid, spec, faults)
     check_row_count(len(grid.rows) - header.index - 1, spec)
     rows, whole = data_rows(grid, header, spec, faults)
-    if whole and not rows and not may_be_empty:
+    if whole and not rows and not (spec.optional or spec.may_be_empty):
         raise UnreadableFile("it has a header but no rows. Add at least one.")
     style = _style(grid, rows, header, spec, faults)
     table = empty_table(spec, grid.origin, spoilt=not whole)

@@ -37,6 +37,8 @@ def data_rows(
         problem = _overflow(beyond, len(cells) > width, grid.delimiter)
         if not problem and grid.delimiter == ",":
             problem = _split_number(cells, header, spec, uneven and len(cells) > width)
+        if not problem and _is_words(cells[:named], header, spec):
+            problem = "it holds no numbers. Fill them in, or remove it if it is a note or units."
         if problem:
             faults.add(Place(grid.origin, number), problem, "shifted")
             continue
@@ -64,6 +66,16 @@ def _is_data(cells: list[object], header: Header, spec: TableSpec) -> bool:
     numeric = [c.name for c in spec.columns if c.is_numeric and not c.may_be_blank]
     filled = all(texts.get(c.name, "").strip() for c in spec.columns if not c.may_be_blank)
     return filled and bool(numeric) and all(readings(texts[name]) for name in numeric)
+
+
+def _is_words(cells: list[object], header: Header, spec: TableSpec) -> bool:
+    """Whether a row is a footnote or a row of units, which would be a fault in every cell."""
+    numeric = [
+        header.positions.get(c.name) for c in spec.columns if c.is_numeric and not c.may_be_blank
+    ]
+    given = (cells[at] for at in numeric if at is not None and at < len(cells))
+    numberless = all(isinstance(cell, str) and not readings(cell) for cell in given)
+    return len(numeric) > 1 and None not in numeric and numberless and not all(map(is_blank, cells))
 
 
 def _overflow(beyond: list[object], too_long: bool, delimiter: str | None) -> str | None:
