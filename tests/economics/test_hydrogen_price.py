@@ -95,8 +95,8 @@ def test_no_discounting_spreads_the_investment_evenly(case):
     assert found["capital_per_kg"] == pytest.approx(21_000 / 4000)
 
 
-def test_faults_name_the_file(case, tmp_path):
+def test_faults_name_the_file(case):
     with pytest.raises(CaseError, match="economics.csv, row last_price_year"):
         values(case, last_price_year=2000)
     with pytest.raises(CaseError, match="no economics.csv"):
-        assess(tmp_path, case)
+        assess(Path(__file__).parents[1] / "cases" / "one-zone", case)

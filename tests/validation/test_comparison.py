@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -91,6 +92,7 @@ def test_a_row_that_was_not_run_is_neither_met_nor_missed(tables):
     ],
 )
 def test_a_faulty_cell_is_named(tmp_path, cell, column):
+    shutil.copy(ONTARIO / "zones.csv", tmp_path)
     (tmp_path / "published.csv").write_text(f"table,row,quantity,value,fitted\n{cell},1,false\n")
     with pytest.raises(CaseError, match=f"published.csv.*column {column}"):
         compare(tmp_path, {})

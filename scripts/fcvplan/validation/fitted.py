@@ -1,0 +1,142 @@
+"""A case's optional `fitted.csv`: the inputs that are fitted, and how each enters the tables."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from fcvplan.case.case import Case
+from fcvplan.case.load import read_side_table
+from fcvplan.case.names import suggest
+from fcvplan.case.spec import Column, TableSpec
+from fcvplan.case.tables import SPECS
+from fcvplan.errors import CaseError
+from fcvplan.storage import PathLike
+from fcvplan.validation.targets import TARGETS
+
+MOST_INPUTS = 8  # with more, agreement with a few published figures would show nothing
+EFFECTS = ("set", "times", "share", "trend")
+DECIMALS = ("number", "fraction")
+DIGITS = 6
+
+FITTED = TableSpec(
+    "fitted",
+    (
+        Column("name", "name"),
+        Column("value", blank=True),
+        Column("low"),
+        Column("high"),
+        Column("target", "name"),
+        Column("table", "name"),
+        Column("rows", "text", blank=True),
+        Column("columns", "text"),
+        Column("effect", "name"),
+        Column("basis", "text", blank=True),
+    ),
+    key=("name",),
+    ordered=(("low", "high"),),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FittedInput:
+    """A scalar that decides `columns` in the `chosen` rows of a table, by one of the effects.
+
+    set: the value itself. times: the value times the `basis` column. share: the chosen rows hold
+    that share of the column's total, and `basis` splits each part. trend: a yearly rate of
+    growth from each key's first row.
+    """
+
+    name: str
+    value: float
+    low: float
+    high: float
+    target: str
+    table: str
+    effect: str
+    columns: list[str]
+    basis: list[str]
+    rows: pd.DataFrame  # the table as it was read, with its basis columns
+    chosen: pd.Series
+
+    def cells(self, value: float) -> Iterator[tuple[str, pd.Series]]:
+        """Each column's new values, for just the rows that they replace."""
+        for column, basis in zip(self.columns, self.basis or self.columns, strict=True):
+            yield column, self._column(column, basis, value).map(lambda x: float(f"{x:.{DIGITS}g}"))
+
+    def _column(self, column: str, basis: str, value: float) -> pd.Series:
+        rows, chosen = self.rows, self.chosen
+        if self.effect == "set":
+            return pd.Series(value, rows.index[chosen])
+        if self.effect == "times":
+            return value * rows.loc[chosen, basis]
+        if self.effect == "share":
+            weights = rows[basis] / rows[basis].groupby(chosen).transform("sum")
+            parts = weights * chosen.map({True: value, False: 1 - value})
+            return _whole_parts(parts * rows[column].sum())
+        key = [name for name in SPECS[self.table].key if name != "year"]
+        first = rows[chosen].sort_values("year").groupby(key)[["year", column]].transform("first")
+        elapsed = rows.loc[first.index, "year"] - first["year"]
+        return (first[column] * (1 + value) ** elapsed)[elapsed > 0]
+
+
+def _whole_parts(parts: pd.Series) -> pd.Series:
+    """Whole numbers with the same total, so that fitting again starts from the same one."""
+    running = parts.cumsum().round()
+    return running - running.shift(fill_value=0)
+
+
+def with_values(case: Case, inputs: list[FittedInput], values: Mapping[str, float]) -> Case:
+    tables: dict[str, pd.DataFrame] = {}
+    for item in inputs:
+        for column, cells in item.cells(values[item.name]):
+            if item.table == "parameters":
+                case = case.with_parameters(**cells.rename(item.rows["name"]).to_dict())
+            else:
+                table = tables.setdefault(item.table, item.rows.drop(columns=item.basis))
+                table.loc[cells.index, column] = cells
+    return case.with_tables(**tables)
+
+
+def read_fitted(case_path: PathLike) -> list[FittedInput]:
+    declared = read_side_table(case_path, FITTED)
+    if declared is None:
+        raise CaseError(f"{case_path} has no fitted.csv, so it declares nothing to fit.")
+    if len(declared) > MOST_INPUTS:
+        raise CaseError(f"fitted.csv has {len(declared)} rows. Fit at most {MOST_INPUTS} inputs.")
+    return [_input(case_path, row) for _, row in declared.iterrows()]
+
+
+def _input(case_path: PathLike, row: pd.Series) -> FittedInput:
+    def fault(column: str, message: str) -> CaseError:
+        return CaseError(f"fitted.csv, the row for {row['name']}, column {column}: {message}")
+
+    def check(column: str, word: str, choices: list[str]) -> None:
+        if word not in choices:
+            raise fault(column, f"'{word}' is not known here. {suggest(word, choices)}")
+
+    check("target", row["target"], list(TARGETS))
+    check("table", row["table"], list(SPECS))
+    spec, effect = SPECS[row["table"]], row["effect"]
+    possible = [name for name in EFFECTS if name != "trend" or "year" in spec.key]
+    check("effect", effect, ["set"] if spec.values else possible)
+    columns, basis = row["columns"].split(), row["basis"].split()
+    numbers = ["value"] if spec.values else [c.name for c in spec.columns if c.kind in DECIMALS]
+    for column in columns:
+        check("columns", column, numbers)
+    own = {column.name for column in spec.all_columns}
+    if len(basis) != (len(columns) if effect in ("times", "share") else 0) or own & set(basis):
+        raise fault("basis", "times and share need an extra column for each column; others none.")
+
+    extra = tuple(Column(name) for name in dict.fromkeys(basis))
+    rows = read_side_table(case_path, replace(spec, columns=(*spec.columns, *extra)))
+    if rows is None:
+        raise fault("table", f"the case has no {spec.name}.csv. Add it, or delete this row.")
+    chosen = pd.Series(True, rows.index)
+    if row["rows"] or spec.values or effect == "share":
+        column, _, name = (part.strip() for part in row["rows"].partition("="))
+        check("rows", column, [c.name for c in spec.columns if c.kind == "name"])
+        check("rows", name, rows[column].unique().tolist())
+        chosen = rows[column] == name
+    scalars = row[["name", "value", "low", "high", "target", "table", "effect"]].to_dict()
+    return FittedInput(**scalars, columns=columns, basis=basis, rows=rows, chosen=chosen)

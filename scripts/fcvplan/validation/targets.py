@@ -1,0 +1,86 @@
+"""What an input may be fitted to. The robust rows and the order of Table 2 are not here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.prepare.uncertain import PRICES
+from fcvplan.validation.published import (
+    DETERMINISTIC,
+    INDICES,
+    SWEEP,
+    WITH_EMISSIONS,
+    WITHOUT_EMISSIONS,
+)
+from fcvplan.validation.relaxation import Relaxation
+
+
+@dataclass(frozen=True)
+class Target:
+    """`figures` gives the published figures and ours, from the cells that are marked fitted."""
+
+    label: str
+    figures: Callable[[pd.DataFrame, Relaxation], tuple[np.ndarray, np.ndarray]]
+
+
+def _marked(cells: pd.DataFrame, table: str, quantity: str) -> pd.Series:
+    rows = cells[cells["fitted"] & (cells["table"] == table) & (cells["quantity"] == quantity)]
+    if table in (WITHOUT_EMISSIONS, WITH_EMISSIONS):
+        rows = rows[rows["row"] == DETERMINISTIC]
+    if rows.empty:
+        raise CaseError(
+            f"published.csv, column fitted: fitted.csv needs the {quantity} of {table} as a "
+            "target. Add it and mark it true, or choose another target."
+        )
+    return rows.set_index("row")["value"]
+
+
+def _fleet(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    return _marked(cells, WITHOUT_EMISSIONS, "fleet").to_numpy(), np.array([ours.fleet])
+
+
+def _vehicles(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    published = _marked(cells, WITHOUT_EMISSIONS, "vehicles").to_numpy()
+    return published, np.array([ours.vehicles(ours.urban_co2_cost_per_t)])
+
+
+def _objective(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    return _marked(cells, WITHOUT_EMISSIONS, "objective").to_numpy(), np.array([ours.objective()])
+
+
+def _emission_cost(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    without, charged = (_marked(cells, t, "objective") for t in (WITHOUT_EMISSIONS, WITH_EMISSIONS))
+    extra = ours.objective(emissions=True) - ours.objective()
+    return (charged - without).to_numpy(), np.array([extra])
+
+
+def _sweep(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    published = _marked(cells, SWEEP, "penetration")
+    vehicles = np.array([ours.vehicles(float(cost)) for cost in published.index])
+    return published.to_numpy(), vehicles / ours.fleet
+
+
+def _price_indices(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
+    """Only their mean, which says nothing of their order."""
+    published = _marked(cells, INDICES, "adi")
+    prices = [f"{price}.{period}" for price in PRICES for period in ours.model.periods]
+    if others := sorted(set(published.index) - set(prices)):
+        raise CaseError(
+            f"published.csv, the row for {INDICES}, {others[0]}, column fitted: only the index "
+            "of one of the case's prices can be fitted. Mark it false."
+        )
+    indices = [ours.price_index(price) for price in published.index]
+    return np.array([published.mean()]), np.array([np.mean(indices)])
+
+
+TARGETS = {
+    "fleet": Target("the last year's light-duty fleet", _fleet),
+    "vehicles": Target("the deterministic plan's FCVs", _vehicles),
+    "objective": Target("the deterministic objective without generation emissions", _objective),
+    "emission_cost": Target("the step between the two deterministic objectives", _emission_cost),
+    "sweep": Target(f"the penetrations of {SWEEP}", _sweep),
+    "price_indices": Target(f"the mean of the price indices of {INDICES}", _price_indices),
+}

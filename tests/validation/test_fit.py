@@ -1,0 +1,119 @@
+"""The fit, on a small case whose targets are worked out by hand."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from fcvplan.case.load import load_case
+from fcvplan.errors import CaseError, ConfigError
+from fcvplan.validation.fit import fit
+from fcvplan.validation.fitted import read_fitted, with_values
+from fcvplan.validation.relaxation import Relaxation
+
+CASES = Path(__file__).parents[1] / "cases"
+FITTED_HEADER = "name,value,low,high,target,table,rows,columns,effect,basis\n"
+TABLES = {
+    "periods": "period,hours_per_day,days_per_year\nnight,10,100",
+    "zones": "zone,vehicles,vehicle_growth,demand_growth,max_build_mw_per_year,max_plant_mw,"
+    "people,people_growth,source\nA,600,0,0,0,,10,0.02,census\nB,300,0,0,0,,30,0.02,\n"
+    "C,100,0,0,0,,10,0.02,",
+    "demand": "zone,period,year,demand_mw\nA,night,2030,100\nB,night,2030,0\nC,night,2030,0",
+    "generation": "zone,technology,year,capacity_mw,minimum_mw,co2_t_per_mwh\nA,wind,2030,500,0,0",
+    "interties": "zone,year,import_min_mw,import_max_mw,export_min_mw,export_max_mw\n"
+    "A,2030,0,50,0,0",
+    "prices": "period,year,internal_per_mwh,import_per_mwh,export_per_mwh\n"
+    "night,2030,40,42,-1\nnight,2031,40,42,-1",
+    "vehicles": "type,year,share,km_per_litre\ncar,2030,1,12",
+    # 1,000 vehicles grow by 3 %, and 100,000 MWh a year cost 40 and then 44.
+    "published": "table,row,quantity,value,fitted\nTable 3,deterministic,fleet,1030,true\n"
+    "Table 3,deterministic,objective,8400000,true\nTable 3,20,objective,1,true",
+    "fitted": FITTED_HEADER + "growth,,0,4,fleet,zones,,vehicle_growth,times,people_growth\n"
+    "trend,,-0.2,0.2,objective,prices,,internal_per_mwh import_per_mwh,trend,",
+}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    case = tmp_path / "case"
+    shutil.copytree(CASES / "one-zone", case)
+    for name, text in TABLES.items():
+        (case / f"{name}.csv").write_text(text + "\n")
+    parameters = pd.read_csv(case / "parameters.csv", index_col="name", dtype=str)
+    parameters.loc[["first_year", "last_year", "discount_rate"], "value"] = ["2030", "2031", "0"]
+    parameters.to_csv(case / "parameters.csv")
+    return case
+
+
+def contents(folder):
+    return {file.name: file.read_text() for file in folder.glob("*.csv")}
+
+
+def test_the_fit_finds_the_known_values_and_marks_their_rows(folder, tmp_path):
+    before, out = contents(folder), tmp_path / "fitted"
+    result = fit(folder, out)
+    assert result.inputs["value"].tolist() == pytest.approx([1.5, 0.1], rel=1e-3)
+    assert result.plans["objective"].tolist() == pytest.approx([8.4e6] * 2, rel=1e-4)
+    assert contents(folder) == before
+
+    case = load_case(out)
+    assert case.prices["internal_per_mwh"].tolist() == pytest.approx([40, 44], rel=1e-4)
+    assert case.prices["export_per_mwh"].tolist() == [-1, -1]
+    assert case.prices["source"].str.startswith("fitted: trend").tolist() == [False, True]
+    assert case.zones["source"][0].endswith("fleet; census")
+
+    fitted = contents(out)
+    fit(out)
+    assert contents(out) == fitted
+
+
+def test_a_target_out_of_reach_leaves_the_input_at_its_bound(folder):
+    row = "growth,,0,1,fleet,zones,,vehicle_growth,times,people_growth"
+    (folder / "fitted.csv").write_text(FITTED_HEADER + row)
+    found = fit(folder).inputs.iloc[0]
+    assert (found["value"], found["ours"]) == pytest.approx((1, 1020))
+
+
+def test_a_share_keeps_the_total_and_a_parameter_is_set(folder):
+    rows = [
+        "share,,0,1,fleet,zones,zone=A,vehicles,share,people",
+        "cab,,1,9,sweep,parameters,name=cab_cost,value,set,",
+    ]
+    (folder / "fitted.csv").write_text(FITTED_HEADER + "\n".join(rows))
+    case = with_values(load_case(folder), read_fitted(folder), {"share": 0.2, "cab": 7})
+    assert case.zones["vehicles"].tolist() == [200, 600, 200]
+    assert case.parameters.cab_cost == 7
+
+
+def test_a_price_index_matches_arithmetic(folder):
+    # When imports look cheaper than 40, 100,000 MWh are bought at 2 over that.
+    expected = norm.cdf((40 / 42 - 1) / 0.1) * 100_000 * 2
+    index = Relaxation(load_case(folder)).price_index("import_price.night")
+    assert index == pytest.approx(expected, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("x,,0,1,robust,zones,,vehicles,set,", "row for x, column target"),
+        ("x,,0,1,fleet,zone,,vehicles,set,", "column table.*Did you mean 'zones'"),
+        ("x,,0,1,fleet,zones,zone=D,vehicles,set,", "column rows"),
+        ("x,,0,1,fleet,zones,,vehicles,trend,", "column effect"),
+        ("x,,0,1,fleet,zones,,vehicles,times,", "column basis"),
+        ("x,,0,1,sweep,zones,,vehicles,set,", "published.csv, column fitted"),
+        ("\n".join(f"x{n},,0,1,fleet,zones,,vehicles,set," for n in range(9)), "at most 8"),
+    ],
+)
+def test_a_faulty_declaration_changes_nothing(folder, rows, message):
+    (folder / "fitted.csv").write_text(FITTED_HEADER + rows)
+    before = contents(folder)
+    with pytest.raises(CaseError, match=message):
+        fit(folder)
+    assert contents(folder) == before
+
+
+def test_another_folder_is_not_overwritten(folder, tmp_path):
+    with pytest.raises(ConfigError, match="not empty"):
+        fit(folder, tmp_path)
