@@ -1,0 +1,23 @@
+name: fcvplan
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - highspy>=1.16
+  - jinja2>=3.1
+  - jsonschema>=4.20
+  - matplotlib-base>=3.10
+  - numpy>=2.2
+  - openpyxl>=3.1
+  - pandas>=3.0
+  - psutil>=6
+  - pyarrow>=20
+  - pygments>=2.18
+  - pyomo>=6.11
+  - pyyaml>=6
+  - scipy>=1.15
+  - snakemake-minimal>=9.27
+  - snakemake-executor-plugin-slurm>=2.8

@@ -1,0 +1,78 @@
+"""`fcvplan init`: a config and a copy of a shipped case, to edit."""
+
+import argparse
+import shlex
+import shutil
+import tempfile
+from pathlib import Path
+
+from fcvplan.cli.packaged import CONFIG, workflow_folder
+from fcvplan.errors import FcvplanError
+
+CONFIGS = {
+    "ontario": "config.yaml",
+    "ontario-observed": "ontario-observed.yaml",
+    "tutorial": "tutorial.yaml",
+}
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser("init", help="make a folder with a config and a case to edit")
+    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument(
+        "--case", choices=CONFIGS, default="ontario", help="the case to copy (default: ontario)"
+    )
+    parser.add_argument("--xlsx", action="store_true", help="write the case as one workbook")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    folder, case = args.folder, Path("resources", args.case)
+    for target in (folder / CONFIG, folder / case):
+        if target.exists() or target.is_symlink():
+            raise FcvplanError(f"{target} exists, and init never overwrites. Name another folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".init-") as temporary:
+        draft = Path(temporary)
+        # Contents only: an installed package may be read-only, and these copies are to edit.
+        shutil.copyfile(workflow_folder() / "config" / CONFIGS[args.case], draft / "config")
+        _copy_case(workflow_folder() / case, draft / "case", args.xlsx)
+        _move_all({draft / "case": folder / case, draft / "config": folder / CONFIG})
+    print(f"Wrote {folder / CONFIG} and the case in {folder / case}. To run the study:")
+    print(f"  cd {shlex.quote(str(folder))}\n  fcvplan run")
+
+
+def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
+    target.mkdir()
+    sheets = _write_workbook(source, target / f"{source.name}.xlsx") if as_workbook else []
+    for file in source.iterdir():
+        if file.is_file() and file.name.removesuffix(".csv") not in sheets:
+            shutil.copyfile(file, target / file.name)
+
+
+def _write_workbook(source: Path, path: Path) -> list[str]:
+    from fcvplan.case.load import load_case, read_side_table
+    from fcvplan.case.workbook import write_workbook
+    from fcvplan.economics.inputs import ECONOMICS
+    from fcvplan.validation.fitted import FITTED
+    from fcvplan.validation.published import PUBLISHED
+
+    tables = load_case(source).tables()
+    for spec in (ECONOMICS, PUBLISHED, FITTED):
+        if (table := read_side_table(source, spec)) is not None:
+            tables[spec.name] = table
+    write_workbook(tables, path)
+    return list(tables)
+
+
+def _move_all(moves: dict[Path, Path]) -> None:
+    """Move every draft into place, or none."""
+    done = []
+    try:
+        for draft, target in moves.items():
+            target.parent.mkdir(exist_ok=True)
+            done.append((draft.rename(target), draft))
+    except BaseException:
+        for target, draft in done:
+            target.rename(draft)
+        raise

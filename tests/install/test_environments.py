@@ -1,0 +1,30 @@
+"""The pins and the conda file agree with pyproject.toml."""
+
+import tomllib
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+
+ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def pins(file):
+    lines = (ROOT / "envs" / file).read_text().splitlines()
+    return dict(line.split(" ;")[0].split("==") for line in lines if line != "-r requirements.txt")
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    for file, needs in [
+        ("requirements.txt", PROJECT["dependencies"]),
+        ("requirements-dev.txt", PROJECT["optional-dependencies"]["dev"]),
+    ]:
+        for need in map(Requirement, needs):
+            assert pins(file)[need.name] in need.specifier, need
+
+
+def test_conda_has_the_same_dependencies():
+    listed = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())["dependencies"]
+    named_as_for_pip = {item.replace("-base", "").replace("-minimal", "") for item in listed[2:]}
+    assert named_as_for_pip == set(PROJECT["dependencies"])
