@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fcvplan import load_case
-from fcvplan.plan.solver import Settings
+from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import prepare
 
 ROOT = Path(__file__).parents[1]

@@ -6,7 +6,7 @@ from fcvplan.case.case import Case
 from fcvplan.errors import FcvplanError
 from fcvplan.plan import solve as planning
 from fcvplan.plan.plan import Plan
-from fcvplan.plan.solver import Settings
+from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import prepare
 
 

@@ -6,6 +6,7 @@ Most plans meet both without them, so they are added only where a solution does 
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
 from fcvplan.model.grid import block_mw
@@ -60,6 +61,10 @@ def add_minimum_loads(m: pyo.ConcreteModel, routes: Iterable[tuple]) -> None:
         exact.used = pyo.Var(within=pyo.Binary)
         exact.least = pyo.Constraint(expr=load >= par.route_min_t_per_day * exact.used)
         exact.most = pyo.Constraint(expr=load <= par.route_max_t_per_day * exact.used)
+
+
+def trucks_needed(m: pyo.ConcreteModel, load_t: Any) -> Any:
+    return np.ceil(np.maximum(load_t - TOLERANCE_T, 0) / m.inputs.parameters.truck_capacity_t)
 
 
 def _invents_loss(m: pyo.ConcreteModel, key: tuple) -> bool:

@@ -11,14 +11,14 @@ from fcvplan.model.build import build_model
 from fcvplan.plan.matrix import Matrix
 from fcvplan.plan.optimise import optimise
 from fcvplan.plan.program import solved_with_integers_fixed
-from fcvplan.plan.solver import OPTIMAL, Settings
+from fcvplan.plan.settings import OPTIMAL, Settings
 from fcvplan.prepare.inputs import Inputs
 
 _LEAST_MW = 1e-4
 _MOST_LINES = 20
 _MOST_LIMITS = 6
 _MENDS = {
-    "is short of": "For a shortage, raise these limits, add generation or imports, or lower demand.",
+    "is short of": "For a shortage, raise these limits, add supply, or lower demand.",
     "has a surplus of": "For a surplus, lower minimum_mw or import_min_mw, or allow more exports.",
 }
 

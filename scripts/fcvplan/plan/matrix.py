@@ -44,8 +44,12 @@ class Forms:
 
     def moves(self, parameters: Mapping[int, np.ndarray], draws: int) -> Moves:
         """Evaluate the model's own coefficient expressions for all draws at once."""
-        entries = [(*at, _evaluate(formula, parameters)) for *at, formula in self._mutable]
-        moving = [entry for entry in entries if isinstance(entry[2], np.ndarray)]
+        moving = [
+            (row, column, values)
+            for row, column, formula in self._mutable
+            if isinstance(values := _evaluate(formula, parameters), np.ndarray)
+            and (values != _number(formula)).any()
+        ]
         rows, columns = (np.array([entry[i] for entry in moving], dtype=np.int32) for i in (0, 1))
         values = np.array([entry[2] for entry in moving]).reshape(len(moving), draws)
         return Moves(rows, columns, np.ascontiguousarray(values.T))
@@ -75,10 +79,6 @@ class Matrix:
     def rows_of(self, family: pyo.Constraint) -> np.ndarray:
         return np.array([self._row_of[id(row)] for row in family.values()], dtype=int)
 
-    def read(self) -> np.ndarray:
-        """The solution that the model holds."""
-        return np.array([variable.value or 0.0 for variable in self.variables], dtype=float)
-
     def write(self, x: np.ndarray) -> None:
         for variable, value in zip(self.variables, x.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
@@ -91,6 +91,11 @@ class Matrix:
             for key, values in zip(table.index, table.to_numpy(), strict=True)
             if (values != (parameter := self.model.component(name)[key]).value).any()
         }
+
+
+def solution_of(model: pyo.ConcreteModel) -> np.ndarray:
+    """The solution that the model holds, in the order of its matrix's columns."""
+    return np.array([v.value or 0.0 for v in model.component_data_objects(pyo.Var)], dtype=float)
 
 
 def _bounds(pairs: Iterable[tuple]) -> tuple[np.ndarray, np.ndarray]:

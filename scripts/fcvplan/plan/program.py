@@ -6,31 +6,26 @@ import highspy
 import numpy as np
 
 from fcvplan.errors import SolveError
-from fcvplan.plan.matrix import Matrix
+from fcvplan.plan.matrix import Matrix, solution_of
 
 Status = highspy.HighsModelStatus
-_DEVEX = 1
+_AUTOMATIC, _DEVEX = -1, 1
 
 
 class Program:
-    """The linear relaxation, or with `integral` the MILP. Objectives are in the model's units."""
+    """The linear relaxation, until `set_integers`. Objectives are in the model's units."""
 
-    def __init__(self, matrix: Matrix, *, integral: bool = False) -> None:
+    def __init__(self, matrix: Matrix) -> None:
         self.matrix = matrix
         self.highs = highspy.Highs()
         # Steepest-edge weights would be worked out afresh after every change to the matrix.
-        self.set_options(output_flag=False, threads=1)
-        if not integral:
-            self.set_options(simplex_dual_edge_weight_strategy=_DEVEX)
+        self.set_options(output_flag=False, threads=1, simplex_dual_edge_weight_strategy=_DEVEX)
         rows, costs = matrix.rows.matrix, matrix.objective.matrix.toarray()[0]
         self.highs.addVars(len(costs), matrix.lower, matrix.upper)
         self.set_costs(np.arange(len(costs)), costs)
         self.highs.changeObjectiveOffset(matrix.objective.constants[0])
         lower, upper = (b - matrix.rows.constants for b in (matrix.row_lower, matrix.row_upper))
         self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data)
-        if integral:
-            kinds = np.full(len(matrix.integers), highspy.HighsVarType.kInteger)
-            self.highs.changeColsIntegrality(len(kinds), matrix.integers, kinds)
 
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
@@ -46,6 +41,11 @@ class Program:
     def set_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             self.highs.changeCoeff(*entry)
+
+    def set_integers(self) -> None:
+        self.set_options(simplex_dual_edge_weight_strategy=_AUTOMATIC)
+        kinds = np.full(len(self.matrix.integers), highspy.HighsVarType.kInteger)
+        self.highs.changeColsIntegrality(len(kinds), self.matrix.integers, kinds)
 
     def solve(self) -> float:
         """The optimal value of the linear program, which is infinite if it is infeasible."""
@@ -71,7 +71,7 @@ class Program:
 
 def solved_with_integers_fixed(matrix: Matrix) -> Program:
     """The linear program around the solution that the model holds, for its duals."""
-    program, whole = Program(matrix), matrix.read()[matrix.integers].round()
+    program, whole = Program(matrix), solution_of(matrix.model)[matrix.integers].round()
     program.set_bounds(matrix.integers, whole, whole)
     if program.solve() == np.inf:
         raise SolveError("The plan is not feasible once its whole numbers are fixed.")

@@ -1,5 +1,7 @@
 """From prepared inputs to one checked plan."""
 
+from dataclasses import replace
+
 import pyomo.core as pyo
 
 from fcvplan.errors import InfeasibleError
@@ -9,7 +11,7 @@ from fcvplan.plan.audit import audit
 from fcvplan.plan.infeasible import explain
 from fcvplan.plan.optimise import cost_without_fcvs, optimise
 from fcvplan.plan.plan import FORMAT_VERSION, Plan
-from fcvplan.plan.solver import Settings
+from fcvplan.plan.settings import Settings
 from fcvplan.plan.tables import plan_tables
 from fcvplan.prepare.inputs import Inputs
 
@@ -29,7 +31,7 @@ def solve_model(model: pyo.ConcreteModel, settings: Settings) -> Plan:
     without_fcvs = cost_without_fcvs(model, settings)
     model.baseline = without_fcvs or 0.0
     if without_fcvs is None:
-        settings = Settings(settings.name, settings.gap, 0, settings.time_limit_s)
+        settings = replace(settings, gap_share=0)
     try:
         outcome = optimise(model, settings)
     except InfeasibleError:

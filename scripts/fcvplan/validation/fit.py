@@ -9,8 +9,8 @@ import pandas as pd
 from fcvplan.case.case import Case
 from fcvplan.case.load import load_case
 from fcvplan.errors import ConfigError
+from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
-from fcvplan.plan.solver import Settings
 from fcvplan.prepare.inputs import prepare
 from fcvplan.storage import PathLike
 from fcvplan.validation.fitted import read_fitted, with_values

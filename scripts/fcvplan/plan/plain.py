@@ -1,38 +1,40 @@
-"""One call to a solver that Pyomo knows."""
+"""The plain path: hand the whole model to any solver that Pyomo knows."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 
 from fcvplan.errors import InfeasibleError, SolveError
-
-OPTIMAL = "optimal"
-TIME_LIMIT = "time_limit"
+from fcvplan.model.exact import trucks_needed
+from fcvplan.plan.holding import held_at
+from fcvplan.plan.settings import OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
 
 # Pyomo's older interfaces have no common name for the gaps, absolute and relative.
 _GAP_OPTIONS = {"cbc": ("allowableGap", "ratioGap"), "glpk": (None, "mipgap")}
 
 
-@dataclass(frozen=True)
-class Settings:
-    """A solve stops within `gap` in money, or within `gap_share` of the net benefit."""
+def solve_plainly(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
+    """Solve, then keep the integers, less any idle truck, and optimise the rest exactly.
 
-    name: str = "highs"
-    gap: float = 100.0
-    gap_share: float = 0.001
-    time_limit_s: float = 600.0
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How a solve ended. No solution has an objective below `bound`."""
-
-    status: str
-    bound: float
+    A solver that stops at a gap may leave waste in the continuous part, such as invented losses.
+    """
+    outcome = run_solver(model, settings)
+    integers = [v for v in model.component_data_objects(pyo.Var) if v.is_integer()]
+    for variable in integers:
+        variable.set_value(round(variable.value or 0))
+    for route, trucks in model.trucks.items():
+        needed = trucks_needed(model, model.shipped_t_per_day[route].value)
+        trucks.set_value(min(trucks.value, int(needed)))
+    purchases = (model.cabs_bought, model.trailers_bought)
+    kept = [v for v in integers if not any(v.parent_component() is p for p in purchases)]
+    # Rounding can leave the rest a hair short of feasible. The audit then judges the first answer.
+    with held_at((v, v.value) for v in kept), suppress(InfeasibleError):
+        run_solver(model, replace(settings, gap=0, gap_share=0))
+    return outcome
 
 
 def run_solver(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
@@ -40,13 +42,6 @@ def run_solver(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
     if settings.name in SolverFactory:
         return _run_current_interface(model, settings)
     return _run_older_interface(model, settings)
-
-
-def no_plan(settings: Settings, reason: Any) -> SolveError:
-    return SolveError(
-        f"The solver {settings.name} stopped with no plan ({reason}). If it ran out of its "
-        f"{settings.time_limit_s:.3g} s, raise the time limit or the gap."
-    )
 
 
 def _run_current_interface(model: pyo.ConcreteModel, settings: Settings) -> Outcome:

@@ -1,0 +1,163 @@
+"""Find whole trucks with HiGHS, by the cheapest step that closes the gap.
+
+1. The linear relaxation, which is the answer if it comes out whole.
+2. A small MILP over truck counts near the relaxation's, with the grid priced out.
+3. The MILP over all trucks, with the grid priced out. Its bound holds for the whole model.
+4. The whole MILP.
+
+Each truck pattern that turns up is fixed and solved again on the real grid.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import highspy
+import numpy as np
+
+from fcvplan.errors import InfeasibleError
+from fcvplan.model.exact import trucks_needed
+from fcvplan.plan.matrix import Matrix
+from fcvplan.plan.priced import price_out_grid
+from fcvplan.plan.program import Program, Status
+from fcvplan.plan.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
+
+_WHOLE = 1e-7
+_ROUNDING = 1e-6
+_LIMITS = {Status.kTimeLimit: TIME_LIMIT, Status.kSolutionLimit: NODE_LIMIT}
+_QUICK = {
+    "mip_max_nodes": 200,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+
+
+@dataclass(frozen=True)
+class Solution:
+    value: float
+    x: np.ndarray
+
+
+NO_SOLUTION = Solution(np.inf, np.empty(0))
+
+
+class Search:
+    """`change` moves a program to the coefficients in hand; `baseline` is its cost with no FCVs."""
+
+    def __init__(self, matrix: Matrix, settings: Settings) -> None:
+        self.matrix, self.settings, m = matrix, settings, matrix.model
+        self.change: Callable[[Program], None] = lambda program: None
+        self.baseline = 0.0
+        self._relaxed = Program(matrix)
+        self._trucks, self._loads = matrix.columns(m.trucks), matrix.columns(m.shipped_t_per_day)
+        self._purchases = matrix.columns(m.cabs_bought, m.trailers_bought)
+
+    def allowed_gap(self, value: float) -> float:
+        floor = self.settings.gap / self.matrix.model.money_unit + _ROUNDING
+        return max(floor, self.settings.gap_share * max(self.baseline - value, 0))
+
+    def is_whole(self, x: np.ndarray) -> bool:
+        integers = x[self.matrix.integers]
+        return bool(np.all(np.abs(integers - integers.round()) <= _WHOLE))
+
+    def relax(self) -> Solution:
+        self.change(self._relaxed)
+        return _solved(self._relaxed)
+
+    def with_pattern(self, pattern: np.ndarray) -> Solution:
+        """The best plan that has the trucks and binaries of the solution `pattern`."""
+        matrix, lower, upper = self.matrix, self.matrix.lower.copy(), self.matrix.upper.copy()
+        whole = pattern.round()
+        trucks = np.minimum(whole[self._trucks], trucks_needed(matrix.model, pattern[self._loads]))
+        whole[self._trucks] = trucks
+        lower[self._loads[trucks > 0]] = matrix.model.inputs.parameters.route_min_t_per_day
+        self.change(self._fixed)
+        # Left free, the purchases are the cheapest for these trucks, and nearly always whole.
+        for held in (np.setdiff1d(matrix.integers, self._purchases), matrix.integers):
+            lower[held] = upper[held] = whole[held]
+            columns = np.concatenate([matrix.integers, self._loads])
+            self._fixed.set_bounds(columns, lower[columns], upper[columns])
+            solution = _solved(self._fixed)
+            if solution is NO_SOLUTION or self.is_whole(solution.x):
+                break
+        return solution
+
+    def run(self, best: Solution = NO_SOLUTION, bound: float = -np.inf) -> tuple[Solution, Outcome]:
+        """Close the gap between a known solution and a known bound."""
+        relaxed = self.relax()
+        if relaxed is NO_SOLUTION:
+            raise InfeasibleError("No plan satisfies the case.")
+        if self.is_whole(relaxed.x):
+            return relaxed, Outcome(OPTIMAL, relaxed.value)
+        bound = max(bound, relaxed.value)
+        deadline = time.monotonic() + self.settings.time_limit_s
+        # Loss binaries belong to the grid, so with them it cannot be priced out.
+        steps = (
+            ["whole"] if hasattr(self.matrix.model, "exact_loss") else ["near", "priced", "whole"]
+        )
+        for step in steps:
+            program = self._milp(step, relaxed, best)
+            program.set_options(time_limit=max(deadline - time.monotonic(), 0.0))
+            program.highs.run()
+            ended, info = program.highs.getModelStatus(), program.highs.getInfo()
+            found = real = NO_SOLUTION
+            if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+                found = Solution(info.objective_function_value + self.baseline, program.solution())
+                real = self.with_pattern(found.x)
+                best = min(best, real, key=lambda solution: solution.value)
+            if step != "near" and found is not NO_SOLUTION:
+                bound = max(bound, info.mip_dual_bound + self.baseline)
+            if best.value - bound <= self.allowed_gap(best.value):
+                return best, Outcome(OPTIMAL, bound)
+            priced_well = real.value <= found.value + self.allowed_gap(found.value)
+            last = step == "whole" or (step == "priced" and priced_well)
+            if last and ended in _LIMITS and best is not NO_SOLUTION:
+                return best, Outcome(_LIMITS[ended], bound)
+        if ended in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            raise InfeasibleError("No plan satisfies the case.")
+        if found is NO_SOLUTION:
+            raise no_plan(self.settings, _LIMITS.get(ended, ended.name).replace("_", " "))
+        # The MILP's own answer is cheaper through a short load, for which the caller adds binaries.
+        return found, Outcome(_LIMITS.get(ended, OPTIMAL), bound)
+
+    @cached_property
+    def _fixed(self) -> Program:
+        return Program(self.matrix)
+
+    def _milp(self, step: str, relaxed: Solution, best: Solution) -> Program:
+        program, settings = Program(self.matrix), self.settings
+        self.change(program)
+        program.highs.changeObjectiveOffset(self.matrix.objective.constants[0] - self.baseline)
+        # The priced problem aims a little closer, as the real grid may add to its cost.
+        closer = {"near": 0.3, "priced": 0.98, "whole": 1.0}[step]
+        program.set_options(
+            mip_abs_gap=closer * settings.gap / self.matrix.model.money_unit,
+            mip_rel_gap=closer * settings.gap_share,
+            mip_max_nodes=settings.node_limit or highspy.kHighsIInf,
+            mip_find_analytic_centre=False,
+        )
+        if step != "whole":
+            price_out_grid(program, self._relaxed.duals()[0], relaxed.x)
+        if step == "near":
+            program.set_bounds(self._trucks, *self._near(relaxed.x[self._trucks]))
+            program.set_options(**_QUICK)
+        program.set_integers()
+        if step != "near" and best is not NO_SOLUTION:
+            integers = self.matrix.integers
+            program.highs.setSolution(len(integers), integers, best.x[integers].round())
+        return program
+
+    def _near(self, trucks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """One truck either way, on the roads that the relaxation uses in that year or the next."""
+        routes = list(self.matrix.model.routes)
+        used = {route for route, count in zip(routes, trucks, strict=True) if count > _WHOLE}
+        near = [any((a, b, year + shift) in used for shift in (-1, 0, 1)) for a, b, year in routes]
+        lower = np.maximum(np.floor(trucks + _WHOLE) - 1, 0)
+        upper = np.minimum(np.ceil(trucks - _WHOLE) + 1, self.matrix.upper[self._trucks])
+        return lower, upper * near
+
+
+def _solved(program: Program) -> Solution:
+    value = program.solve()
+    return NO_SOLUTION if value == np.inf else Solution(value, program.solution())
