@@ -79,7 +79,7 @@ def test_many_zones_with_awkward_names_survive_both_formats(clean, tmp_path, ass
 def test_what_is_legal_but_suspect_is_a_warning_that_outlives_changes(draft):
     draft.add("prices", *(f"weekday,{year},1,1,1" for year in (2031, 2032, 2034, 2035)))
     draft.add("routes", "City,Lake,90")
-    draft.save("periods", [[*row, "remark"] for row in draft.rows["periods"]])
+    draft.save("periods", [[*row, "basis_hours", "remark"] for row in draft.rows["periods"]])
     draft.write("old notes", "a,b")
     case = draft.load()
     for expected in ("gap at 2033", "add nothing: 5", "not read: remark", "old notes.csv"):

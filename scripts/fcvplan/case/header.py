@@ -8,6 +8,8 @@ from fcvplan.case.grid import MAX_COLUMNS, TITLE_ROWS, Grid, UnreadableFile, is_
 from fcvplan.case.names import identifier, listing, nearest, tidy
 from fcvplan.case.spec import Column, TableSpec
 
+WORKING_PREFIX = "basis_"  # marks an extra column as meant, so that it draws no warning
+
 
 @dataclass(frozen=True)
 class Header:
@@ -47,7 +49,7 @@ def _match(titles: list[str], spec: TableSpec, place: Place, faults: Faults) -> 
             faults.add(place, f"there are two columns named {name}. Remove or rename one.")
         elif name:
             positions[name] = position
-        elif title:
+        elif title and not title.lower().startswith(WORKING_PREFIX):
             extras.append(title)
     missing = [column for column in spec.all_columns if column.name not in positions]
     for column in missing:
