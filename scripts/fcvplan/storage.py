@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,9 @@ from typing import Any
 import pandas as pd
 
 PathLike = str | os.PathLike[str]
+
+# Of stored results. Raise it only with a migration that opens the earlier ones.
+FORMAT_VERSION = 1
 
 # A spreadsheet runs a CSV cell that starts with one of these as a formula.
 FORMULA_STARTS = ("=", "+", "-", "@")
@@ -70,8 +73,11 @@ def file_name(name: str) -> str:
 
 def read_tables(folder: PathLike) -> dict[str, pd.DataFrame]:
     """Every Parquet file in a folder, by its name."""
-    paths = sorted(Path(folder).glob("[!.]*.parquet"))
-    return {path.stem: pd.read_parquet(path) for path in paths}
+    return read_files(sorted(Path(folder).glob("[!.]*.parquet")))
+
+
+def read_files(paths: Iterable[PathLike]) -> dict[str, pd.DataFrame]:
+    return {Path(path).stem: pd.read_parquet(path) for path in paths}
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: PathLike) -> None:

@@ -135,7 +135,7 @@ PARTS = {
 def exposures(m: pyo.ConcreteModel) -> dict[tuple[str, int], tuple[int, Any]]:
     """(58) to (62): the present value that rides on each uncertain coefficient.
 
-    Each is a sign, positive for a cost, and a size that is never negative.
+    Each is a sign, positive if the cost rises with the coefficient, and a size, never negative.
     """
     terms = {}
     for year in m.years:
@@ -143,7 +143,7 @@ def exposures(m: pyo.ConcreteModel) -> dict[tuple[str, int], tuple[int, Any]]:
         for price in PRICES:
             for period in m.periods:
                 rate = m.component(price)[period, year].value * discount
-                sign = 1 if (rate >= 0) != (price == "export_price") else -1
+                sign = -1 if price == "export_price" else 1
                 size = abs(rate) * m.priced_mwh[price, period, year]
                 terms[f"{price}.{period}", year] = sign, size
         saving = -m.cost["co2_credit", year] - m.cost["gasoline_saved", year]

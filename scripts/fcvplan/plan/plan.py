@@ -7,9 +7,15 @@ from typing import Any
 import pandas as pd
 
 from fcvplan.errors import FcvplanError
-from fcvplan.storage import PathLike, read_json, read_tables, write_json, write_tables
+from fcvplan.storage import (
+    FORMAT_VERSION,
+    PathLike,
+    read_json,
+    read_tables,
+    write_json,
+    write_tables,
+)
 
-FORMAT_VERSION = 1
 SUMMARY = "summary.json"
 
 

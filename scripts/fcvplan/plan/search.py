@@ -1,11 +1,7 @@
 """Find whole trucks with HiGHS, by the cheapest step that closes the gap.
 
-1. The linear relaxation, which is the answer if it comes out whole.
-2. A small MILP over truck counts near the relaxation's, with the grid priced out.
-3. The MILP over all trucks, with the grid priced out. Its bound holds for the whole model.
-4. The whole MILP.
-
-Each truck pattern that turns up is fixed and solved again on the real grid.
+The linear relaxation comes first, and is the answer if it is whole. Then come the MILPs of
+`plan.steps`. Each truck pattern that they find is fixed and solved again on the real grid.
 """
 
 import time
@@ -22,15 +18,11 @@ from fcvplan.plan.matrix import Matrix
 from fcvplan.plan.priced import price_out_grid
 from fcvplan.plan.program import Program, Status
 from fcvplan.plan.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
+from fcvplan.plan.steps import NEAR, PRICED, WHOLE, Step, steps_for
 
-_WHOLE = 1e-7
+_INTEGRALITY = 1e-7
 _ROUNDING = 1e-6
 _LIMITS = {Status.kTimeLimit: TIME_LIMIT, Status.kSolutionLimit: NODE_LIMIT}
-_QUICK = {
-    "mip_max_nodes": 200,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-}
 
 
 @dataclass(frozen=True)
@@ -59,7 +51,7 @@ class Search:
 
     def is_whole(self, x: np.ndarray) -> bool:
         integers = x[self.matrix.integers]
-        return bool(np.all(np.abs(integers - integers.round()) <= _WHOLE))
+        return bool(np.all(np.abs(integers - integers.round()) <= _INTEGRALITY))
 
     def relax(self) -> Solution:
         self.change(self._relaxed)
@@ -92,11 +84,7 @@ class Search:
             return relaxed, Outcome(OPTIMAL, relaxed.value)
         bound = max(bound, relaxed.value)
         deadline = time.monotonic() + self.settings.time_limit_s
-        # Loss binaries belong to the grid, so with them it cannot be priced out.
-        steps = (
-            ["whole"] if hasattr(self.matrix.model, "exact_loss") else ["near", "priced", "whole"]
-        )
-        for step in steps:
+        for step in steps_for(self.matrix.model, has_plan=best is not NO_SOLUTION):
             program = self._milp(step, relaxed, best)
             program.set_options(time_limit=max(deadline - time.monotonic(), 0.0))
             program.highs.run()
@@ -106,12 +94,12 @@ class Search:
                 found = Solution(info.objective_function_value + self.baseline, program.solution())
                 real = self.with_pattern(found.x)
                 best = min(best, real, key=lambda solution: solution.value)
-            if step != "near" and found is not NO_SOLUTION:
+            if step is not NEAR and found is not NO_SOLUTION:
                 bound = max(bound, info.mip_dual_bound + self.baseline)
             if best.value - bound <= self.allowed_gap(best.value):
                 return best, Outcome(OPTIMAL, bound)
             priced_well = real.value <= found.value + self.allowed_gap(found.value)
-            last = step == "whole" or (step == "priced" and priced_well)
+            last = step is WHOLE or (step is PRICED and priced_well)
             if last and ended in _LIMITS and best is not NO_SOLUTION:
                 return best, Outcome(_LIMITS[ended], bound)
         if ended in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
@@ -125,36 +113,34 @@ class Search:
     def _fixed(self) -> Program:
         return Program(self.matrix)
 
-    def _milp(self, step: str, relaxed: Solution, best: Solution) -> Program:
+    def _milp(self, step: Step, relaxed: Solution, best: Solution) -> Program:
         program, settings = Program(self.matrix), self.settings
         self.change(program)
         program.highs.changeObjectiveOffset(self.matrix.objective.constants[0] - self.baseline)
-        # The priced problem aims a little closer, as the real grid may add to its cost.
-        closer = {"near": 0.3, "priced": 0.98, "whole": 1.0}[step]
         program.set_options(
-            mip_abs_gap=closer * settings.gap / self.matrix.model.money_unit,
-            mip_rel_gap=closer * settings.gap_share,
+            mip_abs_gap=step.share_of_gap * settings.gap / self.matrix.model.money_unit,
+            mip_rel_gap=step.share_of_gap * settings.gap_share,
             mip_max_nodes=settings.node_limit or highspy.kHighsIInf,
             mip_find_analytic_centre=False,
         )
-        if step != "whole":
+        if step is not WHOLE:
             price_out_grid(program, self._relaxed.duals()[0], relaxed.x)
-        if step == "near":
+        if step is NEAR:
             program.set_bounds(self._trucks, *self._near(relaxed.x[self._trucks]))
-            program.set_options(**_QUICK)
+        program.set_options(**step.options)
         program.set_integers()
-        if step != "near" and best is not NO_SOLUTION:
+        if step is not NEAR and best is not NO_SOLUTION:
             integers = self.matrix.integers
             program.highs.setSolution(len(integers), integers, best.x[integers].round())
         return program
 
     def _near(self, trucks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """One truck either way, on the roads that the relaxation uses in that year or the next."""
+        """One truck either way, on the roads that the relaxation uses in or beside that year."""
         routes = list(self.matrix.model.routes)
-        used = {route for route, count in zip(routes, trucks, strict=True) if count > _WHOLE}
+        used = {route for route, count in zip(routes, trucks, strict=True) if count > _INTEGRALITY}
         near = [any((a, b, year + shift) in used for shift in (-1, 0, 1)) for a, b, year in routes]
-        lower = np.maximum(np.floor(trucks + _WHOLE) - 1, 0)
-        upper = np.minimum(np.ceil(trucks - _WHOLE) + 1, self.matrix.upper[self._trucks])
+        lower = np.maximum(np.floor(trucks + _INTEGRALITY) - 1, 0)
+        upper = np.minimum(np.ceil(trucks - _INTEGRALITY) + 1, self.matrix.upper[self._trucks])
         return lower, upper * near
 
 

@@ -7,12 +7,14 @@ from fcvplan.errors import SolveError
 OPTIMAL = "optimal"
 TIME_LIMIT = "time_limit"
 NODE_LIMIT = "node_limit"
+SEARCH_LIMIT = "search_limit"
 
 
 @dataclass(frozen=True)
 class Settings:
     """A plan is optimal within `gap` in money, or within `gap_share` of its net benefit.
 
+    `node_limit` and `search_limit` (the MILPs of a shard) stop at the same point on every run.
     `plain` hands HiGHS the whole MILP through Pyomo, as for any other solver.
     """
 
@@ -21,6 +23,7 @@ class Settings:
     gap_share: float = 0.001
     time_limit_s: float = 600.0
     node_limit: int | None = None
+    search_limit: int | None = None
     plain: bool = False
 
     @property

@@ -10,10 +10,11 @@ from fcvplan.model.protection import DEVIATION
 from fcvplan.plan.audit import audit
 from fcvplan.plan.infeasible import explain
 from fcvplan.plan.optimise import cost_without_fcvs, optimise
-from fcvplan.plan.plan import FORMAT_VERSION, Plan
+from fcvplan.plan.plan import Plan
 from fcvplan.plan.settings import Settings
 from fcvplan.plan.tables import plan_tables
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.storage import FORMAT_VERSION
 
 
 def solve(
@@ -36,18 +37,26 @@ def solve_model(model: pyo.ConcreteModel, settings: Settings) -> Plan:
         outcome = optimise(model, settings)
     except InfeasibleError:
         raise InfeasibleError(explain(model.inputs, settings)) from None
-
-    objective = pyo.value(model.total_cost)
+    plan = checked_plan(model)
+    objective = plan.summary["objective"]
     bound = model.baseline.value + outcome.bound * model.money_unit
+    how = {
+        "format_version": FORMAT_VERSION,
+        "status": outcome.status,
+        "gap": round(max(0.0, objective - bound), 2),
+        "net_benefit": None if without_fcvs is None else round(without_fcvs - objective, 2),
+        "solver": settings.name,
+    }
+    return Plan(how | plan.summary, plan.tables)
+
+
+def checked_plan(model: pyo.ConcreteModel) -> Plan:
+    """The solution that the model holds, once it has passed the audit."""
     tables = plan_tables(model)
     par = model.inputs.parameters
     last = tables["vehicles"][tables["vehicles"].year == par.last_year]
     summary = {
-        "format_version": FORMAT_VERSION,
-        "status": outcome.status,
-        "objective": objective,
-        "gap": round(max(0.0, objective - bound), 2),
-        "net_benefit": None if without_fcvs is None else round(without_fcvs - objective, 2),
+        "objective": pyo.value(model.total_cost),
         "currency": par.currency,
         "last_year": par.last_year,
         "fleet": float(last.fleet.sum()),
@@ -60,7 +69,6 @@ def solve_model(model: pyo.ConcreteModel, settings: Settings) -> Plan:
         "urban_co2_cost_per_t": par.urban_co2_cost_per_t,
         "generation_co2_cost_per_t": par.generation_co2_cost_per_t,
         "factors": {k: v for k, v in model.inputs.factors.items() if isinstance(v, float)},
-        "solver": settings.name,
     }
     plan = Plan(summary, tables)
     audit(plan, model.inputs)

@@ -104,10 +104,10 @@ def _trucks(m: pyo.ConcreteModel) -> pd.DataFrame:
 
 
 def _exposure(m: pyo.ConcreteModel) -> pd.DataFrame:
-    """What rides on each uncertain coefficient, and how much of it the budget covers."""
+    """What a coefficient's rise by its own size would cost, and how much the budget covers."""
     signed = {key: sign * size for key, (sign, size) in exposures(m).items()}
-    table = _table(["parameter", "year"], present_value=signed)
-    deviation = m.deviation * table.present_value.abs()
+    table = _table(["parameter", "year"], exposure=signed)
+    deviation = m.deviation * table.exposure.abs()
     larger = deviation.rank(ascending=False, method="first") - 1
     return table.assign(protection=deviation * ((m.budget or 0) - larger).clip(0, 1))
 

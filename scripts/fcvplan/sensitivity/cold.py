@@ -10,7 +10,8 @@ from fcvplan.plan.matrix import Matrix, solution_of
 from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve_model
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.sensitivity.scores import INFEASIBLE, Row, Scorer
+from fcvplan.sensitivity.scores import Row, Scorer
+from fcvplan.sensitivity.statuses import INFEASIBLE
 
 
 def solve_cold(

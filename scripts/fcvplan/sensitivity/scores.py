@@ -11,8 +11,6 @@ from fcvplan.prepare.inputs import Inputs
 from fcvplan.prepare.losses import TOLERANCE_MW, true_loss_mw
 
 Row = dict[str, Any]
-INFEASIBLE = "infeasible"
-OUT_OF_RANGE = "out_of_range"
 PURCHASES = ("plant_mw", "cabs_bought", "trailers_bought")
 
 

@@ -11,7 +11,8 @@ from fcvplan.prepare.coefficients import in_range
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.cold import solve_cold
 from fcvplan.sensitivity.draws import Sampling, lambdas
-from fcvplan.sensitivity.scores import OUT_OF_RANGE, PURCHASES
+from fcvplan.sensitivity.scores import PURCHASES
+from fcvplan.sensitivity.statuses import OUT_OF_RANGE
 from fcvplan.sensitivity.warm import solve_warm
 
 _NUMBERS = ["actual", "estimated", "gap", "vehicles", "trucks"]

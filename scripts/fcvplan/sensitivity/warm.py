@@ -12,10 +12,11 @@ from fcvplan.model.exact import tighten
 from fcvplan.plan.matrix import Matrix
 from fcvplan.plan.program import Program
 from fcvplan.plan.search import NO_SOLUTION, Search, Solution
-from fcvplan.plan.settings import OPTIMAL, Settings
+from fcvplan.plan.settings import OPTIMAL, SEARCH_LIMIT, Settings
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.moving import Moving, concave_bounds
-from fcvplan.sensitivity.scores import INFEASIBLE, Row, Scorer
+from fcvplan.sensitivity.scores import Row, Scorer
+from fcvplan.sensitivity.statuses import INFEASIBLE
 
 
 @dataclass
@@ -66,6 +67,7 @@ class _Batch:
         self.moving = Moving(matrix, drawn, len(draws))
         self.scorer = Scorer(matrix, drawn, len(draws))
         self.search = Search(matrix, settings)
+        self.factors = np.mean([factor.mean(axis=1) for factor in drawn.factors.values()], axis=0)
         self.patterns: dict[int, np.ndarray] = {}
 
     def run(self, progress: Callable[[int], None]) -> None:
@@ -75,21 +77,22 @@ class _Batch:
             done += draw.status is not None
             progress(done)
         while waiting := self._open():
-            self._search(self._next(waiting))
+            self._search(self._loneliest(waiting))
             self._close_by_bounds()
             progress(len(self.draws) - len(self._open()))
 
     def _open(self) -> list[Draw]:
         return [draw for draw in self.draws if draw.status is None]
 
-    def _next(self, waiting: list[Draw]) -> Draw:
-        """An end, as a chord needs a bound on both sides; else the middle of the longest run."""
-        for end in (waiting[0], waiting[-1]):
-            if end.index in (0, len(self.draws) - 1):
-                return end
-        indices = np.array([draw.index for draw in waiting])
-        longest = max(np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1), key=len)
-        return self.draws[longest[len(longest) // 2]]
+    def _loneliest(self, waiting: list[Draw]) -> Draw:
+        """The draw farthest from any that is done, whose trucks and bound will tell the most."""
+        done = self.factors[[draw.status is not None for draw in self.draws]]
+        if not done.size:
+            return waiting[0]
+        own = self.factors[[draw.index for draw in waiting]]
+        after = np.searchsorted(done, own).clip(max=len(done) - 1)
+        distance = np.minimum(abs(done[after] - own), abs(done[np.maximum(after - 1, 0)] - own))
+        return waiting[distance.argmax()]
 
     def _select(self, draw: Draw) -> None:
         self.search.change = partial(self.moving.apply, draw.index)
@@ -142,10 +145,16 @@ class _Batch:
         bounds = np.array([draw.bound for draw in self.draws])
         if self._positions is not None and np.isfinite(bounds).all():
             bounds = concave_bounds(self._positions, bounds)
+        searches = sum(draw.method == "search" for draw in self.draws)
+        spent = searches >= (self.search.settings.search_limit or np.inf)
         for draw, bound in zip(self.draws, bounds.tolist(), strict=True):
             draw.bound, self.search.baseline = bound, draw.baseline
-            if not draw.status and draw.value - bound <= self.search.allowed_gap(draw.value):
+            if draw.method != "shared_trucks":
+                continue
+            if draw.value - bound <= self.search.allowed_gap(draw.value):
                 draw.status = OPTIMAL
+            elif spent:
+                draw.status = SEARCH_LIMIT
 
     def _keep(self, draw: Draw, solution: Solution, method: str) -> None:
         draw.value, draw.method = solution.value, method

@@ -1,0 +1,29 @@
+"""Many plans' headline figures in one table."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+FIGURES = [
+    "status",
+    "objective",
+    "gap",
+    "net_benefit",
+    "penetration",
+    "vehicles",
+    "fleet",
+    "trucks",
+]
+
+
+def headlines(summaries: Iterable[dict[str, Any]], *keys: str) -> pd.DataFrame:
+    """A row for each plan: its `keys`, which are numbers, and then its figures."""
+    table = pd.DataFrame(list(summaries), columns=[*keys, *FIGURES])
+    return table.astype(dict.fromkeys([*keys, "net_benefit"], float))
+
+
+def emission_cost_sweep(summaries: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    """Table 1."""
+    key = "urban_co2_cost_per_t"
+    return headlines(summaries, key).sort_values(key, ignore_index=True)
