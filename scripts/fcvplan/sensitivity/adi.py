@@ -1,0 +1,90 @@
+"""The average deviation index (57), and the ranking by it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from fcvplan.case.names import listing
+from fcvplan.plan.settings import OPTIMAL
+from fcvplan.sensitivity.statuses import INFEASIBLE, OUT_OF_RANGE
+from fcvplan.storage import PathLike
+
+CONFIDENCE = 0.95
+# A group holds the indices that reach this share of the largest.
+GROUPS = {"high": 1 / 3, "medium": 1 / 30, "low": 0.0}
+COLUMNS = ["draw", "true", "actual", "gap", "status"]
+
+
+def read_draws(
+    shards: Mapping[str, Sequence[PathLike]], draws: int, columns: list[str]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The first `draws` draws of one parameter at a time, which keeps memory small."""
+    for parameter, paths in shards.items():
+        tables = (
+            pd.read_parquet(p, columns=columns, filters=[("draw", "<", draws)]) for p in paths
+        )
+        yield parameter, pd.concat(tables).sort_values("draw", ignore_index=True)
+
+
+def rank(
+    draws: Iterable[tuple[str, pd.DataFrame]], nominal_gap: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Table 2, and how each index settles as draws are added."""
+    rows, steps = [], []
+    for parameter, table in draws:
+        solved = table.dropna(subset="actual")
+        deviations = (solved.actual - solved.true).abs().round(2).to_numpy()
+        rounding = 1 + 1e-9 * abs(table.true.iloc[0])
+        rows.append(
+            {
+                "parameter": parameter,
+                **_index(deviations),
+                "tolerance": nominal_gap + solved.gap.mean() + rounding,
+                "infeasible": (table.status == INFEASIBLE).sum(),
+                "out_of_range": (table.status == OUT_OF_RANGE).sum(),
+                "unproven": (solved.status != OPTIMAL).sum(),
+                "largest_gap": solved.gap.max(),
+            }
+        )
+        counts = np.unique(np.geomspace(1, max(len(deviations), 1), 40).round().astype(int))
+        steps += [{"parameter": parameter, **_index(deviations[:count])} for count in counts]
+
+    ranking = pd.DataFrame(rows).sort_values("adi", ascending=False, kind="stable")
+    ranking.insert(0, "rank", range(1, len(ranking) + 1))
+    ranking["above_tolerance"] = ranking.adi > ranking.tolerance
+    share = (ranking.adi / ranking.adi.max()).where(ranking.above_tolerance, 0.0)
+    ranking["group"] = np.select([share >= least for least in GROUPS.values()], list(GROUPS), "low")
+    return ranking.reset_index(drop=True), pd.DataFrame(steps)
+
+
+def caveats(ranking: pd.DataFrame) -> list[str]:
+    """Sentences about the draws that have no plan, or no proof that it is the best."""
+    wordings = {
+        "infeasible": "have no feasible plan, and are left out of the index",
+        "out_of_range": "have a meaningless value, such as a negative mileage, and are left out",
+        "unproven": "stopped at a limit before their gap closed; their plans are used as found",
+    }
+    return [
+        f"{ranking[column].sum():,} of the draws {wording} "
+        f"({listing(ranking.parameter[ranking[column] > 0], 4)})."
+        for column, wording in wordings.items()
+        if ranking[column].any()
+    ]
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float, float]:
+    """The mean, with Student's interval for it. Too few values give NaN."""
+    count = len(values)
+    mean = values.mean() if count else np.nan
+    if count < 2:
+        return mean, np.nan, np.nan
+    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std(ddof=1) / np.sqrt(count)
+    return mean, mean - half, mean + half
+
+
+def _index(deviations: np.ndarray) -> dict[str, Any]:
+    mean, low, high = mean_interval(deviations)
+    return {"adi": mean, "ci_low": np.maximum(low, 0), "ci_high": high, "draws": len(deviations)}
