@@ -1,0 +1,84 @@
+"""Count how often a plan's cost passes its robust objective."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import betaincinv, ndtr
+
+from fcvplan.plan.plan import Plan
+from fcvplan.prepare.uncertain import GASOLINE
+from fcvplan.robust.bounds import exact_bound, violation_bound
+from fcvplan.sensitivity.adi import CONFIDENCE
+
+_AT_A_TIME = 5000
+
+
+@dataclass(frozen=True)
+class Stress:
+    """Coefficients are `uniform` over their ranges, or at one of their `extremes`."""
+
+    samples: int = 100_000
+    price_correlation: float = 0.5
+    distribution: str = "uniform"
+    seed: int = 0
+
+
+def stress_test(plans: Mapping[bool, Sequence[Plan]], stress: Stress, risk: float) -> pd.DataFrame:
+    """A row for each plan with independent draws, and one with correlated prices."""
+    rows = [
+        {"generation_emissions": charged, **_test(plan, correlation, stress, risk)}
+        for charged, swept in sorted(plans.items())
+        for correlation in sorted({0.0, stress.price_correlation})
+        for plan in swept
+    ]
+    return pd.DataFrame(rows)
+
+
+def _test(plan: Plan, correlation: float, stress: Stress, risk: float) -> dict[str, Any]:
+    exposure, budget = plan.tables["exposure"], plan.summary["budget"]
+    deviations = plan.summary["deviation"] * exposure.exposure.to_numpy()
+    is_price = (exposure.parameter != GASOLINE).to_numpy()
+    extra = np.concatenate([s @ deviations for s in _scaled(is_price, correlation, stress)])
+    # At a full budget the two sides can be the same sum, added up in another order.
+    violations = int((extra > exposure.protection.sum() * (1 + 1e-12)).sum())
+    covered = np.concatenate([[0], np.sort(np.abs(deviations[deviations != 0]))[::-1].cumsum()])
+    needed = np.quantile(extra, 1 - risk, method="higher")
+    low, high = _interval(violations, stress.samples)
+    return {
+        "budget": float(budget),
+        "price_correlation": float(correlation),
+        "samples": stress.samples,
+        "violations": violations,
+        "observed": violations / stress.samples,
+        "ci_low": low,
+        "ci_high": high,
+        "paper_bound": violation_bound(budget, len(deviations)),
+        "exact_bound": exact_bound(budget, len(deviations)),
+        "meets_risk": high <= risk,
+        "budget_for_risk": np.interp(needed, covered, np.arange(len(covered))),
+    }
+
+
+def _scaled(is_price: np.ndarray, correlation: float, stress: Stress) -> Iterator[np.ndarray]:
+    """The s of (50). Prices share one normal factor: a Gaussian copula."""
+    random = np.random.default_rng(stress.seed)
+    weight = correlation * is_price
+    for start in range(0, stress.samples, _AT_A_TIME):
+        count = min(_AT_A_TIME, stress.samples - start)
+        shared, own = (
+            random.standard_normal((count, 1)),
+            random.standard_normal((count, len(weight))),
+        )
+        normal = np.sqrt(weight) * shared + np.sqrt(1 - weight) * own
+        yield np.sign(normal) if stress.distribution == "extremes" else 2 * ndtr(normal) - 1
+
+
+def _interval(hits: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's, which holds even for no hits."""
+    tail = (1 - CONFIDENCE) / 2
+    low = betaincinv(hits, trials - hits + 1, tail) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, 1 - tail) if hits < trials else 1.0
+    return low, high
