@@ -1,6 +1,10 @@
 """What several test files share."""
 
+import subprocess
+import sys
 from pathlib import Path
+
+import yaml
 
 from fcvplan import load_case
 from fcvplan.plan.settings import Settings
@@ -13,3 +17,28 @@ EXACT = Settings(gap=0.01, gap_share=0)
 
 def inputs_of(name, **parameters):
     return prepare(load_case(CASES / name, parameters=parameters))
+
+
+# The whole workflow in few jobs. Each job costs a second or two just to start.
+SMALL_STUDY = {
+    "study": "small",
+    "case": str(CASES / "trucks"),
+    "emission_costs": [50, 300],
+    "sensitivity": {"draws": 6, "parameters": ["annual_mileage", "internal_price.weekday"]},
+    "robust": {"budgets": []},
+    "stress": {"samples": 2000},
+    "ranges": {"net_benefit": []},
+    "binding": {"confirm": 1},
+}
+
+
+def run_snakemake(folder, *arguments, config=None, workflow=ROOT, check=True):
+    """Run the workflow in `folder`. `config` is saved there, for this run and later ones."""
+    configfile = Path(folder, "study.yaml")
+    if config is not None:
+        configfile.write_text(yaml.safe_dump(config), encoding="utf-8")
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(workflow / "Snakefile")]
+    command += ["--configfile", str(configfile), "--cores", "2", *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert not check or done.returncode == 0, done.stdout + done.stderr
+    return done

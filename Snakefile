@@ -1,0 +1,80 @@
+# The whole study: case -> inputs -> plans -> sensitivity -> robust sweep -> trust -> report.
+
+import sys
+from pathlib import Path
+
+# This folder, also when the workflow is used as a module.
+ROOT = Path(str(workflow.current_basedir)).absolute()
+if (ROOT / "scripts" / "fcvplan").is_dir():
+    sys.path.insert(0, str(ROOT / "scripts"))
+
+
+include: "rules/common.smk"
+include: "rules/prepare.smk"
+include: "rules/solve.smk"
+include: "rules/sensitivity.smk"
+include: "rules/robust.smk"
+include: "rules/trust.smk"
+include: "rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.report.output,
+    localrule: True
+
+
+rule check:
+    input:
+        expand(rules.check_case.output, variant=study.sources),
+    localrule: True
+
+
+rule prepare:
+    input:
+        [study.inputs(variant) for variant in study.sources],
+    localrule: True
+
+
+rule solve:
+    input:
+        [study.plan(charged) for charged in EMISSIONS],
+        study.table("emission_cost_sweep"),
+    localrule: True
+
+
+rule sensitivity:
+    input:
+        study.table("adi"),
+        study.table("worst_case"),
+    localrule: True
+
+
+rule robust:
+    input:
+        study.table("robust_sweep"),
+    localrule: True
+
+
+rule trust:
+    input:
+        [study.table(name) for name in study.trust_tables],
+    localrule: True
+
+
+rule scenarios:
+    input:
+        study.table("scenarios"),
+    localrule: True
+
+
+rule tables:
+    input:
+        rules.workbook.output,
+        rules.record.output,
+    localrule: True
+
+
+onsuccess:
+    print_answer()

@@ -1,0 +1,120 @@
+# Every key that a study's config may have, with its default. See docs/configuration.md.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [case]
+properties:
+  case: { type: string, minLength: 1 }
+  study: { type: [string, "null"], default: null }
+  seed: { type: integer, minimum: 0, default: 0 }
+  parameters: &parameters
+    type: object
+    default: {}
+    additionalProperties: { type: [string, number, boolean] }
+  tables: &tables
+    type: object
+    default: {}
+    additionalProperties: { type: string }
+
+  solver:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      name: { type: string, default: highs }
+      gap: { type: number, minimum: 0, default: 100 }
+      gap_share: { type: number, minimum: 0, maximum: 0.5, default: 0.001 }
+      node_limit: { type: [integer, "null"], minimum: 1, maximum: 2000000000, default: 1000 }
+      time_limit_s: { type: number, exclusiveMinimum: 0, default: 600 }
+
+  emission_costs:
+    type: array
+    minItems: 1
+    items: { type: number, minimum: 0, maximum: 1000000 }
+    default: [50, 100, 150, 200, 300, 500]
+
+  sensitivity:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      draws: { type: integer, minimum: 2, maximum: 1000000, default: 1000 }
+      shard_size: { type: integer, minimum: 1, maximum: 10000, default: 1000 }
+      perturbation: { type: number, minimum: 0, maximum: 1, default: 0.1 }
+      independent: { type: boolean, default: false }
+      parameters: { type: [array, "null"], minItems: 1, items: { type: string }, default: null }
+      generation_emissions: { type: boolean, default: false }
+      search_limit: { type: [integer, "null"], minimum: 1, default: 200 }
+
+  robust:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      budgets: { type: [array, "null"], items: { type: number, minimum: 0 }, default: null }
+      risk: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.05 }
+      deviation: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.1 }
+      worst_case_parameters: { type: integer, minimum: 0, default: 2 }
+
+  stress:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      enabled: { type: boolean, default: true }
+      samples: { type: integer, minimum: 100, maximum: 10000000, default: 50000 }
+      price_correlation: { type: number, minimum: 0, maximum: 1, default: 0.5 }
+      distribution: { type: string, enum: [uniform, extremes], default: uniform }
+
+  regret:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      enabled: { type: boolean, default: true }
+      draws: { type: integer, minimum: 2, default: 1000 }
+
+  ranges:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      enabled: { type: boolean, default: true }
+      objective:
+        type: array
+        items: &share { type: number, exclusiveMinimum: 0, maximum: 1 }
+        default: [0.0002]
+      net_benefit: { type: array, items: *share, default: [0.01] }
+      money: { type: array, items: { type: number, minimum: 1 }, default: [] }
+
+  binding:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      enabled: { type: boolean, default: true }
+      confirm: { type: integer, minimum: 0, default: 3 }
+
+  scenarios:
+    type: object
+    default: {}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      default: {}
+      properties:
+        parameters: *parameters
+        tables: *tables
+
+  ieso:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      demand_reports: { type: array, items: { type: string }, default: [] }
+      price_reports: { type: array, items: { type: string }, default: [] }
+      windows: { type: [object, "null"], default: null }
+      import_price_ratio: { type: number, minimum: 0, default: 1.1 }
+      export_price_ratio: { type: number, minimum: 0, default: 0.9 }
+      allow_part_years: { type: boolean, default: false }
+      carry_to: { type: [integer, "null"], default: null }

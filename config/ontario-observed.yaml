@@ -1,0 +1,18 @@
+# Ontario in hindsight, with each year's observed demand and prices.
+study: ontario-observed
+case: resources/ontario-observed
+
+# At these low prices trucks pay in nearly every plan, and they make a close gap slow to prove.
+solver:
+  gap_share: 0.005
+
+emission_costs: [10, 25, 50, 75, 100, 125, 150, 200]
+
+sensitivity:
+  draws: 200
+
+robust:
+  budgets: [0, 10, 20, 30, 40, 126]
+
+regret:
+  draws: 10

@@ -1,0 +1,19 @@
+# A small, fictional region. docs/configuration.md lists every key.
+study: tutorial
+case: resources/tutorial
+
+emission_costs: [50, 100, 150, 200, 250, 300]
+
+sensitivity:
+  draws: 50
+
+regret:
+  draws: 20
+
+scenarios:
+  fast transition:
+    parameters:
+      transition_curve: fast
+  zone by zone:
+    parameters:
+      uniform_penetration: false

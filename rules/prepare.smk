@@ -1,0 +1,69 @@
+# Check the case, and expand it to yearly inputs.
+
+
+rule check_case:
+    """Report all of a case's faults at once, before anything is solved."""
+    input:
+        case=lambda wildcards: study.case_files(wildcards.variant),
+    output:
+        f"{OUT}/checks/{{variant}}.json",
+    log:
+        f"{LOGS}/check/{{variant}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("check_case"),
+        settings=lambda wildcards: plain(**study.sources[wildcards.variant]),
+    script:
+        "../scripts/check_case.py"
+
+
+rule prepare_inputs:
+    """Demand, capacities, prices, the fleet, Cf, Chpp, LF and salvage for every year."""
+    input:
+        checked=rules.check_case.output,
+        case=lambda wildcards: study.case_files(wildcards.variant),
+    output:
+        directory(study.inputs("{variant}")),
+    log:
+        f"{LOGS}/prepare/{{variant}}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("prepare_inputs"),
+        settings=lambda wildcards: plain(**study.sources[wildcards.variant]),
+    script:
+        "../scripts/prepare_inputs.py"
+
+
+rule import_ieso:
+    """Turn the IESO's hourly reports into the case's demand and prices."""
+    input:
+        reports=lambda wildcards: study.ieso_reports,
+    output:
+        **study.imported,
+        findings=f"{OUT}/ieso/findings.parquet",
+    log:
+        f"{LOGS}/import_ieso.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("import_ieso"),
+        settings=plain(**settings["ieso"]),
+    script:
+        "../scripts/import_ieso.py"

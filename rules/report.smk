@@ -1,0 +1,106 @@
+# The hydrogen price, the comparison with the paper, the figures and the report.
+
+
+rule price_hydrogen:
+    """The economics of section 5.1."""
+    input:
+        economics=lambda wildcards: study.side_table("economics"),
+        checked=expand(rules.check_case.output, variant=BASE),
+    output:
+        economics=study.table("economics"),
+        economics_csv=study.csv("economics"),
+    log:
+        f"{LOGS}/price_hydrogen.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("price_hydrogen"),
+        settings=plain(**study.sources[BASE]),
+    script:
+        "../scripts/price_hydrogen.py"
+
+
+rule compare_with_paper:
+    """The published figure, ours and the difference, for every cell."""
+    input:
+        published=lambda wildcards: study.side_table("published"),
+        tables=[study.table(name) for name in study.compared_tables],
+    output:
+        comparison=study.table("comparison"),
+        comparison_csv=study.csv("comparison"),
+        scorecard=study.table("scorecard"),
+        scorecard_csv=study.csv("scorecard"),
+    log:
+        f"{LOGS}/compare_with_paper.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("compare_with_paper"),
+        settings=plain(path=settings["case"]),
+    script:
+        "../scripts/compare_with_paper.py"
+
+
+rule record:
+    """The resolved config, the inputs' checksums and the packages' versions."""
+    input:
+        files=lambda wildcards: study.input_files,
+    output:
+        config=f"{OUT}/config.yaml",
+        record=f"{OUT}/record.json",
+    log:
+        f"{LOGS}/record.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("record"),
+        settings=plain(config=settings, versions=versions()),
+    script:
+        "../scripts/record.py"
+
+
+rule workbook:
+    """Every table in one spreadsheet, in which a name such as 01 stays text."""
+    input:
+        tables=[study.table(name) for name in study.tables],
+    output:
+        f"{OUT}/tables.xlsx",
+    log:
+        f"{LOGS}/workbook.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("workbook"),
+    script:
+        "../scripts/workbook.py"
+
+
+rule report:
+    input:
+        rules.workbook.output,
+        rules.record.output,
+    output:
+        touch(f"{OUT}/report.html"),
+    log:
+        f"{LOGS}/report.log",
+    localrule: True

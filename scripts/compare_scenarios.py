@@ -1,0 +1,19 @@
+"""Set the scenarios side by side."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.plan import read_summary
+from fcvplan.robust.scenarios import compare_scenarios
+from fcvplan.storage import write_table
+from fcvplan.study.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    summaries = {
+        scenario: [read_summary(plan) for plan in plans.values()]
+        for scenario, plans in settings["plans"]
+    }
+    write_table(compare_scenarios(summaries), snakemake.output.scenarios)

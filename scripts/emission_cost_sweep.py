@@ -1,0 +1,15 @@
+"""Gather Table 1."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.plan import read_summary
+from fcvplan.plan.sweeps import emission_cost_sweep
+from fcvplan.storage import write_table
+from fcvplan.study.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    table = emission_cost_sweep(map(read_summary, snakemake.input.plans))
+    write_table(table, snakemake.output.emission_cost_sweep)

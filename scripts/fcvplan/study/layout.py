@@ -1,0 +1,209 @@
+"""Which jobs a study has, and where each writes."""
+
+import json
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from glob import glob
+from pathlib import Path
+from typing import Any
+
+from fcvplan.case.load import Outline, case_files, read_outline, side_table_file
+from fcvplan.case.names import suggest
+from fcvplan.errors import CaseError, ConfigError
+from fcvplan.prepare.uncertain import coefficient_count, uncertain_parameters
+from fcvplan.robust.bounds import recommended_budget, swept_budgets
+from fcvplan.storage import file_name
+from fcvplan.study.config import BASE, Config
+
+EMISSIONS = {False: "without_emissions", True: "with_emissions"}
+_TRUST = {
+    "stress": ["stress_test"],
+    "regret": ["regret"],
+    "ranges": ["vehicle_ranges", "break_even"],
+    "binding": ["limits", "power_prices", "hydrogen_costs"],
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    """A variant is the study's own case (`base`) or a scenario's, named as its folder."""
+
+    config: Config
+    outlines: dict[str, Outline] = field(default_factory=dict)
+
+    @classmethod
+    def planned(cls, config: Config) -> "Study":
+        """Read just enough of each case to list the jobs. Raises what the user must mend."""
+        study = cls(config)
+        for variant, source in study.sources.items():
+            # The importer's tables do not exist yet, and the outline does not need them.
+            tables = {k: v for k, v in source["tables"].items() if v not in study.imported.values()}
+            try:
+                study.outlines[variant] = read_outline(**source | {"tables": tables})
+            except CaseError as error:
+                raise CaseError(
+                    error if variant == BASE else f"Scenario {variant}: {error}"
+                ) from None
+        known = uncertain_parameters(study.outlines[BASE].zones, study.outlines[BASE].periods)
+        for name in study.parameters.values():
+            if name not in known:
+                raise ConfigError(
+                    f"sensitivity.parameters: {name} is unknown. {suggest(name, known)}"
+                )
+        return study
+
+    @property
+    def folder(self) -> str:
+        return f"results/{self.config['study']}"
+
+    def table(self, name: str) -> str:
+        return f"{self.folder}/tables/{name}.parquet"
+
+    def csv(self, name: str) -> str:
+        return f"{self.folder}/tables/{name}.csv"
+
+    @property
+    def tables(self) -> list[str]:
+        """The names of the tables that this study makes."""
+        made = ["emission_cost_sweep", "adi", "adi_convergence", "worst_case", "robust_sweep"]
+        made += self.trust_tables
+        made += ["scenarios"] if self.config["scenarios"] else []
+        made += ["economics"] if self.side_table("economics") else []
+        return made + (["comparison", "scorecard"] if self.side_table("published") else [])
+
+    @property
+    def trust_tables(self) -> list[str]:
+        return [t for key, tables in _TRUST.items() if self.config[key]["enabled"] for t in tables]
+
+    @property
+    def compared_tables(self) -> list[str]:
+        return [
+            t
+            for t in ("emission_cost_sweep", "adi", "robust_sweep", "economics")
+            if t in self.tables
+        ]
+
+    def inputs(self, variant: str = BASE) -> str:
+        return f"{self.folder}/inputs/{variant}"
+
+    def plan(self, charged: bool, budget: float | None = None, variant: str = BASE) -> str:
+        name = "deterministic" if budget is None else f"budget_{number(budget)}"
+        return f"{self.folder}/plans/{variant}/{EMISSIONS[charged]}/{name}"
+
+    @property
+    def nominal_plan(self) -> str:
+        """The plan that the draws are measured against."""
+        return self.plan(self.config["sensitivity"]["generation_emissions"])
+
+    def headline_plans(self, variant: str = BASE) -> dict[str, str]:
+        budget = recommended_budget(self.config["robust"]["risk"], self.coefficients(variant))
+        return {
+            "deterministic": self.plan(True, None, variant),
+            "recommended": self.plan(True, budget, variant),
+        }
+
+    @property
+    def scenario_plans(self) -> dict[str, dict[str, str]]:
+        return {name: self.headline_plans(variant) for name, variant in self.scenarios.items()}
+
+    def robust_plans(self, charged: bool) -> list[str]:
+        robust = self.config["robust"]
+        budgets = swept_budgets(robust["budgets"], robust["risk"], self.coefficients())
+        return [self.plan(charged, budget) for budget in budgets]
+
+    def coefficients(self, variant: str = BASE) -> int:
+        outline = self.outlines[variant]
+        return coefficient_count(len(outline.periods), outline.years)
+
+    @property
+    def size(self) -> int:
+        """The number of power balances in the largest variant's model."""
+        return max(len(o.zones) * len(o.periods) * o.years for o in self.outlines.values())
+
+    @cached_property
+    def scenarios(self) -> dict[str, str]:
+        """Each scenario's variant. Scenarios that come to the same case share one."""
+        variants: dict[str, str] = {}
+        return {
+            name: variants.setdefault(
+                json.dumps(self._source(name), sort_keys=True), file_name(name)
+            )
+            for name in (BASE, *self.config["scenarios"])
+        }
+
+    @cached_property
+    def sources(self) -> dict[str, dict[str, Any]]:
+        """The arguments of `load_case` for each variant."""
+        return {variant: self._source(name) for name, variant in self.scenarios.items()}
+
+    def case_files(self, variant: str = BASE) -> list[str]:
+        source = self.sources[variant]
+        made = [path for path in self.imported.values() if path in source["tables"].values()]
+        return sorted({*map(str, case_files(source["path"], source["tables"])), *made})
+
+    def side_table(self, name: str) -> list[str]:
+        path = side_table_file(self.config["case"], name)
+        return [str(path)] if path else []
+
+    @property
+    def input_files(self) -> list[str]:
+        files = [file for variant in self.sources for file in self.case_files(variant)]
+        files += self.side_table("economics") + self.side_table("published") + self.ieso_reports
+        return sorted(set(files))
+
+    @property
+    def ieso_reports(self) -> list[str]:
+        """The files that the config's patterns match. One that matches none is left to fail."""
+        patterns = self.config["ieso"]["demand_reports"] + self.config["ieso"]["price_reports"]
+        return sorted({file for pattern in patterns for file in glob(pattern) or [pattern]})  # noqa: PTH207
+
+    @property
+    def imported(self) -> dict[str, str]:
+        """The case's tables that come from the IESO's reports."""
+        reports = {"demand": "demand_reports", "prices": "price_reports"}
+        listed = [table for table, key in reports.items() if self.config["ieso"][key]]
+        return {table: f"{self.folder}/ieso/{table}.csv" for table in listed}
+
+    @cached_property
+    def parameters(self) -> dict[str, str]:
+        """The uncertain parameters to draw, by the names of their folders."""
+        outline = self.outlines[BASE]
+        listed = self.config["sensitivity"]["parameters"]
+        chosen = listed or uncertain_parameters(outline.zones, outline.periods)
+        return {file_name(name): name for name in chosen}
+
+    @property
+    def regret_draws(self) -> int:
+        return min(self.config["regret"]["draws"], self.config["sensitivity"]["draws"])
+
+    def shards(self, draws: int) -> dict[str, list[str]]:
+        """The files that hold at least the first `draws` draws of each parameter."""
+        return {name: self._shards(folder, draws) for folder, name in self.parameters.items()}
+
+    def _shards(self, parameter: str, draws: int) -> list[str]:
+        """Shards on disk keep their bounds, so that more draws solve only the new ones."""
+        folder, settings = Path(self.folder, "draws", parameter), self.config["sensitivity"]
+        size, total = settings["shard_size"], settings["draws"]
+        found = (re.fullmatch(r"(\d+)-(\d+)", path.stem) for path in folder.glob("*.parquet"))
+        spans = sorted((int(match[1]), int(match[2])) for match in found if match)
+        stops = {first: last + 1 for first, last in spans if 0 <= last - first < size}
+        paths, start = [], 0
+        while start < min(draws, total):
+            stop = stops.get(start, min((start // size + 1) * size, total))
+            paths.append(f"{folder.as_posix()}/{start}-{stop - 1}.parquet")
+            start = stop
+        return paths
+
+    def _source(self, scenario: str) -> dict[str, Any]:
+        own = self.config["scenarios"].get(scenario, {"parameters": {}, "tables": {}})
+        return {
+            "path": self.config["case"],
+            "parameters": self.config["parameters"] | own["parameters"],
+            "tables": self.imported | self.config["tables"] | own["tables"],
+        }
+
+
+def number(value: float) -> str:
+    """A number as it stands in a file's name: 20, 20.0 and 2e1 are the same job."""
+    return repr(float(value)).removesuffix(".0").replace("+", "")

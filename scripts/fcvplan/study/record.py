@@ -1,0 +1,49 @@
+"""What a study's results were made from."""
+
+import hashlib
+import platform
+from collections.abc import Iterable
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from fcvplan.storage import FORMAT_VERSION, PathLike, write_json, write_text
+
+PACKAGES = (
+    "fcvplan",
+    "snakemake",
+    "pyomo",
+    "highspy",
+    "numpy",
+    "pandas",
+    "pyarrow",
+    "scipy",
+    "matplotlib",
+)
+
+
+def versions(packages: Iterable[str] = PACKAGES) -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: _version(name) for name in packages}}
+
+
+def write_record(
+    config: dict[str, Any],
+    versions: dict[str, str],
+    files: Iterable[str],
+    config_path: PathLike,
+    record_path: PathLike,
+) -> None:
+    """The config that is written runs the same study again."""
+    write_text(yaml.safe_dump(config, allow_unicode=True), config_path)
+    sha256 = {str(file): hashlib.sha256(Path(file).read_bytes()).hexdigest() for file in files}
+    record = {"format_version": FORMAT_VERSION, "versions": versions, "sha256": sha256}
+    write_json(record, record_path)
+
+
+def _version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "not installed"

@@ -1,0 +1,17 @@
+"""Find the CO2 cost at which FCVs first pay."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.settings import Settings
+from fcvplan.prepare.inputs import read_inputs
+from fcvplan.storage import write_table
+from fcvplan.study.logs import logged
+from fcvplan.trust.break_even import break_even_table
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    table = break_even_table(read_inputs(snakemake.input.inputs), Settings(**settings["solver"]))
+    write_table(table, snakemake.output.break_even)

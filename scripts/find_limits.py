@@ -1,0 +1,21 @@
+"""Find what binds the headline plans."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.plan import read_summary
+from fcvplan.plan.settings import Settings
+from fcvplan.prepare.inputs import read_inputs
+from fcvplan.storage import write_table
+from fcvplan.study.logs import logged
+from fcvplan.trust.binding import binding_tables
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    plans = {name: read_summary(snakemake.input[name]) for name in ("deterministic", "recommended")}
+    inputs = read_inputs(snakemake.input.inputs)
+    tables = binding_tables(inputs, plans, settings["confirm"], Settings(**settings["solver"]))
+    for name, table in tables.items():
+        write_table(table, snakemake.output[name])

@@ -1,0 +1,20 @@
+"""Find the range of good answers."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.plan import read_summary
+from fcvplan.plan.settings import Settings
+from fcvplan.prepare.inputs import read_inputs
+from fcvplan.storage import write_table
+from fcvplan.study.logs import logged
+from fcvplan.trust.ranges import vehicle_ranges
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    plans = {name: read_summary(snakemake.input[name]) for name in ("deterministic", "recommended")}
+    inputs = read_inputs(snakemake.input.inputs)
+    table = vehicle_ranges(inputs, plans, settings["allowances"], Settings(**settings["solver"]))
+    write_table(table, snakemake.output.vehicle_ranges)

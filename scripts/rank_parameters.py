@@ -1,0 +1,20 @@
+"""Rank the parameters by their average deviation index."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.plan import read_summary
+from fcvplan.sensitivity.adi import COLUMNS, caveats, rank, read_draws
+from fcvplan.storage import write_table
+from fcvplan.study.logs import log, logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    draws = read_draws(dict(settings["shards"]), settings["draws"], COLUMNS)
+    ranking, convergence = rank(draws, read_summary(snakemake.input.nominal)["gap"])
+    for caveat in caveats(ranking):
+        log.warning("Warning: %s", caveat)
+    write_table(ranking, snakemake.output.adi)
+    write_table(convergence, snakemake.output.adi_convergence)

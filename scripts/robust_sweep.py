@@ -1,0 +1,20 @@
+"""Gather Tables 3 and 4."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.plan import read_summary
+from fcvplan.robust.sweep import robust_sweep
+from fcvplan.storage import write_table
+from fcvplan.study.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    summaries = {
+        False: [read_summary(plan) for plan in snakemake.input.free],
+        True: [read_summary(plan) for plan in snakemake.input.charged],
+    }
+    table = robust_sweep(summaries, settings["coefficients"], settings["risk"])
+    write_table(table, snakemake.output.robust_sweep)

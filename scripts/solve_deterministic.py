@@ -1,0 +1,17 @@
+"""Solve at the case's own values."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.settings import Settings
+from fcvplan.plan.solve import solve
+from fcvplan.prepare.inputs import read_inputs
+from fcvplan.study.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    inputs = read_inputs(snakemake.input.inputs)
+    inputs = inputs.with_generation_emissions(settings["generation_emissions"])
+    solve(inputs, Settings(**settings["solver"])).write(snakemake.output[0])

@@ -1,0 +1,18 @@
+"""Solve at one urban CO2 cost."""
+
+from typing import TYPE_CHECKING
+
+from fcvplan.plan.settings import Settings
+from fcvplan.plan.solve import solve
+from fcvplan.prepare.inputs import read_inputs
+from fcvplan.study.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    inputs = read_inputs(snakemake.input.inputs)
+    inputs = inputs.with_generation_emissions(settings["generation_emissions"])
+    inputs = inputs.with_urban_co2_cost(float(snakemake.wildcards.cost))
+    solve(inputs, Settings(**settings["solver"])).write(snakemake.output[0])
