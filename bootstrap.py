@@ -18,7 +18,7 @@ PYTHON = str(PROGRAMS / "python")
 # For each task: its pins, and the command that the user's arguments follow.
 TASKS = {
     "study": ("requirements.txt", [str(PROGRAMS / "fcvplan"), "run"]),
-    "test": ("requirements-dev.txt", [PYTHON, "-m", "pytest", "--numprocesses=auto"]),
+    "test": ("requirements-dev.txt", [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile"]),
 }
 
 
