@@ -30,8 +30,8 @@ class Forms:
         entries, constants = [], []
         for row, expression in enumerate(expressions):
             form = generate_standard_repn(expression, compute_values=False, quadratic=False)
-            columns = (column_of[id(variable)] for variable in form.linear_vars)
-            entries += [(row, *entry) for entry in zip(columns, form.linear_coefs, strict=True)]
+            used = (column_of[id(variable)] for variable in form.linear_vars)
+            entries += [(row, *entry) for entry in zip(used, form.linear_coefs, strict=True)]
             constants.append((row, CONSTANT, form.constant))
         rows, columns, values = (np.array([_number(e[i]) for e in entries]) for i in range(3))
         shape = len(constants), len(column_of)

@@ -26,6 +26,8 @@ class Program:
         self.highs.changeObjectiveOffset(matrix.objective.constants[0])
         lower, upper = (b - matrix.rows.constants for b in (matrix.row_lower, matrix.row_upper))
         self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data)
+        # Where many plans tie, as at a break-even, the simplex method can circle for minutes.
+        self.set_options(simplex_iteration_limit=10_000 + 2 * sum(rows.shape))
 
     def set_options(self, **options: Any) -> None:
         for name, value in options.items():
@@ -44,19 +46,20 @@ class Program:
 
     def set_integers(self) -> None:
         self.set_options(simplex_dual_edge_weight_strategy=_AUTOMATIC)
+        self.set_options(simplex_iteration_limit=highspy.kHighsIInf)
         kinds = np.full(len(self.matrix.integers), highspy.HighsVarType.kInteger)
         self.highs.changeColsIntegrality(len(kinds), self.matrix.integers, kinds)
 
     def solve(self) -> float:
         """The optimal value of the linear program, which is infinite if it is infeasible."""
-        for _ in range(2):
+        for method in ("simplex", "ipm"):
+            self.set_options(solver=method)
             self.highs.run()
             status = self.highs.getModelStatus()
             if status == Status.kOptimal:
                 return self.highs.getObjectiveValue()
             if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
                 return np.inf
-            # A warm start can end in numerical trouble that a cold one avoids.
             self.highs.clearSolver()
         raise SolveError(f"HiGHS could not solve a linear program ({status.name}).")
 

@@ -20,4 +20,4 @@ def compare_scenarios(summaries: Mapping[str, list[dict[str, Any]]]) -> pd.DataF
         parts.append(part.assign(currency=[plan["currency"] for plan in plans]))
     table = pd.concat(parts, ignore_index=True)
     base = table.groupby("plan").vehicles.transform("first")
-    return table.assign(vehicles_change=table.vehicles - base)
+    return table.assign(vehicles_change=(table.vehicles - base).round(3) + 0.0)

@@ -10,6 +10,7 @@ from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import Inputs
 
 _HIGHEST = 1e6
+_PRECISION = 1e-4
 
 
 def break_even_table(inputs: Inputs, settings: Settings) -> pd.DataFrame:
@@ -24,7 +25,7 @@ def break_even(inputs: Inputs, settings: Settings) -> float:
     plan that breaks even lower still, until none does (Dinkelbach's method).
     """
     settings = replace(settings, gap_share=0.1)
-    cost, paid = max(inputs.parameters.urban_co2_cost_per_t, 1.0), False
+    cost, lowest = max(inputs.parameters.urban_co2_cost_per_t, 1.0), np.nan
     while 0 < cost <= _HIGHEST:
         plan = solve(inputs.with_urban_co2_cost(cost), settings)
         benefit = plan.summary["net_benefit"]
@@ -32,9 +33,11 @@ def break_even(inputs: Inputs, settings: Settings) -> float:
         if benefit is None or (benefit > 1 and tonnes <= 0):
             return 0.0
         if benefit > 1:
-            cost, paid = cost - benefit / tonnes, True
-        elif paid:
-            return cost
-        else:
+            lowest = max(cost - benefit / tonnes, 0.0)
+            # Just below, as the tie at the break-even itself is hard for a solver.
+            cost = lowest * (1 - _PRECISION)
+        elif np.isnan(lowest):
             cost *= 4
-    return 0.0 if paid else np.nan
+        else:
+            break
+    return lowest
