@@ -41,6 +41,7 @@ rule solve:
     input:
         [study.plan(charged) for charged in EMISSIONS],
         study.table("emission_cost_sweep"),
+        figures("solve"),
     localrule: True
 
 
@@ -48,18 +49,21 @@ rule sensitivity:
     input:
         study.table("adi"),
         study.table("worst_case"),
+        figures("sensitivity"),
     localrule: True
 
 
 rule robust:
     input:
         study.table("robust_sweep"),
+        figures("robust"),
     localrule: True
 
 
 rule trust:
     input:
         [study.table(name) for name in study.trust_tables],
+        figures("trust"),
     localrule: True
 
 

@@ -6,6 +6,7 @@ required: [case]
 properties:
   case: { type: string, minLength: 1 }
   study: { type: [string, "null"], default: null }
+  title: { type: [string, "null"], default: null }
   seed: { type: integer, minimum: 0, default: 0 }
   parameters: &parameters
     type: object

@@ -1,5 +1,6 @@
 # The paper's study of Ontario, at its full size. docs/configuration.md lists every key.
 study: ontario
+title: Ontario
 case: resources/ontario
 
 emission_costs: [10, 50, 75, 100, 110, 125, 150, 175, 200, 250, 300, 400, 500, 700]

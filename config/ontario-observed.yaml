@@ -1,5 +1,6 @@
 # Ontario in hindsight, with each year's observed demand and prices.
 study: ontario-observed
+title: Ontario in hindsight
 case: resources/ontario-observed
 
 # At these low prices trucks pay in nearly every plan, and they make a close gap slow to prove.

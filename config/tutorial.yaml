@@ -1,5 +1,6 @@
 # A small, fictional region. docs/configuration.md lists every key.
 study: tutorial
+title: A fictional island
 case: resources/tutorial
 
 emission_costs: [50, 100, 150, 200, 250, 300]

@@ -3,11 +3,17 @@
 import json
 import time
 
+import yaml
+
+from fcvplan.cli.interpreter import make_python_safe_for_the_shell
 from fcvplan.errors import FcvplanError
+from fcvplan.report.catalogue import FIGURES, figures_of
 from fcvplan.study.code import digest
 from fcvplan.study.config import BASE, load_config
 from fcvplan.study.layout import EMISSIONS, Study, number
 from fcvplan.study.record import versions
+
+make_python_safe_for_the_shell()
 
 STARTED = time.time()
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
@@ -32,9 +38,9 @@ wildcard_constraints:
     last=r"\d+",
 
 
-def code(script):
+def code(script, *folders):
     """Snakemake does not notice an edit to a module that a script imports, but does to this."""
-    return digest(ROOT / "scripts" / f"{script}.py")
+    return digest(ROOT / "scripts" / f"{script}.py", *folders)
 
 
 def plain(**values):
@@ -64,6 +70,11 @@ def minutes(solves):
     """A job's run time, if this many solves each took their whole time limit."""
     limit = 5 + solves * settings["solver"]["time_limit_s"] / 60
     return lambda wildcards, attempt: round(attempt * limit)
+
+
+def figures(*stages):
+    names = [name for stage in stages for name in figures_of(stage, study.tables)]
+    return [f"{OUT}/figures/{name}.svg" for name in names]
 
 
 def print_answer():

@@ -69,7 +69,10 @@ rule record:
         runtime=10,
     params:
         code=code("record"),
-        settings=plain(config=settings, versions=versions()),
+        settings=plain(
+            config=yaml.safe_dump(settings, allow_unicode=True, sort_keys=False),
+            versions=versions(),
+        ),
     script:
         "../scripts/record.py"
 
@@ -95,12 +98,65 @@ rule workbook:
         "../scripts/workbook.py"
 
 
+for stage in FIGURES:
+    if needs := figures_of(stage, study.tables):
+        plans = study.headline_plans() if None in needs.values() else {}
+
+        rule:
+            name:
+                f"plot_{stage}"
+            input:
+                inputs=study.inputs(),
+                tables=sorted({study.table(name) for name in needs.values() if name}),
+                plans=list(plans.values()),
+            output:
+                svg=figures(stage),
+                png=[
+                    report(f"{OUT}/figures/{name}.png", category=stage.capitalize())
+                    for name in needs
+                ],
+            log:
+                f"{LOGS}/plot_{stage}.log",
+            localrule: True
+            conda:
+                ENVIRONMENT
+            threads: 1
+            resources:
+                mem_mb=1000,
+                runtime=10,
+            params:
+                code=code("plot"),
+                settings=plain(
+                    plans=plans, risk=settings["robust"]["risk"] if stage == "trust" else None
+                ),
+            script:
+                "../scripts/plot.py"
+
+
 rule report:
+    """The answer and everything behind it, in one HTML file."""
     input:
         rules.workbook.output,
-        rules.record.output,
+        **study.headline_plans(),
+        inputs=study.inputs(),
+        tables=[study.table(name) for name in study.tables],
+        figures=figures(*FIGURES),
+        config=rules.record.output.config,
+        record=rules.record.output.record,
     output:
-        touch(f"{OUT}/report.html"),
+        page=report(f"{OUT}/report.html", category="Report"),
+        answer=f"{OUT}/answer.txt",
     log:
         f"{LOGS}/report.log",
     localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        code=code("report", "report/templates"),
+        settings=plain(case=study.sources[BASE], plans=study.headline_plans()),
+    script:
+        "../scripts/report.py"

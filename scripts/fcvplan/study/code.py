@@ -8,8 +8,11 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1]
 
 
-def digest(script: Path) -> str:
-    contents = sorted(hashlib.sha256(path.read_bytes()).digest() for path in source_files(script))
+def digest(script: Path, *folders: str) -> str:
+    """Of the script's source files, and of every file in the library's `folders`."""
+    files = source_files(script)
+    files |= {path for name in folders for path in (PACKAGE / name).rglob("*") if path.is_file()}
+    contents = sorted(hashlib.sha256(path.read_bytes()).digest() for path in files)
     return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
 
 

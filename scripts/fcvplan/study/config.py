@@ -108,6 +108,6 @@ def _other_faults(config: Config) -> Iterator[str]:
         yield "study: it names a folder, so use letters, digits, spaces, dots and dashes only."
     for name in config["scenarios"]:
         if isinstance(name, bool):
-            yield "scenarios: YAML reads a name such as ON or no as true or false. Put it in quotes."
+            yield "scenarios: YAML reads a name such as ON as true or false. Put it in quotes."
         elif name == BASE:
             yield f"scenarios.{BASE}: that is the name of the study itself. Choose another."

@@ -40,7 +40,9 @@ class Study:
             # The importer's tables do not exist yet, and the outline does not need them.
             tables = {k: v for k, v in source["tables"].items() if v not in study.imported.values()}
             try:
-                study.outlines[variant] = read_outline(**source | {"tables": tables})
+                study.outlines[variant] = read_outline(
+                    source["path"], parameters=source["parameters"], tables=tables
+                )
             except CaseError as error:
                 raise CaseError(
                     error if variant == BASE else f"Scenario {variant}: {error}"

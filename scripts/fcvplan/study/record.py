@@ -5,9 +5,6 @@ import platform
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 from fcvplan.storage import FORMAT_VERSION, PathLike, write_json, write_text
 
@@ -29,14 +26,14 @@ def versions(packages: Iterable[str] = PACKAGES) -> dict[str, str]:
 
 
 def write_record(
-    config: dict[str, Any],
+    config: str,
     versions: dict[str, str],
     files: Iterable[str],
     config_path: PathLike,
     record_path: PathLike,
 ) -> None:
-    """The config that is written runs the same study again."""
-    write_text(yaml.safe_dump(config, allow_unicode=True), config_path)
+    """`config` is the resolved config as YAML, which runs the same study again."""
+    write_text(config, config_path)
     sha256 = {str(file): hashlib.sha256(Path(file).read_bytes()).hexdigest() for file in files}
     record = {"format_version": FORMAT_VERSION, "versions": versions, "sha256": sha256}
     write_json(record, record_path)

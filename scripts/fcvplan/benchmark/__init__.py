@@ -1,0 +1,1 @@
+"""Measure the Monte Carlo draws against solving the printed MILP for each."""

@@ -1,0 +1,53 @@
+"""Check a sample of the fast path's draws against cold, tight solves of the whole MILP."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.model.build import build_model
+from fcvplan.plan.matrix import Matrix, solution_of
+from fcvplan.plan.settings import Settings
+from fcvplan.plan.solve import solve, solve_model
+from fcvplan.prepare.inputs import Inputs
+from fcvplan.sensitivity.draws import Sampling
+from fcvplan.sensitivity.scores import Scorer
+from fcvplan.sensitivity.shard import solve_shard
+
+
+def check_draws(
+    inputs: Inputs,
+    parameters: list[str],
+    draws: int,
+    sample: int,
+    settings: Settings,
+    tight: Settings,
+) -> pd.DataFrame:
+    """Each parameter's lowest and highest draws, and then a seeded choice of the others."""
+    true_value, sampling = solve(inputs, settings).summary["objective"], Sampling()
+    nominal = Scorer(Matrix(build_model(inputs)), inputs, 1)
+    rows = []
+    counts = map(len, np.array_split(range(sample), len(parameters)))
+    for parameter, count in zip(parameters, counts, strict=True):
+        shard = solve_shard(inputs, parameter, range(draws), sampling, settings, true_value)
+        shard = shard.dropna(subset="actual").sort_values("lambda")
+        order = [0, -1, *np.random.default_rng(len(rows)).permutation(range(1, len(shard) - 1))]
+        for fast in shard.iloc[order[:count]].to_dict("records"):
+            m = build_model(inputs.scaled({parameter: 1 + sampling.perturbation * fast["lambda"]}))
+            cold = solve_model(m, replace(tight, plain=True)).summary
+            rows.append(
+                {
+                    **{
+                        key: fast[key] for key in ("parameter", "lambda", "method", "trucks", "gap")
+                    },
+                    "excess": fast["estimated"] - cold["objective"],
+                    "default_gap": max(
+                        settings.gap, settings.gap_share * (cold["net_benefit"] or 0)
+                    ),
+                    "cold_status": cold["status"],
+                    "cold_gap": cold["gap"],
+                    "deviation": abs(fast["actual"] - true_value),
+                    "cold_deviation": abs(nominal.score(0, solution_of(m))["actual"] - true_value),
+                }
+            )
+    return pd.DataFrame(rows)

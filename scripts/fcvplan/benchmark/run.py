@@ -1,0 +1,72 @@
+"""The benchmark's parts. Each yields the lines to print."""
+
+from collections.abc import Iterator
+
+from fcvplan.benchmark.accuracy import check_draws
+from fcvplan.benchmark.generated import generated_case
+from fcvplan.benchmark.timing import Timing, solve_baseline, solve_fast, timed
+from fcvplan.case.case import Case
+from fcvplan.plan.settings import OPTIMAL, Settings
+from fcvplan.prepare.inputs import Inputs, prepare
+from fcvplan.prepare.uncertain import uncertain_parameters
+
+# The workflow's defaults.
+SETTINGS = Settings(node_limit=1000, search_limit=200)
+
+
+def speed(case: Case, draws: int) -> Iterator[str]:
+    inputs, parameters = _prepared(case)
+    fast = timed(solve_fast, inputs, parameters, draws, SETTINGS)
+    yield _line("Fast path, every parameter", fast)
+    baseline = timed(solve_baseline, inputs, parameters, len(parameters))
+    yield _line("Baseline, one draw of each", baseline)
+    yield f"The fast path is {baseline.ms_per_draw / fast.ms_per_draw:,.0f} times faster a draw."
+
+
+def scaling(case: Case, draws: int) -> Iterator[str]:
+    inputs, parameters = _prepared(case)
+    few, many = (
+        timed(solve_fast, inputs, _some(parameters), n, SETTINGS) for n in (draws, 10 * draws)
+    )
+    yield _line("Three parameters", few)
+    yield _line("Ten times the draws", many)
+    yield f"That takes {many.seconds / few.seconds:.1f} times the time and {many.peak_mb / few.peak_mb:.2f} times the memory."
+
+
+def large(case: Case, draws: int) -> Iterator[str]:
+    inputs, parameters = _prepared(generated_case(case, 100))
+    yield _line(
+        "100 zones, three parameters", timed(solve_fast, inputs, _some(parameters), draws, SETTINGS)
+    )
+
+
+def accuracy(case: Case, draws: int) -> Iterator[str]:
+    inputs, parameters = _prepared(case)
+    tight = Settings(gap_share=SETTINGS.gap_share / 10, time_limit_s=120)
+    found = check_draws(inputs, parameters, draws, 100, SETTINGS, tight)
+    yield f"Draws checked: {len(found)}, of which {(found.method != 'relaxation').sum()} needed a MILP."
+    worst = (found.excess / found.default_gap).max()
+    yield f"Largest excess over the cold solve: {worst:.2f} of the default gap."
+    error = found.deviation.mean() / found.cold_deviation.mean() - 1
+    yield f"Mean absolute deviation: {error:+.3%} against the cold solves'."
+    loosest = (found.cold_gap / found.default_gap).max()
+    late = (found.cold_status != OPTIMAL).sum()
+    yield f"Cold solves out of time: {late}. Their largest gap: {loosest:.2f} of the default gap."
+
+
+def _prepared(case: Case) -> tuple[Inputs, list[str]]:
+    inputs = prepare(case).with_generation_emissions(False)
+    return inputs, uncertain_parameters(inputs.zones.zone, inputs.periods.period)
+
+
+def _some(parameters: list[str]) -> list[str]:
+    """Two that move the matrix, and one that moves only costs."""
+    kinds = ("annual_mileage", "vehicle_growth", "internal_price")
+    return [next(name for name in parameters if name.startswith(kind)) for kind in kinds]
+
+
+def _line(name: str, timing: Timing) -> str:
+    return (
+        f"{name}: {timing.draws:,} draws in {timing.seconds:,.1f} s, {timing.ms_per_draw:,.1f} ms "
+        f"a draw, {timing.peak_mb:,.0f} MB, {timing.unproven} not proven optimal."
+    )

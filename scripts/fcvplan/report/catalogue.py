@@ -1,0 +1,34 @@
+"""Which figures each stage has, and the table that each needs."""
+
+from collections.abc import Collection
+
+# None stands for the two headline plans.
+FIGURES: dict[str, dict[str, str | None]] = {
+    "solve": {"emission_cost_sweep": "emission_cost_sweep"},
+    "sensitivity": {"adi": "adi", "adi_convergence": "adi_convergence"},
+    "robust": {
+        "map_recommended": None,
+        "map_deterministic": None,
+        "build_out": None,
+        "vehicles": None,
+        "costs": None,
+        "co2": None,
+        "cost_by_budget": "robust_sweep",
+        "cost_by_risk": "robust_sweep",
+        "vehicles_by_budget": "robust_sweep",
+    },
+    "trust": {
+        "stress_test": "stress_test",
+        "regret": "regret",
+        "vehicle_ranges": "vehicle_ranges",
+        "limits": "limits",
+        "power_prices": "power_prices",
+        "hydrogen_costs": "hydrogen_costs",
+    },
+    "report": {"hydrogen_price": "economics", "scenarios": "scenarios", "comparison": "comparison"},
+}
+
+
+def figures_of(stage: str, tables: Collection[str]) -> dict[str, str | None]:
+    """The stage's figures that a study with these tables has."""
+    return {name: table for name, table in FIGURES[stage].items() if table in (None, *tables)}

@@ -1,0 +1,95 @@
+"""Plants, loaded corridors and truck routes in the last year."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fcvplan.report.figures.places import is_located, label_zones, places
+from fcvplan.report.results import Results
+from fcvplan.report.style import BLUE, GREEN, GREY, ORANGE, RED, chart, legend
+from fcvplan.report.wording import number
+
+# The least loading of each class of corridor.
+_LOADINGS: dict[str, tuple[float, dict[str, Any]]] = {
+    "Corridor at its limit": (0.999, {"color": RED, "linewidth": 3.5}),
+    "Corridor over 70 % full": (0.7, {"color": ORANGE, "linewidth": 2}),
+    "Other corridor": (0.0, {"color": GREY, "linewidth": 1}),
+}
+_MOST_NAMES = 14
+
+
+def map_recommended(results: Results) -> Figure:
+    return _map(results, "recommended")
+
+
+def map_deterministic(results: Results) -> Figure:
+    return _map(results, "deterministic")
+
+
+def _map(results: Results, plan: str) -> Figure:
+    tables = results.plans[plan].tables
+    plants, flows, routes = (
+        tables[name][tables[name].year == results.last_year]
+        for name in ("plants", "flows", "routes")
+    )
+    zones = places(results.inputs).join(plants.set_index("zone").plant_mw)
+    zones = zones.sort_values("plant_mw", ascending=False, kind="stable")
+    built = zones.plant_mw > 0
+    largest_pt = 13 if len(zones) <= 30 else 8
+    zones["radius"] = np.maximum(
+        largest_pt * np.sqrt(zones.plant_mw / (zones.plant_mw.max() or 1)), 2
+    )
+    digits = 0 if zones.plant_mw.max() >= 100 else 1
+    zones["note"] = [f" {number(mw, digits)}" if mw else "" for mw in zones.plant_mw]
+
+    figure, axes = chart(f"The {plan} plan in {results.last_year}", 5 if len(zones) > 1 else 2.2)
+    notes = [] if is_located(results.inputs) or len(zones) == 1 else ["Positions are schematic."]
+    notes += [f"The {_MOST_NAMES} largest are named."] if len(zones) > _MOST_NAMES else []
+    axes.set_title(" ".join(notes))
+    entries = []
+    for chosen, name, fill in ((built, "Plants, MW", BLUE), (~built, "No plant", "white")):
+        if chosen.any():
+            look: dict[str, Any] = {"marker": "o", "color": fill}
+            some, edge = zones[chosen], "white" if fill == BLUE else GREY
+            axes.scatter(
+                some.x, some.y, (2 * some.radius + 1) ** 2, edgecolors=edge, zorder=3, **look
+            )
+            entries.append((Line2D([], [], linestyle="", markersize=8, mec=edge, **look), name))
+    entries += _draw_corridors(axes, zones, flows) + _draw_routes(axes, zones, routes)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.13)
+    axes.set_axis_off()
+    legend(figure, entries)
+    label_zones(axes, zones, _MOST_NAMES)
+    return figure
+
+
+def _draw_corridors(axes: Axes, zones: pd.DataFrame, flows: pd.DataFrame) -> list[tuple[Any, str]]:
+    """Each at its fullest period, with the fullest on top."""
+    entries = {}
+    for ends, loading in (
+        flows.groupby(["from_zone", "to_zone"]).loading.max().sort_values().items()
+    ):
+        name, look = next((n, look) for n, (least, look) in _LOADINGS.items() if loading >= least)
+        (entries[name],) = axes.plot(zones.x[list(ends)], zones.y[list(ends)], **look)
+    return [(line, name) for name, line in entries.items()]
+
+
+def _draw_routes(axes: Axes, zones: pd.DataFrame, routes: pd.DataFrame) -> list[tuple[Any, str]]:
+    for route in routes.itertuples():
+        start, end = zones.loc[route.from_zone], zones.loc[route.to_zone]
+        arrow = {
+            "arrowstyle": "-|>",
+            "color": GREEN,
+            "connectionstyle": "arc3,rad=0.25",
+            "linewidth": 1 + 1.5 * route.trucks / routes.trucks.max(),
+            "shrinkA": start.radius,
+            "shrinkB": end.radius + 1,
+        }
+        axes.annotate("", (end.x, end.y), (start.x, start.y), arrowprops=arrow)
+    sample = Line2D([], [], color=GREEN, marker=">", markersize=6)
+    return [(sample, f"Truck routes ({routes.trucks.sum()} trucks)")] if len(routes) else []

@@ -1,0 +1,116 @@
+"""The two headline plans, year by year."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fcvplan.report.results import Results
+from fcvplan.report.style import (
+    COLOURS,
+    GREY,
+    INK,
+    PLANS,
+    by_year,
+    legend,
+    panels,
+    ranking,
+    say,
+    short,
+)
+from fcvplan.report.wording import PARTS, capital, number, scale
+
+
+def build_out(results: Results) -> Figure:
+    figure, rows = panels("Plant capacity by zone", 2, 5.2, sharex=True, sharey=True)
+    plants = {
+        plan: results.plans[plan]
+        .tables["plants"]
+        .pivot(index="year", columns="zone", values="plant_mw")
+        for plan in PLANS
+    }
+    sizes = pd.concat(plants.values()).max()
+    sizes = sizes[sizes > 0].sort_values(ascending=False, kind="stable")
+    named = sizes.index[: len(COLOURS) if len(sizes) <= len(COLOURS) else len(COLOURS) - 1]
+    entries = []
+    for axes, (plan, table) in zip(rows, plants.items(), strict=True):
+        layers = [(short(zone), table[zone], c) for zone, c in zip(named, COLOURS, strict=False)]
+        if others := len(sizes) - len(named):
+            layers.append((f"{others} other zones", table.drop(columns=named).sum(axis=1), GREY))
+        entries, below = [], np.zeros(len(table))
+        for name, mw, colour in layers:
+            bars = axes.bar(table.index, mw, bottom=below, color=colour, ec="white", linewidth=0.3)
+            entries.append((bars, name))
+            below = below + mw.to_numpy()
+        axes.set(title=capital(plan), ylabel="MW")
+        if not below.any():
+            say(axes, "No plants are built")
+    rows[0].set_ylim(0, 1.05 * max(table.sum(axis=1).max() for table in plants.values()) or 1)
+    by_year(rows[-1], results.inputs.years.year)
+    legend(figure, entries, 3)
+    return figure
+
+
+def vehicles(results: Results) -> Figure:
+    """Twice: the curve is often so far above the plans that it would flatten them."""
+    figure, (close, whole) = panels("FCVs against the transition curve", 2, 5.2, sharex=True)
+    years, largest = results.inputs.years, 0.0
+    for plan, look in PLANS.items():
+        totals = results.plans[plan].tables["vehicles"].groupby("year")[["vehicles", "fleet"]].sum()
+        share = (100 * totals.vehicles / totals.fleet).fillna(0)
+        largest = max(largest, share.max())
+        for axes in (close, whole):
+            axes.plot(share.index, share, label=capital(plan), clip_on=False, **look)
+    for axes, title in ((close, "The plans"), (whole, "The whole curve")):
+        axes.plot(years.year, 100 * years.max_penetration, ":", color=INK, label="Transition curve")
+        axes.set(title=title, ylabel="% of the fleet", ylim=(0, None))
+    close.set_ylim(0, 1.15 * largest or 1)
+    by_year(whole, years.year)
+    legend(figure, close, 3)
+    return figure
+
+
+def cost_parts(results: Results) -> pd.DataFrame:
+    """Present values by part, with a column for each plan. Parts that are nil are left out."""
+    parts = pd.DataFrame(
+        {p: results.plans[p].tables["costs"].groupby("part").present_value.sum() for p in PLANS}
+    ).reindex(list(PARTS))
+    return parts[parts.abs().max(axis=1) >= 0.5].rename(index=PARTS)
+
+
+def costs(results: Results) -> Figure:
+    parts = cost_parts(results)
+    size, unit = scale(parts.abs().max(axis=None) / 100, results.currency)
+    figure, axes = ranking("Costs and credits, in present value", list(parts.index), 0.42)
+    for shift, (plan, look) in zip((-0.2, 0.2), PLANS.items(), strict=True):
+        values, rows = parts[plan] / size, np.arange(len(parts)) + shift
+        axes.barh(rows, values, 0.38, color=look["color"], label=capital(plan))
+        for row, value in zip(rows, values, strict=True):
+            text = number(value, 1 if 0 < abs(value) < 10 else 0)
+            axes.text(max(value, 0), row, f" {text}", va="center", fontsize=8.5)
+    axes.axvline(0, color=INK, linewidth=0.8)
+    axes.margins(x=0.25)
+    axes.locator_params(axis="x", nbins=4)
+    axes.set_xlabel(capital(unit))
+    legend(figure, axes)
+    return figure
+
+
+def co2(results: Results) -> Figure:
+    figure, rows = panels("CO₂ each year", 2, 4.6, sharex=True)
+    titles = {"avoided_t": "Avoided by FCVs", "emitted_t": "Emitted by all off-peak generation"}
+    for axes, (column, title) in zip(rows, titles.items(), strict=True):
+        tables = {plan: results.plans[plan].tables["co2"] for plan in PLANS}
+        largest = max(table[column].max() for table in tables.values())
+        size, unit = scale(largest, "t")
+        for plan, table in tables.items():
+            axes.plot(
+                table.year, table[column] / size, label=capital(plan), clip_on=False, **PLANS[plan]
+            )
+        axes.set(
+            title=title,
+            ylabel=capital(unit) if size > 1 else unit,
+            ylim=(0, 1.08 * largest / size or 1),
+        )
+    by_year(rows[-1], results.inputs.years.year)
+    legend(figure, rows[0])
+    return figure

@@ -1,0 +1,113 @@
+"""The uncertain parameters, ranked by ADI and by regret."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fcvplan.prepare.uncertain import label
+from fcvplan.report.results import Results
+from fcvplan.report.style import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    chart,
+    legend,
+    ranking,
+    say,
+    short,
+)
+
+_MOST_ROWS = 25
+_GROUPS = {"high": (BLUE, "o"), "medium": (ORANGE, "s"), "low": (GREEN, "D")}
+
+
+def adi(results: Results) -> Figure:
+    table = results.tables["adi"]
+    shown = table.head(_MOST_ROWS).reset_index(drop=True)
+    figure, axes = ranking(_title("Sensitivity to each input", table), shown.parameter.map(label))
+    least = _log_axis(axes, shown.ci_high[shown.above_tolerance], shown.adi[shown.above_tolerance])
+    for group, (colour, marker) in _GROUPS.items():
+        rows = shown[(shown.group == group) & shown.above_tolerance]
+        _dots(axes, rows, "adi", least, color=colour, marker=marker, label=group.capitalize())
+    _mark_nil(axes, shown.index[~shown.above_tolerance], "within solver tolerance")
+    axes.set_xlabel(f"ADI, {results.currency}, with 95 % interval")
+    legend(figure, axes, 3)
+    return figure
+
+
+def regret(results: Results) -> Figure:
+    table = results.tables["regret"]
+    shown = table.head(_MOST_ROWS).reset_index(drop=True)
+    figure, axes = ranking(_title("Regret beside ADI", table), shown.parameter.map(label))
+    real, felt = shown[shown.regret > shown.gap + 1], shown[shown.adi > 1]
+    least = _log_axis(axes, pd.concat([real.ci_high, felt.adi]), pd.concat([real.regret, felt.adi]))
+    _dots(axes, real, "regret", least, color=BLUE, marker="o", label="Regret, with 95 % interval")
+    axes.plot(felt.adi, felt.index, "s", color=ORANGE, fillstyle="none", ms=6, label="ADI")
+    _mark_nil(axes, shown.index.difference(real.index), "no regret")
+    axes.set_xlabel(f"Mean over the draws, {results.currency}")
+    legend(figure, axes)
+    return figure
+
+
+def adi_convergence(results: Results) -> Figure:
+    steps = results.tables["adi_convergence"]
+    final = steps.groupby("parameter").adi.last().sort_values(ascending=False)
+    final = final[final > 1]
+    figure, axes = chart("How each index settles as draws are added", 4.4)
+    entries: dict[str, Any] = {}
+    for place, (parameter, value) in enumerate(final.items()):
+        rows, named = steps[steps.parameter == parameter], place < 5
+        look: dict[str, Any] = {"color": GREY, "linewidth": 0.6, "zorder": 1}
+        if named:
+            look = {"color": COLOURS[place], "linestyle": ("-", "--", "-.")[place % 3]}
+        name = short(label(parameter), 28) if named else "The others"
+        (entries[name],) = axes.plot(rows.draws, 100 * rows.adi / value, **look)
+    if final.empty:
+        say(axes, "No input changes the plan's cost")
+    axes.axhline(100, color=INK, linewidth=0.8)
+    axes.set(xscale="log", xlim=(1, max(steps.draws.max(), 2)), ylim=(0, 200))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.tick_params(which="minor", labelbottom=False)
+    axes.set(xlabel="Draws", ylabel="ADI, % of its final value")
+    legend(figure, [(line, name) for name, line in entries.items()])
+    return figure
+
+
+def _title(subject: str, table: pd.DataFrame) -> str:
+    return subject if len(table) <= _MOST_ROWS else f"{subject}: top {_MOST_ROWS} of {len(table)}"
+
+
+def _log_axis(axes: Axes, highs: pd.Series, values: pd.Series) -> float:
+    """Whole powers of ten around the values. Returns the left end."""
+    low, high = (values.min(), np.fmax(highs.max(), values.max())) if len(values) else (1, 10)
+    least = 10 ** np.floor(np.log10(low / 1.5))
+    axes.set(xscale="log", xlim=(least, max(2 * high, 11 * least)))
+    axes.locator_params(axis="x", numticks=5)
+    axes.xaxis.set_major_formatter(lambda value, _: _compact(value))
+    axes.tick_params(which="minor", bottom=False, labelbottom=False)
+    return least
+
+
+def _compact(value: float) -> str:
+    for size, letter in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if value >= size:
+            return f"{value / size:g}{letter}"
+    return f"{value:g}"
+
+
+def _dots(axes: Axes, rows: pd.DataFrame, column: str, least: float, **look: Any) -> None:
+    if len(rows):
+        axes.hlines(rows.index, rows.ci_low.clip(lower=least), rows.ci_high, color=look["color"])
+        axes.plot(rows[column], rows.index, linestyle="", markersize=5, **look)
+
+
+def _mark_nil(axes: Axes, rows: pd.Index, words: str) -> None:
+    for row in rows:
+        across = axes.get_yaxis_transform()
+        axes.text(0.02, row, words, transform=across, va="center", fontsize=8.5, color="#666666")

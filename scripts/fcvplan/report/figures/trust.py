@@ -1,0 +1,134 @@
+"""The stress test, the range of good answers, and what binds."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fcvplan.report.figures.sweeps import BUDGET
+from fcvplan.report.results import Results
+from fcvplan.report.style import (
+    BLUE,
+    COLOURS,
+    FIRST,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PLANS,
+    SECOND,
+    by_year,
+    chart,
+    count_axis,
+    legend,
+    ranking,
+    say,
+    short,
+)
+from fcvplan.report.wording import amount, capital, limit_name, scale
+
+
+def stress_test(results: Results) -> Figure:
+    table = results.tables["stress_test"]
+    table = table[table.generation_emissions]
+    figure, axes = chart("How often the cost passes the robust cost", 4.2)
+    for (correlation, rows), look in zip(
+        table.groupby("price_correlation"), (FIRST, SECOND), strict=False
+    ):
+        name = f"Price correlation {correlation:g}" if correlation else "Independent draws"
+        axes.plot(rows.budget, 100 * rows.observed, label=name, clip_on=False, **look)
+        axes.vlines(rows.budget, 100 * rows.ci_low, 100 * rows.ci_high, color=look["color"])
+    bounds = table.drop_duplicates("budget")
+    axes.plot(bounds.budget, 100 * bounds.paper_bound, color=GREY, label="The paper's bound")
+    axes.plot(bounds.budget, 100 * bounds.exact_bound, "x", color=INK, ms=6, label="Exact bound")
+    if results.risk:
+        name = f"Accepted risk, {100 * results.risk:g} %"
+        axes.axhline(100 * results.risk, color=GREEN, linestyle=":", label=name)
+    axes.set(xlabel=BUDGET, ylabel="% of draws", ylim=(0, None))
+    legend(figure, axes)
+    return figure
+
+
+def vehicle_ranges(results: Results) -> Figure:
+    table = results.tables["vehicle_ranges"]
+    names = [f"{amount(size)} {results.currency}" for size in table.amount]
+    figure, axes = ranking("FCVs in plans that cost at most this much more", names, 0.4)
+    for plan, look in PLANS.items():
+        rows = table[table.plan == plan]
+        axes.hlines(
+            rows.index, rows.fewest, rows.most, look["color"], linewidth=9, label=capital(plan)
+        )
+    axes.plot(
+        table.vehicles,
+        table.index,
+        "|",
+        color=INK,
+        ms=16,
+        mew=2,
+        label="The optimum",
+        clip_on=False,
+    )
+    count_axis(axes.xaxis, table.most.max() if len(table) else 0)
+    axes.locator_params(axis="x", nbins=4)
+    axes.set_xlabel(f"FCVs in {results.last_year}")
+    legend(figure, axes, 3)
+    return figure
+
+
+def limits(results: Results) -> Figure:
+    table = results.tables["limits"]
+    table = table[table.plan == "recommended"].head(10).reset_index(drop=True)
+    names = [capital(limit_name(row.limit, row.name)) for row in table.itertuples()]
+    figure, axes = ranking(
+        "What one more unit of each limit is worth to the recommended plan", names, 0.28
+    )
+    size, unit = scale(table.worth.max(), results.currency)
+    axes.set_xlabel(f"Saving, {unit}")
+    if table.empty:
+        say(axes, "No limit binds")
+        return figure
+    axes.barh(table.index, table.worth / size, 0.65, color=BLUE, label="From the duals")
+    if table.resolved_worth.notna().any():
+        axes.plot(
+            table.resolved_worth / size, table.index, "D", color=ORANGE, ms=6, label="Solved again"
+        )
+    legend(figure, axes)
+    return figure
+
+
+def power_prices(results: Results) -> Figure:
+    table = results.tables["power_prices"].merge(results.inputs.periods, on="period")
+    hours = results.inputs.periods.hours_per_year.sum()
+    table["value"] = table.price_per_mwh * table.hours_per_year / hours
+    title = "Marginal price of off-peak power, deterministic plan"
+    return _by_zone(results, table, title, f"{results.currency}/MWh, mean of the periods")
+
+
+def hydrogen_costs(results: Results) -> Figure:
+    table = results.tables["hydrogen_costs"].rename(columns={"cost_per_kg": "value"})
+    title = "Marginal cost of hydrogen, deterministic plan"
+    return _by_zone(results, table, title, f"{results.currency}/kg")
+
+
+def _by_zone(results: Results, table: pd.DataFrame, title: str, unit: str) -> Figure:
+    """Up to four zones by name; among more, the dearest and the cheapest."""
+    figure, axes = chart(title, 3.9)
+    values = table[table.plan == "deterministic"].groupby(["zone", "year"]).value.sum()
+    zones = list(values.groupby("zone").mean().sort_values(ascending=False).index)
+    named = zones if len(zones) <= 4 else [zones[0], zones[-1]]
+    entries: list[tuple[Any, str]] = []
+    for zone, colour, marker in zip(named, COLOURS, "osD^", strict=False):
+        entries.append((axes.plot(values[zone], color=colour, marker=marker)[0], short(zone)))
+    others = [
+        axes.plot(values[z], color=GREY, lw=0.7, zorder=1)[0] for z in zones if z not in named
+    ]
+    entries += [(others[0], f"{len(others)} other zones")] if others else []
+    if not zones:
+        say(axes, "No hydrogen is made")
+    elif np.ptp(values.to_numpy()) < 1e-6:
+        axes.set_ylim(values.iloc[0] - 1, values.iloc[0] + 1)
+    by_year(axes, results.inputs.years.year)
+    axes.set_ylabel(unit)
+    legend(figure, entries, 3 if len(entries) == 3 else 2)
+    return figure

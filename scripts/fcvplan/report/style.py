@@ -1,0 +1,120 @@
+"""One look for every figure: narrow enough for a phone, and safe for colour-blind readers."""
+
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from fcvplan.storage import PathLike, replacing
+
+# Okabe and Ito's palette.
+BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+    "#F0E442",
+)
+GREY, INK = "#A6A6A6", "#222222"
+# A series differs by its line and marker too, which survive a grey print.
+FIRST: dict[str, Any] = {"color": BLUE, "marker": "o"}
+SECOND: dict[str, Any] = {"color": ORANGE, "marker": "s", "linestyle": "--"}
+PLANS = {"recommended": FIRST, "deterministic": SECOND}
+WIDTH_IN = 5.2
+
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "figure.constrained_layout.use": True,
+    "font.size": 10,
+    "grid.color": "#E8E8E8",
+    "legend.fontsize": 9.5,
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "savefig.dpi": 170,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "fcvplan",
+    "text.parse_math": False,  # a zone called $x$ is a name
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        # The SVG holds text, which the reader's own fonts then draw.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def save(figure: Figure, svg: PathLike) -> None:
+    """Write the SVG, and a PNG beside it."""
+    with replacing(svg) as draft:
+        figure.savefig(draft, metadata={"Date": None})
+    with replacing(Path(svg).with_suffix(".png")) as draft:
+        figure.savefig(draft)
+
+
+def chart(title: str, height_in: float = 3.6) -> tuple[Figure, Axes]:
+    figure, (axes,) = panels(title, 1, height_in)
+    return figure, axes
+
+
+def panels(title: str, count: int, height_in: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(WIDTH_IN, height_in))
+    figure.suptitle(textwrap.fill(title, 52), x=0.01, ha="left", fontsize=11, fontweight="bold")
+    return figure, list(figure.subplots(count, squeeze=False, **sharing)[:, 0])
+
+
+def ranking(title: str, names: Sequence[str], row_in: float = 0.23) -> tuple[Figure, Axes]:
+    """A chart with a named row for each entry, the first on top."""
+    figure, axes = chart(title, 1.7 + row_in * max(len(names), 2))
+    axes.set_yticks(range(len(names)), [short(name, 32) for name in names], fontsize=9)
+    axes.set_ylim(max(len(names), 1) - 0.5, -0.5)
+    axes.grid(False, axis="y")
+    axes.tick_params(axis="y", length=0)
+    return figure, axes
+
+
+def legend(figure: Figure, entries: Axes | list[tuple[Any, str]], columns: int = 2) -> None:
+    """Below the chart, where it hides nothing."""
+    if isinstance(entries, Axes):
+        entries = list(zip(*entries.get_legend_handles_labels(), strict=True))
+    if entries:
+        figure.legend(*zip(*entries, strict=True), loc="outside lower center", ncols=columns)
+
+
+def by_year(axes: Axes, years: Sequence[int]) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axes.set_xlim(min(years) - 0.6, max(years) + 0.6)
+    axes.set_xlabel("Year")
+
+
+def count_axis(axis: Any, largest: float) -> None:
+    """Whole numbers from zero, even if there are none to show."""
+    axis.set_major_locator(MaxNLocator(5, integer=True))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axis.axes.set(**{f"{axis.axis_name}lim": (0, max(1.06 * largest, 1))})
+
+
+def say(axes: Axes, message: str) -> None:
+    """Explain a chart that has nothing to show."""
+    axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", color=INK)
+
+
+def short(name: str, most: int = 18) -> str:
+    """Cut from the middle, as long names often differ at their ends."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"

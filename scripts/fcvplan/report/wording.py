@@ -1,0 +1,91 @@
+"""Numbers and names as a reader would say them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+MISSING = "–"
+_SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+PARTS = {
+    "generation": "Generation",
+    "imports": "Imports",
+    "exports": "Exports",
+    "generation_co2": "Generation CO₂",
+    "co2_credit": "Credit for CO₂ avoided",
+    "gasoline_saved": "Gasoline saved",
+    "truck_purchases": "Truck purchases",
+    "truck_running": "Truck running",
+    "plant_investment": "Plant investment",
+    "plant_upkeep": "Plant upkeep",
+    "protection": "Allowance for price risk",
+}
+EMISSIONS = {False: "Generation CO₂ free", True: "Generation CO₂ charged"}
+_LIMITS = {
+    "build_rate": "build rate in {}",
+    "plant_size": "plant size in {}",
+    "corridor_forward": "corridor {}",
+    "corridor_reverse": "corridor {}, in reverse",
+    "generation": "generation in {}",
+    "imports": "imports at {}",
+    "exports": "exports at {}",
+    "transition_curve": "transition curve",
+    "route_load": "load limit of the routes",
+}
+
+
+def number(value: Any, digits: int = 0) -> str:
+    if pd.isna(value):
+        return MISSING
+    return f"{round(value, digits) + 0:,.{digits}f}".replace("-", "−")
+
+
+def brief(value: Any) -> str:
+    """Four figures or so, for a value of unknown size."""
+    if pd.isna(value) or abs(value) >= 1000:
+        return number(value)
+    return f"{value + 0:.4g}".replace("-", "−")
+
+
+def amount(value: Any) -> str:
+    """Such as 19.71 billion."""
+    for size, word in _SCALES:
+        if not pd.isna(value) and abs(value) >= size:
+            return f"{number(value / size, 2)}\u00a0{word}"
+    return number(value)
+
+
+def percent(share: Any, digits: int = 2) -> str:
+    if pd.isna(share):
+        return MISSING
+    if 0 < share < 0.5 * 10 ** -(digits + 2):
+        return f"<\u00a0{10**-digits:.{digits}f}\u00a0%"
+    return f"{number(100 * share, digits)}\u00a0%"
+
+
+def scale(largest: float, unit: str) -> tuple[float, str]:
+    """A divisor that keeps an axis's numbers short, and the unit that goes with it."""
+    for size, word in (*_SCALES, (1e3, "thousand")):
+        if abs(largest) >= 2 * size:
+            return size, f"{word} {unit}"
+    return 1.0, unit
+
+
+def joined(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def limit_name(limit: str, name: str) -> str:
+    return _LIMITS[limit].format(name)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def in_sentence(label: str) -> str:
+    """A label in the middle of a sentence; FCV keeps its capitals."""
+    label = label if label[:2].isupper() else label[:1].lower() + label[1:]
+    kind, _, member = label.partition(", ")
+    return f"{kind} ({member})" if member else kind
