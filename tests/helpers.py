@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import yaml
 
 from fcvplan import load_case
@@ -42,3 +43,14 @@ def run_snakemake(folder, *arguments, config=None, workflow=ROOT, check=True):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
+
+
+def renamed(case, folder, zones):
+    """A copy of a case's folder in which zones have other names."""
+    folder.mkdir(parents=True)
+    for path in case.glob("*.csv"):
+        table = pd.read_csv(path, dtype=str, keep_default_na=False)
+        for column in table.filter(regex="zone$"):
+            table[column] = table[column].replace(zones)
+        table.to_csv(folder / path.name, index=False)
+    return folder

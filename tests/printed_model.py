@@ -1,0 +1,128 @@
+"""The paper's model, written out as printed and sharing no code with fcvplan's.
+
+It works in the paper's variables (FF, Ps, angles in blocks), with every binary from the start.
+"""
+
+import math
+
+import highspy
+import numpy as np
+
+
+def printed_optimum(case):
+    par, h = case.parameters, highspy.Highs()
+    h.silent()
+    h.setOptionValue("threads", 1)
+    h.setOptionValue("mip_rel_gap", 0)
+    h.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    years = range(par.first_year, par.last_year + 1)
+    cost = {year: [] for year in years}
+    plant = _hydrogen(h, case, years, cost)
+    for year in years:
+        for period in case.periods.itertuples():
+            _grid(h, case, year, period, plant, cost[year])
+    rate = 1 + par.discount_rate
+    h.minimize(h.qsum(term / rate ** (y - years[0]) for y in years for term in cost[y]))
+    assert h.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return h.getObjectiveValue()
+
+
+def _in_force(table, key, year):
+    return list(table[table.year <= year].sort_values("year").groupby(key).tail(1).itertuples())
+
+
+def _hydrogen(h, case, years, cost):
+    par, zones = case.parameters, list(case.zones.itertuples())
+    factor = (case.periods.hours_per_day * case.periods.days_per_year).sum() / 8760
+    curve = case.transition[case.transition.curve == par.transition_curve]
+    roads = [(r.from_zone, r.to_zone, r.distance_km) for r in case.routes.itertuples()]
+    roads += [(j, i, km) for i, j, km in roads]
+    plant = {(z.zone, years[0]): 0 for z in zones}
+    share = dict(plant)
+    cabs, trailers = {}, {}
+    whole = h.addIntegral if roads else h.addVariable
+    for y in years[1:]:
+        eta = par.plant_efficiency + par.plant_efficiency_gain / len(years) * (y - years[0])
+        link = 24 * factor / par.hydrogen_hhv_kwh_per_kg * eta
+        litres = sum(v.share / v.km_per_litre for v in _in_force(case.vehicles, "type", y))
+        sent, trucks = {}, []
+        for i, j, km in roads:
+            sent[i, j], used, count = h.addVariable(), h.addBinary(), h.addIntegral(ub=100)
+            h.addConstr(link * sent[i, j] >= par.route_min_t_per_day * used)
+            h.addConstr(link * sent[i, j] <= par.route_max_t_per_day * used)
+            h.addConstr(count >= link * sent[i, j] / par.truck_capacity_t)
+            cost[y].append(2 * par.truck_cost_per_km * km * 365 * count)
+            trucks.append(count)
+        total, cabs[y], trailers[y] = (whole(ub=1000) for _ in range(3))
+        h.addConstr(total >= h.qsum(trucks))
+        h.addConstr(h.qsum(cabs[k] for k in cabs if k > y - par.cab_life_years) == total)
+        h.addConstr(h.qsum(trailers[k] for k in cabs if k > y - par.trailer_life_years) >= total)
+        for bought, price, life in (
+            (cabs, par.cab_cost, par.cab_life_years),
+            (trailers, par.trailer_cost, par.trailer_life_years),
+        ):
+            left = max(0, (y + life - years[-1] - 1) / life)
+            salvage = left / (1 + par.discount_rate) ** (years[-1] - y + 1)
+            cost[y].append(price * (1 - salvage) * bought[y])
+        for z in zones:
+            fleet = z.vehicles * (1 + z.vehicle_growth) ** (y - years[0])
+            full_mw = 1e-3 * par.annual_mileage_km * par.hydrogen_hhv_kwh_per_kg * fleet
+            full_mw /= 8760 * eta * par.fcv_km_per_kg * factor
+            ceiling = float(np.interp(y, curve.year, curve.max_penetration))
+            share[z.zone, y] = ceiling * h.addVariable(ub=1)
+            plant[z.zone, y] = h.addVariable(
+                ub=1e6 if math.isnan(z.max_plant_mw) else z.max_plant_mw
+            )
+            built = h.addVariable(ub=z.max_build_mw_per_year)
+            h.addConstr(plant[z.zone, y] == plant[z.zone, y - 1] + built)
+            net = h.qsum(mw * ((j == z.zone) - (i == z.zone)) for (i, j), mw in sent.items())
+            h.addConstr(plant[z.zone, y] + net == full_mw * share[z.zone, y])
+            h.addConstr(share[z.zone, y] >= share[z.zone, y - 1])
+            if par.uniform_penetration and z is not zones[0]:
+                h.addConstr(share[z.zone, y] == share[zones[0].zone, y])
+            tonnes = fleet * par.annual_mileage_km * litres * par.gasoline_co2_kg_per_litre / 1000
+            cost[y].append(-tonnes * par.urban_co2_cost_per_t * share[z.zone, y])
+    return plant
+
+
+def _grid(h, case, year, period, plant, cost):
+    par, hours = case.parameters, period.hours_per_day * period.days_per_year
+    (price,) = _in_force(case.prices[case.prices.period == period.period], "period", year)
+    supply = {zone: [] for zone in case.zones.zone}
+    angle = {zone: h.addVariable(lb=-10, ub=10) for zone in supply}
+    for unit in _in_force(case.generation, ["zone", "technology"], year):
+        mw = h.addVariable(unit.minimum_mw, unit.capacity_mw)
+        fuel = price.internal_per_mwh if math.isnan(unit.cost_per_mwh) else unit.cost_per_mwh
+        cost.append(hours * (fuel + unit.co2_t_per_mwh * par.generation_co2_cost_per_t) * mw)
+        supply[unit.zone].append(mw)
+    for tie in _in_force(case.interties, "zone", year):
+        bought = h.addVariable(tie.import_min_mw, tie.import_max_mw)
+        sold = h.addVariable(tie.export_min_mw, tie.export_max_mw)
+        cost.append(hours * (price.import_per_mwh * bought - price.export_per_mwh * sold))
+        supply[tie.zone].append(bought - sold)
+    for line in _in_force(case.corridors, "corridor", year):
+        square = line.resistance_pu**2 + line.reactance_pu**2
+        g, b = (par.base_mva * part / square for part in (line.resistance_pu, line.reactance_pu))
+        difference, loss = angle[line.from_zone] - angle[line.to_zone], 0
+        if par.loss_blocks:
+            span = max(line.forward_mw, line.reverse_mw) / b
+            width = span / par.loss_blocks
+            plus, minus, forward = h.addVariable(), h.addVariable(), h.addBinary()
+            blocks = [h.addVariable(ub=width) for _ in range(par.loss_blocks)]
+            h.addConstr(difference == plus - minus)
+            h.addConstr(plus + minus == h.qsum(blocks))
+            h.addConstr(plus <= span * forward)
+            h.addConstr(minus <= span - span * forward)
+            for block, following in zip(blocks, blocks[1:], strict=False):
+                full = h.addBinary()
+                h.addConstr(block >= width * full)
+                h.addConstr(following <= width * full)
+            loss = h.qsum(g * (2 * k + 1) * width * block for k, block in enumerate(blocks))
+        h.addConstr(b * difference + loss / 2 <= line.forward_mw)
+        h.addConstr(-b * difference + loss / 2 <= line.reverse_mw)
+        supply[line.from_zone].append(-b * difference - loss / 2)
+        supply[line.to_zone].append(b * difference - loss / 2)
+    growth = dict(zip(case.zones.zone, case.zones.demand_growth, strict=True))
+    for row in _in_force(case.demand[case.demand.period == period.period], "zone", year):
+        demand = row.demand_mw * (1 + growth[row.zone]) ** (year - row.year)
+        h.addConstr(h.qsum(supply[row.zone]) - plant[row.zone, year] == demand)
