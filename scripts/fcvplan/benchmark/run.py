@@ -30,7 +30,8 @@ def scaling(case: Case, draws: int) -> Iterator[str]:
     )
     yield _line("Three parameters", few)
     yield _line("Ten times the draws", many)
-    yield f"That takes {many.seconds / few.seconds:.1f} times the time and {many.peak_mb / few.peak_mb:.2f} times the memory."
+    time, memory = many.seconds / few.seconds, many.peak_mb / few.peak_mb
+    yield f"That takes {time:.1f} times the time and {memory:.2f} times the memory."
 
 
 def large(case: Case, draws: int) -> Iterator[str]:
@@ -44,7 +45,8 @@ def accuracy(case: Case, draws: int) -> Iterator[str]:
     inputs, parameters = _prepared(case)
     tight = Settings(gap_share=SETTINGS.gap_share / 10, time_limit_s=120)
     found = check_draws(inputs, parameters, draws, 100, SETTINGS, tight)
-    yield f"Draws checked: {len(found)}, of which {(found.method != 'relaxation').sum()} needed a MILP."
+    searched = (found.method != "relaxation").sum()
+    yield f"Draws checked: {len(found)}, of which {searched} needed a MILP."
     worst = (found.excess / found.default_gap).max()
     yield f"Largest excess over the cold solve: {worst:.2f} of the default gap."
     error = found.deviation.mean() / found.cold_deviation.mean() - 1

@@ -11,9 +11,17 @@ from fcvplan.report.wording import amount, in_sentence, joined, limit_name, numb
 
 
 def answer(results: Results) -> list[str]:
-    """A paragraph each: how many, at what risk, where, what limits it, how sure, what matters."""
-    parts = (_how_many, _risk_and_cost, _where, _what_limits, _how_sure, _what_matters, _unproven)
-    return [text for part in parts if (text := part(results))]
+    """Paragraphs: how many, at what risk, where, what limits it, how sure, and what matters."""
+    outline = (
+        [_how_many],
+        [_risk_and_cost],
+        [_where],
+        [_what_limits, _when_it_pays],
+        [_how_sure, _what_matters],
+        [_unproven],
+    )
+    paragraphs = (" ".join(part(results) for part in parts).strip() for parts in outline)
+    return [paragraph for paragraph in paragraphs if paragraph]
 
 
 def as_text(results: Results) -> str:
@@ -45,36 +53,34 @@ def _fleet(results: Results, plan: str) -> str:
 
 def _how_many(results: Results) -> str:
     summary = results.plans["recommended"].summary
-    first = f"The recommended plan fuels no fuel-cell vehicles (FCVs) by {results.last_year}."
+    fuelled = f"no fuel-cell vehicles (FCVs) by {results.last_year}"
     if round(summary["vehicles"]):
-        first = (
-            f"The recommended plan fuels {number(summary['vehicles'])} fuel-cell vehicles (FCVs) "
-            f"in {results.last_year} from off-peak power, {percent(summary['penetration'])} of the fleet."
+        fuelled = (
+            f"{number(summary['vehicles'])} fuel-cell vehicles (FCVs) in {results.last_year} from "
+            f"off-peak power, {percent(summary['penetration'])} of the fleet"
         )
-    worst = [
-        f"{in_sentence(label(name))} {100 * abs(factor - 1):.3g}\u00a0% {'up' if factor > 1 else 'down'}"
-        for name, factor in summary["factors"].items()
-    ]
-    cautious = (
-        joined([*worst, "for prices that go against it"]) if worst else "prices that go against it"
-    )
+    allowed = ["adverse prices"]
+    for name, factor in summary["factors"].items():
+        shift = f"{100 * abs(factor - 1):.3g}\u00a0% {'higher' if factor > 1 else 'lower'}"
+        allowed.append(f"{in_sentence(label(name))} {shift}")
     return (
-        f"{first} It allows for {cautious}. With every input as expected, the deterministic plan "
-        f"fuels {_fleet(results, 'deterministic')}."
+        f"The recommended plan fuels {fuelled}. It allows for {joined(allowed)}. With every "
+        f"input as expected, the deterministic plan fuels {_fleet(results, 'deterministic')}."
     )
 
 
 def _risk_and_cost(results: Results) -> str:
     row = recommended_row(results)
     text = (
-        f"The net cost of all off-peak power stays under {amount(row.objective)} {results.currency}"
-        f", {percent(row.change, 1)} above the deterministic plan's. If prices vary independently, "
-        f"the risk that it does not is at most about {percent(row.violation_probability, 1)}."
+        f"It holds the net cost of all off-peak power to {amount(row.objective)} "
+        f"{results.currency}, {percent(row.change, 1)} above the deterministic plan's. The risk "
+        f"of a higher cost is at most about {percent(row.violation_probability, 1)} if prices "
+        "vary independently."
     )
     if (stress := correlated_row(results)) is not None:
         text += (
-            f" If they move together (correlation {stress.price_correlation:g}) that bound does "
-            f"not apply, and the cost passes in {percent(stress.observed, 1)} of a stress test's draws."
+            f" That bound does not cover prices that move together: at a correlation of "
+            f"{stress.price_correlation:g}, a stress test finds {percent(stress.observed, 1)}."
         )
     return text
 
@@ -103,34 +109,36 @@ def _where(results: Results) -> str:
 
 
 def _what_limits(results: Results) -> str:
+    if (limits := results.tables.get("limits")) is None:
+        return ""
     sentences = []
-    if (limits := results.tables.get("limits")) is not None:
-        limits = limits[limits.plan == "recommended"]
-        if len(gaining := limits[limits.vehicles_gained >= 1]):
-            top = gaining.iloc[0]
+    for plan in ("recommended", "deterministic"):
+        tried = limits[(limits.plan == plan) & limits.vehicles_gained.notna()]
+        if len(gaining := tried[tried.vehicles_gained >= 1]):
+            top = gaining.loc[gaining.vehicles_gained.idxmax()]
             sentences.append(
-                f"The {limit_name(top.limit, top['name'])} limits it: one more {top.unit} adds "
-                f"{number(top.vehicles_gained)} FCVs and saves {amount(top.resolved_worth)} {results.currency}."
+                f"The {limit_name(top)} holds back the {plan} plan: one more {top.unit} adds "
+                f"{number(top.vehicles_gained)} FCVs."
             )
-        elif len(limits):
-            top = limits.iloc[0]
-            tried = ", though easing it adds no FCVs" if pd.notna(top.vehicles_gained) else ""
-            sentences.append(
-                f"The costliest limit is the {limit_name(top.limit, top['name'])}{tried}."
-            )
-    if (table := results.tables.get("break_even")) is not None:
-        cost = table.urban_co2_cost_per_t[table.generation_emissions].iloc[0]
-        own = results.inputs.parameters.urban_co2_cost_per_t
-        if pd.isna(cost):
-            sentences.append("No value for the CO₂ that FCVs avoid would make them pay.")
-        elif cost == 0:
-            sentences.append("With every input as expected, FCVs pay even with no credit for CO₂.")
-        else:
-            sentences.append(
-                f"With every input as expected, FCVs pay once a tonne of CO₂ avoided is worth "
-                f"{number(cost)} {results.currency}; this study takes {own:g}."
-            )
+            break
+        if len(tried):
+            sentences.append(f"Easing the {plan} plan's costliest limits adds no FCVs.")
     return " ".join(sentences)
+
+
+def _when_it_pays(results: Results) -> str:
+    if (table := results.tables.get("break_even")) is None:
+        return ""
+    cost = table.urban_co2_cost_per_t[table.generation_emissions].iloc[0]
+    if pd.isna(cost):
+        return "No value for the CO₂ that FCVs avoid would make them pay."
+    if cost == 0:
+        return "With every input as expected, FCVs pay even with no credit for CO₂."
+    return (
+        f"With every input as expected, FCVs pay once a tonne of CO₂ avoided is worth "
+        f"{number(cost)} {results.currency}; this study takes "
+        f"{results.inputs.parameters.urban_co2_cost_per_t:g}."
+    )
 
 
 def _how_sure(results: Results) -> str:

@@ -82,11 +82,15 @@ def panels(title: str, count: int, height_in: float, **sharing: Any) -> tuple[Fi
 def ranking(title: str, names: Sequence[str], row_in: float = 0.23) -> tuple[Figure, Axes]:
     """A chart with a named row for each entry, the first on top."""
     figure, axes = chart(title, 1.7 + row_in * max(len(names), 2))
-    axes.set_yticks(range(len(names)), [short(name, 32) for name in names], fontsize=9)
+    name_rows(axes, names)
+    return figure, axes
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    axes.set_yticks(range(len(names)), [short(name, 34) for name in names], fontsize=9)
     axes.set_ylim(max(len(names), 1) - 0.5, -0.5)
     axes.grid(False, axis="y")
     axes.tick_params(axis="y", length=0)
-    return figure, axes
 
 
 def legend(figure: Figure, entries: Axes | list[tuple[Any, str]], columns: int = 2) -> None:

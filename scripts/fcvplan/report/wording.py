@@ -1,6 +1,6 @@
 """Numbers and names as a reader would say them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -27,7 +27,7 @@ _LIMITS = {
     "plant_size": "plant size in {}",
     "corridor_forward": "corridor {}",
     "corridor_reverse": "corridor {}, in reverse",
-    "generation": "generation in {}",
+    "generation": "{technology} generation in {}",
     "imports": "imports at {}",
     "exports": "exports at {}",
     "transition_curve": "transition curve",
@@ -76,8 +76,8 @@ def joined(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def limit_name(limit: str, name: str) -> str:
-    return _LIMITS[limit].format(name)
+def limit_name(row: Mapping[str, Any]) -> str:
+    return _LIMITS[row["limit"]].format(row["name"], technology=row["technology"])
 
 
 def capital(text: str) -> str:

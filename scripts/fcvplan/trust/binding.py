@@ -16,9 +16,10 @@ from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve, solve_model
 from fcvplan.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.trust.limits import KINDS, eased
+from fcvplan.trust.limits import KINDS, ON_FCVS, eased
 
 Worths = dict[tuple[str, tuple[str, ...]], float]
+_NAMED = ["rank", "limit", "name", "technology", "unit"]
 _CONFIRMED = ["resolved_worth", "resolved_gap", "vehicles_gained"]
 
 
@@ -50,11 +51,13 @@ def what_binds(
 
     worths = _worths(matrix, row_duals, column_duals) | {("route_load", ()): _route_worth(matrix)}
     ranked = sorted((item for item in worths.items() if item[1] >= 1), key=lambda item: -item[1])
+    # The grid's limits save money with or without FCVs, and may fill the top of the list.
+    on_fcvs = next((name for name, _ in ranked if name[0] in ON_FCVS), None)
     rows = []
     for rank, ((limit, key), worth) in enumerate(ranked, start=1):
-        row = {"rank": rank, "limit": limit, "name": ", ".join(key), "unit": KINDS[limit].unit}
-        row["worth"] = worth
-        if rank <= confirm:
+        row = {"rank": rank, "limit": limit, "unit": KINDS[limit].unit, "worth": worth}
+        row["name"], row["technology"] = (*key, "", "")[:2]
+        if rank <= confirm or (confirm and (limit, key) == on_fcvs):
             # The difference of two solves must stand clear of their gaps.
             close = replace(settings, gap=max(worth / 100, plan.summary["gap"]), gap_share=0)
             again = solve(eased(inputs, limit, key), close, m.budget, m.deviation).summary
@@ -62,7 +65,7 @@ def what_binds(
             row["resolved_gap"] = max(plan.summary["gap"], again["gap"])
             row["vehicles_gained"] = round(again["vehicles"] - plan.summary["vehicles"], 3)
         rows.append(row)
-    limits = pd.DataFrame(rows, columns=["rank", "limit", "name", "unit", "worth", *_CONFIRMED])
+    limits = pd.DataFrame(rows, columns=[*_NAMED, "worth", *_CONFIRMED])
 
     power = _per_unit(m, matrix, m.power_balance, ["zone", "period", "year"], row_duals)
     hydrogen = _per_unit(m, matrix, m.hydrogen_balance, ["zone", "year"], row_duals)

@@ -30,6 +30,7 @@ KINDS = {
     "transition_curve": Kind("years", (), "max_penetration", "basis point", BASIS_POINT),
     "route_load": Kind("parameters", (), "route_max_t_per_day", "t a day"),
 }
+ON_FCVS = ("build_rate", "plant_size", "transition_curve", "route_load")
 
 
 def eased(inputs: Inputs, limit: str, key: tuple[str, ...]) -> Inputs:

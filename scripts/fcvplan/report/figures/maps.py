@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from fcvplan.report.figures.places import is_located, label_zones, places
 from fcvplan.report.results import Results
-from fcvplan.report.style import BLUE, GREEN, GREY, ORANGE, RED, chart, legend
+from fcvplan.report.style import BLUE, GREEN, GREY, ORANGE, RED, WIDTH_IN, chart, legend
 from fcvplan.report.wording import number
 
 # The least loading of each class of corridor.
@@ -39,14 +39,14 @@ def _map(results: Results, plan: str) -> Figure:
     zones = places(results.inputs).join(plants.set_index("zone").plant_mw)
     zones = zones.sort_values("plant_mw", ascending=False, kind="stable")
     built = zones.plant_mw > 0
-    largest_pt = 13 if len(zones) <= 30 else 8
+    largest_pt = 10 if len(zones) <= 30 else 7
     zones["radius"] = np.maximum(
         largest_pt * np.sqrt(zones.plant_mw / (zones.plant_mw.max() or 1)), 2
     )
     digits = 0 if zones.plant_mw.max() >= 100 else 1
     zones["note"] = [f" {number(mw, digits)}" if mw else "" for mw in zones.plant_mw]
 
-    figure, axes = chart(f"The {plan} plan in {results.last_year}", 5 if len(zones) > 1 else 2.2)
+    figure, axes = chart(f"The {plan} plan in {results.last_year}", _height_in(zones))
     notes = [] if is_located(results.inputs) or len(zones) == 1 else ["Positions are schematic."]
     notes += [f"The {_MOST_NAMES} largest are named."] if len(zones) > _MOST_NAMES else []
     axes.set_title(" ".join(notes))
@@ -61,11 +61,16 @@ def _map(results: Results, plan: str) -> Figure:
             entries.append((Line2D([], [], linestyle="", markersize=8, mec=edge, **look), name))
     entries += _draw_corridors(axes, zones, flows) + _draw_routes(axes, zones, routes)
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.13)
+    axes.margins(0.1)
     axes.set_axis_off()
     legend(figure, entries)
     label_zones(axes, zones, _MOST_NAMES)
     return figure
+
+
+def _height_in(zones: pd.DataFrame) -> float:
+    shape = np.ptp(zones.y) / (np.ptp(zones.x) or 1e-9)
+    return float(np.clip(1.3 + WIDTH_IN * shape, 2.4, 5.6))
 
 
 def _draw_corridors(axes: Axes, zones: pd.DataFrame, flows: pd.DataFrame) -> list[tuple[Any, str]]:

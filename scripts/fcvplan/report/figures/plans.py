@@ -1,5 +1,7 @@
 """The two headline plans, year by year."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -17,7 +19,7 @@ from fcvplan.report.style import (
     say,
     short,
 )
-from fcvplan.report.wording import PARTS, capital, number, scale
+from fcvplan.report.wording import PARTS, brief, capital, number, scale
 
 
 def build_out(results: Results) -> Figure:
@@ -86,10 +88,16 @@ def costs(results: Results) -> Figure:
         axes.barh(rows, values, 0.38, color=look["color"], label=capital(plan))
         for row, value in zip(rows, values, strict=True):
             text = number(value, 1 if 0 < abs(value) < 10 else 0)
-            axes.text(max(value, 0), row, f" {text}", va="center", fontsize=8.5)
+            beside: dict[str, Any] = {
+                "xytext": (3, 0),
+                "textcoords": "offset points",
+                "va": "center",
+            }
+            axes.annotate(text, (max(value, 0), row), fontsize=8.5, **beside)
     axes.axvline(0, color=INK, linewidth=0.8)
     axes.margins(x=0.25)
     axes.locator_params(axis="x", nbins=4)
+    axes.xaxis.set_major_formatter(lambda value, _: brief(value))
     axes.set_xlabel(capital(unit))
     legend(figure, axes)
     return figure

@@ -39,7 +39,7 @@ def emission_cost_sweep(results: Results) -> Figure:
 
 def cost_by_budget(results: Results) -> Figure:
     """Figure 6."""
-    figure, axes = chart("The cost that each budget guarantees")
+    figure, axes = chart("The robust cost under each budget")
     size, unit = scale(results.tables["robust_sweep"].objective.abs().max(), results.currency)
     _plot_sweep(figure, axes, results, "budget", "objective", y_unit=size)
     axes.set(xlabel=BUDGET, ylabel=f"Robust cost, {unit}")

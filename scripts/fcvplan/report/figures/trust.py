@@ -22,6 +22,8 @@ from fcvplan.report.style import (
     chart,
     count_axis,
     legend,
+    name_rows,
+    panels,
     ranking,
     say,
     short,
@@ -78,22 +80,21 @@ def vehicle_ranges(results: Results) -> Figure:
 
 def limits(results: Results) -> Figure:
     table = results.tables["limits"]
-    table = table[table.plan == "recommended"].head(10).reset_index(drop=True)
-    names = [capital(limit_name(row.limit, row.name)) for row in table.itertuples()]
-    figure, axes = ranking(
-        "What one more unit of each limit is worth to the recommended plan", names, 0.28
-    )
-    size, unit = scale(table.worth.max(), results.currency)
-    axes.set_xlabel(f"Saving, {unit}")
-    if table.empty:
-        say(axes, "No limit binds")
-        return figure
-    axes.barh(table.index, table.worth / size, 0.65, color=BLUE, label="From the duals")
-    if table.resolved_worth.notna().any():
-        axes.plot(
-            table.resolved_worth / size, table.index, "D", color=ORANGE, ms=6, label="Solved again"
-        )
-    legend(figure, axes)
+    figure, rows = panels("What one more unit of each limit is worth", 2, 5.2)
+    entries = {}
+    for axes, plan in zip(rows, PLANS, strict=True):
+        top = table[table.plan == plan].head(6).reset_index(drop=True)
+        name_rows(axes, [capital(limit_name(row)) for row in top.to_dict("records")])
+        size, unit = scale(top.worth.max(), results.currency)
+        axes.set(title=capital(plan), xlabel=f"Saving, {unit}")
+        if top.empty:
+            say(axes, "No limit binds")
+            continue
+        entries["From the duals"] = axes.barh(top.index, top.worth / size, 0.65, color=BLUE)
+        if top.resolved_worth.notna().any():
+            look: dict[str, Any] = {"color": ORANGE, "marker": "D", "zorder": 3}
+            entries["Solved again"] = axes.scatter(top.resolved_worth / size, top.index, **look)
+    legend(figure, [(handle, name) for name, handle in entries.items()])
     return figure
 
 
