@@ -1,12 +1,16 @@
 # The whole study: case -> inputs -> plans -> sensitivity -> robust sweep -> trust -> report.
 
+import os
 import sys
 from pathlib import Path
 
 # This folder, also when the workflow is used as a module.
 ROOT = Path(str(workflow.current_basedir)).absolute()
 if (ROOT / "scripts" / "fcvplan").is_dir():
-    sys.path.insert(0, str(ROOT / "scripts"))
+    # A checkout runs its own library, here and in each job, even if another is installed.
+    paths = [str(ROOT / "scripts"), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    sys.path.insert(0, paths[0])
 
 
 include: "rules/common.smk"

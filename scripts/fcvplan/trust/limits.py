@@ -40,6 +40,6 @@ def eased(inputs: Inputs, limit: str, key: tuple[str, ...]) -> Inputs:
     if not isinstance(table, pd.DataFrame):
         changed = replace(table, **{kind.column: getattr(table, kind.column) + kind.step})
     else:
-        rows = (table[list(kind.key)] == key).all(axis=1) & (table[kind.column] > 0)
+        rows = (table[list(kind.key)] == list(key)).all(axis=1) & (table[kind.column] > 0)
         changed = table.assign(**{kind.column: table[kind.column] + kind.step * rows})
     return replace(inputs, **{kind.table: changed})
