@@ -33,13 +33,16 @@ SMALL_STUDY = {
 }
 
 
+def snakemake_command(folder, workflow=ROOT):
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(workflow / "Snakefile")]
+    return [*command, "--configfile", str(Path(folder, "study.yaml")), "--cores", "2"]
+
+
 def run_snakemake(folder, *arguments, config=None, workflow=ROOT, check=True):
     """Run the workflow in `folder`. `config` is saved there, for this run and later ones."""
-    configfile = Path(folder, "study.yaml")
     if config is not None:
-        configfile.write_text(yaml.safe_dump(config), encoding="utf-8")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(workflow / "Snakefile")]
-    command += ["--configfile", str(configfile), "--cores", "2", *arguments]
+        Path(folder, "study.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    command = [*snakemake_command(folder, workflow), *arguments]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
