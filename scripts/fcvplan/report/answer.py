@@ -91,12 +91,12 @@ def _where(results: Results) -> str:
     if plants.empty:
         return ""
     digits = 0 if plants.plant_mw.sum() >= 100 else 1
-    largest = plants.nlargest(3, "plant_mw")
+    largest = plants.nlargest(4 if len(plants) == 4 else 3, "plant_mw")
     shares = [
         f"{number(row.plant_mw, digits)}\u00a0MW in {row.zone}" for row in largest.itertuples()
     ]
     if others := len(plants) - len(largest):
-        shares.append(f"the rest in {others} other zone{'s' * (others > 1)}")
+        shares.append(f"the rest in {others} other zones")
     where = f": {joined(shares)}" if len(plants) > 1 else f", all in {plants.zone.iloc[0]}"
     trucks = plan.summary["most_trucks"]
     carried = (
@@ -114,7 +114,7 @@ def _what_limits(results: Results) -> str:
     sentences = []
     for plan in ("recommended", "deterministic"):
         tried = limits[(limits.plan == plan) & limits.vehicles_gained.notna()]
-        if len(gaining := tried[tried.vehicles_gained >= 1]):
+        if len(gaining := tried.query("vehicles_gained >= 1 and resolved_worth > resolved_gap")):
             top = gaining.loc[gaining.vehicles_gained.idxmax()]
             sentences.append(
                 f"The {limit_name(top)} holds back the {plan} plan: one more {top.unit} adds "
@@ -122,7 +122,7 @@ def _what_limits(results: Results) -> str:
             )
             break
         if len(tried):
-            sentences.append(f"Easing the {plan} plan's costliest limits adds no FCVs.")
+            sentences.append(f"No limit that was tried holds back the {plan} plan's FCVs.")
     return " ".join(sentences)
 
 

@@ -29,7 +29,7 @@ GREY, INK = "#A6A6A6", "#222222"
 FIRST: dict[str, Any] = {"color": BLUE, "marker": "o"}
 SECOND: dict[str, Any] = {"color": ORANGE, "marker": "s", "linestyle": "--"}
 PLANS = {"recommended": FIRST, "deterministic": SECOND}
-WIDTH_IN = 5.2
+WIDTH_IN = 4.9
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -42,7 +42,8 @@ _STYLE: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
     "font.size": 10,
     "grid.color": "#E8E8E8",
-    "legend.fontsize": 9.5,
+    "legend.columnspacing": 1.2,
+    "legend.fontsize": 9,
     "legend.frameon": False,
     "lines.markersize": 4,
     "savefig.dpi": 170,
@@ -75,7 +76,7 @@ def chart(title: str, height_in: float = 3.6) -> tuple[Figure, Axes]:
 
 def panels(title: str, count: int, height_in: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(WIDTH_IN, height_in))
-    figure.suptitle(textwrap.fill(title, 52), x=0.01, ha="left", fontsize=11, fontweight="bold")
+    figure.suptitle(textwrap.fill(title, 48), x=0.01, ha="left", fontsize=11, fontweight="bold")
     return figure, list(figure.subplots(count, squeeze=False, **sharing)[:, 0])
 
 

@@ -53,21 +53,24 @@ def build_out(results: Results) -> Figure:
 
 
 def vehicles(results: Results) -> Figure:
-    """Twice: the curve is often so far above the plans that it would flatten them."""
-    figure, (close, whole) = panels("FCVs against the transition curve", 2, 5.2, sharex=True)
-    years, largest = results.inputs.years, 0.0
-    for plan, look in PLANS.items():
+    """With a close-up too, where the curve is so far above the plans that it flattens them."""
+    years, shares = results.inputs.years, {}
+    for plan in PLANS:
         totals = results.plans[plan].tables["vehicles"].groupby("year")[["vehicles", "fleet"]].sum()
-        share = (100 * totals.vehicles / totals.fleet).fillna(0)
-        largest = max(largest, share.max())
-        for axes in (close, whole):
-            axes.plot(share.index, share, label=capital(plan), clip_on=False, **look)
-    for axes, title in ((close, "The plans"), (whole, "The whole curve")):
-        axes.plot(years.year, 100 * years.max_penetration, ":", color=INK, label="Transition curve")
-        axes.set(title=title, ylabel="% of the fleet", ylim=(0, None))
-    close.set_ylim(0, 1.15 * largest or 1)
-    by_year(whole, years.year)
-    legend(figure, close, 3)
+        shares[plan] = (100 * totals.vehicles / totals.fleet).fillna(0)
+    largest, curve = max(share.max() for share in shares.values()), 100 * years.max_penetration
+    count = 2 if 0 < 3 * largest < curve.max() else 1
+    figure, rows = panels("FCVs against the transition curve", count, 2 + 1.6 * count, sharex=True)
+    for axes in rows:
+        for plan, share in shares.items():
+            axes.plot(share.index, share, label=capital(plan), clip_on=False, **PLANS[plan])
+        axes.plot(years.year, curve, ":", color=INK, label="Transition curve")
+        axes.set(ylabel="% of the fleet", ylim=(0, 1.08 * curve.max() or 1))
+    if count == 2:
+        rows[0].set(title="Close up", ylim=(0, 1.15 * largest))
+        rows[1].set(title="The whole curve")
+    by_year(rows[-1], years.year)
+    legend(figure, rows[0], 3)
     return figure
 
 

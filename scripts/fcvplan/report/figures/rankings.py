@@ -46,7 +46,9 @@ def regret(results: Results) -> Figure:
     shown = table.head(_MOST_ROWS).reset_index(drop=True)
     figure, axes = ranking(_title("Regret beside ADI", table), shown.parameter.map(label))
     real, felt = shown[shown.regret > shown.gap + 1], shown[shown.adi > 1]
-    least = _log_axis(axes, pd.concat([real.ci_high, felt.adi]), pd.concat([real.regret, felt.adi]))
+    least = _log_axis(
+        axes, pd.concat([real.ci_high, felt.adi]), pd.concat([real.regret, felt.adi / 10])
+    )
     _dots(axes, real, "regret", least, color=BLUE, marker="o", label="Regret, with 95 % interval")
     axes.plot(felt.adi, felt.index, "s", color=ORANGE, fillstyle="none", ms=6, label="ADI")
     _mark_nil(axes, shown.index.difference(real.index), "no regret")

@@ -103,7 +103,7 @@ def power_prices(results: Results) -> Figure:
     hours = results.inputs.periods.hours_per_year.sum()
     table["value"] = table.price_per_mwh * table.hours_per_year / hours
     title = "Marginal price of off-peak power, deterministic plan"
-    return _by_zone(results, table, title, f"{results.currency}/MWh, mean of the periods")
+    return _by_zone(results, table, title, f"{results.currency}/MWh, mean")
 
 
 def hydrogen_costs(results: Results) -> Figure:
