@@ -17,3 +17,6 @@ robust:
 
 regret:
   draws: 10
+
+ranges:
+  net_benefit: []

@@ -8,10 +8,11 @@ import pyomo.core as pyo
 from fcvplan.errors import SolveError
 from fcvplan.model.exact import tighten
 from fcvplan.plan.holding import held_at
-from fcvplan.plan.matrix import Matrix
+from fcvplan.plan.matrix import Matrix, solution_of
 from fcvplan.plan.plain import solve_plainly
-from fcvplan.plan.search import Search
+from fcvplan.plan.search import NO_SOLUTION, Search
 from fcvplan.plan.settings import OPTIMAL, Outcome, Settings, no_plan
+from fcvplan.plan.steps import has_ceiling
 
 
 def optimise(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
@@ -38,6 +39,9 @@ def cost_without_fcvs(model: pyo.ConcreteModel, settings: Settings) -> float | N
 
 def _solve_directly(model: pyo.ConcreteModel, settings: Settings) -> Outcome:
     matrix = Matrix(model)
-    best, outcome = Search(matrix, settings).run()
+    search = Search(matrix, settings)
+    # Under a cost ceiling feasible trucks are hard to find, so start from those in the model.
+    known = search.with_pattern(solution_of(model)) if has_ceiling(model) else NO_SOLUTION
+    best, outcome = search.run(known)
     matrix.write(best.x)
     return outcome

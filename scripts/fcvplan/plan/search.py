@@ -18,7 +18,7 @@ from fcvplan.plan.matrix import Matrix
 from fcvplan.plan.priced import price_out_grid
 from fcvplan.plan.program import Program, Status
 from fcvplan.plan.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
-from fcvplan.plan.steps import NEAR, PRICED, WHOLE, Step, steps_for
+from fcvplan.plan.steps import PRICED, WHOLE, Step, steps_for
 
 _INTEGRALITY = 1e-7
 _ROUNDING = 1e-6
@@ -94,7 +94,7 @@ class Search:
                 found = Solution(info.objective_function_value + self.baseline, program.solution())
                 real = self.with_pattern(found.x)
                 best = min(best, real, key=lambda solution: solution.value)
-            if step is not NEAR and found is not NO_SOLUTION:
+            if not step.near and found is not NO_SOLUTION and ended in (Status.kOptimal, *_LIMITS):
                 bound = max(bound, info.mip_dual_bound + self.baseline)
             if best.value - bound <= self.allowed_gap(best.value):
                 return best, Outcome(OPTIMAL, bound)
@@ -104,7 +104,7 @@ class Search:
                 return best, Outcome(_LIMITS[ended], bound)
         if ended in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             raise InfeasibleError("No plan satisfies the case.")
-        if found is NO_SOLUTION:
+        if found is NO_SOLUTION or ended not in (Status.kOptimal, *_LIMITS):
             raise no_plan(self.settings, _LIMITS.get(ended, ended.name).replace("_", " "))
         # The MILP's own answer is cheaper through a short load, for which the caller adds binaries.
         return found, Outcome(_LIMITS.get(ended, OPTIMAL), bound)
@@ -123,13 +123,13 @@ class Search:
             mip_max_nodes=settings.node_limit or highspy.kHighsIInf,
             mip_find_analytic_centre=False,
         )
-        if step is not WHOLE:
+        if step.priced:
             price_out_grid(program, self._relaxed.duals()[0], relaxed.x)
-        if step is NEAR:
+        if step.near:
             program.set_bounds(self._trucks, *self._near(relaxed.x[self._trucks]))
         program.set_options(**step.options)
         program.set_integers()
-        if step is not NEAR and best is not NO_SOLUTION:
+        if not step.near and best is not NO_SOLUTION:
             integers = self.matrix.integers
             program.highs.setSolution(len(integers), integers, best.x[integers].round())
         return program
