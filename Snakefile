@@ -46,6 +46,7 @@ rule solve:
         [study.plan(charged) for charged in EMISSIONS],
         study.table("emission_cost_sweep"),
         figures("solve"),
+        rules.record.output,
     localrule: True
 
 
@@ -54,6 +55,7 @@ rule sensitivity:
         study.table("adi"),
         study.table("worst_case"),
         figures("sensitivity"),
+        rules.record.output,
     localrule: True
 
 
@@ -61,6 +63,7 @@ rule robust:
     input:
         study.table("robust_sweep"),
         figures("robust"),
+        rules.record.output,
     localrule: True
 
 
@@ -68,12 +71,14 @@ rule trust:
     input:
         [study.table(name) for name in study.trust_tables],
         figures("trust"),
+        rules.record.output,
     localrule: True
 
 
 rule scenarios:
     input:
         study.table("scenarios"),
+        rules.record.output,
     localrule: True
 
 

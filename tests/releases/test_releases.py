@@ -1,0 +1,76 @@
+"""What a release stored, and what was written against it, still works. Never edit the samples."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+import fcvplan
+from fcvplan.cli.main import main
+from fcvplan.study.config import load_config
+from helpers import ROOT, SMALL_STUDY, run_snakemake
+
+RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def holds(new, old):
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    return new == old
+
+
+@each_release
+def test_its_config_opens_whole(release, monkeypatch):
+    monkeypatch.chdir(release)
+    stored = yaml.safe_load((release / "config.yaml").read_text())
+    assert holds(load_config(stored, ROOT), stored)
+
+
+@each_release
+def test_its_plan_opens_whole_and_its_case_gives_that_plan_again(release):
+    stored = fcvplan.read_plan(release / "plan")
+    again = fcvplan.solve(fcvplan.load_case(release / "case"), budget=stored.summary["budget"])
+    gap = stored.summary["gap"] + again.summary["gap"] + 1
+    assert again.summary["objective"] == pytest.approx(stored.summary["objective"], abs=gap)
+    assert set(stored.summary) <= set(again.summary)
+    for path in (release / "plan").glob("*.csv"):
+        pd.testing.assert_frame_equal(stored.tables[path.stem], pd.read_csv(path))
+        assert set(stored.tables[path.stem]) <= set(again.tables[path.stem])
+
+
+def test_a_later_format_is_refused(tmp_path):
+    (tmp_path / "summary.json").write_text('{"format_version": 99}')
+    with pytest.raises(fcvplan.FcvplanError, match="later fcvplan"):
+        fcvplan.read_plan(tmp_path)
+
+
+def test_released_python_names_remain():
+    names = "Case CaseError FcvplanError InfeasibleError Plan SolveError load_case read_plan solve"
+    assert all(callable(getattr(fcvplan, name)) for name in names.split())
+
+
+@pytest.mark.parametrize(
+    ("command", "flags"),
+    [
+        ("init", "--case --xlsx"),
+        ("solve", "--out --set --budget --gap --time-limit --solver"),
+        ("export", "--out --set --budget"),
+        ("fit", "--out"),
+        ("benchmark", "--draws --only"),
+        ("import-ieso", "--out --window --allow-part-years --carry-to --overwrite"),
+        ("import-ieso", "--import-price-ratio --export-price-ratio"),
+    ],
+)
+def test_released_flags_remain(command, flags, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert set(flags.split()) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
+
+
+def test_released_targets_remain(tmp_path):
+    targets = "all check prepare solve sensitivity robust trust scenarios tables report"
+    run = run_snakemake(tmp_path, "--dry-run", *targets.split(), config=SMALL_STUDY)
+    assert "solve_robust" in run.stdout
