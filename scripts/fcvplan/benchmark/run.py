@@ -35,7 +35,10 @@ def scaling(case: Case, draws: int) -> Iterator[str]:
 
 
 def large(case: Case, draws: int) -> Iterator[str]:
-    inputs, parameters = _prepared(generated_case(case, 100))
+    """Zone by zone. With uniform penetration each draw would be a large MILP of its own."""
+    inputs, parameters = _prepared(
+        generated_case(case.with_parameters(uniform_penetration=False), 100)
+    )
     yield _line(
         "100 zones, three parameters", timed(solve_fast, inputs, _some(parameters), draws, SETTINGS)
     )

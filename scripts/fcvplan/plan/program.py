@@ -10,6 +10,8 @@ from fcvplan.plan.matrix import Matrix, solution_of
 
 Status = highspy.HighsModelStatus
 _AUTOMATIC, _DEVEX = -1, 1
+# From about this many rows of a meshed grid, a cold start is quicker by interior point.
+_LARGE = 8000
 
 
 class Program:
@@ -21,6 +23,7 @@ class Program:
         # Steepest-edge weights would be worked out afresh after every change to the matrix.
         self.set_options(output_flag=False, threads=1, simplex_dual_edge_weight_strategy=_DEVEX)
         rows, costs = matrix.rows.matrix, matrix.objective.matrix.toarray()[0]
+        self._large = rows.shape[0] >= _LARGE
         self.highs.addVars(len(costs), matrix.lower, matrix.upper)
         self.set_costs(np.arange(len(costs)), costs)
         self.highs.changeObjectiveOffset(matrix.objective.constants[0])
@@ -44,15 +47,25 @@ class Program:
         for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
             self.highs.changeCoeff(*entry)
 
+    def twin(self) -> "Program":
+        """A new program on the same matrix, which starts from this one's basis."""
+        other = Program(self.matrix)
+        if (basis := self.highs.getBasis()).valid:
+            other.highs.setBasis(basis)
+        return other
+
     def set_integers(self) -> None:
         self.set_options(simplex_dual_edge_weight_strategy=_AUTOMATIC)
         self.set_options(simplex_iteration_limit=highspy.kHighsIInf)
+        if self._large and self.highs.getNumRow() == len(self.matrix.constraints):
+            self.set_options(mip_lp_solver="ipm")
         kinds = np.full(len(self.matrix.integers), highspy.HighsVarType.kInteger)
         self.highs.changeColsIntegrality(len(kinds), self.matrix.integers, kinds)
 
     def solve(self) -> float:
         """The optimal value of the linear program, which is infinite if it is infeasible."""
-        for method in ("simplex", "ipm"):
+        cold_and_large = self._large and not self.highs.getBasis().valid
+        for method in ("ipm", "simplex") if cold_and_large else ("simplex", "ipm"):
             self.set_options(solver=method)
             self.highs.run()
             status = self.highs.getModelStatus()

@@ -15,6 +15,7 @@ import numpy as np
 from fcvplan.errors import InfeasibleError
 from fcvplan.model.exact import trucks_needed
 from fcvplan.plan.matrix import Matrix
+from fcvplan.plan.near import restrict_to_near
 from fcvplan.plan.priced import price_out_grid
 from fcvplan.plan.program import Program, Status
 from fcvplan.plan.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
@@ -41,7 +42,7 @@ class Search:
         self.matrix, self.settings, m = matrix, settings, matrix.model
         self.change: Callable[[Program], None] = lambda program: None
         self.baseline = 0.0
-        self._relaxed = Program(matrix)
+        self.relaxed = Program(matrix)
         self._trucks, self._loads = matrix.columns(m.trucks), matrix.columns(m.shipped_t_per_day)
         self._purchases = matrix.columns(m.cabs_bought, m.trailers_bought)
 
@@ -54,8 +55,8 @@ class Search:
         return bool(np.all(np.abs(integers - integers.round()) <= _INTEGRALITY))
 
     def relax(self) -> Solution:
-        self.change(self._relaxed)
-        return _solved(self._relaxed)
+        self.change(self.relaxed)
+        return _solved(self.relaxed)
 
     def with_pattern(self, pattern: np.ndarray) -> Solution:
         """The best plan that has the trucks and binaries of the solution `pattern`."""
@@ -94,6 +95,8 @@ class Search:
                 found = Solution(info.objective_function_value + self.baseline, program.solution())
                 real = self.with_pattern(found.x)
                 best = min(best, real, key=lambda solution: solution.value)
+            if best is NO_SOLUTION:
+                best = self._rounded_down(relaxed.x)
             if not step.near and found is not NO_SOLUTION and ended in (Status.kOptimal, *_LIMITS):
                 bound = max(bound, info.mip_dual_bound + self.baseline)
             if best.value - bound <= self.allowed_gap(best.value):
@@ -109,9 +112,16 @@ class Search:
         # The MILP's own answer is cheaper through a short load, for which the caller adds binaries.
         return found, Outcome(_LIMITS.get(ended, OPTIMAL), bound)
 
+    def _rounded_down(self, x: np.ndarray) -> Solution:
+        """A fallback with only full trucks: poor, but nearly always feasible."""
+        pattern, par = x.copy(), self.matrix.model.inputs.parameters
+        full = np.floor(x[self._loads] / par.truck_capacity_t + _INTEGRALITY)
+        pattern[self._trucks] = full * (x[self._loads] >= par.route_min_t_per_day)
+        return self.with_pattern(pattern)
+
     @cached_property
     def _fixed(self) -> Program:
-        return Program(self.matrix)
+        return self.relaxed.twin()
 
     def _milp(self, step: Step, relaxed: Solution, best: Solution) -> Program:
         program, settings = Program(self.matrix), self.settings
@@ -124,24 +134,15 @@ class Search:
             mip_find_analytic_centre=False,
         )
         if step.priced:
-            price_out_grid(program, self._relaxed.duals()[0], relaxed.x)
-        if step.near:
-            program.set_bounds(self._trucks, *self._near(relaxed.x[self._trucks]))
+            price_out_grid(program, self.relaxed.duals()[0], relaxed.x)
         program.set_options(**step.options)
         program.set_integers()
+        if step.near:
+            restrict_to_near(program, relaxed.x)
         if not step.near and best is not NO_SOLUTION:
             integers = self.matrix.integers
             program.highs.setSolution(len(integers), integers, best.x[integers].round())
         return program
-
-    def _near(self, trucks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """One truck either way, on the roads that the relaxation uses in or beside that year."""
-        routes = list(self.matrix.model.routes)
-        used = {route for route, count in zip(routes, trucks, strict=True) if count > _INTEGRALITY}
-        near = [any((a, b, year + shift) in used for shift in (-1, 0, 1)) for a, b, year in routes]
-        lower = np.maximum(np.floor(trucks + _INTEGRALITY) - 1, 0)
-        upper = np.minimum(np.ceil(trucks - _INTEGRALITY) + 1, self.matrix.upper[self._trucks])
-        return lower, upper * near
 
 
 def _solved(program: Program) -> Solution:

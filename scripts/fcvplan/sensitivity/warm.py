@@ -174,7 +174,7 @@ class _Batch:
 
     @cached_property
     def _without_fcvs(self) -> Program:
-        program = Program(self.matrix)
+        program = self.search.relaxed.twin()
         columns = self.matrix.columns(self.matrix.model.penetration_bp)
         program.set_bounds(columns, np.zeros(len(columns)), np.zeros(len(columns)))
         return program

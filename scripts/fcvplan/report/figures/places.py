@@ -45,7 +45,7 @@ def label_zones(axes: Axes, zones: pd.DataFrame, most: int) -> None:
     centres = axes.transData.transform(zones[["x", "y"]].to_numpy())
     radii = zones.radius.to_numpy() * figure.dpi / 72
     taken = [Bbox([c - r, c + r]) for c, r in zip(centres, radii, strict=True)]
-    for zone in zones.head(most).itertuples():
+    for zone, centre in zip(zones.head(most).itertuples(), centres, strict=False):
         texts = [
             axes.annotate(
                 f"{short(zone.Index)}{zone.note}",
@@ -59,13 +59,20 @@ def label_zones(axes: Axes, zones: pd.DataFrame, most: int) -> None:
                 in_layout=False,
             )
             for reach in (zone.radius + 3, zone.radius + 9)
-            for dx, dy in _DIRECTIONS
+            for dx, dy in _roomiest_first(centre, centres)
         ]
         best = min(texts, key=lambda text: _cover(text.get_window_extent(), taken, figure.bbox))
         taken.append(best.get_window_extent())
         for text in texts:
             if text is not best:
                 text.remove()
+
+
+def _roomiest_first(centre: np.ndarray, centres: np.ndarray) -> list[tuple[int, int]]:
+    """Directions away from the nearest zones, so that a name is not taken for a neighbour's."""
+    apart = centre - centres
+    away = (apart / (1 + np.linalg.norm(apart, axis=1, keepdims=True)) ** 3).sum(axis=0)
+    return sorted(_DIRECTIONS, key=lambda direction: -(away @ direction) / np.hypot(*direction))
 
 
 def _cover(box: Bbox, taken: list[Bbox], page: Bbox) -> int:
