@@ -23,7 +23,11 @@ def results(tmp_path_factory):
     tables = {n: t.replace(names) for n, t in generated_case(like, len(NAMES)).tables().items()}
     write_workbook(tables, folder / "région.xlsx")
     drawn = ["annual_mileage", *(f"vehicle_growth.{name}" for name in NAMES[3:])]
-    config = SMALL_STUDY | {"case": "région.xlsx", "title": "<i>Names</i>", "emission_costs": [125]}
+    config = SMALL_STUDY | {
+        "case": "région.xlsx",
+        "title": "<i>Names</i> {x}",
+        "emission_costs": [125],
+    }
     run_snakemake(folder, config=config | {"sensitivity": {"draws": 3, "parameters": drawn}})
     return folder / "results" / "small"
 

@@ -1,12 +1,14 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+from fcvplan import load_case
 from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import prepare
 from fcvplan.sensitivity.shard import solve_factors
 from fcvplan.trust.regret import regret_by_draw
-from helpers import EXACT, inputs_of
+from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case
 
 
@@ -52,3 +54,14 @@ def test_trucks_that_were_not_bought_cannot_run():
     no_trucks = solve(inputs.scaled({"truck_cost_per_km": 50.0}), EXACT).summary
     assert no_trucks["most_trucks"] == 0
     assert draw.regret == pytest.approx(no_trucks["objective"] - 975_310_547, abs=5)
+
+
+def test_regret_where_the_grid_cannot_do_without_plants():
+    case = load_case(CASES / "trucks", parameters={"urban_co2_cost_per_t": 300})
+    must_run = case.generation.tail(1).assign(technology="tidal", year=2035)
+    must_run = must_run.assign(zone="Lake", capacity_mw=985, minimum_mw=985)
+    inputs = prepare(case.with_tables(generation=pd.concat([case.generation, must_run])))
+    assert solve(inputs, EXACT).summary["net_benefit"] is None
+    table = regrets(inputs, "truck_cost_per_km", [1.0, 50.0])
+    assert table.regret[1.0] == pytest.approx(0, abs=1)
+    assert table.regret[50.0] > 0

@@ -26,7 +26,7 @@ def check_draws(
     """Each parameter's lowest and highest draws, and then a seeded choice of the others."""
     true_value, sampling = solve(inputs, settings).summary["objective"], Sampling()
     nominal = Scorer(Matrix(build_model(inputs)), inputs, 1)
-    rows = []
+    rows: list[dict[str, object]] = []
     counts = map(len, np.array_split(range(sample), len(parameters)))
     for parameter, count in zip(parameters, counts, strict=True):
         shard = solve_shard(inputs, parameter, range(draws), sampling, settings, true_value)

@@ -60,12 +60,12 @@ def _elastic_model(inputs: Inputs) -> pyo.ConcreteModel:
 
     def must_take(m: pyo.ConcreteModel, *key: Any) -> tuple[float, float]:
         exports = m.export_mw[key].lb if key in m.intertie else 0
-        return 0, max(m.demand[key].demand_mw, 0) + exports
+        return 0, m.demand[key].demand_mw + exports
 
     def must_produce(m: pyo.ConcreteModel, *key: Any) -> tuple[float, float]:
         imports = m.import_mw[key].lb if key in m.intertie else 0
         must_run = sum(m.generation_mw[unit].lb for unit in m.generators_in[key])
-        return 0, must_run + imports - min(m.demand[key].demand_mw, 0)
+        return 0, must_run + imports
 
     m.short_mw = pyo.Var(list(m.power_balance), bounds=must_take)
     m.surplus_mw = pyo.Var(list(m.power_balance), bounds=must_produce)
@@ -93,7 +93,7 @@ def _binding_limits(m: pyo.ConcreteModel) -> dict[tuple[str, int], list[str]]:
     )
     for family, least, most in bounds:
         for key, dual in zip(family, column_duals[matrix.columns(family)], strict=True):
-            if abs(dual) > 1e-6 and family[key].ub > 0:
+            if abs(dual) > 1e-6 and family[key].value > _LEAST_MW:
                 what = (
                     f"{key[1]} in {key[0]}"
                     if family is m.generation_mw

@@ -109,8 +109,10 @@ class Search:
             raise InfeasibleError("No plan satisfies the case.")
         if found is NO_SOLUTION or ended not in (Status.kOptimal, *_LIMITS):
             raise no_plan(self.settings, _LIMITS.get(ended, ended.name).replace("_", " "))
-        # The MILP's own answer is cheaper through a short load, for which the caller adds binaries.
-        return found, Outcome(_LIMITS.get(ended, OPTIMAL), bound)
+        # If the MILP's own answer is cheaper, it has a short load, and the caller adds binaries.
+        return min(best, found, key=lambda solution: solution.value), Outcome(
+            _LIMITS.get(ended, OPTIMAL), bound
+        )
 
     def _rounded_down(self, x: np.ndarray) -> Solution:
         """A fallback with only full trucks: poor, but nearly always feasible."""

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from fcvplan.model.exact import TOLERANCE_T
+from fcvplan.errors import SolveError
+from fcvplan.model.exact import TOLERANCE_T, tighten
 from fcvplan.plan.matrix import Matrix
 from fcvplan.prepare.coefficients import coefficients
 from fcvplan.prepare.inputs import Inputs
@@ -19,7 +20,7 @@ class Scorer:
 
     def __init__(self, matrix: Matrix, drawn: Inputs, draws: int) -> None:
         m, last = matrix.model, matrix.model.years.last()
-        self._size = len(matrix.variables)
+        self._matrix = matrix
         self._cost = matrix.forms([m.total_cost])
         self._penetration = matrix.forms(m.penetration[zone, last] for zone in m.zones)
         fleet = coefficients(drawn)["fleet"].xs(last, level="year").to_numpy().T
@@ -40,10 +41,19 @@ class Scorer:
         short = (loads > TOLERANCE_T) & (loads < self._least_t - TOLERANCE_T)
         return not (short.any() or (self._losses.at(x) > true_mw + TOLERANCE_MW).any())
 
+    def tightens(self, x: np.ndarray) -> bool:
+        """If `x` is not exact, add the binaries that it needs. The matrix is then out of date."""
+        if self.is_exact(x):
+            return False
+        self._matrix.write(x)
+        if not tighten(self._matrix.model):
+            raise SolveError("A plan has invented losses or a short load in spite of its binaries.")
+        return True
+
     def score(self, draw: int, x: np.ndarray) -> Row:
         """`actual` is the nominal objective at the draw's variables, feasible or not."""
         # A draw's own model may have more binaries, and they come last.
-        x = x[: self._size]
+        x = x[: len(self._matrix.variables)]
         return {
             "actual": self._cost.at(x)[0],
             "vehicles": self._fleet[draw] @ self._penetration.at(x),

@@ -7,8 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pyomo.core as pyo
 
-from fcvplan.errors import InfeasibleError, SolveError
-from fcvplan.model.exact import tighten
+from fcvplan.errors import InfeasibleError
 from fcvplan.plan.matrix import Matrix
 from fcvplan.plan.program import Program
 from fcvplan.plan.search import NO_SOLUTION, Search, Solution
@@ -161,12 +160,8 @@ class _Batch:
         draw.score = self.scorer.score(draw.index, solution.x)
 
     def _require_exact(self, solution: Solution) -> None:
-        if self.scorer.is_exact(solution.x):
-            return
-        self.matrix.write(solution.x)
-        if not tighten(self.matrix.model):
-            raise SolveError("A draw's plan has invented losses in spite of its binaries.")
-        raise _NeedsBinaries
+        if self.scorer.tightens(solution.x):
+            raise _NeedsBinaries
 
     @cached_property
     def _positions(self) -> np.ndarray | None:

@@ -1,13 +1,12 @@
 """Run what a plan bought as well as the true values allow."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fcvplan.errors import InfeasibleError
 from fcvplan.model.build import build_model
-from fcvplan.model.exact import tighten
 from fcvplan.plan.matrix import Matrix
 from fcvplan.plan.program import Program
 from fcvplan.plan.search import Search
@@ -33,7 +32,7 @@ class Operator:
     """
 
     def __init__(self, inputs: Inputs, settings: Settings, without_fcvs: float | None) -> None:
-        self._settings = settings
+        self._settings = settings if without_fcvs is not None else replace(settings, gap_share=0)
         self._model = m = build_model(inputs)
         self._plant_costs = sum(
             m.year[year].discount * m.cost[part, year]
@@ -41,7 +40,7 @@ class Operator:
             for year in m.years
         )
         m.objective.set_value((m.total_cost - self._plant_costs) / m.money_unit)
-        self._baseline = -np.inf if without_fcvs is None else without_fcvs / m.money_unit
+        self._baseline = (without_fcvs or 0.0) / m.money_unit
         self._compile()
 
     def operate(self, bought: Mapping[str, np.ndarray]) -> Operation:
@@ -54,9 +53,7 @@ class Operator:
             best, outcome = self._search.run()
         except InfeasibleError:
             return Operation()
-        if not self._scorer.is_exact(best.x):
-            matrix.write(best.x)
-            tighten(m)
+        if self._scorer.tightens(best.x):
             self._compile()
             return self.operate(bought)
         return Operation(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, BboxBase
 from scipy.sparse.csgraph import shortest_path
 
 from fcvplan.prepare.inputs import Inputs
@@ -75,10 +75,10 @@ def _roomiest_first(centre: np.ndarray, centres: np.ndarray) -> list[tuple[int, 
     return sorted(_DIRECTIONS, key=lambda direction: -(away @ direction) / np.hypot(*direction))
 
 
-def _cover(box: Bbox, taken: list[Bbox], page: Bbox) -> int:
+def _cover(box: Bbox, taken: list[Bbox], page: BboxBase) -> int:
     """The area that a label would hide, and worse, the area that would fall off the page."""
 
-    def shared(other: Bbox) -> float:
+    def shared(other: BboxBase) -> float:
         both = Bbox.intersection(box, other)
         return both.width * both.height if both else 0.0
 

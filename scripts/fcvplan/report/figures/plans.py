@@ -33,7 +33,7 @@ def build_out(results: Results) -> Figure:
     sizes = pd.concat(plants.values()).max()
     sizes = sizes[sizes > 0].sort_values(ascending=False, kind="stable")
     named = sizes.index[: len(COLOURS) if len(sizes) <= len(COLOURS) else len(COLOURS) - 1]
-    entries = []
+    entries: list[tuple[Any, str]] = []
     for axes, (plan, table) in zip(rows, plants.items(), strict=True):
         layers = [(short(zone), table[zone], c) for zone, c in zip(named, COLOURS, strict=False)]
         if others := len(sizes) - len(named):

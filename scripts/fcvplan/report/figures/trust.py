@@ -81,7 +81,7 @@ def vehicle_ranges(results: Results) -> Figure:
 def limits(results: Results) -> Figure:
     table = results.tables["limits"]
     figure, rows = panels("What one more unit of each limit is worth", 2, 5.2)
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes, plan in zip(rows, PLANS, strict=True):
         top = table[table.plan == plan].head(6).reset_index(drop=True)
         name_rows(axes, [capital(limit_name(row)) for row in top.to_dict("records")])
