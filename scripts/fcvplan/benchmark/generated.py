@@ -29,7 +29,7 @@ def generated_case(like: Case, zones: int, seed: int = 0) -> Case:
             vehicles=(demand_mw * random.uniform(400, 600, zones)).round(),
             vehicle_growth=random.uniform(0.002, 0.015, zones),
             demand_growth=0.005,
-            max_build_mw_per_year=2.0,
+            max_build_mw_per_year=demand_mw * random.uniform(0.002, 0.004, zones),
             max_plant_mw=np.nan,
         ),
         demand=by_zone.assign(demand_mw=demand_mw).merge(like.periods.period, how="cross"),

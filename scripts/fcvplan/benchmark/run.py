@@ -1,12 +1,14 @@
 """The benchmark's parts. Each yields the lines to print."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from fcvplan.benchmark.accuracy import check_draws
 from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.timing import Timing, solve_baseline, solve_fast, timed
 from fcvplan.case.case import Case
 from fcvplan.plan.settings import OPTIMAL, Settings
+from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import Inputs, prepare
 from fcvplan.prepare.uncertain import uncertain_parameters
 
@@ -35,12 +37,16 @@ def scaling(case: Case, draws: int) -> Iterator[str]:
 
 
 def large(case: Case, draws: int) -> Iterator[str]:
-    """Zone by zone. With uniform penetration each draw would be a large MILP of its own."""
-    inputs, parameters = _prepared(
-        generated_case(case.with_parameters(uniform_penetration=False), 100)
-    )
-    yield _line(
-        "100 zones, three parameters", timed(solve_fast, inputs, _some(parameters), draws, SETTINGS)
+    """Draws zone by zone. Uniform penetration needs many trucks, so it gets one plan."""
+    region = generated_case(case, 100)
+    inputs, parameters = _prepared(region.with_parameters(uniform_penetration=False))
+    timing = timed(solve_fast, inputs, _some(parameters), draws, SETTINGS)
+    yield _line("100 zones, zone by zone, three parameters", timing)
+    inputs, _ = _prepared(region.with_parameters(uniform_penetration=True))
+    plan = solve(inputs, replace(SETTINGS, time_limit_s=60)).summary
+    yield (
+        f"100 zones, uniform, one plan with a limit of 60 s: {plan['status']}, with a gap of "
+        f"{plan['gap']:,.0f} on a net benefit of {plan['net_benefit'] or 0:,.0f}."
     )
 
 
