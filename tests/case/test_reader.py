@@ -5,7 +5,8 @@ import random
 import pandas as pd
 import pytest
 
-from fcvplan.case.reader import read_table
+from fcvplan.case.faults import Faults
+from fcvplan.case.reader import Source, read_source
 from fcvplan.case.spec import Column, TableSpec, name_value_table
 from fcvplan.errors import CaseError
 from fcvplan.storage import write_csv
@@ -16,6 +17,13 @@ LOADS = TableSpec(
 UNIT = name_value_table(
     "unit", (Column("size_kw"), Column("new", "boolean"), Column("life", "integer", optional=True))
 )
+
+
+def read_table(path, spec):
+    faults = Faults()
+    table = read_source(Source(path, path.name), spec, faults)
+    faults.raise_any(path)
+    return table.finished()
 
 
 @pytest.fixture

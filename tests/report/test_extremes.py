@@ -43,7 +43,7 @@ def test_100_zones_with_no_coordinates_stay_readable():
     [
         (wording.number(-0.3), "0"),
         (wording.number(-1234.56, 1), "−1,234.6"),
-        (wording.amount(19_711_182_690), "19.71 billion"),
+        (wording.amount(12_344_000_000), "12.34 billion"),
         (wording.percent(3e-6), "< 0.01 %"),
         (wording.percent(float("nan")), "–"),
         (wording.joined(["a", "b", "c"]), "a, b and c"),

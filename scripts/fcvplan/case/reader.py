@@ -14,7 +14,6 @@ from fcvplan.case.parse import parse
 from fcvplan.case.spec import TableSpec
 from fcvplan.case.table import Table, empty_table
 from fcvplan.case.xlsx_file import is_workbook, sheet_grid, sheet_names
-from fcvplan.storage import PathLike
 
 
 @dataclass(frozen=True)
@@ -24,14 +23,6 @@ class Source:
     path: Path
     label: str
     sheet: str | None = None
-
-
-def read_table(path: PathLike, spec: TableSpec) -> pd.DataFrame:
-    """Read a CSV file, or the workbook's sheet named as the table, or raise all its faults."""
-    faults = Faults()
-    table = read_source(Source(Path(path), Path(path).name), spec, faults)
-    faults.raise_any(path)
-    return table.finished()
 
 
 def read_source(source: Source, spec: TableSpec, faults: Faults) -> Table:

@@ -15,15 +15,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from fcvplan.storage import PathLike, replacing
 
 # Okabe and Ito's palette.
-BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW = COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-    "#F0E442",
-)
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442")
+BLUE, ORANGE, GREEN, RED = COLOURS[:4]
 GREY, INK = "#A6A6A6", "#222222"
 # A series differs by its line and marker too, which survive a grey print.
 FIRST: dict[str, Any] = {"color": BLUE, "marker": "o"}

@@ -1,11 +1,9 @@
 """Which jobs a study has, and where each writes."""
 
 import json
-import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from glob import glob
-from pathlib import Path
 from typing import Any
 
 from fcvplan.case.load import Outline, case_files, read_outline, side_table_file
@@ -15,6 +13,7 @@ from fcvplan.prepare.uncertain import coefficient_count, uncertain_parameters
 from fcvplan.robust.bounds import recommended_budget, swept_budgets
 from fcvplan.storage import file_name
 from fcvplan.study.config import BASE, Config
+from fcvplan.study.shards import shard_files
 
 EMISSIONS = {False: "without_emissions", True: "with_emissions"}
 _TRUST = {
@@ -181,21 +180,11 @@ class Study:
 
     def shards(self, draws: int) -> dict[str, list[str]]:
         """The files that hold at least the first `draws` draws of each parameter."""
-        return {name: self._shards(folder, draws) for folder, name in self.parameters.items()}
-
-    def _shards(self, parameter: str, draws: int) -> list[str]:
-        """Shards on disk keep their bounds, so that more draws solve only the new ones."""
-        folder, settings = Path(self.folder, "draws", parameter), self.config["sensitivity"]
-        size, total = settings["shard_size"], settings["draws"]
-        found = (re.fullmatch(r"(\d+)-(\d+)", path.stem) for path in folder.glob("*.parquet"))
-        spans = sorted((int(match[1]), int(match[2])) for match in found if match)
-        stops = {first: last + 1 for first, last in spans if 0 <= last - first < size}
-        paths, start = [], 0
-        while start < min(draws, total):
-            stop = stops.get(start, min((start // size + 1) * size, total))
-            paths.append(f"{folder.as_posix()}/{start}-{stop - 1}.parquet")
-            start = stop
-        return paths
+        size, total = (self.config["sensitivity"][key] for key in ("shard_size", "draws"))
+        return {
+            name: shard_files(f"{self.folder}/draws/{folder}", size, total, draws)
+            for folder, name in self.parameters.items()
+        }
 
     def _source(self, scenario: str) -> dict[str, Any]:
         own = self.config["scenarios"].get(scenario, {"parameters": {}, "tables": {}})
