@@ -93,3 +93,9 @@ def test_the_workflow_explains_bad_input_with_no_traceback(case, change, message
     assert message in done.stderr
     assert "Traceback" not in done.stdout + done.stderr
     assert not list(tmp_path.glob("results/*/tables/*"))
+
+
+def test_a_path_with_braces_is_refused_in_plain_words(tmp_path):
+    case = shutil.copytree(CASES / "trucks", tmp_path / "{draft}")
+    with pytest.raises(ConfigError, match="braces"):
+        Study.planned(load_config({"case": str(case)}, ROOT))

@@ -110,7 +110,8 @@ def count_axis(axis: Any, largest: float) -> None:
 
 def say(axes: Axes, message: str) -> None:
     """Explain a chart that has nothing to show."""
-    axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", color=INK)
+    text = axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center")
+    text.set_backgroundcolor("white")
 
 
 def short(name: str, most: int = 18) -> str:

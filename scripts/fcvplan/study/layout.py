@@ -52,6 +52,9 @@ class Study:
                 raise ConfigError(
                     f"sensitivity.parameters: {name} is unknown. {suggest(name, known)}"
                 )
+        for file in study.input_files:
+            if {"{", "}"} & set(file):
+                raise ConfigError(f"{file}: Snakemake takes braces for wildcards. Rename it.")
         return study
 
     @property

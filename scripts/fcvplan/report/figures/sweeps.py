@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fcvplan.report.results import Results
-from fcvplan.report.style import FIRST, INK, PLANS, SECOND, chart, count_axis, legend, ranking
+from fcvplan.report.style import FIRST, INK, PLANS, SECOND, chart, count_axis, legend, ranking, say
 from fcvplan.report.wording import EMISSIONS, capital, number, scale
 
 BUDGET = "Budget of uncertainty, Γ"
@@ -33,6 +33,8 @@ def emission_cost_sweep(results: Results) -> Figure:
     axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")
     axes.set(xlabel=f"Urban CO₂ cost, {results.currency}/t", ylabel=f"FCVs in {results.last_year}")
     count_axis(axes.yaxis, sweep.vehicles.max())
+    if not sweep.vehicles.any():
+        say(axes, "No FCVs pay at any of these values")
     legend(figure, axes)
     return figure
 
@@ -59,7 +61,10 @@ def vehicles_by_budget(results: Results) -> Figure:
     figure, axes = chart("FCVs that still pay under each budget")
     _plot_sweep(figure, axes, results, "budget", "vehicles")
     axes.set(xlabel=BUDGET, ylabel=f"FCVs in {results.last_year}")
-    count_axis(axes.yaxis, results.tables["robust_sweep"].dropna(subset="budget").vehicles.max())
+    largest = results.tables["robust_sweep"].dropna(subset="budget").vehicles.max()
+    count_axis(axes.yaxis, largest)
+    if not largest:
+        say(axes, "No FCVs pay under any budget")
     return figure
 
 

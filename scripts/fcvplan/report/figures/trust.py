@@ -42,7 +42,7 @@ def stress_test(results: Results) -> Figure:
         axes.plot(rows.budget, 100 * rows.observed, label=name, clip_on=False, **look)
         axes.vlines(rows.budget, 100 * rows.ci_low, 100 * rows.ci_high, color=look["color"])
     bounds = table.drop_duplicates("budget")
-    axes.plot(bounds.budget, 100 * bounds.paper_bound, color=GREY, label="The paper's bound")
+    axes.plot(bounds.budget, 100 * bounds.paper_bound, ".-", color=GREY, label="The paper's bound")
     axes.plot(bounds.budget, 100 * bounds.exact_bound, "x", color=INK, ms=6, label="Exact bound")
     if results.risk:
         name = f"Accepted risk, {100 * results.risk:g} %"
