@@ -39,12 +39,12 @@ def _map(results: Results, plan: str) -> Figure:
     zones = places(results.inputs).join(plants.set_index("zone").plant_mw)
     zones = zones.sort_values("plant_mw", ascending=False, kind="stable")
     built = zones.plant_mw > 0
-    largest_pt = 10 if len(zones) <= 30 else 7
+    largest_pt = 10 if len(zones) <= 30 else 5.5
     zones["radius"] = np.maximum(
         largest_pt * np.sqrt(zones.plant_mw / (zones.plant_mw.max() or 1)), 2
     )
     digits = 0 if zones.plant_mw.max() >= 100 else 1
-    zones["note"] = [f" {number(mw, digits)}" if mw else "" for mw in zones.plant_mw]
+    zones["note"] = [f": {number(mw, digits)}" if mw else "" for mw in zones.plant_mw]
 
     figure, axes = chart(f"The {plan} plan in {results.last_year}", _height_in(zones))
     notes = [] if is_located(results.inputs) or len(zones) == 1 else ["Positions are schematic."]

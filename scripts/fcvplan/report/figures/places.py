@@ -27,9 +27,12 @@ def places(inputs: Inputs) -> pd.DataFrame:
     linked[zones.index.get_indexer(ends.from_zone), zones.index.get_indexer(ends.to_zone)] = 1
     hops = shortest_path(linked, directed=False)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
-    # Stress majorisation, from a circle: distances come to match the number of links between.
+    # Classical scaling gives the outline, and a small circle parts zones that it puts together.
     turn = 2 * np.pi * np.arange(len(zones)) / len(zones)
-    points = np.column_stack([np.cos(turn), np.sin(turn)])
+    centring = np.eye(len(zones)) - 1 / len(zones)
+    outline = np.linalg.eigh(-centring @ hops**2 @ centring).eigenvectors[:, :-3:-1]
+    points = outline + 0.01 * np.column_stack([np.cos(turn), np.sin(turn)])
+    # Stress majorisation then brings distances to match the number of links between.
     for _ in range(200):
         apart = points[:, None] - points
         pull = hops / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
