@@ -51,7 +51,9 @@ def regret(results: Results) -> Figure:
     )
     _dots(axes, real, "regret", least, color=BLUE, marker="o", label="Regret, with 95 % interval")
     axes.plot(felt.adi, felt.index, "s", color=ORANGE, fillstyle="none", ms=6, label="ADI")
-    _mark_nil(axes, shown.index.difference(real.index), "no regret")
+    nil = shown.drop(real.index)
+    _mark_nil(axes, nil.index[nil.gap < 1], "no regret")
+    _mark_nil(axes, nil.index[nil.gap >= 1], "within gap")
     axes.set_xlabel(f"Mean over the draws, {results.currency}")
     legend(figure, axes)
     return figure
