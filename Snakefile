@@ -1,16 +1,13 @@
 # The whole study: case -> inputs -> plans -> sensitivity -> robust sweep -> trust -> report.
 
-import os
 import sys
 from pathlib import Path
 
 # This folder, also when the workflow is used as a module.
 ROOT = Path(str(workflow.current_basedir)).absolute()
 if (ROOT / "scripts" / "fcvplan").is_dir():
-    # A checkout runs its own library, here and in each job, even if another is installed.
-    paths = [str(ROOT / "scripts"), os.environ.get("PYTHONPATH")]
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
-    sys.path.insert(0, paths[0])
+    # A checkout runs its own library, even if another is installed.
+    sys.path.insert(0, str(ROOT / "scripts"))
 
 
 include: "rules/common.smk"

@@ -5,7 +5,7 @@ import time
 
 import yaml
 
-from fcvplan.cli.interpreter import make_python_safe_for_the_shell
+from fcvplan.cli.interpreter import make_python_safe_for_the_shell, put_first_for_jobs
 from fcvplan.errors import FcvplanError
 from fcvplan.report.catalogue import FIGURES, figures_of
 from fcvplan.study.code import digest
@@ -14,6 +14,7 @@ from fcvplan.study.layout import EMISSIONS, Study, number
 from fcvplan.study.record import versions
 
 make_python_safe_for_the_shell()
+put_first_for_jobs(ROOT / "scripts")
 
 STARTED = time.time()
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")

@@ -93,6 +93,13 @@ def test_an_edited_model_or_demand_table_reruns_every_solve(project, name, addit
     assert ("prepare_inputs" in ran) == name.endswith(".csv")
 
 
+def test_jobs_run_the_checkouts_own_library(project):
+    with edited(project / "scripts/fcvplan/case/workbook.py", b"raise SystemExit('edited')\n"):
+        done = run_snakemake(project, "tables", config=STUDY, workflow=project, check=False)
+    assert "edited" in done.stderr.splitlines()
+    jobs(project)
+
+
 def test_a_new_correlation_reruns_only_the_stress_test(project):
     ran = jobs(project, "--dry-run", config=changed("stress", price_correlation=0.8))
     assert set(ran) == {"stress_test", "plot_trust", *ENDING}

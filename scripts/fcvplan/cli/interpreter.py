@@ -1,4 +1,4 @@
-"""Let Snakemake start jobs from a Python whose path has spaces in it."""
+"""Have Snakemake start its jobs with the right Python and the right library."""
 
 import os
 import shlex
@@ -12,3 +12,10 @@ def make_python_safe_for_the_shell() -> None:
         python = Path(sys.executable)
         os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ.get('PATH', os.defpath)}"
         sys.executable = python.name
+
+
+def put_first_for_jobs(scripts: Path) -> None:
+    """Snakemake puts a script's folder last on its path, behind any installed fcvplan."""
+    if (scripts / "fcvplan").is_dir():
+        paths = [str(scripts), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
