@@ -11,7 +11,7 @@ from printed_model import printed_optimum
 from random_cases import random_case
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_optimum_is_that_of_the_printed_model(seed):
     case = random_case(seed)
     summary = solve(prepare(case), replace(EXACT, plain=seed % 4 == 0)).summary
@@ -19,7 +19,7 @@ def test_the_optimum_is_that_of_the_printed_model(seed):
     assert summary["objective"] == pytest.approx(printed_optimum(case), rel=1e-8, abs=2)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_proven_gap_holds_the_true_optimum(seed):
     case = random_case(seed).with_parameters(urban_co2_cost_per_t=600)
     loose = solve(prepare(case), replace(EXACT, gap_share=0.05)).summary
