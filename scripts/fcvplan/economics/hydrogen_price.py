@@ -6,10 +6,9 @@ import pandas as pd
 from fcvplan.case.case import Case
 from fcvplan.economics.inputs import Unit, read_unit
 from fcvplan.errors import CaseError
+from fcvplan.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.prepare.inputs import in_force
 from fcvplan.storage import PathLike
-
-DAYS_PER_YEAR = 365
 
 
 def assess(case_path: PathLike, case: Case) -> pd.DataFrame:

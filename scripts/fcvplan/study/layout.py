@@ -67,7 +67,7 @@ class Study:
     def csv(self, name: str) -> str:
         return f"{self.folder}/tables/{name}.csv"
 
-    @property
+    @cached_property
     def tables(self) -> list[str]:
         """The names of the tables that this study makes."""
         made = ["emission_cost_sweep", "adi", "adi_convergence", "worst_case", "robust_sweep"]

@@ -20,8 +20,8 @@ _AT_A_TIME = 5000
 class Stress:
     """Coefficients are `uniform` over their ranges, or at one of their `extremes`."""
 
-    samples: int = 100_000
-    price_correlation: float = 0.5
+    samples: int
+    price_correlation: float
     distribution: str = "uniform"
     seed: int = 0
 

@@ -12,8 +12,8 @@ from fcvplan.model.costs import exposures
 from fcvplan.plan.matrix import Matrix
 from fcvplan.plan.program import Program
 from fcvplan.prepare.inputs import prepare
+from fcvplan.sensitivity.draws import Sampling
 
-PERTURBATION = 0.1  # rho in (56)
 QUANTILES = 40  # equally likely values of lambda that stand in for the draws
 
 
@@ -48,7 +48,7 @@ class Relaxation:
         exposed = self._vector(sum(sign * size for sign, size in terms))
         costs = self._costs(self.urban_co2_cost_per_t)
         true_value = costs @ self._optimum(costs)
-        shifts = PERTURBATION * ndtri((np.arange(QUANTILES) + 0.5) / QUANTILES)
+        shifts = Sampling.perturbation * ndtri((np.arange(QUANTILES) + 0.5) / QUANTILES)
         actual = np.array([costs @ self._optimum(costs + shift * exposed) for shift in shifts])
         return float(np.abs(actual - true_value).mean())
 
