@@ -66,4 +66,4 @@ rule import_ieso:
         code=code("import_ieso"),
         settings=plain(**settings["ieso"]),
     script:
-        "../scripts/import_ieso.py"
+        "../scripts/import_importers/ieso.py"

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.ieso.importer import import_reports
+from fcvplan.importers.ieso.importer import import_reports
 from fcvplan.storage import write_csv, write_table
 from fcvplan.study.logs import log, logged
 

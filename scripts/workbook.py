@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.case.workbook import write_workbook
+from fcvplan.sheets.write_xlsx import write_workbook
 from fcvplan.storage import read_files
 from fcvplan.study.logs import logged
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fcvplan.case.tables import PARAMETERS, SPECS
+from fcvplan.case.schema import PARAMETERS, SPECS
 
 RULES = {rule.name: rule for rule in PARAMETERS.values}
 

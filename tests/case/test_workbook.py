@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from fcvplan.case.load import case_files, load_case
-from fcvplan.case.workbook import write_workbook
 from fcvplan.errors import CaseError
+from fcvplan.sheets.write_xlsx import write_workbook
 
 
 @pytest.fixture

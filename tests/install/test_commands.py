@@ -11,7 +11,7 @@ import yaml
 from pandas.testing import assert_frame_equal
 
 from fcvplan.case.load import load_case, side_table_file
-from fcvplan.case.tables import SIDE_TABLES
+from fcvplan.case.schema import SIDE_TABLES
 from fcvplan.cli.init import CONFIGS
 from fcvplan.cli.main import main
 from fcvplan.cli.resume import resuming

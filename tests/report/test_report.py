@@ -9,7 +9,7 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.generated import generated_case
-from fcvplan.case.workbook import write_workbook
+from fcvplan.sheets.write_xlsx import write_workbook
 from helpers import CASES, SMALL_STUDY, run_snakemake
 
 NAMES = ["NA", "01", "Sept-Îles", "a/b", "<b>x</b>", "$x$", "=1+1"]

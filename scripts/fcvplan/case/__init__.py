@@ -1,1 +1,1 @@
-"""A case: the tables that describe a region, read and checked."""
+"""What the tables of a case mean, and their checks."""

@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, replace
 import pandas as pd
 
 from fcvplan.case.checks import check_case
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.names import suggest
+from fcvplan.case.parameter_checks import DraftParameters
 from fcvplan.case.parameters import Parameters
-from fcvplan.case.reader import read_frame
-from fcvplan.case.settings import Settings
-from fcvplan.case.table import Table
-from fcvplan.case.tables import PARAMETERS, SPECS
+from fcvplan.case.schema import PARAMETERS, SPECS
+from fcvplan.sheets.draft import Table
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.names import suggest
+from fcvplan.sheets.source import read_frame
 
 FRAMES = tuple(name for name in SPECS if name != PARAMETERS.name)
 
@@ -72,7 +72,7 @@ class Case:
             else:
                 faults.add(Place(f"table {name}"), f"it is not known. {suggest(name, FRAMES)}")
         values = asdict(self.parameters)
-        settings = Settings(values, {name: Place(f"parameter {name}") for name in values})
+        settings = DraftParameters(values, {name: Place(f"parameter {name}") for name in values})
         settings.override(changes, faults)
         case = checked_case(tables, settings, self.parameter_notes, faults, "The changed case")
         kept = self._file_warnings
@@ -81,7 +81,7 @@ class Case:
 
 def checked_case(
     tables: Mapping[str, Table],
-    settings: Settings,
+    settings: DraftParameters,
     notes: pd.DataFrame,
     faults: Faults,
     subject: object,

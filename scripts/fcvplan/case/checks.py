@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping
 
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.names import listing
-from fcvplan.case.references import resolve_names
-from fcvplan.case.settings import Settings
-from fcvplan.case.table import Table
-from fcvplan.case.tables import MAX_MW, MAX_VEHICLES
-from fcvplan.case.years import check_years
+from fcvplan.case.name_checks import resolve_names
+from fcvplan.case.parameter_checks import DraftParameters
+from fcvplan.case.schema import MAX_MW, MAX_VEHICLES
+from fcvplan.case.year_checks import check_years
+from fcvplan.sheets.draft import Table
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.names import listing
 
 HOURS_IN_A_LEAP_YEAR = 8_784
 MAX_BALANCES = 1_000_000  # zones x periods x years
 MAX_FLOW_BLOCKS = 10_000_000  # corridors x periods x years x loss blocks
 
 
-def check_case(tables: Mapping[str, Table], settings: Settings, faults: Faults) -> None:
+def check_case(tables: Mapping[str, Table], settings: DraftParameters, faults: Faults) -> None:
     """Record every fault between tables, and leave names in their proper spelling."""
     settings.check(faults)
     resolve_names(tables, settings, faults)
@@ -28,7 +28,7 @@ def check_case(tables: Mapping[str, Table], settings: Settings, faults: Faults) 
         _check_growth(tables["zones"], tables["demand"], settings.years, faults)
 
 
-def check_size(tables: Mapping[str, Table], settings: Settings, faults: Faults) -> bool:
+def check_size(tables: Mapping[str, Table], settings: DraftParameters, faults: Faults) -> bool:
     """Whether the model would be within the size limits."""
     before = len(faults)
     times = len(tables["periods"].frame) * len(settings.years)

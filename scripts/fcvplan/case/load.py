@@ -8,14 +8,14 @@ import pandas as pd
 
 from fcvplan.case.case import Case, checked_case
 from fcvplan.case.checks import check_size
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.locate import locate
-from fcvplan.case.reader import read_source
-from fcvplan.case.settings import Settings
-from fcvplan.case.spec import TableSpec
-from fcvplan.case.table import Table, empty_table
-from fcvplan.case.tables import PARAMETERS, SPECS
+from fcvplan.case.files import locate
+from fcvplan.case.parameter_checks import DraftParameters
+from fcvplan.case.schema import PARAMETERS, SPECS
 from fcvplan.errors import CaseError
+from fcvplan.sheets.draft import Table, empty_table
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.source import read_source
+from fcvplan.sheets.spec import TableSpec
 from fcvplan.storage import PathLike
 
 Overrides = Mapping[str, object] | None
@@ -92,7 +92,7 @@ def _read(
     overrides: Overrides,
     replacements: Replacements,
     faults: Faults,
-) -> tuple[dict[str, Table], Settings]:
+) -> tuple[dict[str, Table], DraftParameters]:
     sources = locate(path, replacements, faults)
     in_workbook = any(source.sheet for source in sources.values()) or Path(path).is_file()
     tables = {}
@@ -105,6 +105,6 @@ def _read(
         if not spec.optional:
             columns = ", ".join(column.name for column in spec.columns if not column.optional)
             faults.add(Place(label), f"it is missing. Add it, with the columns {columns}.")
-    settings = Settings.from_table(tables[PARAMETERS.name])
+    settings = DraftParameters.from_table(tables[PARAMETERS.name])
     settings.override(overrides or {}, faults)
     return tables, settings

@@ -34,8 +34,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.ieso.importer import import_reports
-    from fcvplan.ieso.windows import parse_windows
+    from fcvplan.importers.ieso.importer import import_reports
+    from fcvplan.importers.ieso.windows import parse_windows
     from fcvplan.storage import replacing, write_csv
 
     ratios = {name: getattr(args, name) for name in ("import_price_ratio", "export_price_ratio")}

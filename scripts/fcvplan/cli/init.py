@@ -52,8 +52,8 @@ def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
 
 def _write_workbook(source: Path, path: Path) -> list[str]:
     from fcvplan.case.load import load_case, read_side_table
-    from fcvplan.case.workbook import write_workbook
     from fcvplan.economics.inputs import ECONOMICS
+    from fcvplan.sheets.write_xlsx import write_workbook
     from fcvplan.validation.fitted import FITTED
     from fcvplan.validation.published import PUBLISHED
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fcvplan.case.load import read_side_table
-from fcvplan.case.spec import Column, name_value_table
 from fcvplan.errors import CaseError
+from fcvplan.sheets.spec import Column, name_value_table
 from fcvplan.storage import PathLike
 
 ECONOMICS = name_value_table(

@@ -10,8 +10,8 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from fcvplan.case.names import suggest
 from fcvplan.errors import ConfigError
+from fcvplan.sheets.names import suggest
 from fcvplan.storage import PathLike, file_name
 
 BASE = "base"

@@ -7,10 +7,10 @@ from glob import glob
 from typing import Any
 
 from fcvplan.case.load import Outline, case_files, read_outline, side_table_file
-from fcvplan.case.names import suggest
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.prepare.uncertain import coefficient_count, uncertain_parameters
 from fcvplan.robust.bounds import recommended_budget, swept_budgets
+from fcvplan.sheets.names import suggest
 from fcvplan.storage import file_name
 from fcvplan.study.config import BASE, Config
 from fcvplan.study.shards import shard_files

@@ -7,10 +7,10 @@ import pandas as pd
 
 from fcvplan.case.case import Case
 from fcvplan.case.load import read_side_table
-from fcvplan.case.names import suggest
-from fcvplan.case.spec import Column, TableSpec
-from fcvplan.case.tables import SPECS
+from fcvplan.case.schema import SPECS
 from fcvplan.errors import CaseError
+from fcvplan.sheets.names import suggest
+from fcvplan.sheets.spec import Column, TableSpec
 from fcvplan.storage import PathLike
 from fcvplan.validation.targets import TARGETS
 

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from fcvplan.case.load import read_side_table
-from fcvplan.case.names import listing
-from fcvplan.case.spec import Column, TableSpec
 from fcvplan.errors import CaseError
+from fcvplan.sheets.names import listing
+from fcvplan.sheets.spec import Column, TableSpec
 from fcvplan.storage import PathLike
 
 SWEEP, INDICES, WITHOUT_EMISSIONS, WITH_EMISSIONS = "Table 1", "Table 2", "Table 3", "Table 4"

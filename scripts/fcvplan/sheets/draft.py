@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from fcvplan.case.faults import Place
-from fcvplan.case.spec import Column, TableSpec
+from fcvplan.sheets.faults import Place
+from fcvplan.sheets.spec import Column, TableSpec
 
 _TYPES = {"name": "str", "text": "str", "integer": "int64", "boolean": "bool"}
 

@@ -5,10 +5,10 @@ import random
 import pandas as pd
 import pytest
 
-from fcvplan.case.faults import Faults
-from fcvplan.case.reader import Source, read_source
-from fcvplan.case.spec import Column, TableSpec, name_value_table
 from fcvplan.errors import CaseError
+from fcvplan.sheets.faults import Faults
+from fcvplan.sheets.source import Source, read_source
+from fcvplan.sheets.spec import Column, TableSpec, name_value_table
 from fcvplan.storage import write_csv
 
 LOADS = TableSpec(

@@ -1,4 +1,4 @@
-"""Turn a text file into a grid, whatever its encoding and delimiter."""
+"""Turn a text file into a raw sheet, whatever its encoding and delimiter."""
 
 import codecs
 import csv
@@ -9,17 +9,17 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.grid import (
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.header import header_score
+from fcvplan.sheets.raw import (
     TITLE_ROWS,
-    Grid,
+    RawSheet,
     Row,
     UnreadableFile,
     check_file_size,
     check_row_count,
 )
-from fcvplan.case.header import header_score
-from fcvplan.case.spec import TableSpec
+from fcvplan.sheets.spec import TableSpec
 
 DELIMITERS = ",;\t|"
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -34,7 +34,7 @@ STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of a 
 SAVE_AS_UTF8 = "Save it as 'CSV UTF-8'."
 
 
-def csv_grid(path: Path, spec: TableSpec, origin: str, faults: Faults) -> Grid:
+def raw_csv(path: Path, spec: TableSpec, origin: str, faults: Faults) -> RawSheet:
     check_file_size(path.stat().st_size)
     text = _decode(path.read_bytes(), origin, faults).rstrip("\x1a")
     delimiter = max(DELIMITERS, key=lambda candidate: _fit(text, candidate, spec))
@@ -44,7 +44,7 @@ def csv_grid(path: Path, spec: TableSpec, origin: str, faults: Faults) -> Grid:
         raise UnreadableFile(f"{error}. Look for a quotation mark that is not closed.") from None
     check_row_count(len(rows) - TITLE_ROWS, spec)
     _check_quotes(text, delimiter, rows)
-    return Grid(origin, rows, delimiter)
+    return RawSheet(origin, rows, delimiter)
 
 
 def _decode(content: bytes, origin: str, faults: Faults) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from fcvplan.case.faults import SHOWN_PER_KIND, Faults
-from fcvplan.case.names import fold, suggest
-from fcvplan.case.settings import Settings
-from fcvplan.case.table import Table
+from fcvplan.case.parameter_checks import DraftParameters
+from fcvplan.sheets.draft import Table
+from fcvplan.sheets.faults import SHOWN_PER_KIND, Faults
+from fcvplan.sheets.names import fold, suggest
 
 # The table and column that define a name, by the columns that use it.
 DEFINED_IN = {
@@ -16,7 +16,7 @@ DEFINED_IN = {
 }
 
 
-def resolve_names(tables: Mapping[str, Table], settings: Settings, faults: Faults) -> None:
+def resolve_names(tables: Mapping[str, Table], settings: DraftParameters, faults: Faults) -> None:
     for table in tables.values():
         for column in (c.name for c in table.spec.columns if c.kind == "name"):
             home, defining = DEFINED_IN.get(column, (table.spec.name, column))
@@ -58,7 +58,7 @@ def _hint(name: str, known: list[str]) -> str:
     return suggest(name, known)
 
 
-def _resolve_curve(transition: Table, settings: Settings, faults: Faults) -> None:
+def _resolve_curve(transition: Table, settings: DraftParameters, faults: Faults) -> None:
     if not settings.has("transition_curve"):
         return
     name, known = settings.values["transition_curve"], _spellings(transition, "curve")

@@ -4,24 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fcvplan.case.cells import BadCell, convert
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.names import identifier, suggest
-from fcvplan.case.numbers import Style
-from fcvplan.case.table import Table
-from fcvplan.case.tables import PARAMETERS
+from fcvplan.case.schema import PARAMETERS
+from fcvplan.sheets.cells import BadCell, convert
+from fcvplan.sheets.draft import Table
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.names import identifier, suggest
+from fcvplan.sheets.numbers import Style
 
 MAX_YEARS = 200
 
 
 @dataclass
-class Settings:
+class DraftParameters:
     values: dict[str, Any]  # a faulty or missing parameter is absent
     places: dict[str, Place]
     overridden: set[str] = field(default_factory=set)
 
     @classmethod
-    def from_table(cls, table: Table) -> "Settings":
+    def from_table(cls, table: Table) -> "DraftParameters":
         rows = list(table.frame[["name", "value"]].itertuples())
         places = {name: table.place(row, f"value ({name})") for row, name, _ in rows}
         return cls({name: value for _, name, value in rows}, places)

@@ -1,4 +1,4 @@
-"""Turn a workbook's sheet into a grid."""
+"""Turn a workbook's sheet into a raw sheet."""
 
 import datetime
 import re
@@ -9,11 +9,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from fcvplan.case.grid import (
+from fcvplan.sheets.raw import (
     MAX_COLUMNS,
     MAX_FILE_BYTES,
     TITLE_ROWS,
-    Grid,
+    RawSheet,
     Row,
     Unreadable,
     UnreadableFile,
@@ -21,7 +21,7 @@ from fcvplan.case.grid import (
     check_row_count,
     is_blank,
 )
-from fcvplan.case.spec import TableSpec
+from fcvplan.sheets.spec import TableSpec
 
 MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 
@@ -44,7 +44,7 @@ def sheet_names(path: Path) -> list[str]:
         return [sheet.title for sheet in book.worksheets]
 
 
-def sheet_grid(path: Path, sheet: str, spec: TableSpec, origin: str) -> Grid:
+def raw_sheet(path: Path, sheet: str, spec: TableSpec, origin: str) -> RawSheet:
     rows: list[Row] = []
     # openpyxl shows either a formula or its saved value, and telling a blank needs both.
     with _opened(path, values=True) as saved, _opened(path, values=False) as typed:
@@ -55,7 +55,7 @@ def sheet_grid(path: Path, sheet: str, spec: TableSpec, origin: str) -> Grid:
             if not all(map(is_blank, cells)):
                 rows.append((number, cells))
                 check_row_count(len(rows) - TITLE_ROWS, spec)
-    return Grid(origin, rows)
+    return RawSheet(origin, rows)
 
 
 @contextmanager

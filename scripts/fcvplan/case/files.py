@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.grid import UnreadableFile
-from fcvplan.case.names import identifier, listing, nearest, suggest
-from fcvplan.case.reader import Source
-from fcvplan.case.tables import SIDE_TABLES, SPECS
-from fcvplan.case.xlsx_file import is_workbook, sheet_names
+from fcvplan.case.schema import SIDE_TABLES, SPECS
 from fcvplan.errors import CaseError
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.names import identifier, listing, nearest, suggest
+from fcvplan.sheets.raw import UnreadableFile
+from fcvplan.sheets.read_xlsx import is_workbook, sheet_names
+from fcvplan.sheets.source import Source
 from fcvplan.storage import PathLike
 
 TABLE_NAMES = (*SPECS, *SIDE_TABLES)

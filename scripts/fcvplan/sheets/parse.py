@@ -1,30 +1,30 @@
-"""Give a grid's cells their types, and check all that one table can show by itself."""
+"""Give a raw sheet's cells their types, and check all that one table can show by itself."""
 
 import pandas as pd
 
-from fcvplan.case.cells import BadCell, convert, quoted
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.grid import Grid, Row, UnreadableFile, check_row_count
-from fcvplan.case.header import Header, find_header
-from fcvplan.case.names import fold, identifier, listing, suggest
-from fcvplan.case.numbers import Style, style_of
-from fcvplan.case.rows import data_rows
-from fcvplan.case.spec import Column, TableSpec
-from fcvplan.case.table import Table, draft_column, empty_table
+from fcvplan.sheets.cells import BadCell, convert, quoted
+from fcvplan.sheets.draft import Table, draft_column, empty_table
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.header import Header, find_header
+from fcvplan.sheets.names import fold, identifier, listing, suggest
+from fcvplan.sheets.numbers import Style, style_of
+from fcvplan.sheets.raw import RawSheet, Row, UnreadableFile, check_row_count
+from fcvplan.sheets.rows import data_rows
+from fcvplan.sheets.spec import Column, TableSpec
 
 
-def parse(grid: Grid, spec: TableSpec, faults: Faults) -> Table:
-    if spec.optional and not any(cells for _, cells in grid.rows):
-        if not grid.from_python:
-            faults.warn(Place(grid.origin), "it is empty, as if it were absent.")
-        return empty_table(spec, grid.origin)
-    header = find_header(grid, spec, faults)
-    check_row_count(len(grid.rows) - header.index - 1, spec)
-    rows, whole = data_rows(grid, header, spec, faults)
+def parse(raw: RawSheet, spec: TableSpec, faults: Faults) -> Table:
+    if spec.optional and not any(cells for _, cells in raw.rows):
+        if not raw.from_python:
+            faults.warn(Place(raw.origin), "it is empty, as if it were absent.")
+        return empty_table(spec, raw.origin)
+    header = find_header(raw, spec, faults)
+    check_row_count(len(raw.rows) - header.index - 1, spec)
+    rows, whole = data_rows(raw, header, spec, faults)
     if whole and not rows and not (spec.optional or spec.may_be_empty):
         raise UnreadableFile("it has a header but no rows. Add at least one.")
-    style = _style(grid, rows, header, spec, faults)
-    table = empty_table(spec, grid.origin, spoilt=not whole)
+    style = _style(raw, rows, header, spec, faults)
+    table = empty_table(spec, raw.origin, spoilt=not whole)
     table.frame = pd.DataFrame(
         {c.name: _column(c, rows, header, style, table, faults) for c in spec.all_columns}
     )
@@ -35,13 +35,15 @@ def parse(grid: Grid, spec: TableSpec, faults: Faults) -> Table:
     return table
 
 
-def _style(grid: Grid, rows: list[Row], header: Header, spec: TableSpec, faults: Faults) -> Style:
+def _style(
+    raw: RawSheet, rows: list[Row], header: Header, spec: TableSpec, faults: Faults
+) -> Style:
     numeric = ["value"] if spec.values else [c.name for c in spec.columns if c.is_numeric]
     positions = [header.positions[name] for name in numeric if name in header.positions]
     cells = (row[position] for _, row in rows for position in positions)
-    style = style_of(cells, point_expected=grid.delimiter == "," or grid.from_python)
+    style = style_of(cells, point_expected=raw.delimiter == "," or raw.from_python)
     if len(style.marks) > 1:
-        faults.warn(Place(grid.origin), "it has both decimal points and decimal commas.")
+        faults.warn(Place(raw.origin), "it has both decimal points and decimal commas.")
     return style
 
 

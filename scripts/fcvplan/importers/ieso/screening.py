@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcvplan.ieso.reports import DEMAND, PRICE, TOTAL
+from fcvplan.importers.ieso.reports import DEMAND, PRICE, TOTAL
 
 MOST_MW = 50_000  # about twice the highest demand that the IESO has met
 ODD_MISMATCH, MOST_MISMATCH = 0.05, 0.2  # sound hours mostly agree with the total to 2 %

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fcvplan.case.spec import TableSpec
+from fcvplan.sheets.spec import TableSpec
 
 MAX_FILE_BYTES = 50_000_000
 MAX_COLUMNS = 1_000
@@ -22,7 +22,7 @@ Row = tuple[int, list[object]]  # the row's number, and its cells; an empty cell
 
 
 @dataclass(frozen=True)
-class Grid:
+class RawSheet:
     origin: str
     rows: list[Row]  # without the empty ones
     delimiter: str | None = None  # of a text file
@@ -30,7 +30,7 @@ class Grid:
 
 
 class UnreadableFile(Exception):
-    """A file that yields no grid. The message says why, and what to do."""
+    """A file that yields no raw sheet. The message says why, and what to do."""
 
     def __init__(self, message: str, row: int | None = None) -> None:
         super().__init__(message)
@@ -56,10 +56,10 @@ def check_row_count(count: int, spec: TableSpec) -> None:
         )
 
 
-def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
+def raw_frame(frame: pd.DataFrame, origin: str) -> RawSheet:
     """The cells of a DataFrame, with rows numbered by position from 0."""
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     rows: list[Row] = [(n, row) for n, row in enumerate(cells) if not all(map(is_blank, row))]
-    return Grid(origin, [(-1, list(frame.columns)), *rows], from_python=True)
+    return RawSheet(origin, [(-1, list(frame.columns)), *rows], from_python=True)

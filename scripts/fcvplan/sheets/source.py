@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from fcvplan.case.csv_file import csv_grid
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.grid import Grid, UnreadableFile, check_row_count, frame_grid
-from fcvplan.case.names import identifier, listing
-from fcvplan.case.parse import parse
-from fcvplan.case.spec import TableSpec
-from fcvplan.case.table import Table, empty_table
-from fcvplan.case.xlsx_file import is_workbook, sheet_grid, sheet_names
+from fcvplan.sheets.draft import Table, empty_table
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.names import identifier, listing
+from fcvplan.sheets.parse import parse
+from fcvplan.sheets.raw import RawSheet, UnreadableFile, check_row_count, raw_frame
+from fcvplan.sheets.read_csv import raw_csv
+from fcvplan.sheets.read_xlsx import is_workbook, raw_sheet, sheet_names
+from fcvplan.sheets.spec import TableSpec
 
 
 @dataclass(frozen=True)
@@ -26,31 +26,31 @@ class Source:
 
 
 def read_source(source: Source, spec: TableSpec, faults: Faults) -> Table:
-    def grid() -> Grid:
+    def raw() -> RawSheet:
         if source.path.exists() and not source.path.is_file():
             raise UnreadableFile("it is not a file. Name a .csv or .xlsx file.")
         if not is_workbook(source.path):
-            return csv_grid(source.path, spec, source.label, faults)
+            return raw_csv(source.path, spec, source.label, faults)
         sheet = source.sheet or _sheet_for(source.path, spec)
         label = source.label if source.sheet else f"{source.label}, sheet {sheet}"
-        return sheet_grid(source.path, sheet, spec, label)
+        return raw_sheet(source.path, sheet, spec, label)
 
-    return _read(grid, spec, source.label, faults)
+    return _read(raw, spec, source.label, faults)
 
 
 def read_frame(frame: object, spec: TableSpec, origin: str, faults: Faults) -> Table:
-    def grid() -> Grid:
+    def raw() -> RawSheet:
         if not isinstance(frame, pd.DataFrame):
             raise UnreadableFile(f"it is a {type(frame).__name__}. Give a DataFrame.")
         check_row_count(len(frame), spec)
-        return frame_grid(frame, origin)
+        return raw_frame(frame, origin)
 
-    return _read(grid, spec, origin, faults)
+    return _read(raw, spec, origin, faults)
 
 
-def _read(grid: Callable[[], Grid], spec: TableSpec, origin: str, faults: Faults) -> Table:
+def _read(raw: Callable[[], RawSheet], spec: TableSpec, origin: str, faults: Faults) -> Table:
     try:
-        return parse(grid(), spec, faults)
+        return parse(raw(), spec, faults)
     except UnreadableFile as error:
         faults.add(Place(origin, error.row), str(error))
     except OSError as error:

@@ -1,6 +1,6 @@
 """The tables of a case. Ranges are wide: they catch slips, and what would upset the solver."""
 
-from fcvplan.case.spec import Column, TableSpec, name_value_table
+from fcvplan.sheets.spec import Column, TableSpec, name_value_table
 
 MAX_MW = 1e7
 MAX_VEHICLES = 1e10

@@ -1,15 +1,15 @@
-"""Pick out a grid's rows of data, and catch those whose cells sit in the wrong columns."""
+"""Pick out a raw sheet's rows of data, and catch those whose cells sit in the wrong columns."""
 
 import re
 from itertools import pairwise
 
-from fcvplan.case.cells import quoted
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.grid import Grid, Row, is_blank
-from fcvplan.case.header import Header
-from fcvplan.case.names import identifier
-from fcvplan.case.numbers import readings
-from fcvplan.case.spec import TableSpec
+from fcvplan.sheets.cells import quoted
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.header import Header
+from fcvplan.sheets.names import identifier
+from fcvplan.sheets.numbers import readings
+from fcvplan.sheets.raw import RawSheet, Row, is_blank
+from fcvplan.sheets.spec import TableSpec
 
 # What is left of 1,200 or 0,08 in a comma-separated file when it is not in quotation marks.
 _SPLIT_NUMBER = re.compile(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?|-?\d+,0\d+|-?0,\d+")
@@ -18,15 +18,15 @@ _MEND_SPLIT = "Write numbers with a decimal point and no thousands separator"
 
 
 def data_rows(
-    grid: Grid, header: Header, spec: TableSpec, faults: Faults
+    raw: RawSheet, header: Header, spec: TableSpec, faults: Faults
 ) -> tuple[list[Row], bool]:
     """The rows that can be read, each as wide as the header, and whether that is all of them."""
     before = len(faults)
-    for number, cells in grid.rows[: header.index]:
+    for number, cells in raw.rows[: header.index]:
         if _is_data(cells, header, spec):
-            faults.add(Place(grid.origin, number), "this row is above the header. Move it below.")
-    heading = grid.rows[header.index][1]
-    body = [row for row in grid.rows[header.index + 1 :] if not _is_aside(row[1], heading)]
+            faults.add(Place(raw.origin, number), "this row is above the header. Move it below.")
+    heading = raw.rows[header.index][1]
+    body = [row for row in raw.rows[header.index + 1 :] if not _is_aside(row[1], heading)]
     width = len(header.titles)
     named = max(position for position, title in enumerate(header.titles) if title) + 1
     uneven = any(len(cells) <= width for _, cells in body)
@@ -34,20 +34,20 @@ def data_rows(
     noted = []
     for number, cells in body:
         beyond = [cell for cell in cells[named:] if not is_blank(cell)]
-        problem = _overflow(beyond, len(cells) > width, grid.delimiter)
-        if not problem and grid.delimiter == ",":
+        problem = _overflow(beyond, len(cells) > width, raw.delimiter)
+        if not problem and raw.delimiter == ",":
             problem = _split_number(cells, header, spec, uneven and len(cells) > width)
         if not problem and _is_words(cells[:named], header, spec):
             problem = "it holds no numbers. Fill them in, or remove it if it is a note or units."
         if problem:
-            faults.add(Place(grid.origin, number), problem, "shifted")
+            faults.add(Place(raw.origin, number), problem, "shifted")
             continue
         if beyond:
             noted.append(number)
         if not all(map(is_blank, cells[:named])):
             rows.append((number, cells + [""] * (width - len(cells))))
     if noted:
-        faults.warn(Place(grid.origin, noted[0]), "cells under no column name are not read.")
+        faults.warn(Place(raw.origin, noted[0]), "cells under no column name are not read.")
     return rows, len(faults) == before
 
 

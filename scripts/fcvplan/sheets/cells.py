@@ -6,10 +6,10 @@ from numbers import Real
 
 import pandas as pd
 
-from fcvplan.case.grid import Unreadable, is_blank
-from fcvplan.case.names import fold, tidy
-from fcvplan.case.numbers import Style, readings
-from fcvplan.case.spec import Column
+from fcvplan.sheets.names import fold, tidy
+from fcvplan.sheets.numbers import Style, readings
+from fcvplan.sheets.raw import Unreadable, is_blank
+from fcvplan.sheets.spec import Column
 from fcvplan.storage import FORMULA_STARTS
 
 MAX_NAME_LENGTH = 200

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from itertools import product
 
-from fcvplan.case.faults import Faults
-from fcvplan.case.names import listing
-from fcvplan.case.table import Table
+from fcvplan.sheets.draft import Table
+from fcvplan.sheets.faults import Faults
+from fcvplan.sheets.names import listing
 
 SHARE_TOLERANCE = 0.0011  # lets three shares of 0.333 pass
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.ieso.reports import DEMAND, PRICES, Report, read_reports
-from fcvplan.ieso.screening import FINDING_COLUMNS, Year, screen
-from fcvplan.ieso.windows import Window, read_windows
+from fcvplan.importers.ieso.reports import DEMAND, PRICES, Report, read_reports
+from fcvplan.importers.ieso.screening import FINDING_COLUMNS, Year, screen
+from fcvplan.importers.ieso.windows import Window, read_windows
 from fcvplan.storage import PathLike
 
 IMPORT_PRICE_RATIO = 1.1

@@ -3,17 +3,17 @@
 import re
 from dataclasses import dataclass
 
-from fcvplan.case.faults import Faults, Place
-from fcvplan.case.grid import MAX_COLUMNS, TITLE_ROWS, Grid, UnreadableFile, is_blank
-from fcvplan.case.names import identifier, listing, nearest, tidy
-from fcvplan.case.spec import Column, TableSpec
+from fcvplan.sheets.faults import Faults, Place
+from fcvplan.sheets.names import identifier, listing, nearest, tidy
+from fcvplan.sheets.raw import MAX_COLUMNS, TITLE_ROWS, RawSheet, UnreadableFile, is_blank
+from fcvplan.sheets.spec import Column, TableSpec
 
 WORKING_PREFIX = "basis_"  # marks an extra column as meant, so that it draws no warning
 
 
 @dataclass(frozen=True)
 class Header:
-    index: int  # among the grid's rows
+    index: int  # among the raw sheet's rows
     titles: list[str]
     positions: dict[str, int]  # of the declared columns that are there
 
@@ -23,19 +23,19 @@ def header_score(cells: list[object], spec: TableSpec) -> int:
     return sum(identifier(column.name) in found for column in spec.all_columns)
 
 
-def find_header(grid: Grid, spec: TableSpec, faults: Faults) -> Header:
-    candidates = grid.rows[: 1 if grid.from_python else TITLE_ROWS]
+def find_header(raw: RawSheet, spec: TableSpec, faults: Faults) -> Header:
+    candidates = raw.rows[: 1 if raw.from_python else TITLE_ROWS]
     scores = [header_score(cells, spec) for _, cells in candidates]
     if not any(scores):
         needed = ", ".join(column.name for column in spec.columns if not column.optional)
-        problem = "no row names its columns" if grid.rows else "it is empty"
+        problem = "no row names its columns" if raw.rows else "it is empty"
         raise UnreadableFile(f"{problem}. Start it with a row of these, a cell each: {needed}.")
     index = scores.index(max(scores))
-    number, cells = grid.rows[index]
+    number, cells = raw.rows[index]
     titles = ["" if is_blank(cell) else tidy(str(cell)) for cell in cells]
     if any(titles[MAX_COLUMNS:]):
         raise UnreadableFile(f"it has more than the limit of {MAX_COLUMNS:,} columns.", number)
-    place = Place(grid.origin, None if grid.from_python else number)
+    place = Place(raw.origin, None if raw.from_python else number)
     return Header(index, titles, _match(titles, spec, place, faults))
 
 
