@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from fcvplan.plan.plan import read_summary
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import read_inputs
+from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
 from fcvplan.study.logs import logged
 from fcvplan.trust.binding import binding_tables

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import read_inputs
 from fcvplan.sensitivity.worst_case import chosen_parameters, worst_case
+from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
 from fcvplan.study.logs import logged
 

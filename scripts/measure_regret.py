@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from fcvplan.plan.plan import read_summary
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import read_inputs
 from fcvplan.sensitivity.adi import read_draws
+from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
 from fcvplan.study.logs import logged, progress
 from fcvplan.trust.regret import COLUMNS, rank_by_regret, regret_by_draw

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import read_inputs
+from fcvplan.solver.settings import Settings
 from fcvplan.study.logs import logged
 
 if TYPE_CHECKING:

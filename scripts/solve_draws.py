@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from fcvplan.plan.plan import read_summary
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import read_inputs
 from fcvplan.sensitivity.draws import Sampling
 from fcvplan.sensitivity.shard import solve_shard
+from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_parquet
 from fcvplan.study.logs import logged, progress
 

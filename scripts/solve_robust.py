@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import read_inputs
 from fcvplan.sensitivity.worst_case import factors_of
+from fcvplan.solver.settings import Settings
 from fcvplan.study.logs import logged
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ import pandas as pd
 import yaml
 
 from fcvplan import load_case
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import prepare
+from fcvplan.solver.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"

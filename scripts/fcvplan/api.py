@@ -6,8 +6,8 @@ from fcvplan.case.case import Case
 from fcvplan.errors import FcvplanError
 from fcvplan.plan import solve as planning
 from fcvplan.plan.plan import Plan
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import prepare
+from fcvplan.solver.settings import Settings
 
 
 def solve(

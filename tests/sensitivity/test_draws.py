@@ -7,8 +7,6 @@ import pytest
 import fcvplan
 from fcvplan.benchmark.accuracy import check_draws
 from fcvplan.model.build import build_model
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.coefficients import coefficients
 from fcvplan.prepare.inputs import prepare
@@ -16,6 +14,8 @@ from fcvplan.prepare.uncertain import uncertain_parameters
 from fcvplan.sensitivity.draws import Sampling, lambdas
 from fcvplan.sensitivity.moving import concave_bounds
 from fcvplan.sensitivity.shard import solve_factors, solve_shard
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.settings import Settings
 from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case
 

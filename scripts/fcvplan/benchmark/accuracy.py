@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.model.build import build_model
-from fcvplan.plan.matrix import Matrix, solution_of
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve, solve_model
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.draws import Sampling
 from fcvplan.sensitivity.scores import Scorer
 from fcvplan.sensitivity.shard import solve_shard
+from fcvplan.solver.matrix import Matrix, solution_of
+from fcvplan.solver.settings import Settings
 
 
 def check_draws(

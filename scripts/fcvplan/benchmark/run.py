@@ -7,10 +7,10 @@ from fcvplan.benchmark.accuracy import check_draws
 from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.timing import Timing, solve_baseline, solve_fast, timed
 from fcvplan.case.case import Case
-from fcvplan.plan.settings import OPTIMAL, Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import Inputs, prepare
 from fcvplan.prepare.uncertain import uncertain_parameters
+from fcvplan.solver.settings import OPTIMAL, Settings
 
 # The workflow's defaults.
 SETTINGS = Settings(node_limit=1000, search_limit=200)

@@ -14,11 +14,11 @@ import pandas as pd
 from fcvplan.errors import SolveError
 from fcvplan.model.build import build_model
 from fcvplan.model.exact import add_exact_losses, add_minimum_loads
-from fcvplan.plan.plain import run_solver
-from fcvplan.plan.settings import OPTIMAL, Settings
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.draws import Sampling, lambdas
 from fcvplan.sensitivity.shard import solve_shard
+from fcvplan.solver.plain import run_solver
+from fcvplan.solver.settings import OPTIMAL, Settings
 
 SHARD_SIZE = 1000
 PAPER_GAP = 0.0002

@@ -1,1 +1,1 @@
-"""Solve the model, and turn its solution into checked tables."""
+"""The plan that a solution makes: its tables, their audit, and explanations."""

@@ -8,11 +8,11 @@ import pyomo.core as pyo
 
 from fcvplan.errors import SolveError
 from fcvplan.model.build import build_model
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.optimise import optimise
-from fcvplan.plan.program import solved_with_integers_fixed
-from fcvplan.plan.settings import OPTIMAL, Settings
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.optimise import optimise
+from fcvplan.solver.program import solved_with_integers_fixed
+from fcvplan.solver.settings import OPTIMAL, Settings
 
 _LEAST_MW = 1e-4
 _MOST_LINES = 20

@@ -9,11 +9,11 @@ from fcvplan.model.build import build_model
 from fcvplan.model.protection import DEVIATION
 from fcvplan.plan.audit import audit
 from fcvplan.plan.infeasible import explain
-from fcvplan.plan.optimise import cost_without_fcvs, optimise
 from fcvplan.plan.plan import Plan
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.tables import plan_tables
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.solver.optimise import cost_without_fcvs, optimise
+from fcvplan.solver.settings import Settings
 from fcvplan.storage import FORMAT_VERSION
 
 

@@ -4,10 +4,10 @@ import textwrap
 
 import pandas as pd
 
-from fcvplan.plan.settings import OPTIMAL
 from fcvplan.prepare.uncertain import label
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, in_sentence, joined, limit_name, number, percent
+from fcvplan.solver.settings import OPTIMAL
 
 
 def answer(results: Results) -> list[str]:

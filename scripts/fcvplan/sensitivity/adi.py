@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from fcvplan.plan.settings import OPTIMAL
 from fcvplan.sensitivity.statuses import INFEASIBLE, OUT_OF_RANGE
 from fcvplan.sheets.names import listing
+from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike
 
 CONFIDENCE = 0.95

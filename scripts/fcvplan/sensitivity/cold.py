@@ -6,12 +6,12 @@ import pyomo.core as pyo
 
 from fcvplan.errors import InfeasibleError
 from fcvplan.model.build import build_model
-from fcvplan.plan.matrix import Matrix, solution_of
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve_model
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.scores import Row, Scorer
 from fcvplan.sensitivity.statuses import INFEASIBLE
+from fcvplan.solver.matrix import Matrix, solution_of
+from fcvplan.solver.settings import Settings
 
 
 def solve_cold(

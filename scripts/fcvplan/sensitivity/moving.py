@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fcvplan.plan.matrix import CONSTANT, Matrix
-from fcvplan.plan.program import Program
 from fcvplan.prepare.coefficients import coefficients
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.solver.matrix import CONSTANT, Matrix
+from fcvplan.solver.program import Program
 
 
 class Moving:

@@ -6,10 +6,10 @@ import numpy as np
 
 from fcvplan.errors import SolveError
 from fcvplan.model.exact import TOLERANCE_T, tighten
-from fcvplan.plan.matrix import Matrix
 from fcvplan.prepare.coefficients import coefficients
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.prepare.losses import TOLERANCE_MW, true_loss_mw
+from fcvplan.solver.matrix import Matrix
 
 Row = dict[str, Any]
 PURCHASES = ("plant_mw", "cabs_bought", "trailers_bought")

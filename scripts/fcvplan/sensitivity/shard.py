@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.model.build import build_model
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.coefficients import in_range
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.cold import solve_cold
@@ -14,6 +13,7 @@ from fcvplan.sensitivity.draws import Sampling, lambdas
 from fcvplan.sensitivity.scores import PURCHASES
 from fcvplan.sensitivity.statuses import OUT_OF_RANGE
 from fcvplan.sensitivity.warm import solve_warm
+from fcvplan.solver.settings import Settings
 
 _NUMBERS = ["actual", "estimated", "gap", "vehicles", "trucks"]
 

@@ -8,14 +8,14 @@ import numpy as np
 import pyomo.core as pyo
 
 from fcvplan.errors import InfeasibleError
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.program import Program
-from fcvplan.plan.search import NO_SOLUTION, Search, Solution
-from fcvplan.plan.settings import OPTIMAL, SEARCH_LIMIT, Settings
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.moving import Moving, concave_bounds
 from fcvplan.sensitivity.scores import Row, Scorer
 from fcvplan.sensitivity.statuses import INFEASIBLE
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.program import Program
+from fcvplan.solver.search import NO_SOLUTION, Search, Solution
+from fcvplan.solver.settings import OPTIMAL, SEARCH_LIMIT, Settings
 
 
 @dataclass

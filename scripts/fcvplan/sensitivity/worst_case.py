@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import InfeasibleError, SolveError
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.coefficients import in_range
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.prepare.uncertain import is_yearly
+from fcvplan.solver.settings import Settings
 
 COLUMNS = ["parameter", "factor", "vehicles", "objective", "gap", "status", "vehicles_at_other_end"]
 

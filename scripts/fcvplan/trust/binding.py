@@ -10,12 +10,12 @@ import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.model.build import build_model
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.program import Program, solved_with_integers_fixed
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve, solve_model
 from fcvplan.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.program import Program, solved_with_integers_fixed
+from fcvplan.solver.settings import Settings
 from fcvplan.trust.limits import KINDS, ON_FCVS, eased
 
 Worths = dict[tuple[str, tuple[str, ...]], float]

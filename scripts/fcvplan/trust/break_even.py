@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.solver.settings import Settings
 
 _HIGHEST = 1e6
 _PRECISION = 1e-4

@@ -7,12 +7,12 @@ import numpy as np
 
 from fcvplan.errors import InfeasibleError
 from fcvplan.model.build import build_model
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.program import Program
-from fcvplan.plan.search import Search
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.scores import PURCHASES, Scorer
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.program import Program
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.model.build import build_model
-from fcvplan.plan.optimise import optimise
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import checked_plan, solve_model
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.solver.optimise import optimise
+from fcvplan.solver.settings import Settings
 
 Summary = dict[str, Any]
 # The search stops within this share of the optimum's vehicles.

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcvplan.plan.settings import Settings
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.adi import mean_interval
 from fcvplan.sensitivity.scores import PURCHASES
+from fcvplan.solver.settings import Settings
 from fcvplan.trust.operation import Operation, Operator
 
 COLUMNS = ["draw", "lambda", "actual", "vehicles", *PURCHASES]

@@ -9,9 +9,9 @@ import pandas as pd
 from fcvplan.case.case import Case
 from fcvplan.case.load import load_case
 from fcvplan.errors import ConfigError
-from fcvplan.plan.settings import Settings
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import prepare
+from fcvplan.solver.settings import Settings
 from fcvplan.storage import PathLike
 from fcvplan.validation.fitted import read_fitted, with_values
 from fcvplan.validation.published import read_published

@@ -9,10 +9,10 @@ from fcvplan.case.case import Case
 from fcvplan.errors import InfeasibleError
 from fcvplan.model.build import build_model
 from fcvplan.model.costs import exposures
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.program import Program
 from fcvplan.prepare.inputs import prepare
 from fcvplan.sensitivity.draws import Sampling
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.program import Program
 
 QUANTILES = 40  # equally likely values of lambda that stand in for the draws
 

@@ -7,12 +7,12 @@ import pyomo.core as pyo
 
 from fcvplan.errors import SolveError
 from fcvplan.model.exact import tighten
-from fcvplan.plan.holding import held_at
-from fcvplan.plan.matrix import Matrix, solution_of
-from fcvplan.plan.plain import solve_plainly
-from fcvplan.plan.search import NO_SOLUTION, Search
-from fcvplan.plan.settings import OPTIMAL, Outcome, Settings, no_plan
-from fcvplan.plan.steps import has_ceiling
+from fcvplan.solver.holding import held_at
+from fcvplan.solver.matrix import Matrix, solution_of
+from fcvplan.solver.plain import solve_plainly
+from fcvplan.solver.search import NO_SOLUTION, Search
+from fcvplan.solver.settings import OPTIMAL, Outcome, Settings, no_plan
+from fcvplan.solver.steps import has_ceiling
 
 
 def optimise(model: pyo.ConcreteModel, settings: Settings) -> Outcome:

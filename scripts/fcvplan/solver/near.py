@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from fcvplan.plan.program import Program
+from fcvplan.solver.program import Program
 
 _ROUNDING = 1e-7
 

@@ -1,7 +1,7 @@
 """Find whole trucks with HiGHS, by the cheapest step that closes the gap.
 
 The linear relaxation comes first, and is the answer if it is whole. Then come the MILPs of
-`plan.steps`. Each truck pattern that they find is fixed and solved again on the real grid.
+`solver.steps`. Each truck pattern that they find is fixed and solved again on the real grid.
 """
 
 import time
@@ -14,12 +14,12 @@ import numpy as np
 
 from fcvplan.errors import InfeasibleError
 from fcvplan.model.exact import trucks_needed
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.near import restrict_to_near
-from fcvplan.plan.priced import price_out_grid
-from fcvplan.plan.program import Program, Status
-from fcvplan.plan.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
-from fcvplan.plan.steps import PRICED, WHOLE, Step, steps_for
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.near import restrict_to_near
+from fcvplan.solver.priced import price_out_grid
+from fcvplan.solver.program import Program, Status
+from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
+from fcvplan.solver.steps import PRICED, WHOLE, Step, steps_for
 
 _INTEGRALITY = 1e-7
 _ROUNDING = 1e-6

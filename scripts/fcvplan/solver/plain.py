@@ -10,8 +10,8 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 
 from fcvplan.errors import InfeasibleError, SolveError
 from fcvplan.model.exact import trucks_needed
-from fcvplan.plan.holding import held_at
-from fcvplan.plan.settings import OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
+from fcvplan.solver.holding import held_at
+from fcvplan.solver.settings import OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
 
 # Pyomo's older interfaces have no common name for the gaps, absolute and relative.
 _GAP_OPTIONS = {"cbc": ("allowableGap", "ratioGap"), "glpk": (None, "mipgap")}

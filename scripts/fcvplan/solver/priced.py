@@ -5,8 +5,8 @@ import numpy as np
 import pyomo.core as pyo
 from scipy import sparse
 
-from fcvplan.plan.matrix import Matrix
-from fcvplan.plan.program import Program
+from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.program import Program
 
 
 def price_out_grid(program: Program, row_duals: np.ndarray, x: np.ndarray) -> None:

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from fcvplan.errors import SolveError
-from fcvplan.plan.matrix import Matrix, solution_of
+from fcvplan.solver.matrix import Matrix, solution_of
 
 Status = highspy.HighsModelStatus
 _AUTOMATIC, _DEVEX = -1, 1

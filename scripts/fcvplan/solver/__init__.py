@@ -1,0 +1,1 @@
+"""Solve the model, and prove how good the solution is."""
