@@ -56,6 +56,14 @@ def test_unusual_but_sound_rows(draft):
     assert (len(case.corridors), len(case.zones), case.warnings) == (5, 4, ())
 
 
+def test_a_blank_corridor_limit_is_missing_and_not_zero(draft, clean):
+    draft.set("corridors", 2, "forward_mw", "")
+    draft.set("corridors", 3, "reverse_mw", " ")
+    limits = draft.load().with_parameters(cab_cost=1).corridors[["forward_mw", "reverse_mw"]]
+    assert limits.head(2).isna().to_numpy().tolist() == [[True, False], [False, True]]
+    assert limits.at[0, "reverse_mw"] == clean.corridors.at[0, "reverse_mw"]
+
+
 def test_many_zones_with_awkward_names_survive_both_formats(clean, tmp_path, assert_same):
     names = AWKWARD + [f"bus {n}" for n in range(118 - len(AWKWARD))]
     case = clean.with_tables(

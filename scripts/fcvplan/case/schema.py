@@ -6,6 +6,11 @@ MAX_MW = 1e7
 MAX_VEHICLES = 1e10
 MAX_PRICE = 1e9  # room for currencies with small units
 
+_GIVE_A_REACTANCE = (
+    "Flows divide by reactance, so give the line's own. If it is not known, "
+    "give ten times resistance_pu, or 0.01 for a line with no resistance."
+)
+
 
 def _name(name: str) -> Column:
     return Column(name, "name")
@@ -114,9 +119,9 @@ CORRIDORS = TableSpec(
         _name("to_zone"),
         _year(),
         Column("resistance_pu", "number", 0, 100),
-        Column("reactance_pu", "number", 1e-6, 100),
-        _mw("forward_mw"),
-        _mw("reverse_mw"),
+        Column("reactance_pu", "number", 1e-6, 100, if_too_low=_GIVE_A_REACTANCE),
+        _mw("forward_mw", blank=True),
+        _mw("reverse_mw", blank=True),
     ),
     key=("corridor", "year"),
     optional=True,

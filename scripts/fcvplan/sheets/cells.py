@@ -107,6 +107,8 @@ def _write_a_number(column: Column) -> str:
 def _in_range(value: float, column: Column) -> float | int:
     if not math.isfinite(value):
         raise BadCell("number", f"{value} is not a finite number. {_write_a_number(column)}")
+    if value < column.low and column.if_too_low:
+        raise BadCell("range", f"{value:.10g} is too low. {column.if_too_low}")
     if not column.low <= value <= column.high:
         span = f"from {_bound(column.low)} to {_bound(column.high)}"
         if column.kind == "fraction" and column.low <= value / 100 <= column.high:

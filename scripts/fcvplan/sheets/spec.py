@@ -20,6 +20,7 @@ class Column:
     high: float = LARGEST_NUMBER
     blank: bool = False  # its cells may be empty
     optional: bool = False  # it may be left out altogether, which implies `blank`
+    if_too_low: str = ""  # the mend, where the lowest value allowed would be poor advice
 
     @property
     def is_numeric(self) -> bool:
