@@ -9,6 +9,8 @@ from fcvplan.case.checks import check_case
 from fcvplan.case.parameter_checks import DraftParameters
 from fcvplan.case.parameters import Parameters
 from fcvplan.case.schema import PARAMETERS, SPECS
+from fcvplan.case.suspects.everything import warn_of_suspects
+from fcvplan.case.suspects.review import Review
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults, Place
 from fcvplan.sheets.names import suggest
@@ -90,10 +92,12 @@ def checked_case(
     file_warnings = tuple(faults.warnings)
     check_case(tables, settings, faults)
     faults.raise_any(subject)
+    parameters = Parameters(**settings.values)
+    warn_of_suspects(Review(tables, parameters, settings.places, faults))
     notes = notes[["name", "unit", "source"]].reset_index(drop=True)
     notes.loc[notes["name"].isin(settings.overridden), "source"] = "Set by an override"
     return Case(
-        Parameters(**settings.values),
+        parameters,
         **{name: tables[name].finished() for name in FRAMES},
         parameter_notes=notes,
         warnings=tuple(faults.warnings),

@@ -63,7 +63,7 @@ def _check_zones(zones: Table, faults: Faults) -> None:
     if zones.is_sound("vehicles") and not frame["vehicles"].any():
         faults.warn(zones.place(column="vehicles"), "no zone has vehicles, so none can be FCVs.")
     for column in ("vehicle_growth", "demand_growth"):
-        for row, rate in frame.loc[frame[column].abs() > 0.15, column].head(1).items():
+        for row, rate in frame.loc[frame[column].abs() > 0.1, column].head(1).items():
             message = f"{rate:g} means {rate:.0%} a year. For {rate:g}%, write {rate / 100:g}."
             faults.warn(zones.place(row, column), message)
 

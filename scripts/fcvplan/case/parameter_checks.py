@@ -80,8 +80,8 @@ class DraftParameters:
                 f"{low}, {values[low]:g}, is above {high}, {values[high]:g}. Swap or mend them."
             )
             faults.add(self._blame(low, high), message)
-        if values.get("discount_rate", 0) > 0.3:
-            message = f"it means {values['discount_rate']:.0%} a year. Is that intended?"
+        if (rate := values.get("discount_rate", 0)) > 0.3:
+            message = f"it means {rate:.0%} a year. For {rate:g}%, write {rate / 100:g}."
             faults.warn(self.places["discount_rate"], message)
 
     def _blame(self, *names: str) -> Place:

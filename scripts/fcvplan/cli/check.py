@@ -16,7 +16,9 @@ def run(args: argparse.Namespace) -> None:
     case = load_case(args.case)
     for warning in case.warnings:
         print(f"Warning: {warning}")
-    print(f"{args.case} has no faults.")
+    count = len(case.warnings)
+    warned = f" Read the {'warning' if count == 1 else f'{count} warnings'} above." if count else ""
+    print(f"{args.case} has no faults.{warned}")
     print(f"  years: {case.parameters.first_year} to {case.parameters.last_year}")
     print(f"  zones: {len(case.zones):,}, with {case.zones['vehicles'].sum():,.0f} vehicles")
     print(f"  periods: {len(case.periods):,}")

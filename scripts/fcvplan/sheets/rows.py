@@ -6,7 +6,7 @@ from itertools import pairwise
 from fcvplan.sheets.cells import quoted
 from fcvplan.sheets.faults import Faults, Place
 from fcvplan.sheets.header import Header
-from fcvplan.sheets.names import identifier
+from fcvplan.sheets.names import identifier, listing
 from fcvplan.sheets.numbers import readings
 from fcvplan.sheets.raw import RawSheet, Row, is_blank
 from fcvplan.sheets.spec import TableSpec
@@ -31,7 +31,7 @@ def data_rows(
     named = max(position for position, title in enumerate(header.titles) if title) + 1
     uneven = any(len(cells) <= width for _, cells in body)
     rows: list[Row] = []
-    noted = []
+    noted, short = [], []
     for number, cells in body:
         beyond = [cell for cell in cells[named:] if not is_blank(cell)]
         problem = _overflow(beyond, len(cells) > width, raw.delimiter)
@@ -46,9 +46,24 @@ def data_rows(
             noted.append(number)
         if not all(map(is_blank, cells[:named])):
             rows.append((number, cells + [""] * (width - len(cells))))
+            if raw.delimiter and (absent := _cut_off(len(cells), header, spec)):
+                short.append(Place(raw.origin, number, absent))
+    if short:
+        others = f" See also rows {listing((p.row for p in short[1:]), 6)}." if short[1:] else ""
+        message = (
+            "the row ends before this column, which is read as blank. Check that no cell before "
+            f"it is missing, and write the row out in full.{others}"
+        )
+        faults.warn(short[0], message)
     if noted:
         faults.warn(Place(raw.origin, noted[0]), "cells under no column name are not read.")
     return rows, len(faults) == before
+
+
+def _cut_off(length: int, header: Header, spec: TableSpec) -> str | None:
+    """A column that a short row lacks, where a blank has a meaning and so would be no fault."""
+    meant = (c.name for c in spec.columns if c.blank and c.is_numeric)
+    return next((name for name in meant if header.positions.get(name, -1) >= length), None)
 
 
 def _is_aside(cells: list[object], heading: list[object]) -> bool:

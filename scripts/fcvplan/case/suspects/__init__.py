@@ -1,0 +1,1 @@
+"""Warnings about inputs that are legal, but more likely slips than meant."""

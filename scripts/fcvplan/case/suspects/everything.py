@@ -1,0 +1,20 @@
+"""Look for every kind of suspicious input."""
+
+from fcvplan.case.suspects.dates import review_dates
+from fcvplan.case.suspects.grid import review_grid
+from fcvplan.case.suspects.money import review_money
+from fcvplan.case.suspects.review import Review
+from fcvplan.case.suspects.roads import review_roads
+from fcvplan.case.suspects.trade import review_trade
+from fcvplan.case.suspects.units import review_units
+from fcvplan.case.suspects.uptake import review_uptake
+
+
+def warn_of_suspects(case: Review) -> None:
+    review_trade(case)
+    review_uptake(case)
+    review_grid(case)
+    review_units(case)
+    review_money(case)
+    review_roads(case)
+    review_dates(case)
