@@ -151,11 +151,68 @@ def test_implausible_demand_is_reported_and_left_out(tmp_path, cells, problem):
     assert imported.findings["hours"][0] >= 24
 
 
-def test_a_zone_below_zero_is_left_out_of_that_zone_only(tmp_path):
+def test_a_zone_far_below_zero_is_left_out_of_that_zone_only(tmp_path):
     file = demand_report(tmp_path, {(MONDAY, 3): [demand_cells(-900, 1024 + WEEKDAY_HOURS)]})
     imported = import_reports([file])
     assert imported.demand["demand_mw"][:2].tolist() == [100, 1001 + 8 * WEEKDAY_MEAN_HOUR]
     assert imported.findings["action"].tolist() == ["left out of North only"]
+
+
+def in_march(cells):
+    return {(day, hour): [cells(hour)] for day, hour in hours_of(2021) if day[5:7] == "03"}
+
+
+@pytest.mark.parametrize("north", [-20, 0])
+def test_low_hours_that_the_total_bears_out_stay_in_the_mean_and_are_named(tmp_path, capsys, north):
+    demand_report(tmp_path, in_march(lambda hour: demand_cells(north, 1000 + 8 * hour)))
+    command(tmp_path, "--out", tmp_path / "case")
+    row = pd.read_csv(tmp_path / "case" / "demand.csv").iloc[0]
+    low = 23 * 8  # the weekday hours of that March
+    assert row.demand_mw == round(100 - (100 - north) * low / WEEKDAY_HOURS, 1)
+    assert row.source.endswith(f"; {low} at or below zero, and the rest average 100.0")
+    assert "North is at or below zero, which may be real (744 h): kept" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        (lambda hour: demand_cells(0, 1000 + 8 * hour, 1100 + 8 * hour), "North is stuck at zero"),
+        (lambda hour: f"{1100 + 8 * hour},,{1000 + 8 * hour},0,0", "North is blank"),
+    ],
+)
+def test_a_part_year_is_judged_for_each_zone(tmp_path, cells, cause):
+    file = demand_report(tmp_path, in_march(cells))
+    with pytest.raises(CaseError, match=f"1,904 of 2,088 weekday hours of North.*{cause}") as error:
+        command(file, "--out", tmp_path / "case")
+    assert "whole year" not in str(error.value) and "South" not in str(error.value)
+    command(file, "--out", tmp_path / "case", "--allow-part-years")
+    demand = pd.read_csv(tmp_path / "case" / "demand.csv")
+    assert demand.zone[demand.source.str.contains("PART YEAR")].tolist() == ["North", "North"]
+    assert demand.demand_mw[0] == 100 and "2088 of 2088" in demand.source[1]
+
+
+def test_a_mean_below_zero_is_pointed_out(tmp_path):
+    file = write_report(
+        tmp_path / "net.csv", DEMAND_HEADER, lambda h: demand_cells(-30, 1000 + h**2), 2021, None
+    )
+    imported = import_reports([file])
+    assert imported.demand.demand_mw[0] == -30
+    assert imported.findings.problem.str.contains("mean of North is below zero").sum() == 2
+
+
+@pytest.mark.parametrize("after_april", [[], [",,"]])
+def test_the_hoep_of_2025_cannot_be_whole(tmp_path, capsys, after_april):
+    later = {hour: after_april for hour in hours_of(2025) if hour[0] >= "2025-05"}
+    file = price_report(tmp_path, later, year=2025, price=lambda _: 50)
+    with pytest.raises(CaseError, match="The HOEP ended on 30 April 2025") as error:
+        command(file, "--out", tmp_path / "case")
+    assert "whole year" not in str(error.value)
+    command(file, "--out", tmp_path / "case", "--allow-part-years", "--carry-to", 2026)
+    printed = capsys.readouterr().out
+    assert "ended on 30 April 2025 (5,880 h)" in printed and "market has changed" in printed
+    assert "missing" not in printed
+    prices = pd.read_csv(tmp_path / "case" / "prices.csv")
+    assert prices.source.str.contains("PART YEAR").all() and set(prices.internal_per_mwh) == {50}
 
 
 @pytest.mark.parametrize(("first", "last"), [("05-01", "12-31"), ("12-28", "12-31"), ("06", "07")])
@@ -181,6 +238,7 @@ def test_the_last_year_is_carried_forward_and_marked(tmp_path):
     ("text", "message"),
     [
         ("zone,demand\nA,1", "no header"),
+        ("date,hour_ending,price_mwh\n2026-01-01,1,30", "HOEP ended on 30 April 2025"),
         (PRICE_HEADER, "no hours"),
         (f"{PRICE_HEADER}\n1/2/2021,1,5,5,", "row 2, column Date"),
         (f"{PRICE_HEADER}\n2021-01-01,25,5,5,", "row 2, column Hour"),

@@ -13,7 +13,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "import-ieso",
         help="make demand.csv and prices.csv from the IESO's hourly reports",
-        description="Average PUB_DemandZonal and PUB_PriceHOEPPredispOR files by year and window.",
+        description="Average PUB_DemandZonal and PUB_PriceHOEPPredispOR files by year and window. "
+        "The HOEP ended in April 2025, and its successor is not read.",
     )
     add = parser.add_argument
     add("paths", nargs="+", type=Path, metavar="FILE_OR_FOLDER")

@@ -1,21 +1,28 @@
 """Average the IESO's hourly reports into a case's demand and prices."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.importers.ieso.reports import DEMAND, PRICES, Report, read_reports
+from fcvplan.importers.ieso.part_years import part_years, refusal
+from fcvplan.importers.ieso.reports import (
+    DEMAND,
+    HOEP_ENDED,
+    HOEP_LAST_YEAR,
+    PRICES,
+    Report,
+    read_reports,
+)
 from fcvplan.importers.ieso.screening import FINDING_COLUMNS, Year, screen
 from fcvplan.importers.ieso.windows import Window, read_windows
 from fcvplan.storage import PathLike
 
 IMPORT_PRICE_RATIO = 1.1
 EXPORT_PRICE_RATIO = 0.9
-LEAST_COVERAGE = 0.95  # of a window's hours, for a year to count as whole
 LAST_YEAR = 2500
 
 MEAN_COLUMNS = ("name", "period", "year", "mean", "source")
@@ -50,22 +57,17 @@ def import_reports(
         raise ConfigError(f"Cannot carry forward to {carry_to}. Give a year such as 2025.")
     reports, others = read_reports(paths)
     years = [year for kind in (DEMAND, PRICES) for year in _years(kind, reports)]
-    parts = {(y.kind, y.year): why for y in years if (why := _why_part_year(y, periods))}
+    parts = [part for year in years for part in part_years(year, periods)]
     if parts and not allow_part_years:
-        lines = "".join(f"\n  - {kind} for {year}: {why}" for (kind, year), why in parts.items())
-        raise CaseError(
-            f"The mean of a part year leans towards its seasons:{lines}\n"
-            "Give the whole year, leave it out, or allow part years (--allow-part-years)."
-        )
+        raise refusal(parts)
     means: dict[str, list[tuple[Any, ...]]] = {DEMAND: [], PRICES: []}
     for year in years:
-        means[year.kind] += _means(year, periods, (year.kind, year.year) in parts)
+        marked = {name for part in parts if part.year is year for name in part.names}
+        means[year.kind] += _means(year, periods, marked)
     findings = [
         *(finding for year in years for finding in year.findings),
-        *(
-            {"report": kind, "year": year, "problem": f"part year: {why}", "action": "marked"}
-            for (kind, year), why in parts.items()
-        ),
+        *(_finding(p.year.kind, p.year.year, f"part year: {p.why}", "marked") for p in parts),
+        *_remarks(means, carry_to),
         *({"report": f.name, "problem": "not a known report", "action": "skipped"} for f in others),
     ]
     counts = dict.fromkeys(("year", "first_hour", "last_hour", "hours"), "Int64")
@@ -90,32 +92,39 @@ def _years(kind: str, reports: list[Report]) -> list[Year]:
     return [screen(kind, int(year), part) for year, part in rows.groupby(rows.index.year)]
 
 
-def _why_part_year(year: Year, windows: list[Window]) -> str | None:
-    for window in windows:
-        usable = year.readings[window.covers(year.readings.index)].notna()
-        if usable.mean().min() < LEAST_COVERAGE:
-            return (
-                f"only {usable.sum().min():,} of {len(usable):,} {window.period} hours are usable"
-            )
-    if not year.spans_the_year:
-        return "it does not run from 1 January to 31 December"
-    return None
+def _finding(kind: str, year: int, problem: str, action: str) -> dict[str, Any]:
+    return {"report": kind, "year": year, "problem": problem, "action": action}
 
 
-def _means(year: Year, windows: list[Window], part: bool) -> list[tuple[Any, ...]]:
+def _remarks(means: dict[str, list[tuple[Any, ...]]], carry_to: int | None) -> Iterator[dict]:
+    for zone, period, year, mean, _ in means[DEMAND]:
+        if round(mean, 1) < 0:
+            problem = f"the {period} mean of {zone} is below zero, which a case refuses"
+            yield _finding(DEMAND, year, problem, "written: move it to generation.csv")
+    if means[PRICES] and carry_to is not None and carry_to > HOEP_LAST_YEAR:
+        problem = f"the HOEP ended on 30 April {HOEP_LAST_YEAR}"
+        yield _finding(PRICES, carry_to, problem, "carried forward, though the market has changed")
+
+
+def _means(year: Year, windows: list[Window], marked: set[str]) -> list[tuple[Any, ...]]:
     rows = []
     for window in windows:
         hours = year.readings[window.covers(year.readings.index)]
         for name, values in hours.items():
             if not values.count():
+                ended = year.kind == PRICES and year.year >= HOEP_LAST_YEAR
                 raise CaseError(
                     f"{year.kind} for {year.year}: {name} has no usable {window.period} hour. "
-                    "Give more of that year, or leave it out."
+                    + (HOEP_ENDED if ended else "Give more of that year, or leave it out.")
                 )
+            mark = " from a PART YEAR" if name in marked else ""
             source = (
-                f"derived{' from a PART YEAR' if part else ''}: mean of {values.count()} of "
+                f"derived{mark}: mean of {values.count()} of "
                 f"{len(values)} hours in the IESO {year.kind} for {year.year}"
             )
+            if year.kind == DEMAND and (low := (values <= 0).sum()):
+                others = f", and the rest average {values[values > 0].mean():.1f}"
+                source += f"; {low} at or below zero{others if low < values.count() else ''}"
             rows.append((name, window.period, year.year, values.mean(), source))
     return rows
 

@@ -16,6 +16,11 @@ DEMAND = "Hourly Zonal Demand Report"
 PRICES = "Yearly HOEP OR Predispatch Report"
 TOTAL = "Ontario Demand"
 PRICE = "HOEP"
+HOEP_LAST_YEAR = 2025
+HOEP_ENDED = (
+    f"The HOEP ended on 30 April {HOEP_LAST_YEAR}. Its successor, the Ontario Zonal Price, is not "
+    "read: put later prices in prices.csv yourself, or carry the last year forward."
+)
 
 NOT_ZONES = ("", "Date", "Hour", "Zone Total", "Zones Total", "Diff")
 DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%d-%b-%y")  # none can swap day and month
@@ -41,6 +46,7 @@ def read_reports(paths: Iterable[PathLike]) -> tuple[list[Report], list[Path]]:
         else:
             raise CaseError(f"{path} does not exist. Give IESO reports, or a folder of them.")
     wanted = f"Give the IESO's {DEMAND} or {PRICES}, as the CSV file that it publishes."
+    wanted += f" {HOEP_ENDED}"
     reports, others = [], []
     for file, by_name in named.items():
         if report := _read_report(file):
@@ -86,7 +92,10 @@ def _read_report(file: Path) -> Report | None:
         whole = len(row) >= shortest and not any(row[len(header) :])
         values.append([_number(row[place] if whole else "") for place in places])
     if not starts:
-        raise CaseError(f"{file} has a header and no hours. Download it again, or leave it out.")
+        ended = f" {HOEP_ENDED}" if kind == PRICES else ""
+        raise CaseError(
+            f"{file} has a header and no hours. Download it again, or leave it out.{ended}"
+        )
     return Report(file, kind, pd.DataFrame(values, pd.DatetimeIndex(starts), names))
 
 

@@ -5,12 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from fcvplan.importers.ieso.reports import DEMAND, PRICE, TOTAL
+from fcvplan.importers.ieso.reports import DEMAND, HOEP_LAST_YEAR, PRICE, PRICES, TOTAL
 
 MOST_MW = 50_000  # about twice the highest demand that the IESO has met
 ODD_MISMATCH, MOST_MISMATCH = 0.05, 0.2  # sound hours mostly agree with the total to 2 %
 ROUNDING_MW = 2
 MOST_DRIFT = 0.01
+DEEPEST = 2  # how far below zero a zone may go, in multiples of its usual peak
+DEAD_HOURS = 6  # a real reading does not stay at exactly zero so long
 PRICE_CAP = 2_000  # the market clears within plus and minus this
 PRICE_SPIKE = 500
 
@@ -28,8 +30,12 @@ class Year:
     kind: str
     year: int
     readings: pd.DataFrame
-    spans_the_year: bool
+    given: pd.Series  # whether each hour has a row
     findings: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def spans_the_year(self) -> bool:
+        return bool(self.given.iloc[:24].any() and self.given.iloc[-24:].any())
 
     def note(self, hours: pd.Series, problem: str, action: str) -> None:
         """Record one finding for each unbroken run of the marked hours."""
@@ -43,8 +49,12 @@ class Year:
             self.findings.append(dict(zip(FINDING_COLUMNS, cells, strict=True)))
 
     def leave_out(self, hours: pd.Series, problem: str, column: str | None = None) -> None:
-        self.note(hours, problem, LEFT_OUT if column is None else f"{LEFT_OUT} of {column} only")
+        self.note(hours, problem, LEFT_OUT if column is None else left_out_of(column))
         self.readings.loc[hours, column or slice(None)] = float("nan")
+
+
+def left_out_of(zone: str) -> str:
+    return f"{LEFT_OUT} of {zone} only"
 
 
 def screen(kind: str, year: int, rows: pd.DataFrame) -> Year:
@@ -52,18 +62,31 @@ def screen(kind: str, year: int, rows: pd.DataFrame) -> Year:
     distinct = rows[~rows.reset_index().duplicated().to_numpy()]
     copies = rows.index.value_counts().reindex(hours, fill_value=0)
     versions = distinct.index.value_counts().reindex(hours, fill_value=0)
-    spans = bool(copies.iloc[:24].any() and copies.iloc[-24:].any())
-    screened = Year(kind, year, distinct[~distinct.index.duplicated()].reindex(hours), spans)
-    screened.note(copies == 0, "missing", LEFT_OUT)
+    screened = Year(kind, year, distinct[~distinct.index.duplicated()].reindex(hours), copies > 0)
+    ended = (
+        (hours >= f"{HOEP_LAST_YEAR}-05-01")
+        & (kind == PRICES)
+        & screened.readings.isna().all(axis=1)
+    )
+    screened.note(ended, f"the HOEP ended on 30 April {HOEP_LAST_YEAR}", LEFT_OUT)
+    screened.note((copies == 0) & ~ended, "missing", LEFT_OUT)
     screened.note((copies > 1) & (versions == 1), "duplicate, with equal values", "counted once")
     screened.leave_out(versions > 1, "duplicate, with different values")
-    unreadable = (versions == 1) & screened.readings.isna().any(axis=1)
-    screened.leave_out(unreadable, "missing: a cell is blank or is no number")
+    _screen_blanks(screened, (versions == 1) & ~ended)
     if kind == DEMAND:
         _screen_demand(screened)
     else:
         _screen_prices(screened)
     return screened
+
+
+def _screen_blanks(year: Year, read: pd.Series) -> None:
+    """One zone's blank spoils that zone alone. With no total, no zone can be checked."""
+    blank = year.readings.isna()
+    whole = read & blank[TOTAL if year.kind == DEMAND else PRICE]
+    year.leave_out(whole, "missing: a cell is blank or is no number")
+    for name in blank:
+        year.leave_out(read & ~whole & blank[name], f"missing: {name} is blank or no number", name)
 
 
 def _screen_demand(year: Year) -> None:
@@ -80,8 +103,24 @@ def _screen_demand(year: Year) -> None:
     year.note(
         odd, f"the zones' sum is {ODD_MISMATCH:.0%} to {MOST_MISMATCH:.0%} from {TOTAL}", KEPT
     )
+    shortfall = total - zones.sum(axis=1, skipna=False)
     for zone in zones:
-        year.leave_out(zones[zone] <= 0, f"implausible: {zone} is at or below zero", zone)
+        _screen_low_hours(year, zone, shortfall - shortfall.median())
+
+
+def _screen_low_hours(year: Year, zone: str, shortfall: pd.Series) -> None:
+    """Generation within a zone can pass its load, so low hours stay unless they are clearly false.
+
+    Dropping them all would raise the mean of a small zone by a tenth.
+    """
+    mw = year.readings[zone].copy()
+    deep = mw < -DEEPEST * mw.abs().quantile(0.99)
+    year.leave_out(deep, f"implausible: {zone} is far below zero", zone)
+    runs = shortfall.where(mw == 0).groupby((mw != 0).cumsum())
+    unmetered = runs.transform("median") > mw[mw > 0].median() / 2
+    dead = (mw == 0) & (runs.transform("count") >= DEAD_HOURS) & unmetered
+    year.leave_out(dead, f"implausible: {zone} is stuck at zero, while {TOTAL} counts it", zone)
+    year.note(year.readings[zone] <= 0, f"{zone} is at or below zero, which may be real", KEPT)
 
 
 def _filled_in(zones: pd.DataFrame, total: pd.Series) -> pd.Series:
