@@ -84,7 +84,3 @@ rule tables:
         rules.workbook.output,
         rules.record.output,
     localrule: True
-
-
-onsuccess:
-    print_answer()

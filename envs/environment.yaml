@@ -6,7 +6,7 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - pip
-  - highspy>=1.16
+  - highspy>=1.16.1
   - jinja2>=3.1
   - jsonschema>=4.20
   - matplotlib-base>=3.10
@@ -18,6 +18,7 @@ dependencies:
   - pygments>=2.18
   - pyomo>=6.11
   - pyyaml>=6
+  - rich>=13.9
   - scipy>=1.15
-  - snakemake-minimal>=9.27
+  - snakemake-minimal>=9.27,<10
   - snakemake-executor-plugin-slurm>=2.8

@@ -1,32 +1,24 @@
 # Load the config, and help the rules to say exactly what each job depends on.
 
 import json
-import time
 
 import yaml
 
-from fcvplan.cli.interpreter import make_python_safe_for_the_shell, put_first_for_jobs
-from fcvplan.errors import FcvplanError
 from fcvplan.report.catalogue import FIGURES, figures_of
-from fcvplan.study.code import digest
-from fcvplan.study.config import BASE, load_config
-from fcvplan.study.layout import EMISSIONS, Study, number
+from fcvplan.runner.attach import attach_study
+from fcvplan.study import resources as requests
+from fcvplan.study.config import BASE
+from fcvplan.study.layout import EMISSIONS, number
 from fcvplan.study.record import versions
 
-make_python_safe_for_the_shell()
-put_first_for_jobs(ROOT / "scripts")
-
-STARTED = time.time()
-ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
-
-try:
-    study = Study.planned(load_config(config, ROOT))
-except (FcvplanError, OSError) as error:
-    sys.exit(f"\n{error}\n")
-
+study = attach_study(workflow, config, ROOT)
 settings = study.config
 OUT = study.folder
 LOGS = f"{OUT}/logs"
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+# The priority of the longest chain of jobs. The others fill the cores that it leaves idle.
+LEADING = 1
+SOLVER_VERSIONS = versions(["highspy", "pyomo"])
 
 
 wildcard_constraints:
@@ -39,19 +31,14 @@ wildcard_constraints:
     last=r"\d+",
 
 
-def code(script, *folders):
-    """Snakemake does not notice an edit to a module that a script imports, but does to this."""
-    return digest(ROOT / "scripts" / f"{script}.py", *folders)
-
-
 def plain(**values):
-    """One sorted plain dict: the only kind of param whose every change reruns a job."""
+    """One sorted plain dict, so that the order of a config's keys reruns nothing."""
     return json.loads(json.dumps(values, sort_keys=True))
 
 
 def solving(**values):
     """The settings of a job that solves. A new solver solves again, so the record stays true."""
-    return plain(solver=settings["solver"], versions=versions(["highspy", "pyomo"]), **values)
+    return plain(solver=settings["solver"], versions=SOLVER_VERSIONS, **values)
 
 
 def section(name, *keys):
@@ -63,23 +50,28 @@ def charged(wildcards):
 
 
 def memory_mb(wildcards, attempt):
-    """Enough for Ontario twice over, and more for a larger grid or a second try."""
-    return attempt * max(1000, 2 * study.size)
+    return requests.memory_mb(study.size, attempt)
 
 
-def minutes(solves):
-    """A job's run time, if this many solves each took their whole time limit."""
-    limit = 5 + solves * settings["solver"]["time_limit_s"] / 60
-    return lambda wildcards, attempt: round(attempt * limit)
+def minutes(usual, most=None):
+    """The run time of a job that takes as long as `usual` plans, and at worst has `most` solves."""
+    limit = settings["solver"]["time_limit_s"]
+    return lambda wildcards, attempt: requests.minutes(
+        study.size, limit, usual, most or usual, attempt
+    )
+
+
+def shard_minutes(wildcards, attempt):
+    draws = int(wildcards.last) - int(wildcards.first) + 1
+    searches = min(draws, settings["sensitivity"]["search_limit"] or draws)
+    return minutes(1 + draws / 500, 1 + searches)(wildcards, attempt)
+
+
+def range_solves():
+    """Both ends of each allowance, for both headline plans."""
+    return 2 + 4 * sum(map(len, section("ranges", "objective", "net_benefit", "money").values()))
 
 
 def figures(*stages):
     names = [name for stage in stages for name in figures_of(stage, study.tables)]
     return [f"{OUT}/figures/{name}.svg" for name in names]
-
-
-def print_answer():
-    answer = Path(OUT, "answer.txt")
-    if answer.is_file() and answer.stat().st_mtime >= STARTED - 1:
-        print(f"\n{answer.read_text(encoding='utf-8')}")
-        print(f"The report: {Path(OUT, 'report.html').resolve()}")

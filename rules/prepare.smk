@@ -9,15 +9,14 @@ rule check_case:
         f"{OUT}/checks/{{variant}}.json",
     log:
         f"{LOGS}/check/{{variant}}.log",
+    priority: LEADING
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("check_case"),
         settings=lambda wildcards: plain(**study.sources[wildcards.variant]),
     script:
         "../scripts/check_case.py"
@@ -32,15 +31,14 @@ rule prepare_inputs:
         directory(study.inputs("{variant}")),
     log:
         f"{LOGS}/prepare/{{variant}}.log",
+    priority: LEADING
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("prepare_inputs"),
         settings=lambda wildcards: plain(**study.sources[wildcards.variant]),
     script:
         "../scripts/prepare_inputs.py"
@@ -58,12 +56,10 @@ rule import_ieso:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("import_ieso"),
         settings=plain(**settings["ieso"]),
     script:
-        "../scripts/import_importers/ieso.py"
+        "../scripts/import_ieso.py"

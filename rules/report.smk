@@ -14,12 +14,10 @@ rule price_hydrogen:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("price_hydrogen"),
         settings=plain(**study.sources[BASE]),
     script:
         "../scripts/price_hydrogen.py"
@@ -40,12 +38,10 @@ rule compare_with_paper:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("compare_with_paper"),
         settings=plain(path=settings["case"]),
     script:
         "../scripts/compare_with_paper.py"
@@ -63,12 +59,10 @@ rule record:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("record"),
         settings=plain(
             config=yaml.safe_dump(settings, allow_unicode=True, sort_keys=False),
             versions=versions(),
@@ -88,12 +82,9 @@ rule workbook:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        code=code("workbook"),
     script:
         "../scripts/workbook.py"
 
@@ -120,12 +111,10 @@ for stage in FIGURES:
             localrule: True
             conda:
                 ENVIRONMENT
-            threads: 1
             resources:
                 mem_mb=1000,
                 runtime=10,
             params:
-                code=code("plot"),
                 settings=plain(
                     plans=plans, risk=settings["robust"]["risk"] if stage == "trust" else None
                 ),
@@ -151,12 +140,10 @@ rule report:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("report", "report/templates"),
         settings=plain(case=study.sources[BASE], plans=study.headline_plans()),
     script:
         "../scripts/report.py"

@@ -10,14 +10,13 @@ rule solve_robust:
         directory(f"{OUT}/plans/{{variant}}/{{emissions}}/budget_{{budget}}"),
     log:
         f"{LOGS}/solve/{{variant}}/{{emissions}}/budget_{{budget}}.log",
+    priority: LEADING
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(2),
+        runtime=minutes(1),
     params:
-        code=code("solve_robust"),
         settings=lambda wildcards: solving(
             generation_emissions=charged(wildcards), **section("robust", "deviation")
         ),
@@ -38,12 +37,10 @@ rule robust_sweep:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("robust_sweep"),
         settings=plain(coefficients=study.coefficients(), **section("robust", "risk")),
     script:
         "../scripts/robust_sweep.py"
@@ -61,12 +58,10 @@ rule compare_scenarios:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("compare_scenarios"),
         settings=plain(plans=list(study.scenario_plans.items())),
     script:
         "../scripts/compare_scenarios.py"

@@ -10,14 +10,13 @@ rule solve_draws:
         f"{OUT}/draws/{{parameter}}/{{first}}-{{last}}.parquet",
     log:
         f"{LOGS}/draws/{{parameter}}/{{first}}-{{last}}.log",
+    priority: LEADING
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(12),
+        runtime=shard_minutes,
     params:
-        code=code("solve_draws"),
         settings=lambda wildcards: solving(
             parameter=study.parameters[wildcards.parameter],
             seed=settings["seed"],
@@ -45,15 +44,14 @@ rule rank_parameters:
         adi_convergence_csv=study.csv("adi_convergence"),
     log:
         f"{LOGS}/rank_parameters.log",
+    priority: LEADING
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("rank_parameters"),
         settings=plain(
             shards=list(study.shards(settings["sensitivity"]["draws"]).items()),
             draws=settings["sensitivity"]["draws"],
@@ -72,14 +70,13 @@ rule find_worst_case:
         worst_case_csv=study.csv("worst_case"),
     log:
         f"{LOGS}/find_worst_case.log",
+    priority: LEADING
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(8),
+        runtime=minutes(4, 2 * len(study.parameters)),
     params:
-        code=code("find_worst_case"),
         settings=solving(
             **section("robust", "deviation", "worst_case_parameters"),
             **section("sensitivity", "generation_emissions"),

@@ -9,14 +9,13 @@ rule solve_deterministic:
         directory(f"{OUT}/plans/{{variant}}/{{emissions}}/deterministic"),
     log:
         f"{LOGS}/solve/{{variant}}/{{emissions}}/deterministic.log",
+    priority: LEADING
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(2),
+        runtime=minutes(1),
     params:
-        code=code("solve_deterministic"),
         settings=lambda wildcards: solving(generation_emissions=charged(wildcards)),
     script:
         "../scripts/solve_deterministic.py"
@@ -32,12 +31,10 @@ rule solve_emission_cost:
         f"{LOGS}/emission_cost/{{cost}}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(2),
+        runtime=minutes(1),
     params:
-        code=code("solve_emission_cost"),
         settings=solving(**section("sensitivity", "generation_emissions")),
     script:
         "../scripts/solve_emission_cost.py"
@@ -58,11 +55,8 @@ rule emission_cost_sweep:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        code=code("emission_cost_sweep"),
     script:
         "../scripts/emission_cost_sweep.py"

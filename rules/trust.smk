@@ -13,12 +13,10 @@ rule stress_test:
         f"{LOGS}/stress_test.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(1),
+        runtime=minutes(2),
     params:
-        code=code("stress_test"),
         settings=plain(
             stress=section("stress", "samples", "price_correlation", "distribution"),
             seed=settings["seed"],
@@ -44,12 +42,10 @@ rule measure_regret:
         f"{LOGS}/measure_regret.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(12),
+        runtime=minutes(8, len(study.parameters) * study.regret_draws),
     params:
-        code=code("measure_regret"),
         settings=solving(
             shards=list(study.shards(study.regret_draws).items()),
             draws=study.regret_draws,
@@ -71,12 +67,10 @@ rule find_ranges:
         f"{LOGS}/find_ranges.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(8),
+        runtime=minutes(4, range_solves()),
     params:
-        code=code("find_ranges"),
         settings=solving(allowances=section("ranges", "objective", "net_benefit", "money")),
     script:
         "../scripts/find_ranges.py"
@@ -93,12 +87,10 @@ rule find_break_even:
         f"{LOGS}/find_break_even.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(8),
+        runtime=minutes(4, 40),
     params:
-        code=code("find_break_even"),
         settings=solving(),
     script:
         "../scripts/find_break_even.py"
@@ -120,12 +112,10 @@ rule find_limits:
         f"{LOGS}/find_limits.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory_mb,
-        runtime=minutes(8),
+        runtime=minutes(4, 2 + 2 * settings["binding"]["confirm"]),
     params:
-        code=code("find_limits"),
         settings=solving(**section("binding", "confirm")),
     script:
         "../scripts/find_limits.py"

@@ -1,7 +1,11 @@
 """What several test files share."""
 
+import os
+import re
+import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +24,7 @@ def inputs_of(name, **parameters):
     return prepare(load_case(CASES / name, parameters=parameters))
 
 
-# The whole workflow in few jobs. Each job costs a second or two just to start.
+# The whole workflow in few jobs.
 SMALL_STUDY = {
     "study": "small",
     "case": str(CASES / "trucks"),
@@ -46,6 +50,60 @@ def run_snakemake(folder, *arguments, config=None, workflow=ROOT, check=True):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert not check or done.returncode == 0, done.stdout + done.stderr
     return done
+
+
+# The two commands that run a study.
+COMMANDS = ("fcvplan", "snakemake")
+
+
+def elm(folder):
+    """A copy of the smallest study. It has 10,000 FCVs, and none at a CO2 cost of 20."""
+    return Path(shutil.copytree(ROOT / "tests" / "study" / "elm", folder, dirs_exist_ok=True))
+
+
+def copy_of_workflow(folder):
+    """A checkout to edit, without its config. Snakemake finds its Snakefile there."""
+    for name in ("rules", "scripts", "envs"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    (folder / "config").mkdir(exist_ok=True)
+    for name in ("Snakefile", "config/config.schema.yaml"):
+        shutil.copyfile(ROOT / name, folder / name)
+    return folder
+
+
+def start_study(folder, *arguments, by="fcvplan", **options):
+    """Run the study in `folder` with this checkout, or with the folder's own workflow."""
+    root = folder if Path(folder, "Snakefile").exists() else ROOT
+    command = {
+        "fcvplan": [Path(sys.executable).with_name("fcvplan"), "run"],
+        "snakemake": [sys.executable, "-m", "snakemake", "--snakefile", root / "Snakefile"],
+    }[by]
+    environment = os.environ | {"PYTHONPATH": str(root / "scripts")} | options.pop("env", {})
+    return subprocess.Popen(
+        [*command, *arguments, "--cores", "1"],
+        cwd=folder,
+        env=environment,
+        encoding="utf-8",
+        **{"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT} | options,
+    )
+
+
+def run_study(folder, *arguments, by="fcvplan", code=0, **options):
+    """All that the command prints, which never has a traceback."""
+    with start_study(folder, *arguments, by=by, **options) as run:
+        output = run.stdout.read()
+    assert run.returncode == code, output
+    assert not re.search(r'Traceback|File ".*", line', output), output
+    return output
+
+
+def rules_in(output):
+    """How many jobs of each rule Snakemake's full output lists."""
+    return Counter(re.findall(r"^(?:local)?rule (\w+):$", output, re.MULTILINE))
+
+
+def append(path, text):
+    path.write_text(path.read_text(encoding="utf-8") + text, encoding="utf-8")
 
 
 def renamed(case, folder, zones):

@@ -14,7 +14,7 @@ from fcvplan.case.load import load_case, side_table_file
 from fcvplan.case.schema import SIDE_TABLES
 from fcvplan.cli.init import CONFIGS
 from fcvplan.cli.main import main
-from fcvplan.cli.resume import resuming
+from fcvplan.runner.resume import resuming
 from helpers import ROOT
 
 
@@ -53,7 +53,7 @@ def test_run_without_a_config_points_to_init(tmp_path, monkeypatch, capsys):
 def test_run_goes_on_after_a_run_that_was_killed_holding_the_locks(tmp_path):
     def run(*arguments):
         code = "import sys; from fcvplan.cli.main import main; sys.exit(main())"
-        command = [sys.executable, "-c", code, "run", "-d", tmp_path, *arguments]
+        command = [sys.executable, "-c", code, "run", "--full-output", "-d", tmp_path, *arguments]
         return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
 
     main(["init", str(tmp_path), "--case", "tutorial"])
@@ -70,13 +70,14 @@ def test_run_goes_on_after_a_run_that_was_killed_holding_the_locks(tmp_path):
 @pytest.mark.parametrize(
     "owner",
     [f"{os.getppid()}@{socket.gethostname()}", "1@elsewhere", None],
-    ids=["alive", "other machine", "plain snakemake"],
+    ids=["alive", "other machine", "another workflow"],
 )
 def test_locks_stay_while_their_owner_may_be_running(owner, tmp_path):
     state = Path(tmp_path, ".snakemake")
     (state / "locks").mkdir(parents=True)
+    (state / "locks" / "0.output.lock").touch()
     if owner:
         (state / "runs").mkdir()
         (state / "runs" / owner).touch()
     with resuming(tmp_path):
-        assert (state / "locks").exists()
+        assert (state / "locks" / "0.output.lock").exists()

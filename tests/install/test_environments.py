@@ -27,4 +27,13 @@ def test_every_dependency_is_pinned_within_its_range():
 def test_conda_has_the_same_dependencies():
     listed = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())["dependencies"]
     named_as_for_pip = {item.replace("-base", "").replace("-minimal", "") for item in listed[2:]}
-    assert named_as_for_pip == set(PROJECT["dependencies"])
+    assert named_as_for_pip == {need.partition(";")[0] for need in PROJECT["dependencies"]}
+
+
+def test_windows_goes_without_the_slurm_plugin_which_cannot_be_imported_there():
+    listed = PROJECT["dependencies"] + (ROOT / "envs" / "requirements.txt").read_text().splitlines()
+    plugins = [Requirement(line) for line in listed if "slurm" in line]
+    assert plugins
+    for need in plugins:
+        assert need.marker.evaluate({"sys_platform": "linux"})
+        assert not need.marker.evaluate({"sys_platform": "win32"})

@@ -18,6 +18,8 @@ import yaml
 
 from helpers import ROOT, SMALL_STUDY
 
+pytestmark = pytest.mark.slow
+
 
 def call(*command, cwd):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}

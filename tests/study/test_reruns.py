@@ -1,11 +1,9 @@
 """The real workflow, in a copy of the project, on a small case."""
 
 import os
-import re
 import shutil
 import signal
 import subprocess
-import time
 from collections import Counter
 from contextlib import contextmanager
 
@@ -13,7 +11,9 @@ import pandas as pd
 import pytest
 
 from fcvplan.storage import read_tables
-from helpers import CASES, ROOT, SMALL_STUDY, run_snakemake, snakemake_command
+from helpers import CASES, ROOT, SMALL_STUDY, rules_in, run_snakemake, snakemake_command
+
+pytestmark = pytest.mark.slow
 
 STUDY = {**SMALL_STUDY, "case": "case"}
 SOLVES = {"solve_deterministic", "solve_emission_cost", "solve_draws", "solve_robust"}
@@ -37,7 +37,7 @@ def project(tmp_path_factory):
 def jobs(project, *arguments, config=STUDY):
     """How many jobs of each rule a run has."""
     done = run_snakemake(project, *arguments, config=config, workflow=project)
-    return Counter(re.findall(r"^(?:local)?rule (\w+):$", done.stdout + done.stderr, re.MULTILINE))
+    return rules_in(done.stdout + done.stderr)
 
 
 def changed(section, **keys):
@@ -140,14 +140,12 @@ def test_more_draws_solve_only_the_new_ones_and_a_killed_run_resumes(project, tm
         command, cwd=project, start_new_session=True, stderr=subprocess.PIPE, text=True
     )
     next(line for line in run.stderr if "Finished jobid" in line)
-    time.sleep(0.5)
     os.killpg(run.pid, signal.SIGKILL)
     run.communicate()
     finished = {path: path.stat().st_mtime_ns for path in draws.glob("*/*.parquet")}
     assert 2 < len(finished) < 6
 
-    jobs(project, "--unlock", config=config)
-    jobs(project, target, "--rerun-incomplete", config=config)
+    jobs(project, target, config=config)
     assert sum(path.stat().st_mtime_ns == made for path, made in finished.items()) > 2
 
     whole = {**changed("sensitivity", draws=18), "case": str(project / "case")}

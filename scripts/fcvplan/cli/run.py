@@ -2,18 +2,22 @@
 
 import argparse
 import os
+import shutil
+import subprocess
+from contextlib import chdir, nullcontext, suppress
 from pathlib import Path
 
 from fcvplan.cli.packaged import CONFIG, workflow_folder
-from fcvplan.errors import ConfigError
+from fcvplan.errors import ConfigError, FcvplanError
 
 HELP = """\
-usage: fcvplan run [--slurm] [--show-snakefile] [Snakemake arguments]
+usage: fcvplan run [--slurm] [--full-output] [--show-snakefile] [Snakemake arguments]
 
 Run the study in config/config.yaml, on all cores unless --cores is given.
 A run that was stopped or killed goes on from where it was.
 
   --slurm           submit the jobs to Slurm, with the packaged profile
+  --full-output     show Snakemake's account of every job, in place of the progress bar
   --show-snakefile  print the Snakefile's path, for use as a Snakemake module
 
 Anything else goes to Snakemake, such as --dry-run, --configfile FILE or a target.
@@ -46,9 +50,11 @@ def run(args: argparse.Namespace) -> int:
         defaults += ["--profile", str(workflow_folder() / "config" / "slurm")]
     elif not (given.cores or given.profile or os.environ.get("SNAKEMAKE_PROFILE")):
         defaults += ["--cores", "all"]
-    passed = [argument for argument in args.arguments if argument != "--slurm"]
+    passed = [
+        argument for argument in args.arguments if argument not in ("--slurm", "--full-output")
+    ]
     # This flag goes last, so that no option before it takes a target for its value.
-    return _snakemake([*defaults, "--rerun-incomplete", *passed], folder)
+    return _snakemake([*defaults, "--rerun-incomplete", *passed], given.full_output)
 
 
 def _peek(arguments: list[str]) -> argparse.Namespace:
@@ -56,6 +62,7 @@ def _peek(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser("fcvplan run", add_help=False, allow_abbrev=False)
     parser.add_argument("--help", "-h", action="store_true")
     parser.add_argument("--slurm", action="store_true")
+    parser.add_argument("--full-output", action="store_true")
     parser.add_argument("--show-snakefile", action="store_true")
     parser.add_argument("--directory", "-d", default=".")
     parser.add_argument("--configfile", "--configfiles")
@@ -65,14 +72,52 @@ def _peek(arguments: list[str]) -> argparse.Namespace:
     return parser.parse_known_args(arguments)[0]
 
 
-def _snakemake(arguments: list[str], folder: Path) -> int:
-    from snakemake.cli import main
+def _snakemake(arguments: list[str], full_output: bool) -> int:
+    _import_slurm_plugin()
+    from snakemake.cli import args_to_api, parse_args
 
-    from fcvplan.cli.resume import resuming
+    from fcvplan.cli.progress import showing_progress
+    from fcvplan.runner.stopping import received
 
-    with resuming(folder.resolve()):
+    try:
+        parser, args = parse_args(arguments)
+        _check_config_files(args)
+        as_asked = full_output or args.dryrun or args.verbose or args.quiet or args.logger
+        with nullcontext() if as_asked else showing_progress():
+            succeeded = args_to_api(args, parser)
+    except SystemExit as stop:
+        if isinstance(stop.code, str):
+            raise FcvplanError(stop.code) from None
+        raise
+    except Exception as error:
+        raise FcvplanError(error) from None
+    return 128 + received[0] if received else int(not succeeded)
+
+
+def _check_config_files(args: argparse.Namespace) -> None:
+    """Snakemake reads these before the workflow can, and does not say where a fault is."""
+    from fcvplan.runner.attach import withdraw
+    from fcvplan.study.config import named_study, naming_lines, read_config
+
+    for path in map(Path, args.configfile or []):
+        if not path.is_file():
+            raise ConfigError(
+                f"There is no config file {path}. If it is a target, put it before --configfile."
+            )
         try:
-            main(arguments)
-        except SystemExit as stop:
-            return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
-    return 0
+            read_config(path)
+        except ConfigError as error:
+            named = naming_lines(path)
+            with chdir(args.directory or "."):
+                notes = [] if args.dryrun else withdraw(named_study(named, workflow_folder()))
+            raise ConfigError("\n".join([str(error), *notes])) from None
+
+
+def _import_slurm_plugin() -> None:
+    """Snakemake imports every plugin, and this one fails where there is no `which` to call."""
+    if not shutil.which("which"):
+        from unittest.mock import patch
+
+        no_slurm = subprocess.CalledProcessError(1, "which")
+        with suppress(ImportError), patch("subprocess.check_output", side_effect=no_slurm):
+            import snakemake_executor_plugin_slurm  # noqa: F401

@@ -17,6 +17,7 @@ from fcvplan.storage import PathLike, file_name
 BASE = "base"
 Config = dict[str, Any]
 
+_FOLDER_NAME = re.compile(r"\w([\w .-]{0,98}\w)?")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None, "none": None}
 
 
@@ -24,9 +25,8 @@ def load_config(given: Mapping[str, Any], workflow_folder: PathLike) -> Config:
     """A config that names a case stands alone. Any other amends `config/config.yaml`."""
     shipped = Path(workflow_folder, "config")
     if "case" not in given:
-        own = Path("config", "config.yaml")
-        given = _merged(_read_yaml(own if own.is_file() else shipped / own.name), given)
-    config = resolve(given, _read_yaml(shipped / "config.schema.yaml"))
+        given = _merged(read_config(_default_file(workflow_folder)), given)
+    config = resolve(given, read_config(shipped / "config.schema.yaml"))
     # Under `snakemake --directory`, a shipped case is not in the working folder.
     beside = Path(workflow_folder, config["case"])
     if not Path(config["case"]).exists() and not Path("resources").exists() and beside.exists():
@@ -34,26 +34,56 @@ def load_config(given: Mapping[str, Any], workflow_folder: PathLike) -> Config:
     return config
 
 
+def named_study(given: Mapping[str, Any], workflow_folder: PathLike) -> str | None:
+    """The study that a faulty config is meant for, as far as can be told."""
+    if "case" not in given:
+        given = _merged(naming_lines(_default_file(workflow_folder)), given)
+    name, case = given.get("study"), given.get("case")
+    name = str(name) if name else _after_case(case) if isinstance(case, str) else ""
+    return name if _FOLDER_NAME.fullmatch(name) else None
+
+
+def naming_lines(path: Path) -> Config:
+    """A file's `study` and `case`, even if the rest is not valid YAML."""
+    with suppress(ConfigError, OSError):
+        return read_config(path)
+    found: Config = {}
+    with suppress(OSError, yaml.YAMLError):
+        for line in re.findall(rb"(?m)^(?:study|case): .*", path.read_bytes()):
+            found |= yaml.safe_load(line)
+    return found
+
+
 def resolve(given: Mapping[str, Any], schema: Mapping[str, Any]) -> Config:
     config = _completed(given, schema)
     errors = Draft202012Validator(schema).iter_errors(config)
     faults = sorted(fault for error in errors for fault in _explained(error))
     if not faults:
-        config["study"] = config["study"] or file_name(Path(config["case"]).resolve().stem)
+        config["study"] = config["study"] or _after_case(config["case"])
         faults = list(_other_faults(config))
     if faults:
         raise ConfigError("The config has faults:\n" + "\n".join(f"  - {f}" for f in faults))
     return config
 
 
-def _read_yaml(path: Path) -> dict[str, Any]:
+def read_config(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.safe_load(path.read_bytes())
-    except yaml.YAMLError as error:
+        with path.open("rb") as file:
+            content = yaml.safe_load(file)
+    except (yaml.YAMLError, ValueError) as error:
         raise ConfigError(f"{path} is not valid YAML. {error}") from None
     if not isinstance(content, dict):
         raise ConfigError(f"{path} should hold keys and values, such as `case: resources/ontario`.")
     return content
+
+
+def _default_file(workflow_folder: PathLike) -> Path:
+    own = Path("config", "config.yaml")
+    return own if own.is_file() else Path(workflow_folder, own)
+
+
+def _after_case(case: str) -> str:
+    return file_name(Path(case).resolve().stem)
 
 
 def _merged(base: Any, changes: Any) -> Any:
@@ -104,7 +134,7 @@ def _explained(error: ValidationError) -> Iterator[str]:
 
 
 def _other_faults(config: Config) -> Iterator[str]:
-    if not re.fullmatch(r"\w([\w .-]{0,98}\w)?", config["study"]):
+    if not _FOLDER_NAME.fullmatch(config["study"]):
         yield "study: it names a folder, so use letters, digits, spaces, dots and dashes only."
     for name in config["scenarios"]:
         if isinstance(name, bool):

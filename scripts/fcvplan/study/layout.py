@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from glob import glob
+from pathlib import Path
 from typing import Any
 
 from fcvplan.case.load import Outline, case_files, read_outline, side_table_file
@@ -52,6 +53,9 @@ class Study:
                 raise ConfigError(
                     f"sensitivity.parameters: {name} is unknown. {suggest(name, known)}"
                 )
+        for file in study.ieso_reports:
+            if not Path(file).is_file():
+                raise ConfigError(f"ieso: no file matches {file}.")
         for file in study.input_files:
             if {"{", "}"} & set(file):
                 raise ConfigError(f"{file}: Snakemake takes braces for wildcards. Rename it.")
@@ -59,7 +63,7 @@ class Study:
 
     @property
     def folder(self) -> str:
-        return f"results/{self.config['study']}"
+        return folder_of(self.config["study"])
 
     def table(self, name: str) -> str:
         return f"{self.folder}/tables/{name}.parquet"
@@ -158,7 +162,7 @@ class Study:
 
     @property
     def ieso_reports(self) -> list[str]:
-        """The files that the config's patterns match. One that matches none is left to fail."""
+        """The files that the config's patterns match. One that matches none stands for itself."""
         patterns = self.config["ieso"]["demand_reports"] + self.config["ieso"]["price_reports"]
         return sorted({file for pattern in patterns for file in glob(pattern) or [pattern]})  # noqa: PTH207
 
@@ -196,6 +200,10 @@ class Study:
             "parameters": self.config["parameters"] | own["parameters"],
             "tables": self.imported | self.config["tables"] | own["tables"],
         }
+
+
+def folder_of(study: str) -> str:
+    return f"results/{study}"
 
 
 def number(value: float) -> str:

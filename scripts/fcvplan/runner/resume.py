@@ -1,7 +1,6 @@
 """Free a folder that a killed run left locked. Snakemake's own locks do not name their owner."""
 
 import os
-import shutil
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,23 +8,28 @@ from pathlib import Path
 
 import psutil
 
+_MARKS, _LOCKS = Path(".snakemake", "runs"), Path(".snakemake", "locks")
+
 
 @contextmanager
 def resuming(folder: Path) -> Iterator[None]:
     """Leave a mark while the block runs, and lift the locks if only dead runs left marks."""
-    marks = folder / ".snakemake" / "runs"
-    marks.mkdir(parents=True, exist_ok=True)
-    earlier = list(marks.iterdir())
-    if earlier and not any(map(_may_be_running, earlier)):
-        shutil.rmtree(folder / ".snakemake" / "locks", ignore_errors=True)
-        for mark in earlier:
-            mark.unlink(missing_ok=True)
-    own = marks / f"{os.getpid()}@{socket.gethostname()}"
+    if not is_in_use(folder):
+        for stale in (*(folder / _LOCKS).glob("*"), *(folder / _MARKS).glob("*")):
+            stale.unlink(missing_ok=True)
+    own = folder / _MARKS / f"{os.getpid()}@{socket.gethostname()}"
+    own.parent.mkdir(parents=True, exist_ok=True)
     own.touch()
     try:
         yield
     finally:
         own.unlink(missing_ok=True)
+
+
+def is_in_use(folder: Path) -> bool:
+    """Whether there are locks whose owner may be running."""
+    marks = list((folder / _MARKS).glob("*"))
+    return any((folder / _LOCKS).glob("*")) and (not marks or any(map(_may_be_running, marks)))
 
 
 def _may_be_running(mark: Path) -> bool:

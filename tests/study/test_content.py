@@ -1,0 +1,211 @@
+"""Results follow the content of what they are made from, and no old one passes for current."""
+
+import json
+import os
+import shutil
+import time
+
+import pytest
+
+import fcvplan
+from helpers import COMMANDS, ROOT, append, copy_of_workflow, elm, rules_in, run_study
+
+slow = pytest.mark.slow
+PLAN = "plans/base/with_emissions/deterministic"
+CHEAP_CO2 = "parameters: {urban_co2_cost_per_t: 20}\n"
+LATER = ["answer.txt", "report.html", "tables.xlsx", "tables/robust_sweep.csv", "figures/costs.png"]
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = elm(tmp_path_factory.mktemp("finished"))
+    assert "fuels 10,000 fuel-cell" in run_study(folder)
+    return folder
+
+
+@pytest.fixture
+def study(finished, tmp_path):
+    """A finished study, copied with new dates and without `.snakemake/`."""
+    ignore = shutil.ignore_patterns(".snakemake")
+    return shutil.copytree(finished, tmp_path / "copy", ignore=ignore, copy_function=shutil.copy)
+
+
+def results(study):
+    return study / "results" / "s"
+
+
+def vehicles(study):
+    return fcvplan.read_plan(results(study) / PLAN).summary["vehicles"]
+
+
+def files(folder):
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in paths}
+
+
+def scripts_run(study):
+    """The logs of the jobs that ran their scripts since the logs were last cleared."""
+    logs = results(study) / "logs"
+    ran = {path.relative_to(logs).parts[0] for path in logs.rglob("*.log") if _started(path)}
+    shutil.rmtree(logs, ignore_errors=True)
+    return ran
+
+
+def _started(log):
+    return "Started" in log.read_text()
+
+
+def test_a_new_setting_and_a_partial_run_leave_no_old_result(study):
+    append(study / "config/config.yaml", CHEAP_CO2)
+    before = files(results(study))
+    planned = rules_in(run_study(study, "solve", "--dry-run"))
+    assert files(results(study)) == before
+
+    output = run_study(study, "solve", by="snakemake")
+    assert rules_in(output) == planned
+    assert vehicles(study) == 0
+    assert "10,000" not in output
+    assert "urban_co2_cost_per_t: 20" in (results(study) / "config.yaml").read_text()
+    assert not [name for name in LATER if (results(study) / name).exists()]
+    assert not list(results(study).glob("plans/*/*/budget_*"))
+
+
+@slow
+@pytest.mark.parametrize("by", COMMANDS)
+def test_an_older_file_of_the_same_size_takes_effect(study, by):
+    prices = study / "case/prices.csv"
+    run_study(study, "record", "--forcerun", "record", by=by)  # so that `.snakemake/` is there
+    prices.write_text(prices.read_text().replace("30,40,20", "300,99,2"))
+    os.utime(prices, (1e9, 1e9))
+    assert "fuels no fuel-cell vehicles" in run_study(study, by=by)
+    assert vehicles(study) == 0
+
+
+def test_a_copy_with_other_dates_and_a_reinstalled_workflow_run_nothing(study):
+    copy_of_workflow(study)
+    tomorrow = time.time() + 86_400
+    for name in ("case/demand.csv", "scripts/solve_draws.py", f"results/s/{PLAN}/summary.json"):
+        os.utime(study / name, (tomorrow, tomorrow))
+    before = files(results(study))
+    output = run_study(study, by="snakemake")
+    assert "Nothing to be done" in output
+    assert "fuels 10,000 fuel-cell" in output
+    assert files(results(study)) == before
+
+
+@slow
+def test_an_input_from_the_future_is_no_error(tmp_path):
+    os.utime(elm(tmp_path) / "case/demand.csv", (time.time() + 86_400,) * 2)
+    run_study(tmp_path, "check", by="snakemake")
+
+
+@slow
+def test_edited_code_reruns_whatever_its_date(study):
+    script = copy_of_workflow(study) / "scripts/fcvplan/sensitivity/worst_case.py"
+    append(script, "# edited\n")
+    os.utime(script, (1e9, 1e9))
+    ran = rules_in(run_study(study, "--dry-run", by="snakemake"))
+    assert ran["find_worst_case"] and ran["solve_robust"]
+    assert not ran["solve_deterministic"] + ran["solve_draws"]
+
+
+@slow
+@pytest.mark.parametrize(
+    ("file", "fault"),
+    [
+        ("case/parameters.csv", "first_year,abc\n"),
+        ("case/demand.csv", "Oak,night,2040,1\n"),
+        ("case/demand.csv", "Elm,night,2041,900\n"),
+        ("config/config.yaml", CHEAP_CO2 + "seed: [3\n"),
+    ],
+    ids=["outline", "table", "infeasible", "yaml"],
+)
+def test_a_failed_run_leaves_no_old_result_and_mending_it_solves_nothing(study, file, fault):
+    good, answer = (study / file).read_bytes(), (results(study) / "answer.txt").read_text()
+    append(study / file, fault)
+    run_study(study, "--dry-run", code=int("abc" in fault or "seed" in fault))
+    assert vehicles(study) > 0
+    run_study(study, by="snakemake", code=1)
+    assert not [name for name in [*LATER, PLAN] if (results(study) / name).exists()]
+
+    (study / file).write_bytes(good)
+    scripts_run(study)
+    run_study(study)
+    assert scripts_run(study) <= {"check", "prepare", "record.log"}
+    assert (results(study) / "answer.txt").read_text() == answer
+
+
+@slow
+def test_a_case_that_is_only_saved_again_solves_nothing(study):
+    append(study / "case/demand.csv", "\n")
+    scripts_run(study)
+    run_study(study)
+    assert scripts_run(study) == {"check", "prepare", "record.log", "report.log"}
+
+
+@slow
+def test_a_forced_job_runs_and_what_follows_it_is_withdrawn(study):
+    scripts_run(study)
+    run_study(study, "solve", "--forcerun", "solve_emission_cost")
+    assert "emission_cost" in scripts_run(study)
+    assert not (results(study) / "report.html").exists()
+
+
+@slow
+def test_an_edited_result_is_made_again_and_the_users_files_are_kept(study):
+    folder = results(study)
+    (folder / "tables/adi.csv").write_text("my edit")
+    for name in ("notes.txt", "tables/mine.csv", f"{PLAN}/notes.txt"):
+        (folder / name).write_text("mine")
+    ran = rules_in(run_study(study, "sensitivity", by="snakemake"))
+    assert ran["rank_parameters"] and not ran["solve_draws"]
+    assert "annual_mileage" in (folder / "tables/adi.csv").read_text()
+
+    append(study / "config/config.yaml", CHEAP_CO2)
+    run_study(study, "check")
+    for name in ("notes.txt", "tables/mine.csv", f"kept/2/{PLAN}/notes.txt"):
+        assert (folder / name).read_text() == "mine"
+    assert (folder / "kept/1/tables/adi.csv").read_text() == "my edit"
+
+
+@slow
+def test_results_with_no_receipts_are_kept_whole_and_not_trusted(study):
+    """As release 1.0.0 stored them."""
+    folder = results(study)
+    shutil.rmtree(folder / "receipts")
+    shutil.rmtree(folder / PLAN)
+    shutil.copytree(ROOT / "tests/releases/1.0/plan", folder / PLAN)
+    stored = {
+        path.relative_to(folder): content
+        for path, (_, content) in files(folder).items()
+        if "logs" not in path.parts and path.name != ".snakemake_timestamp"
+    }
+    assert "kept" in run_study(study, "check")
+    kept = folder / "kept" / "1"
+    assert {path.relative_to(kept): text for path, (_, text) in files(kept).items()} == stored
+    assert fcvplan.read_plan(kept / PLAN).summary["objective"]
+    assert not [name for name in [*LATER, PLAN] if (folder / name).exists()]
+
+
+@slow
+def test_a_module_follows_content_and_leaves_other_rules_to_snakemake(study):
+    (study / "Snakefile").write_text(
+        'configfile: "config/config.yaml"\n'
+        f"module fcv:\n    snakefile: {json.dumps(str(ROOT / 'Snakefile'))}\n    config: config\n"
+        "use rule * from fcv as fcv_*\n"
+        f'rule mine:\n    input: "results/s/{PLAN}"\n    output: "mine.json"\n'
+        '    shell: "cp {input}/summary.json {output}"\n'
+    )
+    assert set(rules_in(run_study(study, "mine", by="snakemake"))) == {"mine"}
+    append(study / "config/config.yaml", CHEAP_CO2)
+    run_study(study, "mine", by="snakemake")
+    assert json.loads((study / "mine.json").read_text())["vehicles"] == 0
+    assert not (results(study) / "answer.txt").exists()
+
+
+@slow
+def test_a_case_that_is_edited_during_the_run_gives_no_result(tmp_path):
+    edit = 'open("case/demand.csv", "a").write("Elm,night,2041,120\\n")\n'
+    append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", edit)
+    assert "edited during the run" in run_study(tmp_path, f"results/s/{PLAN}", code=1)
+    assert not (results(tmp_path) / PLAN).exists()

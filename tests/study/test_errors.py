@@ -1,0 +1,187 @@
+"""Whatever stops a study is said in plain words, by each command that runs one."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from helpers import COMMANDS, ROOT, append, copy_of_workflow, elm, run_study, start_study
+
+slow = pytest.mark.slow
+PLAN = "results/s/plans/base/with_emissions/deterministic"
+FAULTS = {
+    "key": ("config/config.yaml", "sead: 3\n", "sead: no such key. Did you mean 'seed'?"),
+    "yaml": ("config/config.yaml", "seed: [3\n", "config.yaml is not valid YAML"),
+    "parameter": ("case/parameters.csv", "first_year,abc\n", "first_year"),
+    "reports": ("config/config.yaml", "ieso: {price_reports: [a*]}\n", "no file matches a*"),
+    "table": ("case/demand.csv", "Oak,night,2040,1\n", "Oak"),
+    "infeasible": ("case/demand.csv", "Elm,night,2041,900\n", "Elm is short of"),
+}
+
+
+@pytest.mark.parametrize(
+    ("by", "fault"),
+    [("fcvplan", "key"), ("fcvplan", "infeasible")]
+    + [pytest.param("fcvplan", f, marks=slow) for f in FAULTS if f not in ("key", "infeasible")]
+    + [pytest.param("snakemake", fault, marks=slow) for fault in FAULTS],
+)
+def test_a_fault_is_said_once(by, fault, tmp_path):
+    file, addition, message = FAULTS[fault]
+    append(elm(tmp_path) / file, addition)
+    output = run_study(tmp_path, "solve", "--keep-going", by=by, code=1)
+    assert message in output
+    assert output.count("The job's log is") == (fault in ("table", "infeasible"))
+
+
+@slow
+@pytest.mark.parametrize("by", COMMANDS)
+@pytest.mark.parametrize("flags", [["--dry-run"], ["--quiet", "all"]], ids=lambda flags: flags[0])
+def test_a_dry_or_quiet_run_says_it_too(by, flags, tmp_path):
+    file, addition, message = FAULTS["parameter" if flags == ["--dry-run"] else "table"]
+    append(elm(tmp_path) / file, addition)
+    assert message in run_study(tmp_path, *flags, by=by, code=1)
+
+
+@slow
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"case: case\nseed: [3\n", "line 2"),
+        (b"title: \xe9\n", "not valid YAML"),
+        (None, "no config"),
+    ],
+)
+def test_a_named_config_that_cannot_be_read(content, message, tmp_path):
+    if content:
+        (tmp_path / "mine.yaml").write_bytes(content)
+    assert message in run_study(elm(tmp_path), "--configfile", "mine.yaml", code=1)
+
+
+@slow
+@pytest.mark.parametrize("fault", ["parameter", "infeasible"])
+def test_a_module_says_it_too(fault, tmp_path):
+    file, addition, message = FAULTS[fault]
+    append(elm(tmp_path) / file, addition)
+    (tmp_path / "Snakefile").write_text(
+        f"module fcv:\n    snakefile: {json.dumps(str(ROOT / 'Snakefile'))}\n"
+        "    config: {'case': 'case'}\nuse rule * from fcv as fcv_*\n"
+    )
+    assert message in run_study(tmp_path, "fcv_solve", by="snakemake", code=1)
+
+
+@slow
+def test_bootstrap_says_it_too(tmp_path):
+    """With this environment for its own, so that nothing is installed."""
+    append(elm(tmp_path) / "config/config.yaml", "sead: 3\n")
+    code = (
+        "import sys, bootstrap; bootstrap.install = lambda pins: None; "
+        "bootstrap.TASKS['study'][1][0] = sys.argv[1]; bootstrap.main(sys.argv[2:])"
+    )
+    program = Path(sys.executable).with_name("fcvplan")
+    done = subprocess.run(
+        [sys.executable, "-c", code, program, "study", "--directory", tmp_path],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "sead: no such key" in done.stderr) == (1, True)
+
+
+@slow
+@pytest.mark.parametrize(
+    ("by", "statement", "message"),
+    [
+        ("fcvplan", "    1 / 0", "An unexpected ZeroDivisionError"),
+        ("snakemake", "import absent", "An unexpected ModuleNotFoundError"),
+        ("fcvplan", "import os; os.kill(os.getpid(), 9)", "Memory may have run out"),
+    ],
+)
+def test_a_job_that_breaks(by, statement, message, tmp_path):
+    append(copy_of_workflow(elm(tmp_path)) / "scripts/check_case.py", f"{statement}\n")
+    assert message in run_study(tmp_path, "check", by=by, code=1)
+    log = (tmp_path / "results/s/logs/check/base.log").read_text()
+    assert ("Traceback" in log) == ("unexpected" in message)
+    assert not (tmp_path / "results/s/checks/base.json").exists()
+
+
+# A market-split problem, which HiGHS would work on for days.
+ENDLESS = """
+import os, highspy, numpy
+if os.path.exists("hang"):
+    highs = highspy.Highs()
+    highs.silent()
+    chosen = highs.addBinaries(80)
+    for row in numpy.random.default_rng(0).integers(100, size=(9, 80)).tolist():
+        highs.addConstr(highs.qsum(a * x for a, x in zip(row, chosen)) == sum(row) // 2)
+    print("Solving in", os.getpid(), flush=True)
+    highs.run()
+"""
+
+
+@pytest.mark.parametrize(
+    ("by", "send", "number", "code"),
+    [
+        ("fcvplan", os.kill, signal.SIGTERM, 143),
+        pytest.param("fcvplan", os.killpg, signal.SIGINT, 130, marks=slow),
+        pytest.param("snakemake", os.kill, signal.SIGTERM, 1, marks=slow),
+        pytest.param("snakemake", os.kill, signal.SIGINT, 1, marks=slow),
+        pytest.param("snakemake", os.kill, signal.SIGKILL, -9, marks=slow),
+    ],
+)
+def test_a_signal_ends_the_run_and_its_solver_and_the_run_resumes(by, send, number, code, tmp_path):
+    append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", ENDLESS)
+    (tmp_path / "hang").touch()
+    with start_study(tmp_path, PLAN, by=by, start_new_session=True) as run:
+        try:
+            line = next(line for line in run.stdout if line.startswith("Solving in"))
+            worker = psutil.Process(int(line.split()[-1]))
+            send(run.pid, number)
+            # The time limits only keep a failure from hanging the tests.
+            output = run.communicate(timeout=120)[0]
+            assert has_ended(worker)
+        except BaseException:
+            os.killpg(run.pid, signal.SIGKILL)
+            raise
+    assert run.returncode == code
+    assert "Traceback" not in output
+    assert ("The run was stopped" in output) == (number != signal.SIGKILL)
+
+    (tmp_path / "hang").unlink()
+    run_study(tmp_path, PLAN, by=by)
+    assert json.loads((tmp_path / PLAN / "summary.json").read_text())["vehicles"] > 0
+
+
+@slow
+def test_a_second_run_takes_nothing_from_under_the_first(tmp_path):
+    append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", ENDLESS)
+    (tmp_path / "hang").touch()
+    with start_study(tmp_path, PLAN) as first:
+        try:
+            next(line for line in first.stdout if line.startswith("Solving in"))
+            append(tmp_path / "case/demand.csv", "Elm,night,2041,120\n")
+            assert "Another run is working" in run_study(tmp_path, "check", code=1)
+            assert "sead" in run_study(tmp_path, "--config", "sead=1", code=1)
+            assert any((tmp_path / "results/s/inputs/base").iterdir())
+        finally:
+            first.terminate()
+            first.communicate()
+
+
+def has_ended(process):
+    """In a container, there may be nobody to reap it."""
+    for _ in range(120):
+        try:
+            if process.status() == psutil.STATUS_ZOMBIE:
+                return True
+            process.wait(1)
+            return True
+        except psutil.NoSuchProcess:
+            return True
+        except psutil.TimeoutExpired:
+            pass
+    return False

@@ -1,0 +1,56 @@
+"""What `fcvplan run` shows."""
+
+import os
+import pty
+from contextlib import suppress
+
+import pytest
+
+from helpers import append, copy_of_workflow, elm, rules_in, run_study, start_study
+
+slow = pytest.mark.slow
+
+
+def test_progress_and_warnings_show_and_the_log_has_the_rest(tmp_path):
+    """With nothing on the path, as Windows has no `which`."""
+    (elm(tmp_path) / "case" / "mine.csv").write_text("a,b\n")
+    for progress in ("3 of 3 jobs done", "Nothing to be done"):
+        output = run_study(tmp_path, "prepare", env={"PATH": ""})
+        assert progress in output
+        assert output.count("Warning: mine.csv") == 1
+        assert not rules_in(output) and "\x1b" not in output
+    log = min(tmp_path.glob(".snakemake/log/*")).read_text()
+    assert set(rules_in(log)) == {"check_case", "prepare_inputs", "prepare"}
+    assert "Warning: mine.csv" in log
+
+
+@slow
+def test_a_terminal_gets_one_bar_with_a_jobs_stage(tmp_path):
+    stage = '    log.info("Proving [b]"); import time; time.sleep(3); log.warning("Mind this")\n'
+    append(copy_of_workflow(elm(tmp_path)) / "scripts/check_case.py", stage)
+    ours, theirs = pty.openpty()
+    shown, terminal = b"", {"TERM": "xterm", "COLUMNS": "100"}
+    with start_study(tmp_path, "check", stdout=theirs, env=terminal) as run, suppress(OSError):
+        os.close(theirs)
+        while text := os.read(ours, 4096):
+            shown += text
+    os.close(ours)
+    assert run.returncode == 0
+    assert all(text in shown.decode() for text in ("━", "2/2", "Proving [b]", "Mind this"))
+    assert b"jobs done" not in shown
+
+
+@slow
+@pytest.mark.parametrize(
+    ("flag", "text"),
+    [
+        ("--full-output", "localrule check_case:"),
+        ("--dry-run", "reason: Missing output files"),
+        ("--summary", "results/s/checks/base.json"),
+        ("--list-rules", "solve_draws"),
+        ("--dag", "digraph"),
+    ],
+)
+def test_snakemake_speaks_when_asked(flag, text, tmp_path):
+    assert text in run_study(elm(tmp_path), "check", flag)
+    assert (tmp_path / "results").exists() == (flag == "--full-output")
