@@ -7,6 +7,7 @@ emission_costs: [50, 100, 150, 200, 250, 300]
 
 sensitivity:
   draws: 50
+  generation_emissions: true # rank the inputs of the headline plan, which pays for its CO2
 
 regret:
   draws: 20

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from fcvplan.case.case import FRAMES, Case
 from fcvplan.prepare.uncertain import label
 from fcvplan.report import wording
-from fcvplan.report.answer import answer, correlated_row, recommended_row
+from fcvplan.report.answer import answer, input_warnings
 from fcvplan.report.results import Results
+from fcvplan.report.sentences import limits, proof, ranking, risk
 from fcvplan.sensitivity.adi import caveats
 from fcvplan.storage import PathLike
 
@@ -26,6 +28,7 @@ def render(
     config: dict[str, Any],
     record: dict[str, Any],
 ) -> str:
+    results = replace(results, ranked_charged=config["sensitivity"]["generation_emissions"])
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -33,14 +36,15 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for name in ("amount", "brief", "capital", "number", "percent"):
+    for name in ("amount", "brief", "capital", "number", "percent", "share"):
         environment.filters[name] = getattr(wording, name)
     environment.filters |= {"label": label, "rows": lambda table: table.to_dict("records")}
+    environment.filters["gap"] = proof.gap
     environment.tests["missing"] = pd.isna
     environment.globals |= {
         "figures": {Path(path).stem: _embedded(path) for path in figures},
         "limit_name": wording.limit_name,
-        "EMISSIONS": wording.EMISSIONS,
+        "gap_note": proof.gap_note,
     }
     sources = _sources(case)
     return environment.get_template("report.html").render(
@@ -48,14 +52,21 @@ def render(
         answer=answer(results),
         tables=results.tables,
         plans=results.plans,
-        recommended=recommended_row(results),
-        correlated=correlated_row(results),
+        warnings=input_warnings(results, case.warnings),
+        recommended=results.recommended,
+        correlated=results.correlated,
+        basis=results.basis(),
+        ranked=results.ranked,
+        coverage=results.coverage,
+        covered=risk.covered(results),
+        other_plan=ranking.other_plan(results),
+        break_evens=_break_evens(results),
         zones=_zones(results),
         caveats=caveats(results.tables["adi"]),
         currency=results.currency,
         case=case,
         sources=sources,
-        any_fitted=sources.source.str.contains("fitted").any(),
+        any_fitted=sources.source.str.contains(r"(?:^|[;,] )[Ff]itted\b").any(),
         config=config,
         record=record,
     )
@@ -63,6 +74,12 @@ def render(
 
 def _embedded(svg: PathLike) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(Path(svg).read_bytes()).decode()
+
+
+def _break_evens(results: Results) -> list[str]:
+    """One sentence where the case has no charge, as the two are then the same."""
+    ways = (True, False) if "break_even" in results.tables else ()
+    return list(dict.fromkeys(limits.break_even(results, charged) for charged in ways))
 
 
 def _zones(results: Results) -> pd.DataFrame:

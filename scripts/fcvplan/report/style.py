@@ -10,8 +10,10 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from fcvplan.report.wording import capital
 from fcvplan.storage import PathLike, replacing
 
 # Okabe and Ito's palette.
@@ -62,20 +64,31 @@ def save(figure: Figure, svg: PathLike) -> None:
         figure.savefig(draft)
 
 
-def chart(title: str, height_in: float = 3.6) -> tuple[Figure, Axes]:
-    figure, (axes,) = panels(title, 1, height_in)
+def chart(title: str, about: str, height_in: float = 3.6) -> tuple[Figure, Axes]:
+    figure, (axes,) = panels(title, about, 1, height_in)
     return figure, axes
 
 
-def panels(title: str, count: int, height_in: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(WIDTH_IN, height_in))
-    figure.suptitle(textwrap.fill(title, 48), x=0.01, ha="left", fontsize=11, fontweight="bold")
+def panels(
+    title: str, about: str, count: int, height_in: float, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """`about` names the plans that are shown, as a figure is often passed on by itself."""
+    lines = textwrap.wrap(capital(about), 68)
+    figure = Figure(figsize=(WIDTH_IN, height_in + 0.18 * len(lines)))
+    # The title's blank lines keep room for the smaller words, which the layout does not see.
+    text = textwrap.fill(title, 48) + "\n " * len(lines)
+    heading = figure.suptitle(text, x=0.01, ha="left", fontsize=11, fontweight="bold")
+    figure.add_artist(
+        Annotation("\n".join(lines), (0, 0), xycoords=heading, va="bottom", size=9, color="#555555")
+    )
     return figure, list(figure.subplots(count, squeeze=False, **sharing)[:, 0])
 
 
-def ranking(title: str, names: Sequence[str], row_in: float = 0.23) -> tuple[Figure, Axes]:
+def ranking(
+    title: str, about: str, names: Sequence[str], row_in: float = 0.23
+) -> tuple[Figure, Axes]:
     """A chart with a named row for each entry, the first on top."""
-    figure, axes = chart(title, 1.7 + row_in * max(len(names), 2))
+    figure, axes = chart(title, about, 1.7 + row_in * max(len(names), 2))
     name_rows(axes, names)
     return figure, axes
 

@@ -19,9 +19,8 @@ PARTS = {
     "truck_running": "Truck running",
     "plant_investment": "Plant investment",
     "plant_upkeep": "Plant upkeep",
-    "protection": "Allowance for price risk",
+    "protection": "Allowance for risk",
 }
-EMISSIONS = {False: "Generation CO₂ free", True: "Generation CO₂ charged"}
 _LIMITS = {
     "build_rate": "build rate in {}",
     "plant_size": "plant size in {}",
@@ -62,6 +61,17 @@ def percent(share: Any, digits: int = 2) -> str:
     if 0 < share < 0.5 * 10 ** -(digits + 2):
         return f"<\u00a0{10**-digits:.{digits}f}\u00a0%"
     return f"{number(100 * share, digits)}\u00a0%"
+
+
+def share(value: float) -> str:
+    """A share in round figures, which never passes a part off as the whole."""
+    if 0.999 < value < 1:
+        return "over 99.9\u00a0%"
+    return percent(value, 2 if value < 0.01 else 1 if value < 0.1 or 0.99 < value < 1 else 0)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"one {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def scale(largest: float, unit: str) -> tuple[float, str]:

@@ -23,7 +23,12 @@ _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_p
 
 def hydrogen_price(results: Results) -> Figure:
     rows = results.tables["economics"].set_index("quantity").loc[_PRICE]
-    figure, axes = ranking("What a kilogram of hydrogen costs", list(rows.label), 0.36)
+    figure, axes = ranking(
+        "What a kilogram of hydrogen costs",
+        "One unit at the internal price; part of neither plan",
+        list(rows.label),
+        0.36,
+    )
     starts = [0, *rows.value.iloc[:2].cumsum(), 0]
     bars = axes.barh(range(len(rows)), rows.value, 0.65, starts, color=[BLUE] * 3 + [ORANGE])
     axes.bar_label(bars, [f"{value:,.2f}" for value in rows.value], padding=3)
@@ -35,7 +40,11 @@ def hydrogen_price(results: Results) -> Figure:
 
 def comparison(results: Results) -> Figure:
     cells = results.tables["comparison"]
-    figure, rows = panels("This study against the paper", 3, 7)
+    about = (
+        f"{SWEEP}: {results.ranked('deterministic plans')}. "
+        f"{WITH_EMISSIONS}: robust plans with {results.basis()}"
+    )
+    figure, rows = panels("This study against the paper", about, 3, 7)
     cost = f"Urban CO₂ cost, {results.currency}/t"
     shown = [
         (SWEEP, "penetration", 100, cost, "% of the fleet"),

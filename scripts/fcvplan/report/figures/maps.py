@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from fcvplan.report.figures.places import is_located, label_zones, places
 from fcvplan.report.results import Results
+from fcvplan.report.sentences.proof import about
 from fcvplan.report.style import BLUE, GREEN, GREY, ORANGE, RED, WIDTH_IN, chart, legend
 from fcvplan.report.wording import number
 
@@ -46,7 +47,9 @@ def _map(results: Results, plan: str) -> Figure:
     digits = 0 if zones.plant_mw.max() >= 100 else 1
     zones["note"] = [f": {number(mw, digits)}" if mw else "" for mw in zones.plant_mw]
 
-    figure, axes = chart(f"The {plan} plan in {results.last_year}", _height_in(zones))
+    figure, axes = chart(
+        f"The {plan} plan in {results.last_year}", about(results, plan), _height_in(zones)
+    )
     notes = [] if is_located(results.inputs) or len(zones) == 1 else ["Positions are schematic."]
     notes += [f"The {_MOST_NAMES} largest are named."] if len(zones) > _MOST_NAMES else []
     axes.set_title(" ".join(notes))

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fcvplan.report.results import Results
+from fcvplan.report.sentences.proof import about
 from fcvplan.report.style import (
     COLOURS,
     GREY,
@@ -23,7 +24,9 @@ from fcvplan.report.wording import PARTS, brief, capital, number, scale
 
 
 def build_out(results: Results) -> Figure:
-    figure, rows = panels("Plant capacity by zone", 2, 5.2, sharex=True, sharey=True)
+    figure, rows = panels(
+        "Plant capacity by zone", about(results, *PLANS), 2, 5.2, sharex=True, sharey=True
+    )
     plants = {
         plan: results.plans[plan]
         .tables["plants"]
@@ -60,7 +63,13 @@ def vehicles(results: Results) -> Figure:
         shares[plan] = (100 * totals.vehicles / totals.fleet).fillna(0)
     largest, curve = max(share.max() for share in shares.values()), 100 * years.max_penetration
     count = 2 if 0 < 3 * largest < curve.max() else 1
-    figure, rows = panels("FCVs against the transition curve", count, 2 + 1.6 * count, sharex=True)
+    figure, rows = panels(
+        "FCVs against the transition curve",
+        about(results, *PLANS),
+        count,
+        2 + 1.6 * count,
+        sharex=True,
+    )
     for axes in rows:
         for plan, share in shares.items():
             axes.plot(share.index, share, label=capital(plan), clip_on=False, **PLANS[plan])
@@ -85,7 +94,9 @@ def cost_parts(results: Results) -> pd.DataFrame:
 def costs(results: Results) -> Figure:
     parts = cost_parts(results)
     size, unit = scale(parts.abs().max(axis=None) / 100, results.currency)
-    figure, axes = ranking("Costs and credits, in present value", list(parts.index), 0.42)
+    figure, axes = ranking(
+        "Costs and credits, in present value", about(results, *PLANS), list(parts.index), 0.42
+    )
     for shift, (plan, look) in zip((-0.2, 0.2), PLANS.items(), strict=True):
         values, rows = parts[plan] / size, np.arange(len(parts)) + shift
         axes.barh(rows, values, 0.38, color=look["color"], label=capital(plan))
@@ -107,7 +118,7 @@ def costs(results: Results) -> Figure:
 
 
 def co2(results: Results) -> Figure:
-    figure, rows = panels("CO₂ each year", 2, 4.6, sharex=True)
+    figure, rows = panels("CO₂ each year", about(results, *PLANS), 2, 4.6, sharex=True)
     titles = {"avoided_t": "Avoided by FCVs", "emitted_t": "Emitted by all off-peak generation"}
     for axes, (column, title) in zip(rows, titles.items(), strict=True):
         tables = {plan: results.plans[plan].tables["co2"] for plan in PLANS}

@@ -30,12 +30,17 @@ _GROUPS = {"high": (BLUE, "o"), "medium": (ORANGE, "s"), "low": (GREEN, "D")}
 def adi(results: Results) -> Figure:
     table = results.tables["adi"]
     shown = table.head(_MOST_ROWS).reset_index(drop=True)
-    figure, axes = ranking(_title("Sensitivity to each input", table), shown.parameter.map(label))
+    figure, axes = ranking(
+        _title("Sensitivity to each input", table), results.ranked(), shown.parameter.map(label)
+    )
     least = _log_axis(axes, shown.ci_high[shown.above_tolerance], shown.adi[shown.above_tolerance])
     for group, (colour, marker) in _GROUPS.items():
         rows = shown[(shown.group == group) & shown.above_tolerance]
         _dots(axes, rows, "adi", least, color=colour, marker=marker, label=group.capitalize())
-    _mark_nil(axes, shown.index[~shown.above_tolerance], "within solver tolerance")
+    _mark_nil(
+        axes, shown.index[~shown.above_tolerance & (shown.draws > 0)], "within solver tolerance"
+    )
+    _mark_nil(axes, shown.index[shown.draws == 0], "not measured: no draw gave a plan")
     axes.set_xlabel(f"ADI, {results.currency}, with 95 % interval")
     legend(figure, axes, 3)
     return figure
@@ -44,7 +49,9 @@ def adi(results: Results) -> Figure:
 def regret(results: Results) -> Figure:
     table = results.tables["regret"]
     shown = table.head(_MOST_ROWS).reset_index(drop=True)
-    figure, axes = ranking(_title("Regret beside ADI", table), shown.parameter.map(label))
+    figure, axes = ranking(
+        _title("Regret beside ADI", table), results.ranked(), shown.parameter.map(label)
+    )
     real, felt = shown[shown.regret > shown.gap + 1], shown[shown.adi > 1]
     least = _log_axis(
         axes, pd.concat([real.ci_high, felt.adi]), pd.concat([real.regret, felt.adi / 10])
@@ -54,6 +61,7 @@ def regret(results: Results) -> Figure:
     nil = shown.drop(real.index)
     _mark_nil(axes, nil.index[nil.gap < 1], "no regret")
     _mark_nil(axes, nil.index[nil.gap >= 1], "within gap")
+    _mark_nil(axes, nil.index[nil.draws == 0], "not measured")
     axes.set_xlabel(f"Mean over the draws, {results.currency}")
     legend(figure, axes)
     return figure
@@ -63,7 +71,7 @@ def adi_convergence(results: Results) -> Figure:
     steps = results.tables["adi_convergence"]
     final = steps.groupby("parameter").adi.last().sort_values(ascending=False)
     final = final[final > 1]
-    figure, axes = chart("How each index settles as draws are added", 4.4)
+    figure, axes = chart("How each index settles as draws are added", results.ranked(), 4.4)
     entries: dict[str, Any] = {}
     for place, (parameter, value) in enumerate(final.items()):
         rows, named = steps[steps.parameter == parameter], place < 5
@@ -73,7 +81,7 @@ def adi_convergence(results: Results) -> Figure:
         name = short(label(parameter), 28) if named else "The others"
         (entries[name],) = axes.plot(rows.draws, 100 * rows.adi / value, **look)
     if final.empty:
-        say(axes, "No input changes the plan's cost")
+        say(axes, "No draw changed the plan's cost" if steps.draws.any() else "No draw gave a plan")
     axes.axhline(100, color=INK, linewidth=0.8)
     axes.set(xscale="log", xlim=(1, max(steps.draws.max(), 2)), ylim=(0, 200))
     axes.xaxis.set_major_formatter("{x:,.0f}")

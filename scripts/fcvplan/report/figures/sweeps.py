@@ -10,14 +10,18 @@ from matplotlib.figure import Figure
 
 from fcvplan.report.results import Results
 from fcvplan.report.style import FIRST, INK, PLANS, SECOND, chart, count_axis, legend, ranking, say
-from fcvplan.report.wording import EMISSIONS, capital, number, scale
+from fcvplan.report.wording import capital, number, scale, share
+from fcvplan.solver.settings import OPTIMAL
 
 BUDGET = "Budget of uncertainty, Γ"
+_ROBUST = "Robust plans, one for each budget"
 
 
 def emission_cost_sweep(results: Results) -> Figure:
     sweep = results.tables["emission_cost_sweep"]
-    figure, axes = chart("FCVs as the value of CO₂ avoided rises")
+    figure, axes = chart(
+        "FCVs as the value of CO₂ avoided rises", results.ranked("deterministic plans")
+    )
     cost, trucked = sweep.urban_co2_cost_per_t, sweep.trucks > 0
     axes.plot(cost, sweep.vehicles, clip_on=False, **FIRST)
     if trucked.any():
@@ -29,19 +33,20 @@ def emission_cost_sweep(results: Results) -> Figure:
             ms=6,
             label="With trucks",
         )
+    _mark_unproven(axes, cost, sweep.vehicles, sweep.status)
     own = results.inputs.parameters.urban_co2_cost_per_t
     axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")
     axes.set(xlabel=f"Urban CO₂ cost, {results.currency}/t", ylabel=f"FCVs in {results.last_year}")
     count_axis(axes.yaxis, sweep.vehicles.max())
     if not sweep.vehicles.any():
-        say(axes, "No FCVs pay at any of these values")
+        say(axes, f"{_none(sweep)} at any of these values")
     legend(figure, axes)
     return figure
 
 
 def cost_by_budget(results: Results) -> Figure:
     """Figure 6."""
-    figure, axes = chart("The robust cost under each budget")
+    figure, axes = chart("The robust cost under each budget", _ROBUST)
     size, unit = scale(results.tables["robust_sweep"].objective.abs().max(), results.currency)
     _plot_sweep(figure, axes, results, "budget", "objective", y_unit=size)
     axes.set(xlabel=BUDGET, ylabel=f"Robust cost, {unit}")
@@ -50,7 +55,9 @@ def cost_by_budget(results: Results) -> Figure:
 
 def cost_by_risk(results: Results) -> Figure:
     """Figure 7."""
-    figure, axes = chart("The price of a lower risk")
+    extent = share(results.coverage.share) if results.coverage.share else "none"
+    about = f"{_ROBUST}. The risk covers {extent} of the recommended plan's cost"
+    figure, axes = chart("The price of a lower risk", about)
     _plot_sweep(figure, axes, results, "violation_probability", "change", 0.01, 0.01)
     axes.set_xlabel("Bound on the risk of passing the robust cost, %")
     axes.set_ylabel("Over the deterministic cost, %")
@@ -58,25 +65,29 @@ def cost_by_risk(results: Results) -> Figure:
 
 
 def vehicles_by_budget(results: Results) -> Figure:
-    figure, axes = chart("FCVs that still pay under each budget")
+    figure, axes = chart("FCVs that still pay under each budget", _ROBUST)
     _plot_sweep(figure, axes, results, "budget", "vehicles")
     axes.set(xlabel=BUDGET, ylabel=f"FCVs in {results.last_year}")
-    largest = results.tables["robust_sweep"].dropna(subset="budget").vehicles.max()
-    count_axis(axes.yaxis, largest)
-    if not largest:
-        say(axes, "No FCVs pay under any budget")
+    robust = results.tables["robust_sweep"].dropna(subset="budget")
+    count_axis(axes.yaxis, robust.vehicles.max())
+    if not robust.vehicles.any():
+        say(axes, f"{_none(robust)} under any of these budgets")
     return figure
 
 
 def scenarios(results: Results) -> Figure:
     table = results.tables["scenarios"]
-    figure, axes = ranking("FCVs in each scenario", list(table.scenario.unique()), 0.5)
+    about = "Each plan pays its scenario's cost for generation CO₂"
+    about += "" if (table.status == OPTIMAL).all() else ". * Not proven the best"
+    figure, axes = ranking("FCVs in each scenario", about, list(table.scenario.unique()), 0.5)
     for shift, (plan, look) in zip((-0.2, 0.2), PLANS.items(), strict=True):
-        counts = table.vehicles[table.plan == plan]
+        rows = table[table.plan == plan]
+        counts = rows.vehicles
         bars = axes.barh(
             np.arange(len(counts)) + shift, counts, 0.38, color=look["color"], label=capital(plan)
         )
-        axes.bar_label(bars, fmt=number, padding=3, fontsize=9)
+        labels = counts.map(number) + np.where(rows.status == OPTIMAL, "", "*")
+        axes.bar_label(bars, list(labels), padding=3, fontsize=9)
     count_axis(axes.xaxis, 1.2 * table.vehicles.max())
     axes.locator_params(axis="x", nbins=4)
     axes.set_xlabel("FCVs in the last year")
@@ -84,10 +95,23 @@ def scenarios(results: Results) -> Figure:
     return figure
 
 
-def _series(sweep: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
-    for charged, look in ((True, FIRST), (False, SECOND)):
-        rows = sweep[(sweep.generation_emissions == charged) & sweep.budget.notna()]
-        yield rows, {"label": EMISSIONS[charged], **look}
+def _none(plans: pd.DataFrame) -> str:
+    """A search that stopped has not shown that none pay."""
+    return "No FCVs pay" if (plans.status == OPTIMAL).all() else "No FCVs were found"
+
+
+def _mark_unproven(axes: Axes, x: pd.Series, y: pd.Series, status: pd.Series) -> None:
+    if (stopped := status != OPTIMAL).any():
+        look: dict[str, Any] = {"color": INK, "markersize": 7, "clip_on": False}
+        axes.plot(x[stopped], y[stopped], "x", label="Not proven the best", **look)
+
+
+def _series(results: Results) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    """One line only where the case has no charge, as the two are then the same."""
+    sweep = results.tables["robust_sweep"].dropna(subset="budget")
+    yield sweep[sweep.generation_emissions], {"label": capital(results.basis()), **FIRST}
+    if results.basis() != results.basis(False):
+        yield sweep[~sweep.generation_emissions], {"label": capital(results.basis(False)), **SECOND}
 
 
 def _plot_sweep(
@@ -100,8 +124,10 @@ def _plot_sweep(
     y_unit: float = 1,
 ) -> None:
     sweep = results.tables["robust_sweep"]
-    for rows, look in _series(sweep):
+    for rows, look in _series(results):
         axes.plot(rows[x] / x_unit, rows[y] / y_unit, clip_on=False, **look)
+    robust = sweep.dropna(subset="budget")
+    _mark_unproven(axes, robust[x] / x_unit, robust[y] / y_unit, robust.status)
     chosen = sweep[sweep.recommended]
     ring: dict[str, Any] = {"color": INK, "fillstyle": "none", "markersize": 12, "clip_on": False}
     axes.plot(chosen[x] / x_unit, chosen[y] / y_unit, "o", label="Recommended plan", **ring)

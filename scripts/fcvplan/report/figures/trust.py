@@ -34,7 +34,11 @@ from fcvplan.report.wording import amount, capital, limit_name, scale
 def stress_test(results: Results) -> Figure:
     table = results.tables["stress_test"]
     table = table[table.generation_emissions]
-    figure, axes = chart("How often the cost passes the robust cost", 4.2)
+    about = (
+        f"Robust plans with {results.basis()}. Only the periods' prices and gasoline fuel economy "
+        "were drawn"
+    )
+    figure, axes = chart("How often the cost passes the robust cost", about, 4.2)
     for (correlation, rows), look in zip(
         table.groupby("price_correlation"), (FIRST, SECOND), strict=False
     ):
@@ -47,6 +51,8 @@ def stress_test(results: Results) -> Figure:
     if results.risk:
         name = f"Accepted risk, {100 * results.risk:g} %"
         axes.axhline(100 * results.risk, color=GREEN, linestyle=":", label=name)
+    if not table.budget_for_risk.any() and not table.violations.any():
+        say(axes, "No draw raises these plans' costs")
     axes.set(xlabel=BUDGET, ylabel="% of draws", ylim=(0, None))
     legend(figure, axes)
     return figure
@@ -55,7 +61,8 @@ def stress_test(results: Results) -> Figure:
 def vehicle_ranges(results: Results) -> Figure:
     table = results.tables["vehicle_ranges"]
     names = [f"{amount(size)} {results.currency}" for size in table.amount]
-    figure, axes = ranking("FCVs in plans that cost at most this much more", names, 0.4)
+    about = f"The fewest and most that were found, with {results.basis()}"
+    figure, axes = ranking("FCVs in plans that cost at most this much more", about, names, 0.4)
     for plan, look in PLANS.items():
         rows = table[table.plan == plan]
         axes.hlines(
@@ -68,7 +75,7 @@ def vehicle_ranges(results: Results) -> Figure:
         color=INK,
         ms=16,
         mew=2,
-        label="The optimum",
+        label="The plan itself",
         clip_on=False,
     )
     count_axis(axes.xaxis, table.most.max() if len(table) else 0)
@@ -80,7 +87,9 @@ def vehicle_ranges(results: Results) -> Figure:
 
 def limits(results: Results) -> Figure:
     table = results.tables["limits"]
-    figure, rows = panels("What one more unit of each limit is worth", 2, 5.2)
+    figure, rows = panels(
+        "What one more unit of each limit is worth", f"Both plans have {results.basis()}", 2, 5.2
+    )
     entries: dict[str, Any] = {}
     for axes, plan in zip(rows, PLANS, strict=True):
         top = table[table.plan == plan].head(6).reset_index(drop=True)
@@ -102,19 +111,19 @@ def power_prices(results: Results) -> Figure:
     table = results.tables["power_prices"].merge(results.inputs.periods, on="period")
     hours = results.inputs.periods.hours_per_year.sum()
     table["value"] = table.price_per_mwh * table.hours_per_year / hours
-    title = "Marginal price of off-peak power, deterministic plan"
+    title = "Marginal price of off-peak power"
     return _by_zone(results, table, title, f"{results.currency}/MWh, mean")
 
 
 def hydrogen_costs(results: Results) -> Figure:
     table = results.tables["hydrogen_costs"].rename(columns={"cost_per_kg": "value"})
-    title = "Marginal cost of hydrogen, deterministic plan"
+    title = "Marginal cost of hydrogen"
     return _by_zone(results, table, title, f"{results.currency}/kg")
 
 
 def _by_zone(results: Results, table: pd.DataFrame, title: str, unit: str) -> Figure:
     """Up to four zones by name; among more, the dearest and the cheapest."""
-    figure, axes = chart(title, 3.9)
+    figure, axes = chart(title, f"Deterministic plan with {results.basis()}", 3.9)
     values = table[table.plan == "deterministic"].groupby(["zone", "year"]).value.sum()
     zones = list(values.groupby("zone").mean().sort_values(ascending=False).index)
     named = zones if len(zones) <= 4 else [zones[0], zones[-1]]
@@ -126,7 +135,7 @@ def _by_zone(results: Results, table: pd.DataFrame, title: str, unit: str) -> Fi
     ]
     entries += [(others[0], f"{len(others)} other zones")] if others else []
     if not zones:
-        say(axes, "No hydrogen is made")
+        say(axes, "This plan makes no hydrogen")
     elif np.ptp(values.to_numpy()) < 1e-6:
         axes.set_ylim(values.iloc[0] - 1, values.iloc[0] + 1)
     by_year(axes, results.inputs.years.year)

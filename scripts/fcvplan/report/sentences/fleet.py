@@ -1,0 +1,97 @@
+"""How many FCVs the two headline plans fuel, and where."""
+
+from fcvplan.prepare.uncertain import label
+from fcvplan.report.coverage import LITTLE
+from fcvplan.report.results import Results
+from fcvplan.report.wording import amount, in_sentence, joined, number, percent
+from fcvplan.solver.settings import OPTIMAL
+
+
+def how_many(results: Results) -> str:
+    summary, expected = (results.plans[name].summary for name in ("recommended", "deterministic"))
+    fuelled = f"no fuel-cell vehicles (FCVs) by {results.last_year}"
+    if round(summary["vehicles"]):
+        fuelled = (
+            f"{number(summary['vehicles'])} fuel-cell vehicles (FCVs) in {results.last_year} from "
+            f"off-peak power, {percent(summary['penetration'])} of the fleet"
+        )
+    others = "none"
+    if round(expected["vehicles"]):
+        others = f"{number(expected['vehicles'])} ({percent(expected['penetration'])} of the fleet)"
+    allowed = _allowed_for(results)
+    allows = f" It allows for {joined(allowed)}." if allowed else ""
+    return (
+        f"{_subject(results, 'recommended', 'The')} fuels {fuelled}.{allows} With every input as "
+        f"expected, {_subject(results, 'deterministic', 'the')} fuels {others}. "
+        f"Both plans have {results.basis()}."
+    )
+
+
+def why_none(results: Results) -> str:
+    plans_by_reason: dict[str, list[str]] = {}
+    for name in ("recommended", "deterministic"):
+        if reason := results.plans[name].summary.get("why_no_fcvs"):
+            plans_by_reason.setdefault(reason, []).append(name)
+    return " ".join(
+        f"Why {'neither plan has any' if names[1:] else f'the {names[0]} plan has none'}: {reason}"
+        for reason, names in plans_by_reason.items()
+    )
+
+
+def where(results: Results) -> str:
+    plan = results.plans["recommended"]
+    plants = plan.tables["plants"].query("year == year.max() and plant_mw > 0")
+    if plants.empty:
+        return ""
+    digits = 0 if plants.plant_mw.sum() >= 100 else 1
+    largest = plants.nlargest(4 if len(plants) == 4 else 3, "plant_mw")
+    shares = [
+        f"{number(row.plant_mw, digits)}\u00a0MW in {row.zone}" for row in largest.itertuples()
+    ]
+    if others := len(plants) - len(largest):
+        shares.append(f"the rest in {others} other zones")
+    zones = f": {joined(shares)}" if len(plants) > 1 else f", all in {plants.zone.iloc[0]}"
+    trucks = plan.summary["most_trucks"]
+    carried = (
+        f"Its trucks carry hydrogen between zones: {trucks} in the busiest year." if trucks else ""
+    )
+    if len(results.inputs.routes) and not trucks:
+        carried = "It uses no trucks."
+    total = number(plants.plant_mw.sum(), digits)
+    return f"The recommended plan builds {total}\u00a0MW of electrolysers{zones}. {carried}".strip()
+
+
+def how_sure(results: Results) -> str:
+    ranges = results.tables.get("vehicle_ranges")
+    if ranges is None:
+        return ""
+    ranges = ranges[ranges.plan == "recommended"].dropna(subset=["fewest", "most"])
+    if ranges.empty:
+        return ""
+    row = ranges.iloc[ranges.amount.argmax()]
+    cost = abs(results.plans["recommended"].summary["objective"])
+    share = f" ({percent(row.amount / cost)})" if cost else ""
+    found = f"from {number(row.fewest)} to {number(row.most)}"
+    if round(row.fewest) == round(row.most):
+        found = f"only {number(row.most)}" if round(row.most) else "no"
+    return (
+        f"Among plans that cost at most {amount(row.amount)} {results.currency}{share} more than "
+        f"the recommended plan, the search found {found} FCVs."
+    )
+
+
+def _subject(results: Results, plan: str, article: str) -> str:
+    proven = results.plans[plan].summary["status"] == OPTIMAL
+    return f"{article} {plan} plan{'' if proven else ', the best that was found,'}"
+
+
+def _allowed_for(results: Results) -> list[str]:
+    summary, allowed = results.plans["recommended"].summary, []
+    if summary["budget"] and results.coverage.price_share >= LITTLE:
+        allowed.append("adverse prices")
+    elif summary["budget"] and results.coverage.gasoline:
+        allowed.append("thriftier gasoline vehicles")
+    for name, factor in summary["factors"].items():
+        shift = f"{100 * abs(factor - 1):.3g}\u00a0% {'higher' if factor > 1 else 'lower'}"
+        allowed.append(f"{in_sentence(label(name))} {shift}")
+    return allowed

@@ -1,0 +1,195 @@
+"""The report claims only what was computed, and never shows a stop as a fact about the case."""
+
+import html
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+import fcvplan
+from fcvplan.prepare.inputs import prepare
+from fcvplan.report.answer import as_text
+from fcvplan.report.coverage import coverage
+from fcvplan.report.figures import rankings, sweeps
+from fcvplan.report.page import render
+from fcvplan.report.results import read_results
+from fcvplan.storage import read_json
+from helpers import CASES, SMALL_STUDY, run_snakemake
+
+
+def plain(text):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", text)).replace("₂", "2").split())
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """The one generator has its own cost, and is so dirty that FCVs pay only if its CO2 is free."""
+    folder = tmp_path_factory.mktemp("own")
+    case = shutil.copytree(CASES / "one-zone", folder / "case")
+    units = pd.read_csv(case / "generation.csv").assign(cost_per_mwh=20, co2_t_per_mwh=2)
+    units.to_csv(case / "generation.csv", index=False)
+    config = SMALL_STUDY | {
+        "case": str(case),
+        "parameters": {"generation_co2_cost_per_t": 100, "last_year": 2032},
+        "emission_costs": [10],
+        "sensitivity": {"draws": 2, "parameters": ["fcv_fuel_economy"]},
+    }
+    run_snakemake(folder, config=config)
+    return folder / "results" / "small"
+
+
+@pytest.fixture
+def results(study):
+    plans = study / "plans" / "base" / "with_emissions"
+    budget = pd.read_parquet(study / "tables" / "robust_sweep.parquet").query("recommended").budget
+    return read_results(
+        study / "inputs" / "base",
+        list(study.glob("tables/*.parquet")),
+        {
+            "deterministic": plans / "deterministic",
+            "recommended": plans / f"budget_{budget.item():g}",
+        },
+    )
+
+
+@pytest.fixture
+def page(study):
+    config = yaml.safe_load((study / "config.yaml").read_bytes())
+    case, record = fcvplan.load_case(config["case"]), read_json(study / "record.json")
+    return lambda results: render(results, case, [], config, record)
+
+
+def change(results, table, **columns):
+    results.tables[table] = results.tables[table].assign(**columns)
+
+
+def words(figure):
+    return " ".join(text.get_text() for text in figure.findobj(lambda a: hasattr(a, "get_text")))
+
+
+def test_no_risk_is_quoted_where_nothing_is_exposed(study):
+    report = (study / "report.html").read_text("utf-8")
+    for text in (plain(report), plain((study / "answer.txt").read_text("utf-8"))):
+        assert "The risk would cover none of the recommended plan's cost" in text
+        assert "the charge for generation CO2 and generators' own costs" in text
+        assert "adverse prices" not in text and "at most about" not in text
+    assert '<dd id="risk">Not assessed' in report and "<th>Risk</th>" not in report
+
+
+def test_a_ranking_of_another_plan_is_named_with_both_fleets(study, results):
+    free = results.tables["robust_sweep"].query("budget.isna() and not generation_emissions")
+    fleet = free.vehicles.item()
+    assert fleet > 1000
+    for file in ("answer.txt", "report.html"):
+        text = plain((study / file).read_text("utf-8"))
+        assert "the deterministic plan with generation CO2 free is most sensitive" in text
+        assert f"has {fleet:,.0f} FCVs with generation CO2 free, and no FCVs with it" in text
+    assert "far from" not in as_text(replace(results, ranked_charged=True))
+    change(results, "robust_sweep", vehicles=lambda t: 1000 - 100 * t.generation_emissions)
+    assert "far from" not in as_text(results)
+
+
+def test_figures_name_their_plan(study, results):
+    assert "generation CO₂ charged" in (study / "figures" / "costs.svg").read_text("utf-8")
+    for figure in (rankings.adi, rankings.regret, sweeps.emission_cost_sweep):
+        assert "with generation CO₂ free" in words(figure(results))
+        assert "CO₂ charged" in words(figure(replace(results, ranked_charged=True)))
+
+
+def test_a_case_with_no_charge_is_not_said_to_pay_one(results, page):
+    free = replace(results, inputs=results.inputs.with_generation_emissions(False))
+    assert "CO2 charged" not in plain(page(free)) + as_text(free)
+
+
+@pytest.mark.parametrize("price", [30, -30])
+def test_coverage_parts_own_costs_from_the_internal_price(price):
+    case = fcvplan.load_case(CASES / "one-zone", parameters={"last_year": 2030})
+    unit = case.generation.iloc[[0, 0]].assign(technology=["a", "b"], co2_t_per_mwh=0)
+    case = case.with_tables(
+        demand=case.demand.assign(demand_mw=400),
+        generation=unit.assign(capacity_mw=[100, 300], minimum_mw=0, cost_per_mwh=[None, 90]),
+        prices=case.prices.assign(internal_per_mwh=price),
+    )
+    found = coverage(fcvplan.solve(case, budget=1), prepare(case))
+    assert found.share == pytest.approx(100 * 30 / (100 * 30 + 300 * 90))
+    assert list(found.certain) == ["generators' own costs"]
+
+
+def test_warnings_follow_the_opening_and_stay_text(study, results, page):
+    opening = (study / "report.html").read_text("utf-8").partition("</section>")[0]
+    assert "more than any power station emits" in opening
+    results.plans["recommended"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
+    results.plans["deterministic"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
+    assert "zones.csv: &lt;b&gt;odd" in page(results).partition("</section>")[0]
+    scenario = {"scenario": ["dry", "dry"], "warnings": "zones.csv: <b>odd</b>.\nprices.csv: new."}
+    results.tables["scenarios"] = pd.DataFrame(scenario)
+    paragraphs = as_text(results).split("\n\n")
+    assert paragraphs[1:3] == [
+        "Warning: zones.csv: <b>odd</b>.",
+        "Warning: In the scenario 'dry', prices.csv: new.",
+    ]
+    assert not paragraphs[3].startswith("Warning")
+
+
+def test_the_reason_for_no_fcvs_is_given_once(results):
+    for plan in results.plans.values():
+        plan.summary["why_no_fcvs"] = "They cost too much."
+    assert plain(as_text(results)).count("Why neither plan has any: They cost too much.") == 1
+    results.plans["deterministic"].summary["why_no_fcvs"] = None
+    assert "Why the recommended plan has none: They cost" in plain(as_text(results))
+
+
+@pytest.mark.parametrize(
+    ("status", "cost", "low", "expected"),
+    [
+        ("optimal", 97.86, 97.86, "pay once a tonne of CO2 avoided is worth 97.9 CAD"),
+        ("optimal", np.nan, np.nan, "pay at none of the values"),
+        ("node_limit", 141.2, 88.88, "node limit, so the least value at which they pay lies betw"),
+        ("node_limit", 141.2, 88.88, "between 88.8 and 142."),
+        ("time_limit", np.nan, 40.26, "There may still be one, but not below 40.2 CAD"),
+        ("time_limit", np.nan, 0, "There may still be one."),
+    ],
+)
+def test_a_break_even_says_how_far_its_search_got(results, page, status, cost, low, expected):
+    change(results, "break_even", status=status, urban_co2_cost_per_t=cost, lower_bound=low)
+    assert expected in plain(as_text(results)) and plain(page(results)).count(expected) == 3
+
+
+def test_an_unproven_plan_gives_its_gap_in_money_and_as_a_share(results, page):
+    stop = {"status": "time_limit", "gap": 2500.0, "net_benefit": 50_000.0}
+    results.plans["recommended"].summary.update(stop)
+    change(results, "emission_cost_sweep", vehicles=0.0, **stop)
+    text = plain(as_text(results))
+    assert text.startswith("The recommended plan, the best that was found, fuels")
+    assert "time limit" in text and "at most 2,500 CAD, or 5.0 % of its net benefit" in text
+    assert "2,500 time limit; 5.0 % of its net benefit" in plain(page(results))
+    shown = words(sweeps.emission_cost_sweep(results))
+    assert "No FCVs were found" in shown and "No FCVs pay" not in shown
+    results.plans["recommended"].summary.update(gap=None, net_benefit=None)
+    assert "How much another could save is not known" in plain(as_text(results))
+
+
+def test_draws_that_stopped_are_not_taken_for_inputs_that_do_not_matter(results, page):
+    change(results, "adi", draws=0, adi=np.nan, above_tolerance=False, stopped=1, failed=1)
+    change(results, "regret", draws=0, regret=np.nan, gap=np.nan, stopped=2)
+    text = plain(as_text(results))
+    assert "are not ranked" in text and "No single input" not in text
+    assert "1 stopped at a solver limit with no plan and 1 failed in the solver" in text
+    assert "For 2 of the draws' plans, the solver stopped" in plain(page(results))
+    assert "within solver tolerance" not in words(rankings.adi(results))
+
+
+def test_a_limit_whose_solve_stopped_is_not_said_to_hold_nothing_back(results, page):
+    row = {"plan": "recommended", "limit": "build_rate", "name": "Town", "technology": ""}
+    row |= {"unit": "MW a year", "worth": 9.0, "resolved_worth": 9.0, "resolved_gap": 0.0}
+    results.tables["limits"] = pd.DataFrame([row]).assign(vehicles_gained=0.0)
+    change(results, "limits", resolved_status="optimal")
+    assert "none adds FCVs to the recommended plan" in plain(as_text(results))
+    change(results, "limits", resolved_status="node_limit")
+    assert "did not settle whether easing the build rate in Town" in plain(as_text(results))
+    change(results, "limits", resolved_worth=np.nan, resolved_gap=np.nan, vehicles_gained=np.nan)
+    assert "not known node limit" in plain(page(results))
