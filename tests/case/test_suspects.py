@@ -1,5 +1,7 @@
 """A likely slip draws one warning, at its cell, and sound cases draw none."""
 
+import io
+
 import pytest
 
 from fcvplan.case.load import load_case
@@ -190,3 +192,11 @@ def test_check_and_solve_print_warnings(draft, tmp_path, capsys):
     assert expected in capsys.readouterr().out
     assert main(["solve", str(draft.folder), "--out", str(tmp_path / "plan")]) == 0
     assert expected in "".join(capsys.readouterr())
+
+
+def test_check_prints_a_name_that_its_output_cannot_encode(draft, monkeypatch):
+    draft.set("corridors", 5, "resistance_pu", "0.06")
+    output = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr("sys.stdout", output)
+    assert main(["check", str(draft.folder.rename(draft.folder.with_name("plain")))]) == 0
+    assert rb"the resistance of 'Sept-\xceles-Lake'" in output.buffer.getvalue()

@@ -75,7 +75,7 @@ def test_no_risk_is_quoted_where_nothing_is_exposed(study):
     report = (study / "report.html").read_text("utf-8")
     for text in (plain(report), plain((study / "answer.txt").read_text("utf-8"))):
         assert "The risk would cover none of the recommended plan's cost" in text
-        assert "the charge for generation CO2 and generators' own costs" in text
+        assert "the CO2 charge and generators' own costs" in text
         assert "adverse prices" not in text and "at most about" not in text
     assert '<dd id="risk">Not assessed' in report and "<th>Risk</th>" not in report
 

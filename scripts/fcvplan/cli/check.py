@@ -1,6 +1,7 @@
 """`fcvplan check`: report every fault of a case."""
 
 import argparse
+import sys
 from pathlib import Path
 
 
@@ -15,7 +16,9 @@ def run(args: argparse.Namespace) -> None:
 
     case = load_case(args.case)
     for warning in case.warnings:
-        print(f"Warning: {warning}")
+        # A warning quotes the user's names, which a redirected output may have no letters for.
+        encoding = sys.stdout.encoding or "utf-8"
+        print(f"Warning: {warning}".encode(encoding, "backslashreplace").decode(encoding))
     count = len(case.warnings)
     warned = f" Read the {'warning' if count == 1 else f'{count} warnings'} above." if count else ""
     print(f"{args.case} has no faults.{warned}")

@@ -11,9 +11,9 @@ from fcvplan.prepare.uncertain import GASOLINE
 # Below this share of the cost, a risk says next to nothing about the whole.
 LITTLE = 0.1
 _NEVER_EXPOSED = {
-    "the charge for generation CO₂": ["generation_co2"],
-    "trucks": ["truck_purchases", "truck_running"],
-    "plants": ["plant_investment", "plant_upkeep"],
+    "the CO₂ charge": ["generation_co2"],
+    "truck costs": ["truck_purchases", "truck_running"],
+    "plant costs": ["plant_investment", "plant_upkeep"],
 }
 
 

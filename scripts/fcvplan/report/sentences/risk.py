@@ -15,9 +15,11 @@ def cost(results: Results) -> str:
     elif pd.notna(row.change):
         side = "above" if row.change > 0 else "below"
         against = f", {percent(abs(row.change), 1)} {side} the deterministic plan's"
+    allowance = results.plans["recommended"].tables["exposure"].protection.sum()
+    counted = f", with {amount(allowance)} allowed for risk," if allowance >= 1 else ""
     return (
-        f"In the recommended plan, the net cost of all off-peak power is {amount(row.objective)} "
-        f"{results.currency}{against}."
+        f"In the recommended plan, the net cost of all off-peak power{counted} is "
+        f"{amount(row.objective)} {results.currency}{against}."
     )
 
 
