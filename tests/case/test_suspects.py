@@ -105,6 +105,10 @@ def test_a_whole_column_in_the_wrong_unit_is_one_warning(clean, table, pattern, 
     assert sum(expected in warning for warning in warnings) == 1 and len(warnings) <= 2
 
 
+def test_a_case_with_no_demand_at_all_still_opens(clean):
+    assert "must take 500 MW" in only(scaled(clean, "demand", "demand_mw", 0))
+
+
 def test_a_currency_with_small_units_is_no_slip(clean):
     money = ("urban_co2_cost_per_t", "generation_co2_cost_per_t", "truck_cost_per_km")
     money += ("cab_cost", "trailer_cost")

@@ -81,6 +81,8 @@ def _emission_rates(case: Review) -> None:
 
 def _demand(case: Review) -> None:
     rows = case.used["demand"].query("demand_mw > 0")
+    if rows.empty:
+        return
     by_zone = rows.groupby("zone").demand_mw
     # Of two middle values, each row is set against the one that is further from it.
     lower, higher = (rows.zone.map(by_zone.quantile(0.5, way)) for way in ("lower", "higher"))
