@@ -10,14 +10,14 @@ dependencies:
   - jinja2>=3.1
   - jsonschema>=4.20
   - matplotlib-base>=3.10
-  - numpy>=2.2
+  - numpy>=2.4.5
   - openpyxl>=3.1
   - pandas>=3.0
   - psutil>=6
   - pyarrow>=20
   - pygments>=2.18
   - pyomo>=6.11
-  - pyyaml>=6
+  - pyyaml>=6.0.3
   - rich>=13.9
   - scipy>=1.15
   - snakemake-minimal>=9.27,<10

@@ -97,6 +97,15 @@ def run_study(folder, *arguments, by="fcvplan", code=0, **options):
     return output
 
 
+def call(*command, cwd):
+    """Run a program of another environment, which must not see this checkout."""
+    ours = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout.strip()
+
+
 def rules_in(output):
     """How many jobs of each rule Snakemake's full output lists."""
     return Counter(re.findall(r"^(?:local)?rule (\w+):$", output, re.MULTILINE))

@@ -6,7 +6,6 @@ them afresh instead, which needs the network and shows that the wheel names them
 
 import json
 import os
-import subprocess
 import sys
 import sysconfig
 import venv
@@ -16,16 +15,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from helpers import ROOT, SMALL_STUDY
+from helpers import ROOT, SMALL_STUDY, call
 
 pytestmark = pytest.mark.slow
-
-
-def call(*command, cwd):
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, encoding="utf-8")
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout.strip()
 
 
 @pytest.fixture(scope="module")

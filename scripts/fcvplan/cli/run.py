@@ -1,6 +1,7 @@
 """`fcvplan run`: the packaged workflow, in the current folder."""
 
 import argparse
+import gc
 import os
 import shutil
 import subprocess
@@ -48,8 +49,9 @@ def run(args: argparse.Namespace) -> int:
     defaults = ["--snakefile", str(snakefile)]
     if given.slurm:
         defaults += ["--profile", str(workflow_folder() / "config" / "slurm")]
-    elif not (given.cores or given.profile or os.environ.get("SNAKEMAKE_PROFILE")):
-        defaults += ["--cores", "all"]
+    elif not (given.profile or os.environ.get("SNAKEMAKE_PROFILE")):
+        # Snakemake's default scheduler starts a solver to choose each job.
+        defaults += ["--scheduler", "greedy", *([] if given.cores else ["--cores", "all"])]
     passed = [
         argument for argument in args.arguments if argument not in ("--slurm", "--full-output")
     ]
@@ -73,6 +75,7 @@ def _peek(arguments: list[str]) -> argparse.Namespace:
 
 
 def _snakemake(arguments: list[str], full_output: bool) -> int:
+    gc.set_threshold(50_000)  # Snakemake's imports make many objects, and little garbage
     _import_slurm_plugin()
     from snakemake.cli import args_to_api, parse_args
 

@@ -30,10 +30,8 @@ def body_of(rule: Any, jobs: Jobs, pool: Pool, messages: Messages) -> Callable[.
     def run(arguments: dict[str, Any]) -> bool:
         job = jobs.describe(rule, *(arguments[name] for name in _FOR_SCRIPT[:4]))
         recipe = jobs.receipts.recipe(job)
-        if receipt := outdated.take_back(job, recipe):
+        if outdated.take_back(job, recipe):
             write_text("Its last result still holds, and was taken back.\n", arguments["log"][0])
-            for warning in receipt.warnings:
-                messages.say(logging.WARNING, warning)
             return True
         warnings = []
 

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from fcvplan.runner.pool import Pool
 from fcvplan.runner.resume import resuming
 from fcvplan.runner.stopping import received, stopping
 from fcvplan.study.outdated import Outdated
+from fcvplan.study.receipts import Job
 
 
 class Run:
@@ -31,6 +32,11 @@ class Run:
         """Have the workers run our jobs. This is all that a job on a cluster's node needs."""
         for rule in self.jobs.rules:
             rule.run_func = body_of(rule, self.jobs, self.pool, self.messages)
+        scheduling = self.workflow.scheduling_settings
+        rate = scheduling.max_jobs_per_timespan
+        if self.workflow.local_exec and rate and rate.max_jobs >= 100 * rate.timespan:
+            # Local jobs never start so fast, and the limit's timer holds up the exit by a second.
+            scheduling.max_jobs_per_timespan = None
         try:
             with stopping(self.pool.close):
                 yield
@@ -52,17 +58,17 @@ class Run:
             for planned, job in ours.items():
                 if dag.reason(planned).forced:
                     self.outdated.disown(receipts.name(job.outputs[0]))
-                elif receipt := receipts.of(job):
-                    for warning in receipt.warnings:
-                        self.messages.say(logging.WARNING, warning)
+            self._repeat_warnings(ours.values())
             try:
                 with self.working():
                     yield
             except (WorkflowError, KeyboardInterrupt):
                 self._explain()
                 raise
-            if rerun:
-                self._check_that_nothing_changed()
+            self._repeat_warnings(rerun)
+            if rerun and any(receipts.of(job) and receipts.change(job) for job in ours.values()):
+                self._set_aside(self.jobs.outdated(), [])
+                sys.exit("A file of the study was edited during the run. Run it again.")
 
     def _lock_too(self, paths: list[str]) -> None:
         """Another run may be reading what we are about to move."""
@@ -80,16 +86,15 @@ class Run:
                 f"holds. Is a file open in another program? {error}"
             )
 
+    def _repeat_warnings(self, jobs: Iterable[Job]) -> None:
+        """Those of jobs that ran in an earlier run, or on another machine."""
+        for receipt in filter(None, map(self.jobs.receipts.of, jobs)):
+            for warning in receipt.warnings:
+                self.messages.say(logging.WARNING, warning)
+
     def _explain(self) -> None:
         if received:
             self.messages.say(logging.ERROR, "The run was stopped. Run it again to go on.")
         elif scheduler := self.workflow.scheduler:
             failed = [job for unit in scheduler.failed for job in getattr(unit, "jobs", [unit])]
             self.messages.explain(job for job in failed if job.rule in self.jobs.rules)
-
-    def _check_that_nothing_changed(self) -> None:
-        if self.workflow.remote_execution_settings.immediate_submit:
-            return  # the jobs have yet to run
-        if names := self.jobs.outdated():
-            self._set_aside(names, [])
-            sys.exit("A file of the study was edited during the run. Run it again.")

@@ -24,17 +24,27 @@ MARK = "\0fcvplan "
 
 
 class _Relay(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        # A copy of the output, which a solver's interface may capture.
+        self._output = os.dup(1)
+
     def emit(self, record: logging.LogRecord) -> None:
-        _send(level=record.levelno, text=record.getMessage())
+        self.send(level=record.levelno, text=record.getMessage())
+
+    def send(self, **message: Any) -> None:
+        sys.stdout.flush()
+        os.write(self._output, f"{MARK}{json.dumps(message)}\n".encode())
 
 
 def main(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run hears Ctrl-C too, and ends us
     threading.Thread(target=_end_with, args=(psutil.Process(parent),), daemon=True).start()
-    log.addHandler(_Relay(logging.INFO))
+    log.addHandler(relay := _Relay())
+    gc.set_threshold(50_000)  # imports and models make many objects, and little garbage
     with suppress(EOFError):
         while True:
-            _send(succeeded=_run(*pickle.load(sys.stdin.buffer)))
+            relay.send(succeeded=_run(*pickle.load(sys.stdin.buffer)))
             # Free the job's model, and spare later collections a walk through the libraries.
             gc.collect()
             gc.freeze()
@@ -60,11 +70,6 @@ def _run(script: str, snakemake: Any) -> bool:
         note_failure(snakemake.log[0], error)
         return False
     return True
-
-
-def _send(**message: Any) -> None:
-    sys.stdout.write(f"{MARK}{json.dumps(message)}\n")
-    sys.stdout.flush()
 
 
 def _end_with(parent: psutil.Process) -> None:

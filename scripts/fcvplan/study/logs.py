@@ -31,6 +31,8 @@ def logged(path: str) -> Iterator[None]:
             log.debug("Finished")
     except Exception as error:
         note_failure(path, error)
+        if not before:
+            print(noted_failure(path), file=sys.stderr)  # this is no worker, and no run listens
         sys.exit(1)
     finally:
         log.handlers = before

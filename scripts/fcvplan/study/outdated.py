@@ -45,18 +45,18 @@ class Outdated:
             notes.append(f"Results that were edited, or that had no receipt, are now in {kept}.")
         return notes
 
-    def take_back(self, job: Job, recipe: Recipe) -> Receipt | None:
+    def take_back(self, job: Job, recipe: Recipe) -> bool:
         """Restore the job's last result, if it was made from just the same."""
         outputs = [self.current.name(path) for path in job.outputs]
         receipt = self.last.read(outputs[0])
         if not receipt or (receipt.recipe, receipt.outputs) != (recipe, outputs):
-            return None
+            return False
         if not self.last.is_whole(receipt):
-            return None
+            return False
         _move(receipt.files, self.last.folder, self.current.folder)
         self.current.write(receipt)
         self.last.remove(outputs[0])
-        return receipt
+        return True
 
     def disown(self, name: str) -> None:
         """See that a job which is forced to run does not take its last result back."""

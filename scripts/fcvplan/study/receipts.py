@@ -106,13 +106,12 @@ class Receipts:
         if not Path(path).is_dir():
             return checksum(Path(path))
         # A note that the user leaves in a plan's folder is no part of the plan.
-        name = self.name(path)
-        if receipt := self.read(name):
-            files = [self.folder / file for file in receipt.files]
+        if receipt := self.read(self.name(path)):
+            listed = [(name, checksum(self.folder / name)) for name in receipt.files]
         else:
-            files = sorted(file for file in Path(path).rglob("[!.]*") if file.is_file())
-        listed = [(self.name(file), checksum(file)) for file in files]
-        return hashlib.sha256(repr(listed).encode()).hexdigest()
+            files = (file for file in Path(path).rglob("[!.]*") if file.is_file())
+            listed = [(self.name(file), checksum(file)) for file in files]
+        return hashlib.sha256(repr(sorted(listed)).encode()).hexdigest()
 
 
 def checksum(path: Path) -> str | None:

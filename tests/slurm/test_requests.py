@@ -1,0 +1,38 @@
+"""What the profile would submit. A dry run needs no Slurm."""
+
+import re
+
+import pytest
+
+from fcvplan.cli.main import main
+from fcvplan.study.resources import MOST_MINUTES
+from helpers import append, elm, run_study
+
+
+def requested_minutes(output, rule):
+    jobs = re.findall(rf"rule {rule}:\n(?:.+\n)*? +resources: .*runtime=(\d+)", output)
+    return set(map(int, jobs))
+
+
+def test_short_jobs_go_in_batches_and_ask_for_minutes(tmp_path):
+    main(["init", str(tmp_path), "--case", "tutorial"])
+    output = run_study(tmp_path, "--slurm", "--dry-run")
+    assert output.count("rule solve_draws:") == 20
+    assert output.count("Group job draws") == 3
+    assert output.count("Group job") <= 10
+    for rule in ("solve_deterministic", "solve_draws", "solve_robust"):
+        assert requested_minutes(output, rule) == {2}
+
+
+@pytest.mark.slow
+def test_a_second_try_has_time_for_every_search_up_to_the_cap(tmp_path):
+    elm(tmp_path)
+    second = ["--slurm", "--dry-run", "--attempt", "2", "--config"]
+    many = "sensitivity={draws: 1000, search_limit: 200}"
+    output = run_study(tmp_path, *second, many, "solver={time_limit_s: 30}")
+    assert min(requested_minutes(output, "solve_draws")) > 200 * 30 / 60
+
+    append(tmp_path / "config/config.yaml", "solver: {time_limit_s: 1000000}\n")
+    output = run_study(tmp_path, "--set-resources", "solve_robust:runtime=999", *second, many)
+    assert requested_minutes(output, "solve_draws") == {MOST_MINUTES}
+    assert requested_minutes(output, "solve_robust") == {999}
