@@ -5,6 +5,7 @@ rule price_hydrogen:
     """The economics of section 5.1."""
     input:
         economics=lambda wildcards: study.side_table("economics"),
+        case=lambda wildcards: study.case_files(),
         checked=expand(rules.check_case.output, variant=BASE),
     output:
         economics=study.table("economics"),

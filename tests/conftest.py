@@ -2,8 +2,12 @@
 
 import pytest
 
-# Other tests that count as slow: the users of a fixture that runs a study, by its file.
-SLOW_FIXTURES = {"test_report.py": "results"}
+# Others that count as slow: in each file, a test or a fixture that runs a study.
+SLOW = {
+    "test_report.py": "results",
+    "test_claims.py": "study",
+    "test_extremes.py": "test_one_zone_one_year_and_so_no_vehicles",
+}
 
 
 def pytest_addoption(parser):
@@ -13,7 +17,7 @@ def pytest_addoption(parser):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     for item in items:
-        if SLOW_FIXTURES.get(item.path.name) in item.fixturenames:
+        if SLOW.get(item.path.name) in (item.name, *item.fixturenames):
             item.add_marker(pytest.mark.slow)
     if not config.getoption("--slow"):
         slow = [item for item in items if item.get_closest_marker("slow")]

@@ -5,9 +5,11 @@ import os
 import shutil
 import time
 
+import pandas as pd
 import pytest
 
 import fcvplan
+from fcvplan.cli.main import main
 from helpers import COMMANDS, ROOT, append, copy_of_workflow, elm, rules_in, run_study
 
 slow = pytest.mark.slow
@@ -141,6 +143,19 @@ def test_a_case_that_is_only_saved_again_solves_nothing(study):
     scripts_run(study)
     run_study(study)
     assert scripts_run(study) == {"check", "prepare", "record.log", "report.log"}
+
+
+@slow
+def test_the_hydrogen_price_follows_the_cases_own_tables(tmp_path):
+    main(["init", str(tmp_path), "--case", "tutorial"])
+    table, path = "results/tutorial/tables/economics.csv", "resources/tutorial/parameters.csv"
+    run_study(tmp_path, table)
+    before = (tmp_path / table).read_text()
+    parameters = pd.read_csv(tmp_path / path, dtype=str, index_col="name")
+    parameters.loc["hydrogen_hhv_kwh_per_kg", "value"] = "33"
+    parameters.to_csv(tmp_path / path)
+    run_study(tmp_path, table)
+    assert (tmp_path / table).read_text() != before
 
 
 @slow

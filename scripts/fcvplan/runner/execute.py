@@ -36,9 +36,11 @@ def body_of(rule: Any, jobs: Jobs, pool: Pool, messages: Messages) -> Callable[.
         warnings = []
 
         def hear(level: int, text: str) -> None:
-            messages.say(level, text)
             if level >= logging.WARNING:
                 warnings.append(text)
+            else:
+                text = f"{' '.join([rule.name, *arguments['wildcards']])}: {text}"
+            messages.say(level, text)
 
         if any(arguments[name] for name in _OWN_PROCESS):
             usual(**arguments)
