@@ -25,7 +25,12 @@ properties:
       name: { type: string, default: highs }
       gap: { type: number, minimum: 0, default: 100 }
       gap_share: { type: number, minimum: 0, maximum: 0.5, default: 0.001 }
-      node_limit: { type: [integer, "null"], minimum: 1, maximum: 2000000000, default: 1000 }
+      node_limit:
+        type: [integer, string, "null"]
+        pattern: ^auto$
+        minimum: 1
+        maximum: 2000000000
+        default: auto
       time_limit_s: { type: number, exclusiveMinimum: 0, default: 600 }
 
   emission_costs:
@@ -45,7 +50,7 @@ properties:
       independent: { type: boolean, default: false }
       parameters: { type: [array, "null"], minItems: 1, items: { type: string }, default: null }
       generation_emissions: { type: boolean, default: false }
-      search_limit: { type: [integer, "null"], minimum: 1, default: 200 }
+      search_limit: { type: [integer, string, "null"], pattern: ^auto$, minimum: 1, default: auto }
 
   robust:
     type: object

@@ -6,6 +6,7 @@ import yaml
 
 from fcvplan.report.catalogue import FIGURES, figures_of
 from fcvplan.runner.attach import attach_study
+from fcvplan.solver.settings import AUTO, MOST_AUTO_SEARCHES
 from fcvplan.study import resources as requests
 from fcvplan.study.config import BASE
 from fcvplan.study.layout import EMISSIONS, number
@@ -63,7 +64,8 @@ def minutes(usual, most=None):
 
 def shard_minutes(wildcards, attempt):
     draws = int(wildcards.last) - int(wildcards.first) + 1
-    searches = min(draws, settings["sensitivity"]["search_limit"] or draws)
+    limit = settings["sensitivity"]["search_limit"]
+    searches = min(draws, MOST_AUTO_SEARCHES if limit == AUTO else limit or draws)
     return minutes(1 + draws / 500, 1 + searches)(wildcards, attempt)
 
 

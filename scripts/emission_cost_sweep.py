@@ -11,5 +11,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    table = emission_cost_sweep(map(read_summary, snakemake.input.plans))
+    table = emission_cost_sweep([read_summary(plan) for plan in snakemake.input.plans])
     write_table(table, snakemake.output.emission_cost_sweep)

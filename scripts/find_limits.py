@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.plan.plan import read_summary
+from fcvplan.plan.plan import read_plan
 from fcvplan.prepare.inputs import read_inputs
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings
-    plans = {name: read_summary(snakemake.input[name]) for name in ("deterministic", "recommended")}
+    plans = {name: read_plan(snakemake.input[name]) for name in ("deterministic", "recommended")}
     inputs = read_inputs(snakemake.input.inputs)
     tables = binding_tables(inputs, plans, settings["confirm"], Settings(**settings["solver"]))
     for name, table in tables.items():

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.plan.plan import read_summary
+from fcvplan.plan.plan import charges_generation, read_summary
 from fcvplan.sensitivity.adi import COLUMNS, caveats, rank, read_draws
 from fcvplan.storage import write_table
 from fcvplan.study.logs import log, logged
@@ -13,7 +13,11 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings
     draws = read_draws(dict(settings["shards"]), settings["draws"], COLUMNS)
-    ranking, convergence = rank(draws, read_summary(snakemake.input.nominal)["gap"])
+    nominal = read_summary(snakemake.input.nominal)
+    ranking, convergence = (
+        table.assign(generation_emissions=charges_generation(nominal))
+        for table in rank(draws, nominal["gap"])
+    )
     for caveat in caveats(ranking):
         log.warning("Warning: %s", caveat)
     write_table(ranking, snakemake.output.adi)

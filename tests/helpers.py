@@ -17,7 +17,7 @@ from fcvplan.solver.settings import Settings
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
-EXACT = Settings(gap=0.01, gap_share=0)
+EXACT = Settings(gap=0.01, gap_share=0, node_limit=None)
 
 
 def inputs_of(name, **parameters):

@@ -6,7 +6,7 @@ The names in `__all__` are the whole public API. Every other module may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fcvplan.errors import CaseError, FcvplanError, InfeasibleError, SolveError
+from fcvplan.errors import CaseError, FcvplanError, InfeasibleError, SolveError, StoppedError
 
 if TYPE_CHECKING:
     from fcvplan.api import solve
@@ -21,6 +21,7 @@ __all__ = [
     "InfeasibleError",
     "Plan",
     "SolveError",
+    "StoppedError",
     "load_case",
     "read_plan",
     "solve",

@@ -7,7 +7,8 @@ from fcvplan.errors import FcvplanError
 from fcvplan.plan import solve as planning
 from fcvplan.plan.plan import Plan
 from fcvplan.prepare.inputs import prepare
-from fcvplan.solver.settings import Settings
+from fcvplan.solver.program import release_threads
+from fcvplan.solver.settings import AUTO, Clock, Settings
 
 
 def solve(
@@ -17,15 +18,29 @@ def solve(
     gap: float | None = None,
     time_limit_s: float = Settings.time_limit_s,
     solver: str = Settings.name,
+    prove: bool = False,
 ) -> Plan:
     """Make one checked plan.
 
     `budget` (Gamma) protects it against that many deviations of 10 %. `gap` is in money; by
-    default it is 0.1 % of the plan's net benefit, and at least 100.
+    default it is 0.1 % of the plan's net benefit, and at least 100. The effort spent on proving
+    that is bounded, unless a `gap` is given or `prove` is set.
     """
-    require_amounts(budget=budget, gap=gap, time_limit_s=time_limit_s)
+    return solve_within(Clock(time_limit_s), case, budget, gap, solver, prove)
+
+
+def solve_within(
+    clock: Clock, case: Case, budget: float | None, gap: float | None, solver: str, prove: bool
+) -> Plan:
+    require_amounts(budget=budget, gap=gap, time_limit_s=clock.limit_s)
     gaps = (Settings.gap, Settings.gap_share) if gap is None else (gap, 0.0)
-    return planning.solve(prepare(case), Settings(solver, *gaps, time_limit_s), budget)
+    nodes = None if prove or gap is not None else AUTO
+    try:
+        return planning.solve(
+            prepare(case), Settings(solver, *gaps, clock.limit_s, nodes), budget, clock=clock
+        )
+    finally:
+        release_threads()
 
 
 def require_amounts(**amounts: float | None) -> None:

@@ -19,3 +19,7 @@ class SolveError(FcvplanError):
 
 class InfeasibleError(SolveError):
     """No plan satisfies the case."""
+
+
+class StoppedError(SolveError):
+    """The solver reached a limit before it had a plan. That says nothing about the case."""

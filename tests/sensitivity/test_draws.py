@@ -6,15 +6,14 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.accuracy import check_draws
-from fcvplan.model.build import build_model
+from fcvplan.model.compiled import Model
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.coefficients import coefficients
 from fcvplan.prepare.inputs import prepare
 from fcvplan.prepare.uncertain import uncertain_parameters
 from fcvplan.sensitivity.draws import Sampling, lambdas
-from fcvplan.sensitivity.moving import concave_bounds
 from fcvplan.sensitivity.shard import solve_factors, solve_shard
-from fcvplan.solver.matrix import Matrix
+from fcvplan.solver.line import concave_bounds
+from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
 from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case
@@ -97,20 +96,22 @@ def test_draws_past_the_search_limit_are_marked_and_keep_a_true_gap():
     factors = np.linspace(0.8, 1.2, 5)[:, None]
     limited = solve_factors(inputs, name, factors, replace(EXACT, search_limit=1))
     excess = limited.estimated - solve_factors(inputs, name, factors, EXACT).estimated
-    assert limited.status.tolist() == ["optimal", *["search_limit"] * 4]
+    assert sorted(limited.status) == ["optimal", *["search_limit"] * 4]
     assert excess.between(-1, limited.gap + 1).all()
 
 
 def test_moves_reproduce_a_model_built_at_the_drawn_values():
     inputs = inputs_of("trucks")
-    matrix = Matrix(build_model(inputs))
+    model = Model(inputs)
     for parameter in uncertain_parameters(["Lake"], ["weekend"]):
         drawn = inputs.scaled({parameter: 1.3})
-        rebuilt, moving = Matrix(build_model(drawn)), matrix.moving(coefficients(drawn))
-        for ours, theirs in ((matrix.rows, rebuilt.rows), (matrix.objective, rebuilt.objective)):
-            entries, moves = ours.matrix.toarray(), ours.moves(moving, 1)
-            entries[moves.rows, moves.columns] = moves.values[0]
-            np.testing.assert_allclose(entries, theirs.matrix.toarray(), rtol=1e-12)
+        master = Search(model.problem, EXACT).patterns.master
+        master.change(model.changes(drawn, 1)[0])
+        ours, theirs = master.problem, Model(drawn).problem
+        np.testing.assert_allclose(ours.master.matrix.toarray(), theirs.master.matrix.toarray())
+        for name in ("costs", "lower", "upper", "row_lower", "row_upper"):
+            np.testing.assert_allclose(getattr(ours.master, name), getattr(theirs.master, name))
+            np.testing.assert_allclose(getattr(ours.blocks, name), getattr(theirs.blocks, name))
 
 
 @pytest.mark.parametrize("seed", range(5))

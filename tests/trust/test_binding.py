@@ -8,8 +8,8 @@ from helpers import EXACT, inputs_of
 
 
 def binding(inputs, confirm=0, budget=None):
-    summary = solve(inputs, EXACT, budget).summary
-    return summary, what_binds(inputs, summary, confirm, EXACT)
+    plan = solve(inputs, EXACT, budget)
+    return plan.summary, what_binds(inputs, plan, confirm, EXACT)
 
 
 @pytest.mark.parametrize("budget", [None, 5])

@@ -4,17 +4,24 @@ import pytest
 import fcvplan
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import prepare
-from fcvplan.trust.break_even import break_even
+from fcvplan.trust.break_even import break_even as find_break_even
 from fcvplan.trust.ranges import vehicle_ranges
 from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case
 
 
+def break_even(inputs, settings):
+    found = find_break_even(inputs, settings)
+    assert found.status == "optimal"
+    return found.urban_co2_cost_per_t
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_range_contains_the_optimum_and_widens_with_the_allowance(seed):
     inputs = prepare(random_case(seed))
-    summary = solve(inputs.scaled({"annual_mileage": 1.1}), EXACT, 3 * (seed % 2)).summary
-    table = vehicle_ranges(inputs, {"plan": summary}, {"money": [1e3, 3e5]}, EXACT)
+    plan = solve(inputs.scaled({"annual_mileage": 1.1}), EXACT, 3 * (seed % 2))
+    summary = plan.summary
+    table = vehicle_ranges(inputs, {"plan": plan}, {"money": [1e3, 3e5]}, EXACT)
     for row in table.itertuples():
         order = [row.fewest_bound, row.fewest, summary["vehicles"], row.most, row.most_bound]
         assert np.diff(order).min() >= -1e-3
@@ -28,8 +35,9 @@ def test_one_zone_ranges_by_arithmetic(co2_cost):
     full = 20_000 * 3544 * 0.7 / 39.45 / 200
     tonnes = 20_000 * (0.6 / 12.5 + 0.4 / 9.2) * 2.3 / 1000
     gain = (co2_cost * tonnes - 20 * (32 * 2088 + 35 * 1456) / full) / 1.08
-    summary = solve(inputs, EXACT).summary
-    (row,) = vehicle_ranges(inputs, {"plan": summary}, {"objective": [0.0002]}, EXACT).itertuples()
+    plan = solve(inputs, EXACT)
+    summary = plan.summary
+    (row,) = vehicle_ranges(inputs, {"plan": plan}, {"objective": [0.0002]}, EXACT).itertuples()
     moved = 0.0002 * summary["objective"] / abs(gain)
     assert (row.fewest, row.most) == pytest.approx((full - moved, full) if gain > 0 else (0, moved))
 

@@ -5,13 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fcvplan.model.build import build_model
-from fcvplan.plan.solve import solve, solve_model
+from fcvplan.model.compiled import Model
+from fcvplan.plan.solve import plan_of, solve, solve_model
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.draws import Sampling
-from fcvplan.sensitivity.scores import Scorer
 from fcvplan.sensitivity.shard import solve_shard
-from fcvplan.solver.matrix import Matrix, solution_of
 from fcvplan.solver.settings import Settings
 
 
@@ -25,7 +23,7 @@ def check_draws(
 ) -> pd.DataFrame:
     """Each parameter's lowest and highest draws, and then a seeded choice of the others."""
     true_value, sampling = solve(inputs, settings).summary["objective"], Sampling()
-    nominal = Scorer(Matrix(build_model(inputs)), inputs, 1)
+    nominal = Model(inputs)
     rows: list[dict[str, object]] = []
     counts = map(len, np.array_split(range(sample), len(parameters)))
     for parameter, count in zip(parameters, counts, strict=True):
@@ -33,8 +31,10 @@ def check_draws(
         shard = shard.dropna(subset="actual").sort_values("lambda")
         order = [0, -1, *np.random.default_rng(len(rows)).permutation(range(1, len(shard) - 1))]
         for fast in shard.iloc[order[:count]].to_dict("records"):
-            m = build_model(inputs.scaled({parameter: 1 + sampling.perturbation * fast["lambda"]}))
-            cold = solve_model(m, replace(tight, plain=True)).summary
+            m = Model(inputs.scaled({parameter: 1 + sampling.perturbation * fast["lambda"]}))
+            solved = solve_model(m, replace(tight, plain=True))
+            cold = plan_of(solved).summary
+            actual = nominal.problem.cost(solved.result.solution) * nominal.money_unit
             rows.append(
                 {
                     **{
@@ -47,7 +47,7 @@ def check_draws(
                     "cold_status": cold["status"],
                     "cold_gap": cold["gap"],
                     "deviation": abs(fast["actual"] - true_value),
-                    "cold_deviation": abs(nominal.score(0, solution_of(m))["actual"] - true_value),
+                    "cold_deviation": abs(actual - true_value),
                 }
             )
     return pd.DataFrame(rows)

@@ -10,10 +10,10 @@ from fcvplan.case.case import Case
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import Inputs, prepare
 from fcvplan.prepare.uncertain import uncertain_parameters
-from fcvplan.solver.settings import OPTIMAL, Settings
+from fcvplan.solver.settings import AUTO, OPTIMAL, Settings
 
 # The workflow's defaults.
-SETTINGS = Settings(node_limit=1000, search_limit=200)
+SETTINGS = Settings(search_limit=AUTO)
 
 
 def speed(case: Case, draws: int) -> Iterator[str]:
@@ -52,7 +52,7 @@ def large(case: Case, draws: int) -> Iterator[str]:
 
 def accuracy(case: Case, draws: int) -> Iterator[str]:
     inputs, parameters = _prepared(case)
-    tight = Settings(gap_share=SETTINGS.gap_share / 10, time_limit_s=120)
+    tight = Settings(gap_share=SETTINGS.gap_share / 10, time_limit_s=120, node_limit=None)
     found = check_draws(inputs, parameters, draws, 100, SETTINGS, tight)
     searched = (found.method != "relaxation").sum()
     yield f"Draws checked: {len(found)}, of which {searched} needed a MILP."

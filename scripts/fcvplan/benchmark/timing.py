@@ -1,7 +1,6 @@
 """Time and memory, each measured in a fresh process."""
 
 import multiprocessing
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -9,16 +8,18 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import psutil
 
 from fcvplan.errors import SolveError
-from fcvplan.model.build import build_model
-from fcvplan.model.exact import add_exact_losses, add_minimum_loads
+from fcvplan.model.compiled import Model
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.draws import Sampling, lambdas
 from fcvplan.sensitivity.shard import solve_shard
-from fcvplan.solver.plain import run_solver
-from fcvplan.solver.settings import OPTIMAL, Settings
+from fcvplan.solver.layout import undivided
+from fcvplan.solver.other import solve_elsewhere
+from fcvplan.solver.settings import OPTIMAL, Clock, Settings, status_of
 
 SHARD_SIZE = 1000
 PAPER_GAP = 0.0002
@@ -53,21 +54,27 @@ def solve_fast(inputs: Inputs, parameters: list[str], draws: int, settings: Sett
 
 
 def solve_baseline(inputs: Inputs, parameters: list[str], draws: int) -> pd.Series:
-    """The model with all the paper's binaries, built and solved cold at the paper's gap."""
+    """The model with every binary, built and solved cold at the paper's gap."""
     statuses, sampling = [], Sampling()
     for draw in range(draws):
         parameter = parameters[draw * len(parameters) // draws]
         drawn = lambdas(parameter, range(draw, draw + 1), len(inputs.years), sampling)
-        m = build_model(inputs.scaled({parameter: 1 + sampling.perturbation * drawn}))
-        add_minimum_loads(m, m.routes)
-        add_exact_losses(m, m.lossy_lines)
-        # The paper has no direction binaries, and with them the baseline would be slower.
-        for block in getattr(m, "exact_loss", {}).values():
-            block.one_way.deactivate()
+        problem = Model(inputs.scaled({parameter: 1 + sampling.perturbation * drawn})).problem
+        linear = undivided(problem, np.ones((len(problem.blocks), problem.curves.count), bool))
+        linear = linear.with_floors(problem.trucks.loads.ravel())
         try:
-            statuses.append(run_solver(m, Settings(gap=0, gap_share=PAPER_GAP)).status)
-        except SolveError:
-            statuses.append("failed")
+            found = solve_elsewhere(
+                linear,
+                "highs",
+                Clock(Settings.time_limit_s),
+                origin=0,
+                gap=0,
+                share=PAPER_GAP,
+                least=0,
+            )
+            statuses.append(found.status)
+        except SolveError as error:
+            statuses.append(status_of(error))
     return pd.Series(statuses)
 
 
@@ -75,6 +82,15 @@ def _timed(work: Callable[..., pd.Series], *arguments: Any) -> Timing:
     started = time.perf_counter()
     statuses = work(*arguments)
     seconds = time.perf_counter() - started
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak_mb = peak / 2 ** (20 if sys.platform == "darwin" else 10)
-    return Timing(len(statuses), int((statuses != OPTIMAL).sum()), seconds, peak_mb)
+    return Timing(len(statuses), int((statuses != OPTIMAL).sum()), seconds, peak_mb())
+
+
+def peak_mb() -> float:
+    """The most memory that this process has held."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 2**20
+    import resource  # Windows has none
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (
+        20 if sys.platform == "darwin" else 10
+    )

@@ -15,10 +15,10 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.api import require_amounts
-    from fcvplan.model.build import build_model
+    from fcvplan.model.compiled import Model
     from fcvplan.model.export import export_model
     from fcvplan.prepare.inputs import prepare
 
     require_amounts(budget=args.budget)
-    export_model(build_model(prepare(chosen_case(args)), args.budget), args.out)
+    export_model(Model(prepare(chosen_case(args)), args.budget), args.out)
     print(f"The model is in {args.out}")

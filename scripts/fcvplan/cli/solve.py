@@ -1,10 +1,17 @@
 """`fcvplan solve`: make one plan."""
 
 import argparse
+import logging
 from pathlib import Path
 
 from fcvplan.cli.options import add_case_arguments, chosen_case
-from fcvplan.errors import InfeasibleError
+from fcvplan.errors import SolveError
+from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock
+
+_STOPS = {
+    TIME_LIMIT: "The solver ran out of time. Raise --time-limit to let it go on.",
+    NODE_LIMIT: "The solver spent its usual effort on the proof. Add --prove to let it go on.",
+}
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -14,32 +21,45 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     parser.add_argument(
         "--gap", type=float, metavar="AMOUNT", help="in money (default: 0.1 %% of the net benefit)"
     )
-    parser.add_argument("--time-limit", type=float, default=600, metavar="SECONDS")
+    parser.add_argument(
+        "--prove", action="store_true", help="go on until the gap is proven, as --gap does"
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=600,
+        metavar="SECONDS",
+        help="for the whole solve (default: 600)",
+    )
     parser.add_argument("--solver", default="highs", metavar="NAME", help="any that Pyomo knows")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.api import solve
+    clock = Clock(args.time_limit)
+    from fcvplan.api import solve_within
 
+    log = logging.getLogger("fcvplan")
+    log.handlers, log.level, log.propagate = [logging.StreamHandler()], logging.INFO, False
     try:
-        plan = solve(
-            chosen_case(args),
-            budget=args.budget,
-            gap=args.gap,
-            time_limit_s=args.time_limit,
-            solver=args.solver,
+        plan = solve_within(
+            clock, chosen_case(args), args.budget, args.gap, args.solver, args.prove
         )
-    except InfeasibleError as error:
+    except SolveError as error:
         if (args.out / "summary.json").exists():
-            raise InfeasibleError(f"{error}\n{args.out} still holds an earlier plan.") from None
+            raise type(error)(f"{error}\n{args.out} still holds an earlier plan.") from None
         raise
     plan.write(args.out)
     summary = plan.summary
-    if summary["status"] != "optimal":
-        print("The solver ran out of time. This is its best plan, and not a proven optimum.")
     print(
         "{vehicles:,.0f} FCVs in {last_year} ({penetration:.2%} of the fleet), {trucks} trucks.\n"
         "Cost {objective:,.0f} {currency}, proven within {gap:,.0f}.".format(**summary)
     )
+    if summary["why_no_fcvs"]:
+        print(summary["why_no_fcvs"])
+    if summary["status"] != OPTIMAL:
+        benefit = summary["net_benefit"]
+        share = f": its gap is {summary['gap'] / benefit:.2%} of its net benefit" if benefit else ""
+        stop = _STOPS.get(summary["status"], "The solver ended without proving the gap.")
+        print(f"This is the best plan found, and not a proven optimum{share}. {stop}")
     print(f"The plan is in {args.out}")

@@ -1,42 +1,55 @@
-"""Assemble the model. Numbers in brackets are the equations of Hajimiragha et al."""
+"""Assemble the Pyomo model. Numbers in brackets are the equations of Hajimiragha et al.
+
+The plants and trucks are written for all years. The grid is written once, as the block `grid`,
+for one operating point: `model.compiled` repeats it with each point's numbers.
+"""
+
+import math
 
 import pyomo.core as pyo
 
 from fcvplan.model.costs import add_costs
 from fcvplan.model.grid import add_grid
 from fcvplan.model.hydrogen import add_hydrogen
-from fcvplan.model.protection import DEVIATION, add_protection
+from fcvplan.model.protection import add_protection
 from fcvplan.model.trucks import add_trucks
 from fcvplan.prepare.coefficients import nominal
 from fcvplan.prepare.inputs import Inputs
+from fcvplan.prepare.points import Points
 
 
 def build_model(
-    inputs: Inputs, budget: float | None = None, deviation: float = DEVIATION
+    inputs: Inputs, points: Points, budget: float | None, deviation: float
 ) -> pyo.ConcreteModel:
-    """The model without loss and route binaries, which `model.exact` adds where they matter.
+    """With a `budget` (Gamma) it is the robust counterpart.
 
-    With a `budget` (Gamma) it is the robust counterpart. The objective is in units of
-    `money_unit`, counted from `baseline`.
+    The objective is `total_cost`, plus `grid.total_cost` at every point, in units of `money_unit`.
     """
     m = pyo.ConcreteModel(name="fcvplan")
-    m.inputs = inputs
-    m.zones = pyo.Set(initialize=inputs.zones.zone.tolist())
-    m.periods = pyo.Set(initialize=inputs.periods.period.tolist())
+    m.zones = pyo.Set(initialize=points.zones)
     m.years = pyo.Set(initialize=inputs.years.year.tolist())
+    m.money_unit = pyo.Param(initialize=_money_unit(inputs))
+    m.grid = pyo.Block()
     # Mutable, so that the Monte Carlo draws can see where each one ends up.
     for name, values in nominal(inputs).items():
-        m.add_component(
-            name, pyo.Param(list(values.index), initialize=values.to_dict(), mutable=True)
-        )
+        if "period" in values.index.names:
+            m.grid.add_component(name, pyo.Param(initialize=1.0, mutable=True))
+        else:
+            by_key = values.to_dict()
+            m.add_component(name, pyo.Param(list(by_key), initialize=by_key, mutable=True))
 
     add_trucks(m, inputs)
     add_hydrogen(m, inputs)
-    add_grid(m, inputs)
+    add_grid(m.grid, points)
     add_costs(m, inputs)
     add_protection(m, budget, deviation)
-
-    m.total_cost = pyo.Expression(expr=m.nominal_cost + m.protection)
-    m.baseline = pyo.Param(initialize=0.0, mutable=True)
-    m.objective = pyo.Objective(expr=(m.total_cost - m.baseline) / m.money_unit)
+    for part in (m, m.grid):
+        part.total_cost = pyo.Expression(expr=part.nominal_cost / m.money_unit + part.protection)
     return m
+
+
+def _money_unit(inputs: Inputs) -> float:
+    """A power of ten that brings the cost of a MW-year near 100, in any currency."""
+    costs = inputs.generation.cost_per_mwh.dropna()
+    price = max(1.0, inputs.prices.internal_per_mwh.abs().median(), costs.abs().quantile(0.5))
+    return 10.0 ** round(math.log10(price * inputs.periods.hours_per_year.max() / 100))

@@ -3,33 +3,60 @@
 import re
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pyomo.environ as pyo
+import numpy as np
+import pyomo.environ  # noqa: F401 (it registers the writers)
+from pyomo.opt import ProblemFormat
 
 from fcvplan.errors import FcvplanError
-from fcvplan.model.exact import add_exact_losses, add_minimum_loads
+from fcvplan.model.compiled import Model
+from fcvplan.solver.layout import undivided
+from fcvplan.solver.other import as_pyomo
 from fcvplan.storage import PathLike, replacing
 
+# Minimising is the default of MPS, and GLPK cannot read the section that says so.
+_FORMATS = {
+    "lp": (ProblemFormat.cpxlp, {}),
+    "mps": (ProblemFormat.mps, {"skip_objective_sense": True}),
+}
 
-def export_model(model: pyo.ConcreteModel, path: PathLike) -> None:
+
+def export_model(model: Model, path: PathLike) -> None:
     """Write the whole MILP, with every binary and its objective in money, as LP or MPS."""
     kind = Path(path).suffix.lower().lstrip(".")
-    if kind not in ("lp", "mps"):
+    if kind not in _FORMATS:
         raise FcvplanError(f"{path}: end the file's name in .lp or .mps to choose the format.")
-    add_exact_losses(model, model.lossy_lines)
-    if model.inputs.parameters.route_min_t_per_day > 0:
-        add_minimum_loads(model, model.routes)
-    model.objective.set_value(model.total_cost)
+    problem, (columns, rows) = model.problem, model.names()
+    linear = undivided(problem, np.ones((len(problem.blocks), problem.curves.count), bool))
+    columns += [("exact_loss", n) for n in range(linear.width - len(columns))]
+    rows += [("exact_loss", n) for n in range(linear.height - len(rows))]
+    loads = [load for load in problem.trucks.loads.ravel() if linear.floor[load] > 0]
+    linear = linear.with_floors(np.array(loads, int))
+    columns += [("route_used", *columns[load][1:]) for load in loads]
+    rows += [(end, *columns[load][1:]) for end in ("least_load", "most_load") for load in loads]
+    m = as_pyomo(replace(linear, costs=linear.costs * model.money_unit))
     seen: Counter[str] = Counter()
 
     def label(component: Any) -> str:
         """The formats allow few characters, so zones such as `a/b` and `a-b` get a number."""
-        name = unicodedata.normalize("NFKD", component.name).encode("ascii", "ignore").decode()
-        name = re.sub(r"[^\w()]", "_", name.translate(str.maketrans("[]", "()", "'")))[:200]
+        family = component.parent_component()
+        named = {id(m.x): columns, id(m.row): rows}.get(id(family))
+        title, *key = named[component.index()] if named else (family.local_name,)
+        name = (
+            unicodedata.normalize("NFKD", "_".join(map(str, key)))
+            .encode("ascii", "ignore")
+            .decode()
+        )
+        name = f"{title}({re.sub(r'[^A-Za-z0-9]', '_', name)[:200]})" if key else title
         seen[name] += 1
         return name if seen[name] == 1 else f"{name}.{seen[name]}"
 
+    form, options = _FORMATS[kind]
     with replacing(path) as draft:
-        model.write(str(draft), format=kind, io_options={"labeler": label})
+        # Pyomo warns unless the file's name ends as it expects, in lower case.
+        named_draft = draft.with_suffix(f".{kind}")
+        m.write(str(named_draft), format=form, io_options={"labeler": label, **options})
+        named_draft.replace(draft)

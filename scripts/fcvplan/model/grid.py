@@ -1,119 +1,135 @@
-"""Generation, trade and the DC power flow with piecewise-linear losses."""
+"""One operating point: generation, trade and the DC power flow with piecewise-linear losses."""
 
 from typing import Any
 
-import pandas as pd
 import pyomo.core as pyo
 
-from fcvplan.model.rows import by_key, grouped
-from fcvplan.prepare.inputs import Inputs
+from fcvplan.prepare.points import Points
+
+# The numbers that differ from point to point, by the set that indexes them.
+NUMBERS = {
+    None: ["hours", "discount"],
+    "zones": ["demand_mw", "most_angle_rad"],
+    "generators": [
+        "minimum_mw",
+        "capacity_mw",
+        "co2_t_per_mwh",
+        "cost_per_mwh",
+        "at_internal_price",
+    ],
+    "interties": ["import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"],
+    "corridors": ["mw_per_rad", "forward_mw", "reverse_mw"],
+    "loss_blocks": ["block_mw", "loss_per_mw"],
+}
 
 
-def add_grid(m: pyo.ConcreteModel, inputs: Inputs) -> None:
-    _add_supply(m, inputs)
-    _add_corridors(m, inputs)
-    m.demand = by_key(inputs.demand, "zone", "period", "year")
-    m.power_balance = pyo.Constraint(m.zones, m.periods, m.years, rule=power_balance)
+def add_grid(g: pyo.Block, points: Points) -> None:
+    _add_sets(g, points)
+    for members, names in NUMBERS.items():
+        index = [g.component(members)] if members else []
+        for name in names:
+            g.add_component(name, pyo.Param(*index, initialize=1.0, mutable=True))
 
-
-def _add_supply(m: pyo.ConcreteModel, inputs: Inputs) -> None:
-    """(41), (42). One variable for each technology gives the cost curve (1) with no binaries."""
-    m.generator = _in_each_period(inputs, inputs.generation, "zone", "technology")
-    m.generators_in = grouped(m.generator, lambda key: (key[0], key[2], key[3]))
-    m.generation_mw = _between(m.generator, "minimum_mw", "capacity_mw")
-    m.intertie = _in_each_period(inputs, inputs.interties, "zone")
-    m.import_mw = _between(m.intertie, "import_min_mw", "import_max_mw")
-    m.export_mw = _between(m.intertie, "export_min_mw", "export_max_mw")
-
-
-def _add_corridors(m: pyo.ConcreteModel, inputs: Inputs) -> None:
-    m.line = _in_each_period(inputs, inputs.corridors, "corridor")
-    m.lines = pyo.Set(dimen=3, initialize=list(m.line))
-    m.lines_from = grouped(m.lines, lambda key: (m.line[key].from_zone, *key[1:]))
-    m.lines_to = grouped(m.lines, lambda key: (m.line[key].to_zone, *key[1:]))
-    m.lossy_lines = pyo.Set(dimen=3, initialize=[k for k in m.lines if m.line[k].loss_per_mw2 > 0])
-    m.loss_blocks = pyo.Set(initialize=range(1, inputs.parameters.loss_blocks + 1))
-
-    references = _reference_zones(inputs)
-    m.angle_rad = pyo.Var(
-        sorted({*m.lines_from, *m.lines_to}),
-        bounds=lambda m, zone, _, year: (0, 0) if (zone, year) in references else (None, None),
-    )
-
+    # (41), (42). One variable for each technology gives the cost curve (1) with no binaries.
+    g.generation_mw = _between(g.generators, g.minimum_mw, g.capacity_mw)
+    g.import_mw = _between(g.interties, g.import_min_mw, g.import_max_mw)
+    g.export_mw = _between(g.interties, g.export_min_mw, g.export_max_mw)
+    g.angle_rad = pyo.Var(g.zones, bounds=lambda g, z: (-g.most_angle_rad[z], g.most_angle_rad[z]))
     # (32), (33): each block of the flow has a part in either direction.
-    def block_bounds(m: pyo.ConcreteModel, *key: Any) -> tuple[float, float]:
-        return 0, m.line[key[:3]].block_mw
+    g.forward_block_mw = pyo.Var(g.loss_blocks, bounds=lambda g, *key: (0, g.block_mw[key]))
+    g.reverse_block_mw = pyo.Var(g.loss_blocks, bounds=lambda g, *key: (0, g.block_mw[key]))
+    g.plant_load_mw = pyo.Var(g.zones)
 
-    m.forward_block_mw = pyo.Var(m.lossy_lines, m.loss_blocks, bounds=block_bounds)
-    m.reverse_block_mw = pyo.Var(m.lossy_lines, m.loss_blocks, bounds=block_bounds)
-    m.flow_mw = pyo.Expression(m.lines, rule=flow_mw)
-    m.loss_mw = pyo.Expression(m.lines, rule=loss_mw)
-    m.flow_in_blocks = pyo.Constraint(m.lossy_lines, rule=flow_in_blocks)
-    m.forward_limit = pyo.Constraint(m.lines, rule=forward_limit)
-    m.reverse_limit = pyo.Constraint(m.lines, rule=reverse_limit)
+    g.flow_mw = pyo.Expression(g.corridors, rule=flow_mw)
+    g.loss_mw = pyo.Expression(g.corridors, rule=loss_mw)
+    g.flow_in_blocks = pyo.Constraint(g.lossy_corridors, rule=flow_in_blocks)
+    g.forward_limit = pyo.Constraint(g.corridors, rule=forward_limit)
+    g.reverse_limit = pyo.Constraint(g.corridors, rule=reverse_limit)
+    g.power_balance = pyo.Constraint(g.zones, rule=power_balance)
 
 
-def flow_mw(m: pyo.ConcreteModel, corridor: str, period: str, year: int) -> Any:
+def _add_sets(g: pyo.Block, points: Points) -> None:
+    ends = points.corridors
+    g.zones = pyo.Set(initialize=points.zones)
+    g.generators = pyo.Set(dimen=2, initialize=points.generators)
+    g.interties = pyo.Set(initialize=points.interties)
+    g.corridors = pyo.Set(initialize=list(ends))
+    g.from_zone = pyo.Param(g.corridors, initialize=lambda _, c: ends[c][0], within=g.zones)
+    g.to_zone = pyo.Param(g.corridors, initialize=lambda _, c: ends[c][1], within=g.zones)
+    g.leaving = pyo.Set(g.zones, initialize=lambda _, z: [c for c in ends if ends[c][0] == z])
+    g.entering = pyo.Set(g.zones, initialize=lambda _, z: [c for c in ends if ends[c][1] == z])
+    g.technologies = pyo.Set(
+        g.zones, initialize=lambda _, z: [name for zone, name in points.generators if zone == z]
+    )
+    g.loss_blocks = pyo.Set(dimen=2, initialize=points.loss_blocks)
+    counts = dict(points.loss_blocks)
+    g.lossy_corridors = pyo.Set(initialize=list(counts))
+    g.block_count = pyo.Param(g.corridors, initialize=counts, default=0)
+
+
+def flow_mw(g: pyo.Block, corridor: str) -> Any:
     """(37): the flow at the corridor's middle follows the difference in angle."""
-    line = m.line[corridor, period, year]
-    ends = m.angle_rad[line.from_zone, period, year] - m.angle_rad[line.to_zone, period, year]
-    return line.mw_per_rad * ends
+    ends = g.angle_rad[g.from_zone[corridor]] - g.angle_rad[g.to_zone[corridor]]
+    return g.mw_per_rad[corridor] * ends
 
 
-def loss_mw(m: pyo.ConcreteModel, *key: Any) -> Any:
-    """(30), (31): block l loses (2l - 1) times as much for each MW as the first."""
-    if key not in m.lossy_lines:
-        return 0
-    slope = m.line[key].loss_per_mw2 * m.line[key].block_mw
-    return sum(slope * (2 * block - 1) * block_mw(m, key, block) for block in m.loss_blocks)
+def loss_mw(g: pyo.Block, corridor: str) -> Any:
+    """(30), (31): each block loses more for a MW than the one before."""
+    return sum(g.loss_per_mw[key] * _block_mw(g, key) for key in _blocks(g, corridor))
 
 
-def block_mw(m: pyo.ConcreteModel, key: tuple, block: int) -> Any:
-    return m.forward_block_mw[key, block] + m.reverse_block_mw[key, block]
-
-
-def flow_in_blocks(m: pyo.ConcreteModel, *key: Any) -> Any:
+def flow_in_blocks(g: pyo.Block, corridor: str) -> Any:
     """(29), (33): the blocks add up to the flow."""
-    blocks = (m.forward_block_mw[key, b] - m.reverse_block_mw[key, b] for b in m.loss_blocks)
-    return m.flow_mw[key] == sum(blocks)
+    blocks = (g.forward_block_mw[key] - g.reverse_block_mw[key] for key in _blocks(g, corridor))
+    return g.flow_mw[corridor] - sum(blocks) == 0
 
 
-def forward_limit(m: pyo.ConcreteModel, *key: Any) -> Any:
+def forward_limit(g: pyo.Block, corridor: str) -> Any:
     """(40): the limit holds at the sending end."""
-    return m.flow_mw[key] + m.loss_mw[key] / 2 <= m.line[key].forward_mw
+    return g.flow_mw[corridor] + g.loss_mw[corridor] / 2 <= g.forward_mw[corridor]
 
 
-def reverse_limit(m: pyo.ConcreteModel, *key: Any) -> Any:
+def reverse_limit(g: pyo.Block, corridor: str) -> Any:
     """(40), in the other direction."""
-    return -m.flow_mw[key] + m.loss_mw[key] / 2 <= m.line[key].reverse_mw
+    return -g.flow_mw[corridor] + g.loss_mw[corridor] / 2 <= g.reverse_mw[corridor]
 
 
-def power_balance(m: pyo.ConcreteModel, zone: str, period: str, year: int) -> Any:
-    """(38), (39): plants run at capacity, and each end of a corridor bears half its loss."""
-    key = zone, period, year
-    supply = sum(m.generation_mw[generator] for generator in m.generators_in[key])
-    if key in m.intertie:
-        supply += m.import_mw[key] - m.export_mw[key]
-    received = sum(m.flow_mw[line] - m.loss_mw[line] / 2 for line in m.lines_to[key])
-    sent = sum(m.flow_mw[line] + m.loss_mw[line] / 2 for line in m.lines_from[key])
-    return supply + received - sent - m.plant_mw[zone, year] == m.demand[key].demand_mw
+def power_balance(g: pyo.Block, zone: str) -> Any:
+    """(38), (39): each end of a corridor bears half its loss."""
+    supply = sum(g.generation_mw[zone, name] for name in g.technologies[zone])
+    if zone in g.interties:
+        supply += g.import_mw[zone] - g.export_mw[zone]
+    received = sum(g.flow_mw[line] - g.loss_mw[line] / 2 for line in g.entering[zone])
+    sent = sum(g.flow_mw[line] + g.loss_mw[line] / 2 for line in g.leaving[zone])
+    return supply + received - sent - g.plant_load_mw[zone] == g.demand_mw[zone]
 
 
-def _in_each_period(inputs: Inputs, table: pd.DataFrame, *key: str) -> dict[Any, Any]:
-    return by_key(table.merge(inputs.periods.period, how="cross"), *key, "period", "year")
+def exact_loss(g: pyo.Block, corridor: str) -> pyo.Block:
+    """(34) to (36) fill the blocks in order. A direction binary allows only one part of (33).
+
+    Most solutions keep to both without binaries, so this is added only where one does not.
+    """
+    exact, keys = pyo.Block(concrete=True), _blocks(g, corridor)
+    exact.full = pyo.Var(range(1, len(keys)), within=pyo.Binary)
+    exact.forward = pyo.Var(within=pyo.Binary)
+    exact.in_order = pyo.ConstraintList()
+    for full, key, following in zip(exact.full.values(), keys, keys[1:], strict=False):
+        exact.in_order.add(_block_mw(g, key) >= g.block_mw[key] * full)
+        exact.in_order.add(_block_mw(g, following) <= g.block_mw[following] * full)
+    exact.one_way = pyo.ConstraintList()
+    for key in keys:
+        exact.one_way.add(g.forward_block_mw[key] <= g.block_mw[key] * exact.forward)
+        exact.one_way.add(g.reverse_block_mw[key] <= g.block_mw[key] * (1 - exact.forward))
+    return exact
 
 
-def _between(rows: dict[Any, Any], least: str, most: str) -> pyo.Var:
-    bounds = {key: (getattr(row, least), getattr(row, most)) for key, row in rows.items()}
-    return pyo.Var(list(rows), bounds=bounds)
+def _blocks(g: pyo.Block, corridor: str) -> list[tuple[str, int]]:
+    return [(corridor, block) for block in range(1, g.block_count[corridor] + 1)]
 
 
-def _reference_zones(inputs: Inputs) -> set[tuple[str, int]]:
-    """One zone of each island in each year, whose angle is zero."""
-    island = {
-        (zone, year): {(zone, year)} for zone in inputs.zones.zone for year in inputs.years.year
-    }
-    for line in inputs.corridors.itertuples():
-        joined = island[line.from_zone, line.year] | island[line.to_zone, line.year]
-        island.update(dict.fromkeys(joined, joined))
-    return {min(members) for members in island.values()}
+def _block_mw(g: pyo.Block, key: tuple[str, int]) -> Any:
+    return g.forward_block_mw[key] + g.reverse_block_mw[key]
+
+
+def _between(members: pyo.Set, least: pyo.Param, most: pyo.Param) -> pyo.Var:
+    return pyo.Var(members, bounds={key: (least[key], most[key]) for key in members})

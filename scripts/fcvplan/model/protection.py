@@ -1,27 +1,43 @@
 """The robust counterpart of Bertsimas and Sim."""
 
+from typing import Any
+
 import pyomo.core as pyo
 
-from fcvplan.model.costs import exposures
+from fcvplan.prepare.uncertain import PRICES
 
 DEVIATION = 0.1
 
 
 def add_protection(m: pyo.ConcreteModel, budget: float | None, deviation: float) -> None:
-    """(63), (64): `protection` is the sum of the `budget` largest deviations in cost.
+    """(63), (64): the protections add up to the `budget` largest deviations in cost.
 
     The quantities in (65) to (71) are never negative, so they stand for r themselves.
     """
-    m.budget, m.deviation = budget, deviation
+    g = m.grid
+    g.exposure = pyo.Expression(PRICES, rule=price_exposure)
+    m.exposure = pyo.Expression(m.years, rule=gasoline_exposure)
+    for part in (m, g):
+        part.protection = pyo.Expression(expr=0)
     if not budget:
-        m.protection = pyo.Expression(expr=0)
         return
-    sizes = {key: size for key, (_, size) in exposures(m).items()}
-    m.threshold = pyo.Var(within=pyo.NonNegativeReals)
-    m.excess = pyo.Var(list(sizes), within=pyo.NonNegativeReals)
-    m.covered = pyo.Constraint(
-        list(sizes),
-        rule=lambda m, *key: m.threshold + m.excess[key] >= deviation * sizes[key] / m.money_unit,
-    )
-    covered = min(budget, len(sizes)) * m.threshold + sum(m.excess.values())
-    m.protection = pyo.Expression(expr=m.money_unit * covered)
+    for part in (m, g):
+        keys = list(part.exposure)
+        part.threshold = pyo.Var(within=pyo.NonNegativeReals)
+        part.excess = pyo.Var(keys, within=pyo.NonNegativeReals)
+        part.covered = pyo.Constraint(
+            keys,
+            rule=lambda b, k: b.threshold + b.excess[k] >= deviation * b.exposure[k] / m.money_unit,
+        )
+    g.protection.expr = sum(g.excess.values())
+    m.protection.expr = budget * m.threshold + sum(m.excess.values())
+
+
+def price_exposure(g: pyo.Block, price: str) -> Any:
+    """(58) to (61): the present value that rides on a price at this point."""
+    return g.discount * abs(g.component(price)) * g.priced_mwh[price]
+
+
+def gasoline_exposure(m: pyo.ConcreteModel, year: int) -> Any:
+    """(62): the present value that rides on a year's gasoline fuel economy."""
+    return -m.discount[year] * (m.cost["co2_credit", year] + m.cost["gasoline_saved", year])

@@ -76,19 +76,24 @@ def _power(tables: Tables, inputs: Inputs) -> Iterator[Check]:
 
 def _corridors(tables: Tables, inputs: Inputs) -> Iterator[Check]:
     lines = tables["flows"].merge(inputs.corridors).set_index(["corridor", "period", "year"])
-    true_mw = true_loss_mw(lines.flow_mw, lines.block_mw, lines.loss_per_mw2)
-    yield "true loss", (lines.loss_mw - true_mw).abs(), MW
+    lines = lines.fillna({"forward_mw": np.inf, "reverse_mw": np.inf})
+    yield "true loss", (lines.loss_mw - true_loss_mw(lines)).abs(), MW
     half_mw = lines.loss_mw / 2
     room = half_mw - lines.reverse_mw, lines.forward_mw - half_mw
     yield "corridor limit", _outside(lines.flow_mw, *room), MW
 
     # Flows obey the DC power flow if some set of angles gives them all.
-    zones, misfit = inputs.zones.zone.to_numpy(), {}
-    for time, rows in lines.groupby(["period", "year"]):
-        starts, ends = (rows[end].to_numpy()[:, None] == zones for end in ("from_zone", "to_zone"))
-        mw_per_rad = (1.0 * starts - ends) * rows.mw_per_rad.to_numpy()[:, None]
-        angles = np.linalg.lstsq(mw_per_rad, rows.flow_mw.to_numpy())[0]
-        misfit[time] = np.abs(mw_per_rad @ angles - rows.flow_mw.to_numpy()).max()
+    zones, misfit = pd.Index(inputs.zones.zone), {}
+    starts, ends = (zones.get_indexer(lines[end]) for end in ("from_zone", "to_zone"))
+    stiffness, flow_mw, one = (
+        lines.mw_per_rad.to_numpy(),
+        lines.flow_mw.to_numpy(),
+        np.eye(len(zones)),
+    )
+    for time, rows in lines.groupby(["period", "year"]).indices.items():
+        mw_per_rad = (one[starts[rows]] - one[ends[rows]]) * stiffness[rows, None]
+        angles = np.linalg.lstsq(mw_per_rad, flow_mw[rows])[0]
+        misfit[time] = np.abs(mw_per_rad @ angles - flow_mw[rows]).max()
     yield "flow around loops", pd.Series(misfit), MW
 
 

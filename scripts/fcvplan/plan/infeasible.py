@@ -1,104 +1,91 @@
 """Say why no plan exists, by finding the least shortage and surplus that would allow one."""
 
-from collections import defaultdict
-from dataclasses import replace
-from typing import Any
-
+import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.errors import SolveError
-from fcvplan.model.build import build_model
+from fcvplan.model.compiled import Model
+from fcvplan.model.hydrogen import drop_implied_rows
+from fcvplan.plan.remedies import grid_limits, plant_limits
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.solver.matrix import Matrix
-from fcvplan.solver.optimise import optimise
-from fcvplan.solver.program import solved_with_integers_fixed
-from fcvplan.solver.settings import OPTIMAL, Settings
+from fcvplan.prepare.islands import islands
+from fcvplan.solver.duals import duals_at
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import OPTIMAL, Clock, Settings
 
 _LEAST_MW = 1e-4
 _MOST_LINES = 20
-_MOST_LIMITS = 6
+_STATES = {"short_mw": "is short of", "surplus_mw": "has a surplus of"}
 _MENDS = {
-    "is short of": "For a shortage, raise these limits, add supply, or lower demand.",
-    "has a surplus of": "For a surplus, lower minimum_mw or import_min_mw, or allow more exports.",
+    "short_mw": "For a shortage, raise these limits, add supply, or lower demand.",
+    "surplus_mw": "For a surplus, lower these minimums, or raise the other limits.",
 }
 
 
-def explain(inputs: Inputs, settings: Settings) -> str:
-    m = _elastic_model(inputs)
+def explain(inputs: Inputs, clock: Clock) -> str:
+    model = Model(inputs, amend=_make_elastic)
+    search = Search(model.problem, Settings(gap=_LEAST_MW * model.money_unit, gap_share=0))
     try:
-        outcome = optimise(m, replace(settings, gap=_LEAST_MW, gap_share=0))
+        result = search.run(clock=clock)
+        duals = duals_at(model.problem, result.solution, search)
     except SolveError as error:
-        return f"No plan satisfies the case, and the search for the cause failed. {error}"
-    slacks = zip(_MENDS, (m.short_mw, m.surplus_mw), strict=True)
-    found = [
-        (year, period, zone, state, mw.value)
-        for state, slack in slacks
-        for (zone, period, year), mw in slack.items()
-        if mw.value > _LEAST_MW
-    ]
-    if not found:
-        return "The solver found no plan, yet no zone is out of balance. Look for extreme values."
-
-    limits = _binding_limits(m)
-    least = "the least" if outcome.status == OPTIMAL else "one set of"
-    lines = [f"The case is infeasible. This is {least} power that cannot be balanced:"]
-    for year, period, zone, state, mw in sorted(found)[:_MOST_LINES]:
-        binding = limits[period, year] or ["none: too little is connected to this zone"]
-        more = f"; and {len(binding) - _MOST_LIMITS} more" if len(binding) > _MOST_LIMITS else ""
-        lines.append(
-            f"- {zone} {state} {mw:,.{2 if mw >= 0.1 else 4}f} MW in {year}, period {period}."
-        )
-        lines.append(f"  Binding: {'; '.join(binding[:_MOST_LIMITS])}{more}.")
-    if len(found) > _MOST_LINES:
-        lines.append(f"- and {len(found) - _MOST_LINES} more, up to {max(found)[0]}.")
-    return "\n".join(lines + [_MENDS[state] for state in sorted({row[3] for row in found})])
-
-
-def _elastic_model(inputs: Inputs) -> pyo.ConcreteModel:
-    """Let each zone shed what it must take, or spill what it must produce."""
-    m = build_model(inputs)
-
-    def must_take(m: pyo.ConcreteModel, *key: Any) -> tuple[float, float]:
-        exports = m.export_mw[key].lb if key in m.intertie else 0
-        return 0, m.demand[key].demand_mw + exports
-
-    def must_produce(m: pyo.ConcreteModel, *key: Any) -> tuple[float, float]:
-        imports = m.import_mw[key].lb if key in m.intertie else 0
-        must_run = sum(m.generation_mw[unit].lb for unit in m.generators_in[key])
-        return 0, must_run + imports
-
-    m.short_mw = pyo.Var(list(m.power_balance), bounds=must_take)
-    m.surplus_mw = pyo.Var(list(m.power_balance), bounds=must_produce)
-    for key, balance in m.power_balance.items():
-        balance.set_value(balance.body + m.short_mw[key] - m.surplus_mw[key] == balance.ub)
-    m.objective.set_value(sum(m.short_mw.values()) + sum(m.surplus_mw.values()))
-    m.money_unit = 1.0
-    return m
-
-
-def _binding_limits(m: pyo.ConcreteModel) -> dict[tuple[str, int], list[str]]:
-    """For each period and year, the limits whose easing would shrink the imbalance."""
-    matrix = Matrix(m)
-    row_duals, column_duals = solved_with_integers_fixed(matrix).duals()
-    limits = defaultdict(list)
-    for family, column in ((m.forward_limit, "forward_mw"), (m.reverse_limit, "reverse_mw")):
-        for key, dual in zip(family, row_duals[matrix.rows_of(family)], strict=True):
-            if abs(dual) > 1e-6:
-                limit_mw = getattr(m.line[key], column)
-                limits[key[1:]].append(f"corridor {key[0]} ({column} {limit_mw:,g})")
-    bounds = (
-        (m.generation_mw, "minimum_mw", "capacity_mw"),
-        (m.import_mw, "import_min_mw", "import_max_mw"),
-        (m.export_mw, "export_min_mw", "export_max_mw"),
+        return f"The case is infeasible, and the search for the cause ended early. {error}"
+    table = model.table(
+        result.solution, ["zone"], short_mw="grid.short_mw", surplus_mw="grid.surplus_mw"
     )
-    for family, least, most in bounds:
-        for key, dual in zip(family, column_duals[matrix.columns(family)], strict=True):
-            if abs(dual) > 1e-6 and family[key].value > _LEAST_MW:
-                what = (
-                    f"{key[1]} in {key[0]}"
-                    if family is m.generation_mw
-                    else f"intertie at {key[0]}"
-                )
-                column = least if dual > 0 else most
-                limits[key[-2:]].append(f"{what} ({column} {abs(family[key].value):,g})")
-    return limits
+    table = table.melt(["zone", "period", "year"], var_name="state", value_name="mw")
+    table = table[table.mw > _LEAST_MW].sort_values(["year", "period", "zone"])
+    if table.empty:
+        return "The case is infeasible by less than the solver's rounding. Look for extreme values."
+
+    on_grid, on_plants = grid_limits(model, duals), plant_limits(model, result.solution, duals)
+    least = "the least" if result.status == OPTIMAL else "one set of"
+    lines, before = [f"The case is infeasible. This is {least} power that cannot be balanced:"], ""
+    for row in table.head(_MOST_LINES).itertuples():
+        lines.append(
+            f"- {row.zone} {_STATES[row.state]} {row.mw:,.{2 if row.mw >= 0.1 else 4}f} MW "
+            f"in {row.year}, period {row.period}."
+        )
+        names = "; ".join(_helping(inputs, row, on_grid, on_plants))
+        said = "as above" if names == before and len(names) > 200 else names
+        lines.append(f"  Binding: {said or 'none: too little is connected to this zone'}.")
+        before = names
+    if len(table) > _MOST_LINES:
+        lines.append(f"- and {len(table) - _MOST_LINES} more, up to {table.year.max()}.")
+    afar = [name for name in on_plants.text[on_plants.helps].unique() if name not in "".join(lines)]
+    if afar and len(table) <= _MOST_LINES:
+        lines.append(f"Limits elsewhere that keep the plants from taking more: {'; '.join(afar)}.")
+    return "\n".join(lines + [_MENDS[state] for state in sorted(set(table.state))])
+
+
+def _helping(
+    inputs: Inputs, row: pd.Series, on_grid: pd.DataFrame, on_plants: pd.DataFrame
+) -> list[str]:
+    """The limits in the island of a zone that is out of balance."""
+    lines = inputs.corridors[inputs.corridors.year == row.year]
+    island = islands(inputs.zones.zone, zip(lines.from_zone, lines.to_zone, strict=True))[row.zone]
+    then = (on_grid.period == row.period) & (on_grid.year == row.year)
+    names = on_grid.text[then & on_grid.zone.isin(island)].tolist()
+    if row.state == "surplus_mw":
+        names += on_plants.text[(on_plants.year == row.year) & on_plants.zone.isin(island)].tolist()
+    return list(dict.fromkeys(names))
+
+
+def _make_elastic(m: pyo.ConcreteModel) -> None:
+    """Let each zone shed what it must take, or spill what it must produce."""
+    g = m.grid
+
+    def must_take(g: pyo.Block, zone: str) -> tuple:
+        return 0, g.demand_mw[zone] + (g.export_min_mw[zone] if zone in g.interties else 0)
+
+    def must_produce(g: pyo.Block, zone: str) -> tuple:
+        must_run = sum(g.minimum_mw[zone, name] for name in g.technologies[zone])
+        return 0, must_run + (g.import_min_mw[zone] if zone in g.interties else 0)
+
+    g.short_mw = pyo.Var(g.zones, bounds=must_take)
+    g.surplus_mw = pyo.Var(g.zones, bounds=must_produce)
+    for zone, balance in g.power_balance.items():
+        balance.set_value(balance.body + g.short_mw[zone] - g.surplus_mw[zone] == balance.upper)
+    g.total_cost.expr = sum(g.short_mw.values()) + sum(g.surplus_mw.values())
+    m.total_cost.expr = 0
+    drop_implied_rows(m)

@@ -49,6 +49,10 @@ def read_summary(folder: PathLike) -> dict[str, Any]:
     return summary
 
 
+def charges_generation(summary: dict[str, Any]) -> bool:
+    return bool(summary["generation_co2_cost_per_t"])
+
+
 def read_plan(folder: PathLike) -> Plan:
     """Read a plan that `Plan.write`, `fcvplan solve` or the workflow stored."""
     return Plan(read_summary(folder), read_tables(folder))

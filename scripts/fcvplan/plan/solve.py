@@ -1,20 +1,33 @@
 """From prepared inputs to one checked plan."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-import pyomo.core as pyo
+import numpy as np
 
 from fcvplan.errors import InfeasibleError
-from fcvplan.model.build import build_model
+from fcvplan.model.compiled import Amend, Model
 from fcvplan.model.protection import DEVIATION
 from fcvplan.plan.audit import audit
 from fcvplan.plan.infeasible import explain
+from fcvplan.plan.no_fcvs import why_no_fcvs
 from fcvplan.plan.plan import Plan
 from fcvplan.plan.tables import plan_tables
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.solver.optimise import cost_without_fcvs, optimise
-from fcvplan.solver.settings import Settings
+from fcvplan.solver.problem import NO_SOLUTION, Result, Solution
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import Clock, Settings
 from fcvplan.storage import FORMAT_VERSION
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A model with its result, and that with no FCVs: None where the grid needs the plants."""
+
+    model: Model
+    search: Search
+    result: Result
+    without_fcvs: Result | None
 
 
 def solve(
@@ -22,41 +35,97 @@ def solve(
     settings: Settings,
     budget: float | None = None,
     deviation: float = DEVIATION,
+    clock: Clock | None = None,
 ) -> Plan:
-    return solve_model(build_model(inputs, budget, deviation), settings)
+    clock = clock or Clock(settings.time_limit_s)
+    started_s = clock.used_s
+    model = Model(inputs, budget, deviation)
+    # Making and checking the tables takes about as long as building did.
+    clock.kept_s = min(1.5 * (clock.used_s - started_s), clock.limit_s / 4)
+    return plan_of(solve_model(model, settings, clock=clock))
 
 
-def solve_model(model: pyo.ConcreteModel, settings: Settings) -> Plan:
-    """Solve a built model, which keeps the solution."""
-    # Counted from the cost with no FCVs, the solver's relative gap is a share of the net benefit.
-    without_fcvs = cost_without_fcvs(model, settings)
-    model.baseline = without_fcvs or 0.0
-    if without_fcvs is None:
-        settings = replace(settings, gap_share=0)
+def solve_model(
+    model: Model,
+    settings: Settings,
+    like: Search | None = None,
+    start: np.ndarray | None = None,
+    clock: Clock | None = None,
+) -> Solved:
+    """A search `like` this one lends its cuts, and a solution to `start` from its trucks."""
+    problem, clock = model.problem, clock or Clock(settings.time_limit_s)
+    bare = Search(
+        problem.with_bounds(problem.optional, 0, 0),
+        replace(settings, name="highs", plain=False),
+        like,
+    )
     try:
-        outcome = optimise(model, settings)
+        without = bare.run(clock=clock)
     except InfeasibleError:
-        raise InfeasibleError(explain(model.inputs, settings)) from None
-    plan = checked_plan(model)
-    objective = plan.summary["objective"]
-    bound = model.baseline.value + outcome.bound * model.money_unit
-    how = {
+        without = None
+    search = Search(problem, settings, bare)
+    search.baseline = without.bound if without else -np.inf
+    try:
+        known = without.solution if without else NO_SOLUTION
+        return Solved(model, search, search.run(known, start=start, clock=clock), without)
+    except InfeasibleError:
+        raise InfeasibleError(explain(model.inputs, clock)) from None
+
+
+def resumed(
+    inputs: Inputs, plan: Plan, settings: Settings, amend: Amend = None
+) -> tuple[Model, Search, Solution]:
+    """The model of a stored plan, and that plan as its solution, with no new search for trucks."""
+    summary = plan.summary
+    model = Model(inputs.scaled(summary["factors"]), summary["budget"], summary["deviation"], amend)
+    routes = (
+        model.keys("trucks", ["from_zone", "to_zone", "year"])
+        .merge(plan.tables["routes"], how="left")
+        .fillna(0)
+    )
+    x = np.zeros(model.problem.master.width)
+    x[model.columns("trucks")], x[model.columns("shipped_t_per_day")] = (
+        routes.trucks,
+        routes.hydrogen_t_per_day,
+    )
+    value = summary["objective"] / model.money_unit
+    search = Search(
+        model.problem,
+        replace(settings, name="highs", plain=False, gap_share=0, gap=max(summary["gap"], 1)),
+    )
+    return (
+        model,
+        search,
+        search.run(bound=value - summary["gap"] / model.money_unit, start=x).solution,
+    )
+
+
+def plan_of(solved: Solved) -> Plan:
+    result, without, unit = solved.result, solved.without_fcvs, solved.model.money_unit
+    plan = checked_plan(solved.model, result.solution)
+    how: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
-        "status": outcome.status,
-        "gap": round(max(0.0, objective - bound), 2),
-        "net_benefit": None if without_fcvs is None else round(without_fcvs - objective, 2),
-        "solver": settings.name,
+        "status": result.status,
+        "gap": round(result.gap * unit, 2),
+        "net_benefit": without
+        and round((without.solution.value - result.solution.value) * unit, 2) + 0.0,
+        "net_benefit_gap": without and round(without.gap * unit, 2),
+        "solver": solved.search.settings.name,
     }
-    return Plan(how | plan.summary, plan.tables)
+    none = round(plan.summary["vehicles"]) == 0
+    said = {
+        "why_no_fcvs": why_no_fcvs(solved.model, solved.search, result) if none else None,
+        "warnings": list(solved.model.inputs.warnings),
+    }
+    return Plan(how | plan.summary | said, plan.tables)
 
 
-def checked_plan(model: pyo.ConcreteModel) -> Plan:
-    """The solution that the model holds, once it has passed the audit."""
-    tables = plan_tables(model)
-    par = model.inputs.parameters
+def checked_plan(model: Model, solution: Solution) -> Plan:
+    """A solution's tables and figures, once they have passed the audit."""
+    tables, par = plan_tables(model, solution), model.inputs.parameters
     last = tables["vehicles"][tables["vehicles"].year == par.last_year]
     summary = {
-        "objective": pyo.value(model.total_cost),
+        "objective": model.problem.cost(solution) * model.money_unit,
         "currency": par.currency,
         "last_year": par.last_year,
         "fleet": float(last.fleet.sum()),

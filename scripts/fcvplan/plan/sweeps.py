@@ -1,9 +1,11 @@
 """Many plans' headline figures in one table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
+
+from fcvplan.plan.plan import charges_generation
 
 FIGURES = [
     "status",
@@ -23,7 +25,10 @@ def headlines(summaries: Iterable[dict[str, Any]], *keys: str) -> pd.DataFrame:
     return table.astype(dict.fromkeys([*keys, "net_benefit"], float))
 
 
-def emission_cost_sweep(summaries: Iterable[dict[str, Any]]) -> pd.DataFrame:
+def emission_cost_sweep(summaries: Sequence[dict[str, Any]]) -> pd.DataFrame:
     """Table 1."""
     key = "urban_co2_cost_per_t"
-    return headlines(summaries, key).sort_values(key, ignore_index=True)
+    table = headlines(summaries, key).assign(
+        generation_emissions=list(map(charges_generation, summaries))
+    )
+    return table.sort_values(key, ignore_index=True)

@@ -37,7 +37,7 @@ def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
     by_zone = {
         "fleet": fleet,
         "full_use_t_per_day": use,
-        "most_use_t_per_day": _most_use(inputs, use, output),
+        **_ceilings(inputs, use, output),
     }
     by_period = {price: _prices(inputs, price) for price in PRICES}
     families = [
@@ -123,8 +123,11 @@ def _prices(inputs: Inputs, price: str) -> np.ndarray:
     return table.loc[periods].to_numpy() * _factors(inputs, price, periods)
 
 
-def _most_use(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> np.ndarray:
-    """A ceiling on the hydrogen that a zone can use, from the curve and what can be built."""
+def _ceilings(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> dict[str, np.ndarray]:
+    """The most hydrogen that a zone can use, from the curve and what can be built.
+
+    To use that much it needs some trucks, and the last of them has a part load.
+    """
     zones, par = inputs.zones, inputs.parameters
     no_limit_mw = 1e12
     rate_mw = zones.max_build_mw_per_year.fillna(no_limit_mw).to_numpy()[:, None]
@@ -136,4 +139,10 @@ def _most_use(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> np.ndarray
         reach = np.where(use > 0, supply / use, np.inf)
     if par.uniform_penetration:
         reach = reach.min(axis=1, keepdims=True)
-    return use * np.minimum(reach, inputs.years.max_penetration.to_numpy())
+    most = use * np.minimum(reach, inputs.years.max_penetration.to_numpy())
+    full_trucks, last = np.divmod((most - made).clip(min=0), par.truck_capacity_t)
+    return {
+        "most_use_t_per_day": most,
+        "last_load_t_per_day": last,
+        "use_before_last_t_per_day": most - last * (full_trucks + 1),
+    }

@@ -10,6 +10,7 @@ import pandas as pd
 
 from fcvplan.case.case import Case
 from fcvplan.case.parameters import Parameters
+from fcvplan.prepare.losses import with_blocks
 from fcvplan.storage import PathLike, read_tables, write_parquet
 
 
@@ -28,6 +29,7 @@ class Inputs:
     prices: pd.DataFrame
     routes: pd.DataFrame
     factors: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def scaled(self, factors: Mapping[str, Any]) -> "Inputs":
         return replace(self, factors=dict(factors))
@@ -49,17 +51,23 @@ def prepare(case: Case) -> Inputs:
     hours = case.periods.hours_per_day * case.periods.days_per_year
     roads = case.routes[["from_zone", "to_zone", "distance_km"]]
     roads_back = roads.rename(columns={"from_zone": "to_zone", "to_zone": "from_zone"})
+    demand = _demand(case, years)
+    generation = in_force(case.generation, ["zone", "technology"], years).drop(columns="since")
+    interties = in_force(case.interties, ["zone"], years).drop(columns="since")
+    least_mw = demand.groupby(["year", "period"]).demand_mw.sum().groupby("year").min()
+    supply = [generation.set_index("year").capacity_mw, interties.set_index("year").import_max_mw]
     return Inputs(
         parameters=case.parameters,
         zones=case.zones.drop(columns="source"),
         periods=case.periods.drop(columns="source").assign(hours_per_year=hours),
         years=_years(case, years),
-        demand=_demand(case, years),
-        generation=in_force(case.generation, ["zone", "technology"], years).drop(columns="since"),
-        corridors=_corridors(case, years),
-        interties=in_force(case.interties, ["zone"], years).drop(columns="since"),
+        demand=demand,
+        generation=generation,
+        corridors=_corridors(case, years, least_mw, pd.concat(supply).groupby("year").sum()),
+        interties=interties,
         prices=in_force(case.prices, ["period"], years).drop(columns="since"),
         routes=pd.concat([roads, roads_back], ignore_index=True),
+        warnings=case.warnings,
     )
 
 
@@ -78,18 +86,20 @@ def _demand(case: Case, years: range) -> pd.DataFrame:
     return demand.drop(columns="since")
 
 
-def _corridors(case: Case, years: range) -> pd.DataFrame:
+def _corridors(
+    case: Case, years: range, demand_mw: pd.Series, supply_mw: pd.Series
+) -> pd.DataFrame:
     """Add the flow and loss coefficients of (27) to (31), in MW rather than radians."""
     rows = in_force(case.corridors, ["corridor"], years).drop(columns="since")
-    limit_mw = np.maximum(rows.forward_mw, rows.reverse_mw)
-    impedance_squared = rows.resistance_pu**2 + rows.reactance_pu**2
-    base_mva, blocks = case.parameters.base_mva, case.parameters.loss_blocks
-    rows["mw_per_rad"] = base_mva * rows.reactance_pu / impedance_squared
-    loss_mw_per_rad2 = base_mva * rows.resistance_pu / impedance_squared
-    rows["loss_per_mw2"] = loss_mw_per_rad2 / rows.mw_per_rad**2 if blocks else 0.0
-    rows["block_mw"] = limit_mw / max(blocks, 1)
     # A corridor that can carry nothing is open. Kept, it would tie its ends' angles together.
-    return rows[limit_mw > 0].reset_index(drop=True)
+    rows = rows[(rows.forward_mw != 0) | (rows.reverse_mw != 0)].reset_index(drop=True)
+    r, x, base_mva = rows.resistance_pu, rows.reactance_pu, case.parameters.base_mva
+    impedance, blocks = np.hypot(r, x), case.parameters.loss_blocks
+    # The paper's terms take the reactance to be the larger. Past that, their loss has no bound.
+    cosine = (x / impedance).where(r <= x, 1.0)
+    rows["mw_per_rad"] = base_mva * cosine / impedance
+    rows["loss_per_mw2"] = r / cosine**2 / base_mva if blocks else 0.0
+    return with_blocks(rows, blocks, rows.year.map(demand_mw), rows.year.map(supply_mw).fillna(0))
 
 
 def _years(case: Case, years: range) -> pd.DataFrame:
@@ -118,6 +128,7 @@ def salvage(par: Parameters, year: int, life_years: int) -> float:
 
 def write_inputs(inputs: Inputs, folder: PathLike) -> None:
     write_parquet(pd.DataFrame([asdict(inputs.parameters)]), Path(folder, "parameters.parquet"))
+    write_parquet(pd.DataFrame({"warning": inputs.warnings}), Path(folder, "warnings.parquet"))
     for name in TABLES:
         write_parquet(getattr(inputs, name), Path(folder, f"{name}.parquet"))
 
@@ -125,4 +136,6 @@ def write_inputs(inputs: Inputs, folder: PathLike) -> None:
 def read_inputs(folder: PathLike) -> Inputs:
     tables = read_tables(folder)
     (parameters,) = tables["parameters"].to_dict("records")
-    return Inputs(Parameters(**parameters), **{name: tables[name] for name in TABLES})
+    warnings = tuple(tables["warnings"].warning) if "warnings" in tables else ()
+    frames = {name: tables[name] for name in TABLES}
+    return Inputs(Parameters(**parameters), **frames, warnings=warnings)

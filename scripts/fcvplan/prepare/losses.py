@@ -1,15 +1,50 @@
-"""The loss that a corridor's flow truly causes."""
+"""A corridor's loss: a parabola (27), joined by straight lines between the ends of its blocks."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
 
-# Below this, a difference in power is the solver's rounding.
-TOLERANCE_MW = 1e-5
+# Equal blocks are kept unless they could overstate a loss by this share of the demand.
+_COARSE = 0.005
+# Finer blocks start at a width that overstates it by this share of the demand at most.
+_FINE = 5e-5
+# They then widen by this share of the flow, which overstates it by under 0.5 % of the loss.
+_WIDENING = 0.15
 
 
-def true_loss_mw(flow_mw: ArrayLike, block_mw: ArrayLike, loss_per_mw2: ArrayLike) -> np.ndarray:
-    """The parabola (27), joined by straight lines between the ends of the blocks."""
-    width = np.asarray(block_mw)
-    blocks = np.abs(np.asarray(flow_mw)) / width
-    full = np.floor(blocks)
-    return np.asarray(loss_per_mw2) * width**2 * (full**2 + (2 * full + 1) * (blocks - full))
+def with_blocks(
+    rows: pd.DataFrame, count: int, demand_mw: pd.Series, supply_mw: pd.Series
+) -> pd.DataFrame:
+    """Add `span_mw`, the flow that the blocks cover, their least width and their widening.
+
+    `demand_mw` is each row's least total demand, and `supply_mw` its most total supply, which no
+    flow can pass. A straight line across a block of width w is off by at most k w^2 / 4.
+    """
+    limit_mw = np.maximum(rows.forward_mw, rows.reverse_mw).fillna(np.inf)
+    equal_mw = limit_mw / max(count, 1)
+    reach_mw = np.minimum(limit_mw, 1.1 * supply_mw + 1)
+    fine = np.isinf(limit_mw) | (rows.loss_per_mw2 * equal_mw**2 / 4 > _COARSE * demand_mw)
+    # With next to no demand, the blocks must still be few enough to solve.
+    error_mw = _FINE * np.maximum(demand_mw, 1e-4 * reach_mw)
+    fine_mw = np.minimum(np.sqrt(4 * error_mw / rows.loss_per_mw2), reach_mw / max(count, 1))
+    return rows.assign(
+        span_mw=reach_mw.where(fine, limit_mw),
+        block_mw=fine_mw.where(fine, equal_mw),
+        block_widening=_WIDENING * fine,
+    )
+
+
+def block_ends(span_mw: float, block_mw: float, widening: float) -> np.ndarray:
+    """From zero to the span."""
+    ends = [0.0]
+    while ends[-1] < span_mw * (1 - 1e-9):
+        ends.append(ends[-1] + max(block_mw, widening * ends[-1]))
+    return np.array([*ends[:-1], span_mw])
+
+
+def true_loss_mw(lines: pd.DataFrame) -> pd.Series:
+    """The loss of each row's `flow_mw`, for rows of the prepared corridors."""
+    flow_mw, squared = lines.flow_mw.abs().to_numpy(), np.zeros(len(lines))
+    for shape, rows in lines.groupby(["span_mw", "block_mw", "block_widening"]).indices.items():
+        ends = block_ends(*shape)
+        squared[rows] = np.interp(flow_mw[rows], ends, ends**2)
+    return lines.loss_per_mw2 * squared

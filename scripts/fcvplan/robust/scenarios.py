@@ -17,7 +17,8 @@ def compare_scenarios(summaries: Mapping[str, list[dict[str, Any]]]) -> pd.DataF
         part.insert(
             1, "plan", part.budget.isna().map({True: "deterministic", False: "recommended"})
         )
-        parts.append(part.assign(currency=[plan["currency"] for plan in plans]))
+        warnings = ["\n".join(plan.get("warnings", ())) for plan in plans]
+        parts.append(part.assign(currency=[plan["currency"] for plan in plans], warnings=warnings))
     table = pd.concat(parts, ignore_index=True)
     base = table.groupby("plan").vehicles.transform("first")
     return table.assign(vehicles_change=(table.vehicles - base).round(3) + 0.0)

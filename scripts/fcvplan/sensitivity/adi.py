@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from fcvplan.sensitivity.statuses import INFEASIBLE, OUT_OF_RANGE
+from fcvplan.sensitivity.statuses import NO_PLAN
 from fcvplan.sheets.names import listing
 from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike
@@ -43,8 +43,7 @@ def rank(
                 "parameter": parameter,
                 **_index(deviations),
                 "tolerance": nominal_gap + solved.gap.mean() + rounding,
-                "infeasible": (table.status == INFEASIBLE).sum(),
-                "out_of_range": (table.status == OUT_OF_RANGE).sum(),
+                **{reason: (table.status == reason).sum() for reason in NO_PLAN},
                 "unproven": (solved.status != OPTIMAL).sum(),
                 "largest_gap": solved.gap.max(),
             }
@@ -65,13 +64,15 @@ def caveats(ranking: pd.DataFrame) -> list[str]:
     wordings = {
         "infeasible": "have no feasible plan, and are left out of the index",
         "out_of_range": "have a meaningless value, such as a negative mileage, and are left out",
+        "stopped": "reached a limit with no plan yet, and are left out; they may well have one",
+        "failed": "made the solver fail, and are left out; they may well have a plan",
         "unproven": "stopped at a limit before their gap closed; their plans are used as found",
     }
     return [
         f"{ranking[column].sum():,} of the draws {wording} "
         f"({listing(ranking.parameter[ranking[column] > 0], 4)})."
         for column, wording in wordings.items()
-        if ranking[column].any()
+        if column in ranking and ranking[column].any()
     ]
 
 

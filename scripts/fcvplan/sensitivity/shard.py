@@ -1,18 +1,18 @@
 """A run of Monte Carlo draws for one parameter."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.model.build import build_model
+from fcvplan.model.compiled import Model
 from fcvplan.prepare.coefficients import in_range
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.sensitivity.cold import solve_cold
 from fcvplan.sensitivity.draws import Sampling, lambdas
-from fcvplan.sensitivity.scores import PURCHASES
+from fcvplan.sensitivity.scores import PURCHASES, Scorer
 from fcvplan.sensitivity.statuses import OUT_OF_RANGE
-from fcvplan.sensitivity.warm import solve_warm
+from fcvplan.solver.draws import solve_draws
 from fcvplan.solver.settings import Settings
 
 _NUMBERS = ["actual", "estimated", "gap", "vehicles", "trucks"]
@@ -48,13 +48,20 @@ def solve_factors(
     """Solve with the parameter multiplied by each row of `factors` in turn."""
     order = np.argsort(factors.mean(axis=1), kind="stable")
     order = order[in_range(inputs.scaled({parameter: factors}))[order]]
-    rows = [{"status": OUT_OF_RANGE, "method": "none"}] * len(factors)
+    rows: list[dict[str, Any]] = [{"status": OUT_OF_RANGE, "method": "none"}] * len(factors)
     if len(order):
-        solve = solve_warm if settings.direct else solve_cold
-        drawn = inputs.scaled({parameter: factors[order]})
-        solved = solve(build_model(inputs), drawn, len(order), settings, progress)
-        for index, row in zip(order, solved, strict=True):
-            rows[index] = row
+        model, drawn = Model(inputs), inputs.scaled({parameter: factors[order]})
+        changes, scorer = model.changes(drawn, len(order)), Scorer(model, drawn, len(order))
+        solved = solve_draws(model.problem, changes, settings, scorer.score, progress)
+        for index, draw in zip(order, solved, strict=True):
+            rows[index] = {"status": draw.status, "method": draw.method if draw.score else "none"}
+            if draw.score:
+                gap = round(max(draw.value - draw.bound, 0) * model.money_unit, 2)
+                rows[index] |= {
+                    "estimated": draw.value * model.money_unit,
+                    "gap": gap,
+                    **draw.score,
+                }
     table = pd.DataFrame(rows, columns=[*_NUMBERS, "status", "method"])
     bought = {name: [row.get(name, np.empty(0)) for row in rows] for name in PURCHASES}
     return table.astype(dict.fromkeys(_NUMBERS, float)).assign(**bought)

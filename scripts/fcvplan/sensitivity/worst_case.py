@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcvplan.errors import InfeasibleError, SolveError
+from fcvplan.errors import SolveError
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.coefficients import in_range
 from fcvplan.prepare.inputs import Inputs
@@ -49,5 +49,5 @@ def _ends(
             continue
         try:
             yield {"factor": factor, **solve(scaled, settings).summary}
-        except InfeasibleError as error:
-            raise SolveError(f"With {parameter} times {factor}: {error}") from None
+        except SolveError as error:
+            raise type(error)(f"With {parameter} times {factor}: {error}") from None

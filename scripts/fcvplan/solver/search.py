@@ -1,152 +1,218 @@
-"""Find whole trucks with HiGHS, by the cheapest step that closes the gap.
+"""The solver's interface: a problem in, the best solution and its proof out.
 
-The linear relaxation comes first, and is the answer if it is whole. Then come the MILPs of
-`solver.steps`. Each truck pattern that they find is fixed and solved again on the real grid.
+The relaxation comes first, and is the answer if it is whole. If not, a dive finds good trucks, and
+ever dearer steps follow until the gap closes or the effort is spent.
 """
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
 
-import highspy
 import numpy as np
 
-from fcvplan.errors import InfeasibleError
-from fcvplan.model.exact import trucks_needed
-from fcvplan.solver.matrix import Matrix
-from fcvplan.solver.near import restrict_to_near
-from fcvplan.solver.priced import price_out_grid
-from fcvplan.solver.program import Program, Status
-from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Outcome, Settings, no_plan
-from fcvplan.solver.steps import PRICED, WHOLE, Step, steps_for
+from fcvplan.errors import InfeasibleError, StoppedError
+from fcvplan.solver.layout import undivided
+from fcvplan.solver.milp import Found, solve_milp
+from fcvplan.solver.other import solve_elsewhere
+from fcvplan.solver.patterns import Patterns
+from fcvplan.solver.problem import NO_SOLUTION, Problem, Result, Solution
+from fcvplan.solver.settings import AUTO, NODE_LIMIT, OPTIMAL, TIME_LIMIT, UNPROVEN, Clock, Settings
+from fcvplan.solver.trucks import WAYS, Roads, broken, dive
 
-_INTEGRALITY = 1e-7
+log = logging.getLogger("fcvplan")
+
 _ROUNDING = 1e-6
-_LIMITS = {Status.kTimeLimit: TIME_LIMIT, Status.kSolutionLimit: NODE_LIMIT}
-
-
-@dataclass(frozen=True)
-class Solution:
-    value: float
-    x: np.ndarray
-
-
-NO_SOLUTION = Solution(np.inf, np.empty(0))
+# With so few routes to choose for, the MILP is quicker than more dives.
+_FEW_ROUTES = 100
+# A plan this many times its allowed gap from the bound is worth HiGHS's own hunt for a better.
+_WIDE = 2.8
 
 
 class Search:
-    """`change` moves a program to the coefficients in hand; `baseline` is its cost with no FCVs."""
+    """Net benefits are counted from `baseline`; without one, only the gap in money applies.
 
-    def __init__(self, matrix: Matrix, settings: Settings) -> None:
-        self.matrix, self.settings, m = matrix, settings, matrix.model
-        self.change: Callable[[Program], None] = lambda program: None
-        self.baseline = 0.0
-        self.relaxed = Program(matrix)
-        self._trucks, self._loads = matrix.columns(m.trucks), matrix.columns(m.shipped_t_per_day)
-        self._purchases = matrix.columns(m.cabs_bought, m.trailers_bought)
+    A search `like` this one, on the same grid, gives it a head start. The master holds the blocks
+    in `held` whole.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        like: "Search | None" = None,
+        held: np.ndarray | None = None,
+    ) -> None:
+        self.problem, self.settings, self.baseline = problem, settings, -np.inf
+        self.patterns: Patterns = Patterns(
+            problem, settings, self.allowed_gap, like.patterns if like else None, held
+        )
+        self._floored = np.zeros(len(problem.trucks.loads), bool)
+        self._best, self._stage = NO_SOLUTION, ""
+        self._known_bound = self._relaxed_bound = -np.inf
 
     def allowed_gap(self, value: float) -> float:
-        floor = self.settings.gap / self.matrix.model.money_unit + _ROUNDING
+        floor = self.settings.gap / self.problem.money_unit + _ROUNDING
         return max(floor, self.settings.gap_share * max(self.baseline - value, 0))
 
-    def is_whole(self, x: np.ndarray) -> bool:
-        integers = x[self.matrix.integers]
-        return bool(np.all(np.abs(integers - integers.round()) <= _INTEGRALITY))
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        """New bounds in the master, for the runs that follow."""
+        self.patterns.master.forget()
+        self.patterns.master.program.set_bounds(columns, lower, upper)
 
-    def relax(self) -> Solution:
-        self.change(self.relaxed)
-        return _solved(self.relaxed)
+    def run(
+        self,
+        known: Solution = NO_SOLUTION,
+        bound: float = -np.inf,
+        *,
+        start: np.ndarray | None = None,
+        prove: bool = True,
+        clock: Clock | None = None,
+    ) -> Result:
+        """Close the gap, from a `known` solution and `bound`, and the trucks of `start`.
 
-    def with_pattern(self, pattern: np.ndarray) -> Solution:
-        """The best plan that has the trucks and binaries of the solution `pattern`."""
-        matrix, lower, upper = self.matrix, self.matrix.lower.copy(), self.matrix.upper.copy()
-        whole = pattern.round()
-        trucks = np.minimum(whole[self._trucks], trucks_needed(matrix.model, pattern[self._loads]))
-        whole[self._trucks] = trucks
-        lower[self._loads[trucks > 0]] = matrix.model.inputs.parameters.route_min_t_per_day
-        self.change(self._fixed)
-        # Left free, the purchases are the cheapest for these trucks, and nearly always whole.
-        for held in (np.setdiff1d(matrix.integers, self._purchases), matrix.integers):
-            lower[held] = upper[held] = whole[held]
-            columns = np.concatenate([matrix.integers, self._loads])
-            self._fixed.set_bounds(columns, lower[columns], upper[columns])
-            solution = _solved(self._fixed)
-            if solution is NO_SOLUTION or self.is_whole(solution.x):
-                break
-        return solution
+        Unless told to `prove`, it stops at the first good plan. Raises if it has none: an
+        InfeasibleError where that is proven, and else a StoppedError.
+        """
+        self._best, self._known_bound, self._relaxed_bound = known, bound, -np.inf
+        self.patterns.begin(clock)
+        self._clock.report = self._report
+        try:
+            status = NODE_LIMIT
+            for status in self._steps(start, prove):  # noqa: B007 (the last one is the outcome)
+                if self._is_closed() or self._bound == np.inf:
+                    break
+        except StoppedError:
+            status = TIME_LIMIT
+        finally:
+            self._clock.report = None
+        if self._best is not NO_SOLUTION and self._bound > -np.inf:
+            bound = min(self._bound, self._best.value)
+            return Result(self._best, bound, OPTIMAL if self._is_closed() else status)
+        if self._bound == np.inf:
+            raise InfeasibleError("No plan satisfies the case.")
+        if status == TIME_LIMIT:
+            raise self._clock.stopped()
+        raise StoppedError(
+            "The solver spent its effort before it found a plan. The case may well have one. "
+            "Let it go on: give --prove, or set solver.node_limit to null in a study."
+        )
 
-    def run(self, best: Solution = NO_SOLUTION, bound: float = -np.inf) -> tuple[Solution, Outcome]:
-        """Close the gap between a known solution and a known bound."""
-        relaxed = self.relax()
+    def _steps(self, start: np.ndarray | None, prove: bool) -> Iterator[str]:
+        """Yields after each step, with the status that the search would end with there."""
+        patterns, trucks = self.patterns, self.problem.trucks
+        if start is not None:
+            self._try(start)
+            yield NODE_LIMIT
+        self._stage = "Solving with fractional trucks"
+        try:
+            relaxed = patterns.relax(inside=self._best)
+        finally:
+            self._relaxed_bound = patterns.master.bound
         if relaxed is NO_SOLUTION:
-            raise InfeasibleError("No plan satisfies the case.")
-        if self.is_whole(relaxed.x):
-            return relaxed, Outcome(OPTIMAL, relaxed.value)
-        bound = max(bound, relaxed.value)
-        deadline = time.monotonic() + self.settings.time_limit_s
-        for step in steps_for(self.matrix.model, has_plan=best is not NO_SOLUTION):
-            program = self._milp(step, relaxed, best)
-            program.set_options(time_limit=max(deadline - time.monotonic(), 0.0))
-            program.highs.run()
-            ended, info = program.highs.getModelStatus(), program.highs.getInfo()
-            found = real = NO_SOLUTION
-            if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-                found = Solution(info.objective_function_value + self.baseline, program.solution())
-                real = self.with_pattern(found.x)
-                best = min(best, real, key=lambda solution: solution.value)
-            if best is NO_SOLUTION:
-                best = self._rounded_down(relaxed.x)
-            if not step.near and found is not NO_SOLUTION and ended in (Status.kOptimal, *_LIMITS):
-                bound = max(bound, info.mip_dual_bound + self.baseline)
-            if best.value - bound <= self.allowed_gap(best.value):
-                return best, Outcome(OPTIMAL, bound)
-            priced_well = real.value <= found.value + self.allowed_gap(found.value)
-            last = step is WHOLE or (step is PRICED and priced_well)
-            if last and ended in _LIMITS and best is not NO_SOLUTION:
-                return best, Outcome(_LIMITS[ended], bound)
-        if ended in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
-            raise InfeasibleError("No plan satisfies the case.")
-        if found is NO_SOLUTION or ended not in (Status.kOptimal, *_LIMITS):
-            raise no_plan(self.settings, _LIMITS.get(ended, ended.name).replace("_", " "))
-        # If the MILP's own answer is cheaper, it has a short load, and the caller adds binaries.
-        return min(best, found, key=lambda solution: solution.value), Outcome(
-            _LIMITS.get(ended, OPTIMAL), bound
+            yield OPTIMAL
+        if not self.settings.direct:
+            yield from self._prove()
+            return
+        if patterns.is_whole(relaxed.x):
+            self._offer(patterns.true(relaxed))
+        yield NODE_LIMIT
+        if not patterns.is_whole(relaxed.x):
+            self._stage = "Looking for whole trucks"
+            roads = Roads.used_by(patterns.master.linear(), trucks, relaxed.x)
+            for way in WAYS if prove and trucks.counts.size > _FEW_ROUTES else WAYS[:1]:
+                self._try(dive(roads, *way, self._clock))
+                yield NODE_LIMIT
+        if prove or self._best is NO_SOLUTION:
+            yield from self._prove()
+
+    def _prove(self) -> Iterator[str]:
+        """MILPs on the master, for as long as each teaches it something that the last lacked."""
+        self._stage, brisk = "Proving", True
+        while True:
+            self.patterns.add_binaries()
+            before = self._knowledge()
+            found = self._milp(brisk) if self.settings.direct else self._elsewhere()
+            self._relaxed_bound = max(self._relaxed_bound, found.bound)
+            if found.x is not None:
+                self._floored |= broken(
+                    self.problem.trucks, self.problem.master.floor, found.x
+                ).any(axis=1)
+                self._offer(self.patterns.solve(found.x, found.binaries))
+            yield UNPROVEN if found.status == OPTIMAL else found.status
+            if found.status == NODE_LIMIT and brisk:
+                wide = self._best.value - self._bound > _WIDE * self._gap
+                if self.settings.node_limit == AUTO and not wide:
+                    return
+                brisk = False
+            elif found.status != OPTIMAL or self._knowledge() == before:
+                return
+
+    def _milp(self, brisk: bool) -> Found:
+        """The master with its cuts so far relaxes the whole problem, so its bound holds."""
+        master = self.patterns.master
+        linear, offset = master.linear(), master.layout.offset
+
+        def watch(bound: float) -> None:
+            self._clock.tick(bound + offset + self.patterns.lift)
+
+        found = solve_milp(
+            linear.with_floors(self.problem.trucks.loads[self._floored].ravel()),
+            self._clock,
+            0.9 * self._gap,
+            nodes=self.settings.nodes(linear.height, brisk),
+            start=None if self._best is NO_SOLUTION else self._best.x,
+            brisk=brisk,
+            watch=watch,
         )
+        return replace(found, bound=found.bound + offset).on(linear, self.problem.master.width)
 
-    def _rounded_down(self, x: np.ndarray) -> Solution:
-        """A fallback with only full trucks: poor, but nearly always feasible."""
-        pattern, par = x.copy(), self.matrix.model.inputs.parameters
-        full = np.floor(x[self._loads] / par.truck_capacity_t + _INTEGRALITY)
-        pattern[self._trucks] = full * (x[self._loads] >= par.route_min_t_per_day)
-        return self.with_pattern(pattern)
-
-    @cached_property
-    def _fixed(self) -> Program:
-        return self.relaxed.twin()
-
-    def _milp(self, step: Step, relaxed: Solution, best: Solution) -> Program:
-        program, settings = Program(self.matrix), self.settings
-        self.change(program)
-        program.highs.changeObjectiveOffset(self.matrix.objective.constants[0] - self.baseline)
-        program.set_options(
-            mip_abs_gap=step.share_of_gap * settings.gap / self.matrix.model.money_unit,
-            mip_rel_gap=step.share_of_gap * settings.gap_share,
-            mip_max_nodes=settings.node_limit or highspy.kHighsIInf,
-            mip_find_analytic_centre=False,
+    def _elsewhere(self) -> Found:
+        master = self.patterns.master
+        linear = undivided(master.problem, master.exact)
+        # Counted from the baseline, a solver's relative gap is a share of the net benefit.
+        origin = self.baseline - self.patterns.lift if np.isfinite(self.baseline) else self._bound
+        share = self.settings.gap_share if np.isfinite(self.baseline) else 0.0
+        found = solve_elsewhere(
+            linear.with_floors(self.problem.trucks.loads[self._floored].ravel()),
+            self.settings.name,
+            self._clock,
+            origin=origin,
+            gap=0.9 * self.allowed_gap(np.inf),
+            share=0.9 * share,
+            least=self._relaxed_bound,
         )
-        if step.priced:
-            price_out_grid(program, self.relaxed.duals()[0], relaxed.x)
-        program.set_options(**step.options)
-        program.set_integers()
-        if step.near:
-            restrict_to_near(program, relaxed.x)
-        if not step.near and best is not NO_SOLUTION:
-            integers = self.matrix.integers
-            program.highs.setSolution(len(integers), integers, best.x[integers].round())
-        return program
+        return found.on(linear, self.problem.master.width)
 
+    def _knowledge(self) -> tuple[int, ...]:
+        return self.patterns.master.cuts_made, self.patterns.needed.sum(), self._floored.sum()
 
-def _solved(program: Program) -> Solution:
-    value = program.solve()
-    return NO_SOLUTION if value == np.inf else Solution(value, program.solution())
+    def _try(self, x: np.ndarray | None) -> None:
+        if x is not None:
+            self._offer(self.patterns.solve(x))
+
+    def _offer(self, solution: Solution) -> None:
+        if solution.value < self._best.value - _ROUNDING:
+            self._best = solution
+
+    def _is_closed(self) -> bool:
+        return self._best is not NO_SOLUTION and self._best.value - self._bound <= self._gap
+
+    @property
+    def _bound(self) -> float:
+        return max(self._known_bound, self._relaxed_bound + self.patterns.lift)
+
+    @property
+    def _gap(self) -> float:
+        return self.allowed_gap(self._best.value)
+
+    @property
+    def _clock(self) -> Clock:
+        return self.patterns.master.clock
+
+    def _report(self, bound: float) -> None:
+        text, unit = f"{self._clock.used_s:,.0f} s: {self._stage}.", self.problem.money_unit
+        if self._best is not NO_SOLUTION and not self.problem.aim:
+            text += f" The best plan so far costs {self._best.value * unit:,.0f}"
+            gap = self._best.value - max(bound, self._bound)
+            text += f", with a gap of {gap * unit:,.0f}." if gap < np.inf else "."
+        log.info("%s", text)

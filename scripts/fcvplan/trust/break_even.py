@@ -1,43 +1,100 @@
 """The urban CO2 cost at which FCVs first pay."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.plan.solve import solve
+from fcvplan.errors import InfeasibleError
+from fcvplan.model.compiled import Model
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.solver.settings import Settings
+from fcvplan.solver.problem import NO_SOLUTION, Problem, Result
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import OPTIMAL, Settings
 
 _HIGHEST = 1e6
 _PRECISION = 1e-4
 
 
+@dataclass(frozen=True)
+class BreakEven:
+    """Zero if FCVs pay with no credit at all, and NaN if none was found that makes them pay.
+
+    Unless the `status` is optimal, they may pay at any cost down to `lower_bound`.
+    """
+
+    urban_co2_cost_per_t: float
+    lower_bound: float
+    status: str
+
+
 def break_even_table(inputs: Inputs, settings: Settings) -> pd.DataFrame:
-    costs = {c: break_even(inputs.with_generation_emissions(c), settings) for c in (False, True)}
-    return pd.DataFrame(costs.items(), columns=["generation_emissions", "urban_co2_cost_per_t"])
+    found = {c: break_even(inputs.with_generation_emissions(c), settings) for c in (False, True)}
+    return pd.DataFrame({"generation_emissions": c, **asdict(row)} for c, row in found.items())
 
 
-def break_even(inputs: Inputs, settings: Settings) -> float:
-    """Zero if FCVs pay with no credit at all, and NaN if no credit makes them pay.
+def break_even(inputs: Inputs, settings: Settings) -> BreakEven:
+    m, years = Model(inputs.with_urban_co2_cost(0.0)), inputs.years
+    problem, unit = m.problem, m.money_unit
+    litres = m.weights("litres_saved", dict(zip(years.year, years.discount, strict=True)))
+    tonnes = litres * inputs.parameters.gasoline_co2_kg_per_litre / 1000
+    search = Search(
+        problem.with_bounds(problem.optional, 0, 0), replace(settings, name="highs", plain=False)
+    )
+    try:
+        without = search.run()
+    except InfeasibleError:
+        return BreakEven(0.0, 0.0, OPTIMAL)  # the grid needs the plants, whatever they earn
+
+    def at(cost: float) -> Problem:
+        return replace(
+            problem,
+            master=replace(problem.master, costs=problem.master.costs - cost * tonnes / unit),
+        )
+
+    def whole(cost: float) -> tuple[float, float, str]:
+        nonlocal search
+        search = Search(at(cost), replace(settings, gap_share=0.1), search)
+        search.baseline = without.bound
+        result: Result = search.run(without.solution)
+        # Only a plan that beats every possible plan without FCVs is known to pay.
+        return (
+            (without.bound - result.solution.value) * unit,
+            tonnes @ result.solution.x,
+            result.status,
+        )
+
+    def fractional(cost: float) -> tuple[float, float, str]:
+        nonlocal search
+        search = Search(at(cost), settings, search)
+        relaxed = search.patterns.relax()
+        assert relaxed is not NO_SOLUTION
+        return (without.solution.value - relaxed.value) * unit, tonnes @ relaxed.x, OPTIMAL
+
+    start = max(inputs.parameters.urban_co2_cost_per_t, 1.0)
+    cost, status = _least_cost(whole, start)
+    status = status if without.status == OPTIMAL or cost == 0 else without.status
+    return BreakEven(cost, cost if status == OPTIMAL else _least_cost(fractional, start)[0], status)
+
+
+def _least_cost(
+    solve: Callable[[float], tuple[float, float, str]], cost: float
+) -> tuple[float, str]:
+    """`solve` gives the best plan's net benefit at a cost, its discounted tonnes and its status.
 
     Any plan that pays breaks even at a lower cost, by arithmetic. Solving again there finds a
     plan that breaks even lower still, until none does (Dinkelbach's method).
     """
-    settings = replace(settings, gap_share=0.1)
-    cost, lowest = max(inputs.parameters.urban_co2_cost_per_t, 1.0), np.nan
+    lowest, status = np.nan, OPTIMAL
     while 0 < cost <= _HIGHEST:
-        plan = solve(inputs.with_urban_co2_cost(cost), settings)
-        benefit = plan.summary["net_benefit"]
-        tonnes = plan.tables["co2"].avoided_t @ inputs.years.discount
-        if benefit is None or (benefit > 1 and tonnes <= 0):
-            return 0.0
+        benefit, tonnes, status = solve(cost)
         if benefit > 1:
-            lowest = max(cost - benefit / tonnes, 0.0)
+            lowest = max(cost - benefit / tonnes, 0.0) if tonnes > 0 else 0.0
             # Just below, as the tie at the break-even itself is hard for a solver.
-            cost = lowest * (1 - _PRECISION)
+            cost, status = lowest * (1 - _PRECISION), OPTIMAL
         elif np.isnan(lowest):
             cost *= 4
         else:
             break
-    return lowest
+    return lowest, status

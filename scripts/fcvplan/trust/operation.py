@@ -5,23 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fcvplan.errors import InfeasibleError
-from fcvplan.model.build import build_model
+from fcvplan.errors import SolveError
+from fcvplan.model.compiled import Model
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.sensitivity.scores import PURCHASES, Scorer
-from fcvplan.solver.matrix import Matrix
-from fcvplan.solver.program import Program
+from fcvplan.sensitivity.scores import PURCHASES
 from fcvplan.solver.search import Search
-from fcvplan.solver.settings import Settings
+from fcvplan.solver.settings import AUTO, OPTIMAL, Settings, status_of
 
 
 @dataclass(frozen=True)
 class Operation:
-    """All NaN where no operation of those plants is feasible."""
+    """The numbers are NaN where there is no operation, and the `status` then says why."""
 
     cost: float = np.nan
     gap: float = np.nan
     vehicles: float = np.nan
+    status: str = ""
 
 
 class Operator:
@@ -32,54 +31,54 @@ class Operator:
     """
 
     def __init__(self, inputs: Inputs, settings: Settings, without_fcvs: float | None) -> None:
-        self._settings = settings if without_fcvs is not None else replace(settings, gap_share=0)
-        self._model = m = build_model(inputs)
-        self._plant_costs = sum(
-            m.year[year].discount * m.cost[part, year]
+        self._model = m = Model(inputs)
+        years, problem = inputs.years, m.problem
+        parts = {
+            (part, year): discount / m.money_unit
             for part in ("plant_investment", "plant_upkeep")
-            for year in m.years
-        )
-        m.objective.set_value((m.total_cost - self._plant_costs) / m.money_unit)
-        self._baseline = (without_fcvs or 0.0) / m.money_unit
-        self._compile()
+            for year, discount in zip(years.year, years.discount, strict=True)
+        }
+        self._sunk = m.weights("cost", parts)
+        self._vehicles = m.weights("vehicles", {inputs.parameters.last_year: 1})
+        self._columns = {name: m.columns(name) for name in (*PURCHASES, "built_mw")}
+        running = replace(problem.master, costs=problem.master.costs - self._sunk)
+        own = replace(settings, name="highs", plain=False, search_limit=AUTO)
+        self._search = Search(replace(problem, master=running), own)
+        self._search.baseline = -np.inf if without_fcvs is None else without_fcvs / m.money_unit
+        self.allow_searches()
+
+    def allow_searches(self) -> None:
+        """After as many searches as a shard may make, an operation keeps its first good trucks."""
+        self._searches = self._search.settings.searches(self._model.problem.master.height)
 
     def operate(self, bought: Mapping[str, np.ndarray]) -> Operation:
-        m, matrix = self._model, self._matrix
-        plants, cabs, trailers = (self._columns[name] for name in PURCHASES)
-        matrix.upper[plants] = bought["plant_mw"].clip(min=0)
-        for columns, name in ((cabs, "cabs_bought"), (trailers, "trailers_bought")):
-            matrix.lower[columns] = matrix.upper[columns] = bought[name].round()
+        plant_mw, unit, search = (
+            bought["plant_mw"].clip(min=0),
+            self._model.money_unit,
+            self._search,
+        )
+        trucks = np.concatenate([bought[name].round() for name in PURCHASES[1:]])
+        columns = np.concatenate([self._columns[name] for name in PURCHASES])
+        search.set_bounds(columns, np.append(0 * plant_mw, trucks), np.append(plant_mw, trucks))
         try:
-            best, outcome = self._search.run()
-        except InfeasibleError:
-            return Operation()
-        if self._scorer.tightens(best.x):
-            self._compile()
-            return self.operate(bought)
+            result = search.run(prove=False)
+            if result.status != OPTIMAL and self._searches > 0:
+                self._searches -= 1
+                result = search.run(result.solution, result.bound)
+        except SolveError as error:
+            return Operation(status=status_of(error))
+        cost = result.solution.value + self._sunk_cost(plant_mw)
         return Operation(
-            cost=best.value * m.money_unit + self._sunk_cost(bought["plant_mw"]),
-            gap=max(best.value - outcome.bound, 0) * m.money_unit,
-            vehicles=self._scorer.score(0, best.x)["vehicles"],
+            cost * unit,
+            result.gap * unit,
+            round(self._vehicles @ result.solution.x, 6) + 0.0,
+            result.status,
         )
 
     def _sunk_cost(self, plant_mw: np.ndarray) -> float:
         """Plants cost the same whether or not they run."""
-        x = np.zeros(len(self._matrix.variables))
-        x[self._columns["plant_mw"]] = plant_mw
-        by_zone = plant_mw.reshape(len(self._model.zones), -1)
-        x[self._columns["built_mw"]] = np.diff(by_zone, prepend=0).ravel()
-        return self._sunk.at(x)[0]
-
-    def _compile(self) -> None:
-        m = self._model
-        self._matrix = matrix = Matrix(m)
-        self._columns = {n: matrix.columns(m.component(n)) for n in (*PURCHASES, "built_mw")}
-        self._sunk = matrix.forms([self._plant_costs])
-        self._scorer = Scorer(matrix, m.inputs, 1)
-        self._search = Search(matrix, self._settings)
-        self._search.baseline = self._baseline
-        self._search.change = self._limit_to_purchases
-
-    def _limit_to_purchases(self, program: Program) -> None:
-        columns = np.concatenate([self._columns[name] for name in PURCHASES])
-        program.set_bounds(columns, self._matrix.lower[columns], self._matrix.upper[columns])
+        built_mw = np.diff(plant_mw.reshape(len(self._model.inputs.zones), -1), prepend=0).ravel()
+        return (
+            self._sunk[self._columns["plant_mw"]] @ plant_mw
+            + self._sunk[self._columns["built_mw"]] @ built_mw
+        )

@@ -5,39 +5,35 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
-import pyomo.core as pyo
 
-from fcvplan.model.build import build_model
-from fcvplan.plan.solve import checked_plan, solve_model
+from fcvplan.model.compiled import Model
+from fcvplan.plan.plan import Plan
+from fcvplan.plan.solve import checked_plan, resumed
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.solver.optimise import optimise
-from fcvplan.solver.settings import Settings
+from fcvplan.solver.problem import Aim, Solution
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import AUTO, Settings
 
 Summary = dict[str, Any]
 # The search stops within this share of the optimum's vehicles.
 _RESOLUTION = 0.005
-# With many trucks, further search barely narrows the bound.
-_NODES = 20
 
 
 def vehicle_ranges(
     inputs: Inputs,
-    plans: Mapping[str, Summary],
+    plans: Mapping[str, Plan],
     allowances: Mapping[str, Sequence[float]],
     settings: Settings,
 ) -> pd.DataFrame:
     """`allowances` are shares of the `objective` or of the `net_benefit`, or amounts of `money`."""
     rows = []
-    for name, summary in plans.items():
-        solved = build_model(
-            inputs.scaled(summary["factors"]), summary["budget"], summary["deviation"]
-        )
-        solve_model(solved, settings)
+    for name, plan in plans.items():
+        summary, (model, search, solution) = plan.summary, resumed(inputs, plan, settings)
         for basis, size, amount in sorted(_amounts(summary, allowances), key=lambda a: a[2]):
             row = {"plan": name, "basis": basis, "size": float(size), "amount": amount}
             row["vehicles"] = summary["vehicles"]
             for end, sign in (("fewest", 1), ("most", -1)):
-                found, limit = _extreme(solved, summary, amount, sign, settings)
+                found, limit = _extreme(model, search, solution, summary, amount, sign, settings)
                 row |= {end: found, f"{end}_bound": limit}
             rows.append(row)
     keys = ["plan", "basis", "size", "amount", "vehicles"]
@@ -53,22 +49,24 @@ def _amounts(
 
 
 def _extreme(
-    solved: pyo.ConcreteModel, summary: Summary, amount: float, sign: int, settings: Settings
+    m: Model,
+    like: Search,
+    best: Solution,
+    summary: Summary,
+    amount: float,
+    sign: int,
+    settings: Settings,
 ) -> tuple[float, float]:
     """The vehicles of a checked plan at one end of the range, and what no plan can pass."""
-    m = build_model(solved.inputs, solved.budget, solved.deviation)
-    for name in ("trucks", "shipped_t_per_day", "cabs_bought", "trailers_bought"):
-        m.component(name).set_values(solved.component(name).get_values(), skip_validation=True)
-    last = m.years.last()
-    vehicles = sum(m.fleet[zone, last] * m.penetration[zone, last] for zone in m.zones)
-    extra = (m.total_cost - summary["objective"]) / m.money_unit
-    most_extra = amount / m.money_unit
-    # Scaled down, as this row adds up the whole system's cost and must still meet the tolerance.
-    m.cost_ceiling = pyo.Constraint(expr=extra / 1000 <= most_extra / 1000)
+    cost, extra = summary["objective"] / m.money_unit, amount / m.money_unit
     # One vehicle outweighs the whole allowance. Cost only breaks ties, and so bars waste.
-    m.objective.set_value(sign * most_extra * vehicles + extra)
+    weights = m.weights("vehicles", {summary["last_year"]: sign * extra})
     gap = amount * max(2.0, _RESOLUTION * summary["vehicles"], 1e-5 * summary["fleet"])
-    nodes = settings.node_limit if hasattr(solved, "exact_loss") else _NODES
-    outcome = optimise(m, replace(settings, gap=gap, gap_share=0, node_limit=nodes))
-    found = sign * min(sign * checked_plan(m).summary["vehicles"], sign * summary["vehicles"])
-    return found, max(sign * (outcome.bound / most_extra - 1), 0.0)
+    # With many trucks, further search barely narrows the bound.
+    own = replace(settings, gap=gap, gap_share=0, node_limit=AUTO)
+    search = Search(replace(m.problem, aim=Aim(weights, cost + extra)), own, like)
+    known = replace(best, value=best.value + weights @ best.x)
+    result = search.run(known, start=best.x)
+    found = checked_plan(m, result.solution).summary["vehicles"]
+    found = sign * min(sign * found, sign * summary["vehicles"])
+    return found, max(sign * ((result.bound - cost) / extra - 1), 0.0)

@@ -1,7 +1,6 @@
 """What planning on a wrong value really costs."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sensitivity.adi import mean_interval
 from fcvplan.sensitivity.scores import PURCHASES
-from fcvplan.solver.settings import Settings
+from fcvplan.solver.settings import FAILED, INFEASIBLE, STOPPED, Settings
 from fcvplan.trust.operation import Operation, Operator
 
 COLUMNS = ["draw", "lambda", "actual", "vehicles", *PURCHASES]
@@ -30,22 +29,24 @@ def regret_by_draw(
     )
     rows = []
     for parameter, table in draws:
+        operator.allow_searches()
         last, operation = np.empty(0), Operation()
         for draw in table.dropna(subset="actual").sort_values("lambda").to_dict("records"):
             bought = {name: draw[name] for name in PURCHASES}
             # Neighbouring draws often buy the very same things.
             flat = np.concatenate(list(bought.values()))
-            if not (last.size and np.allclose(flat, last, rtol=0, atol=1e-9)):
+            if not (last.size and np.abs(flat - last).max() <= 1e-9):
                 last, operation = flat, operator.operate(bought)
             kept = {"draw": draw["draw"], "lambda": draw["lambda"], "promised": draw["vehicles"]}
-            rows.append({"parameter": parameter, **kept, **asdict(operation)})
+            rows.append({"parameter": parameter, **kept, **vars(operation)})
             progress(len(rows))
     found = pd.DataFrame(
-        rows, columns=["parameter", "draw", "lambda", "promised", *asdict(Operation())]
+        rows, columns=["parameter", "draw", "lambda", "promised", *vars(Operation())]
     )
     return found[["parameter", "draw", "lambda"]].assign(
         regret=(found.cost - nominal["objective"]).astype(float).round(2) + 0.0,
         gap=(found.gap + nominal["gap"]).astype(float).round(2),
+        status=found.status,
         vehicles_promised=found.promised,
         vehicles_fuelled=found.vehicles,
         vehicles_not_fuelled=(found.promised - found.vehicles).astype(float).clip(lower=0).round(3),
@@ -68,11 +69,16 @@ def rank_by_regret(by_draw: pd.DataFrame, ranking: pd.DataFrame) -> pd.DataFrame
                 "vehicles_not_fuelled": draws.vehicles_not_fuelled.mean(),
                 "most_vehicles_not_fuelled": draws.vehicles_not_fuelled.max(),
                 "draws": draws.regret.count(),
-                "inoperable": draws.regret.isna().sum(),
+                "inoperable": (draws.status == INFEASIBLE).sum(),
+                "stopped": draws.status.isin([STOPPED, FAILED]).sum(),
                 "adi": entry.adi,
                 "adi_rank": entry.rank,
             }
         )
-    table = pd.DataFrame(rows).sort_values("regret", ascending=False, kind="stable")
+    table = (
+        pd.DataFrame(rows)
+        .join(ranking.filter(["generation_emissions"]))
+        .sort_values("regret", ascending=False, kind="stable")
+    )
     table.insert(0, "rank", range(1, len(table) + 1))
     return table.reset_index(drop=True)

@@ -1,65 +1,63 @@
 """A case's linear relaxation, with fractional trucks. It is quick enough to search on."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from fcvplan.case.case import Case
 from fcvplan.errors import InfeasibleError
-from fcvplan.model.build import build_model
-from fcvplan.model.costs import exposures
+from fcvplan.model.compiled import Model
+from fcvplan.prepare.coefficients import nominal
 from fcvplan.prepare.inputs import prepare
 from fcvplan.sensitivity.draws import Sampling
-from fcvplan.solver.matrix import Matrix
-from fcvplan.solver.program import Program
+from fcvplan.solver.problem import NO_SOLUTION, Problem, Solution
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import Settings
 
 QUANTILES = 40  # equally likely values of lambda that stand in for the draws
 
 
 class Relaxation:
-    """One program whose costs are changed. Generation emissions are free unless asked for."""
+    """Generation emissions are free unless asked for."""
 
     def __init__(self, case: Case) -> None:
         self.urban_co2_cost_per_t = case.parameters.urban_co2_cost_per_t
-        # Built at 1 a tonne, the credit scales to any CO2 cost.
-        self.model = m = build_model(prepare(case).with_urban_co2_cost(1.0))
-        self.matrix = Matrix(m)
-        self.program = Program(self.matrix)
-        self.credit, self.emissions = (
-            self._vector(sum(m.year[year].discount * m.cost[part, year] for year in m.years))
-            for part in ("co2_credit", "generation_co2")
-        )
-        self.other_costs = self._vector(m.nominal_cost) - self.credit - self.emissions
-        end = m.years.last()
-        self.fleet = sum(m.fleet[zone, end].value for zone in m.zones)
-        self.fcvs = self._vector(sum(m.fleet[z, end] * m.penetration[z, end] for z in m.zones))
+        self.inputs = prepare(case)
+        self.model = m = Model(self.inputs.with_generation_emissions(False))
+        years = self.inputs.years
+        litres = m.weights("litres_saved", dict(zip(years.year, years.discount, strict=True)))
+        self._credit = -litres * case.parameters.gasoline_co2_kg_per_litre / 1000 / m.money_unit
+        self._fcvs = m.weights("vehicles", {case.parameters.last_year: 1})
+        self._search: Search | None = None
+        self.fleet = nominal(self.inputs)["fleet"].xs(case.parameters.last_year, level="year").sum()
 
     def objective(self, *, emissions: bool = False) -> float:
-        costs = self._costs(self.urban_co2_cost_per_t) + emissions * self.emissions
-        return float(costs @ self._optimum(costs))
+        model = Model(self.inputs) if emissions else self.model
+        return self._optimum(model.problem).value * model.money_unit
 
     def vehicles(self, urban_co2_cost_per_t: float) -> float:
-        return float(self.fcvs @ self._optimum(self._costs(urban_co2_cost_per_t)))
+        problem, more = self.model.problem, urban_co2_cost_per_t - self.urban_co2_cost_per_t
+        master = replace(problem.master, costs=problem.master.costs + more * self._credit)
+        return float(self._fcvs @ self._optimum(replace(problem, master=master)).x)
 
     def price_index(self, price: str) -> float:
         """The ADI (57) of a price such as `import_price.weekday`, by quadrature."""
-        terms = [term for (name, _), term in exposures(self.model).items() if name == price]
-        exposed = self._vector(sum(sign * size for sign, size in terms))
-        costs = self._costs(self.urban_co2_cost_per_t)
-        true_value = costs @ self._optimum(costs)
+        problem = self.model.problem
+        true_value = self._optimum(problem).value
         shifts = Sampling.perturbation * ndtri((np.arange(QUANTILES) + 0.5) / QUANTILES)
-        actual = np.array([costs @ self._optimum(costs + shift * exposed) for shift in shifts])
-        return float(np.abs(actual - true_value).mean())
+        changes = self.model.changes(
+            self.model.inputs.scaled({price: 1 + shifts[:, None]}), QUANTILES
+        )
+        held = np.isin(np.arange(len(problem.blocks)), changes.blocks)
+        patterns, actual = Search(problem, Settings(), held=held).patterns, np.zeros(QUANTILES)
+        for draw in range(QUANTILES):
+            patterns.master.change(changes[draw])
+            actual[draw] = problem.cost(patterns.relax())
+        return float(np.abs(actual - true_value).mean()) * self.model.money_unit
 
-    def _costs(self, urban_co2_cost_per_t: float) -> np.ndarray:
-        return self.other_costs + urban_co2_cost_per_t * self.credit
-
-    def _vector(self, expression: Any) -> np.ndarray:
-        return self.matrix.forms([expression]).matrix.toarray()[0]
-
-    def _optimum(self, costs: np.ndarray) -> np.ndarray:
-        self.program.set_costs(np.arange(len(costs)), costs / self.model.money_unit)
-        if self.program.solve() == np.inf:
+    def _optimum(self, problem: Problem) -> Solution:
+        self._search = Search(problem, Settings(), self._search)
+        if (solution := self._search.patterns.relax()) is NO_SOLUTION:
             raise InfeasibleError("No plan satisfies the case.")
-        return self.program.solution()
+        return solution

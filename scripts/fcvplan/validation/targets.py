@@ -66,7 +66,7 @@ def _sweep(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarra
 def _price_indices(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
     """Only their mean, which says nothing of their order."""
     published = _marked(cells, INDICES, "adi")
-    prices = [f"{price}.{period}" for price in PRICES for period in ours.model.periods]
+    prices = [f"{price}.{period}" for price in PRICES for period in ours.inputs.periods.period]
     if others := sorted(set(published.index) - set(prices)):
         raise CaseError(
             f"published.csv, the row for {INDICES}, {others[0]}, column fitted: only the index "

@@ -1,0 +1,217 @@
+"""The Pyomo model as a problem for the solver, and a solution by the model's own names."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.core as pyo
+
+from fcvplan.model.build import build_model
+from fcvplan.model.forms import Forms, Formulas, Part
+from fcvplan.model.grid import NUMBERS
+from fcvplan.model.losses import Losses
+from fcvplan.model.protection import DEVIATION
+from fcvplan.prepare.coefficients import coefficients
+from fcvplan.prepare.inputs import Inputs
+from fcvplan.prepare.points import POINT, operating_points
+from fcvplan.prepare.uncertain import coefficient_count
+from fcvplan.solver.linear import Linear
+from fcvplan.solver.problem import Change, Problem, Solution, Trucks
+
+Amend = Callable[[pyo.ConcreteModel], None] | None
+
+
+class Model:
+    """With a `budget` it is the robust counterpart. `amend` may change the Pyomo model first.
+
+    Names are those of the Pyomo components, such as `plant_mw` or `grid.flow_mw`.
+    """
+
+    def __init__(
+        self,
+        inputs: Inputs,
+        budget: float | None = None,
+        deviation: float = DEVIATION,
+        amend: Amend = None,
+    ) -> None:
+        self.inputs, self.budget, self.deviation = inputs, budget, deviation
+        self.points = points = operating_points(inputs)
+        count = coefficient_count(len(inputs.periods), len(inputs.years))
+        self._m = m = build_model(inputs, points, min(budget or 0, count), deviation)
+        if amend:
+            amend(m)
+        self.money_unit: float = m.money_unit.value
+        self._coefficients = coefficients(inputs)
+        self._values = {
+            id(parameter): numbers
+            for name in (name for names in NUMBERS.values() for name in names)
+            for parameter, numbers in zip(
+                m.grid.component(name).values(), points.numbers[name].T, strict=True
+            )
+        }
+        self._values |= {key: draws[0] for key, draws in self._by_point(self._coefficients).items()}
+
+        # The grid's plant loads and threshold are the master's own variables.
+        linked = [*m.grid.plant_load_mw.values(), *([m.grid.threshold] if budget else [])]
+        self._own, self._grid = Part.of(m, m.total_cost), Part.of(m.grid, m.grid.total_cost, linked)
+        years = points.keys.year.to_numpy() - inputs.parameters.first_year
+        links = self.columns("plant_mw").reshape(len(m.zones), -1).T[years]
+        if budget:
+            links = np.column_stack([links, self.columns("threshold").repeat(len(links))])
+        self.problem = Problem(
+            master=self._master(),
+            blocks=self._grid.stack(self._values, links),
+            trucks=self._trucks(),
+            curves=Losses(m.grid, self._grid, points, self._values),
+            optional=np.concatenate(
+                [self.columns(n) for n in ("penetration_bp", "plant_mw", "trucks")]
+            ),
+            money_unit=self.money_unit,
+        )
+
+    def _master(self) -> Linear:
+        empty = Linear.of_columns(*np.empty((3, 0)))
+        master = empty.with_stack(self._own.stack({}, np.empty((1, 0), int)), zeros=True)
+        for family, least in self._m.least_if_used.items():
+            master.floor[self.columns(family.name)] = least
+        return master
+
+    def _trucks(self) -> Trucks:
+        shape = len(self._m.roads), len(self._m.truck_years)
+        counts, loads = (self.columns(n).reshape(shape) for n in ("trucks", "shipped_t_per_day"))
+        return Trucks(
+            counts,
+            loads,
+            self.rows("truck_load").reshape(shape),
+            self.inputs.parameters.truck_capacity_t,
+        )
+
+    def columns(self, name: str) -> np.ndarray:
+        """Where a family of variables is, in the master or in one block."""
+        column_of = self._part(name).column_of
+        return np.array([column_of[id(v)] for v in self._family(name).values()], int)
+
+    def rows(self, name: str) -> np.ndarray:
+        row_of = {id(row): i for i, row in enumerate(self._part(name).constraints)}
+        return np.array([row_of[id(row)] for row in self._family(name).values()], int)
+
+    def weights(self, name: str, keys: Mapping[Any, float]) -> np.ndarray:
+        """What each of the master's columns adds to a weighted sum of a family's members."""
+        family = self._family(name)
+        form = Forms(
+            [sum(weight * family[key] for key, weight in keys.items())], self._own.column_of
+        )
+        return np.bincount(form.columns, form.entries.at({}, 1)[0], len(self._own.variables))
+
+    def values(self, name: str, solution: Solution) -> np.ndarray:
+        """A family's values, with a row for each point if it is the grid's."""
+        part = self._part(name)
+        if self._family(name).ctype is pyo.Var:
+            return (solution.x if part is self._own else solution.y)[..., self.columns(name)]
+        forms = Forms(self._family(name).values(), part.column_of)
+        if part is self._own:
+            return forms.at({}, solution.x[None])[0]
+        return forms.at(
+            self._values, np.hstack([solution.y, solution.x[self.problem.blocks.links]])
+        )
+
+    def members(self, name: str) -> list[tuple]:
+        return [_key(member) for member in self._family(name)]
+
+    def keys(self, name: str, key: list[str]) -> pd.DataFrame:
+        """A row for each member, with the columns `key`; for the grid's, at each point in turn."""
+        table = pd.DataFrame(self.members(name), columns=key)
+        table = table.astype({column: int if column == "year" else str for column in key})
+        return (
+            table if self._part(name) is self._own else table.merge(self.points.keys, how="cross")
+        )
+
+    def table(self, solution: Solution, key: list[str], **columns: str) -> pd.DataFrame:
+        """Families with the same keys, side by side."""
+        table = self.keys(next(iter(columns.values())), key)
+        for column, name in columns.items():
+            values = self.values(name, solution).T.ravel()
+            # Values this close to zero are the solver's rounding.
+            table[column] = np.where(np.abs(values) < 1e-9, 0.0, values)
+        return table
+
+    def names(self) -> tuple[list[tuple], list[tuple]]:
+        """The name and key of each column and row: the master's, and then each block's."""
+
+        def named(members: list[Any], *point: Any) -> list[tuple]:
+            return [(m.parent_component().local_name, *_key(m.index()), *point) for m in members]
+
+        columns, rows = named(self._own.variables), named(self._own.constraints)
+        for point in self.points.keys.itertuples(index=False):
+            columns += named(self._grid.variables, *point)
+            rows += named(self._grid.constraints, *point)
+        return columns, rows
+
+    def changes(self, drawn: Inputs, draws: int) -> Change:
+        """What differs in each draw, found by evaluating the model's own coefficients."""
+        moved = {
+            name: table
+            for name, table in coefficients(drawn).items()
+            if (table.to_numpy() != self._coefficients[name].to_numpy()).any()
+        }
+        own = {
+            id(self._m.component(name)[key]): row[:, None]
+            for name, table in moved.items()
+            if "period" not in table.index.names
+            for key, row, nominal in zip(
+                table.index, table.to_numpy(), self._coefficients[name][0], strict=True
+            )
+            if (row != nominal).any()
+        }
+        by_point = self._by_point(moved)
+        differs = [(values != self._values[key]).any(axis=0) for key, values in by_point.items()]
+        blocks = np.flatnonzero(np.any(differs, axis=0))
+        grid = {key: values[..., blocks] for key, values in (self._values | by_point).items()}
+
+        def moving(
+            formulas: Formulas, values: Mapping, points: int
+        ) -> tuple[np.ndarray, np.ndarray]:
+            found = formulas.moving(values, draws) if points else {}
+            numbers = np.array(list(found.values())).reshape(len(found), draws, points)
+            return np.array(list(found), int), numbers.transpose(1, 2, 0)
+
+        cost, rows = self._own.cost, self._own.rows
+        at_costs, costs = moving(cost.entries, own, 1)
+        at_entries, entries = moving(rows.entries, own, 1)
+        at_limits, limits = moving(
+            Formulas(0 if row.upper is None else row.upper for row in self._own.constraints), own, 1
+        )
+        at_blocks, block_costs = moving(self._grid.cost.entries, grid, len(blocks))
+        return Change(
+            cost.columns[at_costs],
+            costs[:, 0],
+            rows.rows[at_entries],
+            rows.columns[at_entries],
+            entries[:, 0],
+            at_limits,
+            limits[:, 0],
+            blocks,
+            self._grid.cost.columns[at_blocks],
+            block_costs,
+        )
+
+    def _by_point(self, tables: Mapping[str, pd.DataFrame]) -> dict[int, np.ndarray]:
+        """The grid's uncertain coefficients, by draw and point."""
+        points = pd.MultiIndex.from_frame(self.points.keys[POINT])
+        return {
+            id(self._m.grid.component(name)): table.loc[points].to_numpy().T
+            for name, table in tables.items()
+            if "period" in table.index.names
+        }
+
+    def _family(self, name: str) -> Any:
+        block, _, own = name.rpartition(".")
+        return (self._m.grid if block else self._m).component(own)
+
+    def _part(self, name: str) -> Part:
+        return self._grid if name.startswith("grid.") else self._own
+
+
+def _key(index: Any) -> tuple:
+    return () if index is None else index if isinstance(index, tuple) else (index,)

@@ -1,0 +1,108 @@
+"""Say why a plan has no FCVs."""
+
+import numpy as np
+
+from fcvplan.errors import SolveError
+from fcvplan.model.compiled import Model
+from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.prepare.inputs import Inputs
+from fcvplan.sheets.names import listing
+from fcvplan.solver.problem import Result
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import OPTIMAL
+
+_FIRST_MW = 1e-3
+
+
+def why_no_fcvs(model: Model, search: Search, result: Result) -> str:
+    par = model.inputs.parameters
+    if reason := _ruled_out(model.inputs):
+        return reason
+    if result.status != OPTIMAL:
+        return (
+            "The solver stopped before it found FCVs that pay. A plan that has some could save at "
+            f"most {result.gap * model.money_unit:,.0f} {par.currency}."
+        )
+    try:
+        power = _cheapest_power(model, search, result)
+    except SolveError:
+        return "No FCVs earn more than they cost."
+    if np.isinf(power[-1]):
+        return (
+            f"The grid has no power to spare for plants in {par.last_year}. They must run in every "
+            "period, and cannot shrink, so that rules them out in the earlier years too."
+        )
+    return _margin(model, power)
+
+
+def _ruled_out(inputs: Inputs) -> str | None:
+    par, zones = inputs.parameters, inputs.zones
+    if par.last_year == par.first_year:
+        return "The horizon is one year, and the first year has no plants. Raise last_year."
+    if not zones.vehicles.any():
+        return "No zone has any vehicles."
+    if (curve := inputs.years.max_penetration).iloc[-1] == 0:
+        falls = " Their share may never fall, so that rules them out in the earlier years too."
+        return (
+            f"The transition curve '{par.transition_curve}' allows no FCVs in {par.last_year}."
+            + (falls if curve.any() else "")
+        )
+    fed = set(zones.zone[(zones.max_build_mw_per_year != 0) & (zones.max_plant_mw != 0)])
+    if not fed:
+        return "No zone may build a plant: each has max_build_mw_per_year or max_plant_mw at 0."
+    roads = inputs.routes if par.route_max_t_per_day else inputs.routes[:0]
+    while reached := set(roads.to_zone[roads.from_zone.isin(fed)]) - fed:
+        fed |= reached
+    wanting = zones.zone[zones.vehicles > 0]
+    cut_off = wanting[~wanting.isin(fed)]
+    if len(cut_off) == len(wanting) or (len(cut_off) and par.uniform_penetration):
+        held = " With uniform_penetration, no other zone may have FCVs either."
+        return (
+            f"No hydrogen can reach {listing(cut_off, 5)}: no plant may be built there, and no "
+            f"road leads from one.{held if len(cut_off) < len(wanting) else ''}"
+        )
+    return None
+
+
+def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
+    """For each year, the least that a first MW of plant adds to the grid's cost, in any zone."""
+    inputs, stack = model.inputs, model.problem.blocks
+    zones, master = inputs.zones, search.patterns.master
+    allowed = ((zones.max_build_mw_per_year != 0) & (zones.max_plant_mw != 0)).to_numpy()
+    links, every = result.solution.x[stack.links], np.ones(len(stack), bool)
+    links[:, : len(zones)] = _FIRST_MW * allowed
+    master.blocks.solve(links, every, master.clock)
+    fed = master.blocks.at[:, : len(zones)] > _FIRST_MW / 2
+    prices = np.where(fed, master.blocks.slopes[:, : len(zones)], np.inf)
+    by_year = prices.reshape(len(inputs.years), -1, len(zones)).sum(axis=1).min(axis=1)
+    return by_year * model.money_unit / inputs.years.discount.to_numpy()
+
+
+def _margin(model: Model, power_per_mw: np.ndarray) -> str:
+    """A kilogram's earnings against its power, in the year when they come closest."""
+    inputs, par, values = model.inputs, model.inputs.parameters, nominal(model.inputs)
+    kg_per_mw = values["t_per_day_per_mw"].to_numpy() * 1000 * DAYS_PER_YEAR
+    use, fleet = (values[name].groupby("year").sum() for name in ("full_use_t_per_day", "fleet"))
+    litres_per_kg = (values["litres_per_vehicle"] * fleet / (use * 1000 * DAYS_PER_YEAR)).to_numpy()
+    per_litre = par.urban_co2_cost_per_t * par.gasoline_co2_kg_per_litre / 1000
+    earned, power = (
+        litres_per_kg * (per_litre + par.gasoline_price_per_litre),
+        power_per_mw / kg_per_mw,
+    )
+    best = 1 + int(np.argmax((earned - power)[1:]))
+    text = (
+        f"FCVs do not pay. In their best year, {inputs.years.year[best]}, a kilogram of "
+        f"hydrogen earns {earned[best]:,.2f} {par.currency} for the gasoline and CO2 that it "
+        f"saves, and the cheapest power for it costs {power[best]:,.2f}."
+    )
+    if earned[best] <= power[best]:
+        return text
+    others = {
+        "the plants": par.plant_cost_per_mw > 0,
+        "the allowance for adverse prices": bool(model.budget),
+        "the later years, in which a plant must still run": best < len(earned) - 1,
+        "supplying every zone alike": par.uniform_penetration and len(inputs.zones) > 1,
+        "trucks": len(inputs.routes) > 0,
+    }
+    named = [name for name, counts in others.items() if counts]
+    return f"{text} The other costs outweigh that margin: {'; '.join(named)}." if named else text

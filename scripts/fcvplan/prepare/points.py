@@ -1,0 +1,111 @@
+"""The grid's numbers at each operating point, which is one period of one year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.prepare.inputs import Inputs
+from fcvplan.prepare.islands import islands
+from fcvplan.prepare.losses import block_ends
+
+POINT = ["period", "year"]
+
+
+@dataclass(frozen=True)
+class Points:
+    """Every point has every member of the grid. One that is absent there has limits of zero.
+
+    Each of `numbers` has a row for each point, and a column for each member.
+    """
+
+    keys: pd.DataFrame
+    zones: list[str]
+    generators: list[tuple[str, str]]
+    interties: list[str]
+    corridors: dict[str, tuple[str, str]]
+    loss_blocks: list[tuple[str, int]]
+    numbers: dict[str, np.ndarray]
+
+
+def operating_points(inputs: Inputs) -> Points:
+    keys = inputs.years[["year", "discount"]].merge(inputs.periods, how="cross")
+    zones = inputs.zones.zone.tolist()
+    units = inputs.generation.assign(
+        at_internal_price=inputs.generation.cost_per_mwh.isna(),
+        cost_per_mwh=inputs.generation.cost_per_mwh.fillna(0),
+    )
+    lines = inputs.corridors.fillna({"forward_mw": np.inf, "reverse_mw": np.inf})
+    ends = lines.drop_duplicates("corridor")
+
+    generators, unit_numbers = _spread(
+        units,
+        keys,
+        ["zone", "technology"],
+        ["minimum_mw", "capacity_mw", "co2_t_per_mwh", "cost_per_mwh", "at_internal_price"],
+    )
+    interties, tie_numbers = _spread(
+        inputs.interties,
+        keys,
+        ["zone"],
+        ["import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"],
+    )
+    _, line_numbers = _spread(lines, keys, ["corridor"], ["mw_per_rad", "forward_mw", "reverse_mw"])
+    blocks, block_numbers = _spread(
+        _loss_blocks(lines),
+        keys,
+        ["corridor", "block"],
+        ["block_mw", "block_start_mw", "loss_per_mw"],
+    )
+    demanded, demand = _spread(inputs.demand, keys, ["zone"], ["demand_mw"])
+    numbers = {
+        "hours": keys[["hours_per_year"]].to_numpy(float),
+        "discount": keys[["discount"]].to_numpy(float),
+        "demand_mw": demand["demand_mw"][:, pd.Index(demanded).get_indexer(zones)],
+        "most_angle_rad": _most_angles(zones, lines, keys),
+        **unit_numbers,
+        **tie_numbers,
+        **line_numbers,
+        **block_numbers,
+    }
+    corridors = {row.corridor: (row.from_zone, row.to_zone) for row in ends.itertuples()}
+    return Points(keys[POINT], zones, generators, interties, corridors, blocks, numbers)
+
+
+def _spread(
+    table: pd.DataFrame, keys: pd.DataFrame, member: list[str], columns: list[str]
+) -> tuple[list, dict[str, np.ndarray]]:
+    """A table's members, and each of its `columns` by point and member."""
+    members = table.set_index(member).index.unique()
+    rows = table.merge(keys[POINT].reset_index(names="point"))
+    spread = np.zeros((len(columns), len(keys), len(members)))
+    places = members.get_indexer(rows.set_index(member).index)
+    spread[:, rows.point.to_numpy(int), places] = rows[columns].to_numpy(float).T
+    return members.tolist(), dict(zip(columns, spread, strict=True))
+
+
+def _loss_blocks(lines: pd.DataFrame) -> pd.DataFrame:
+    """(30), (31): a MW in a block loses the slope of the straight line across it."""
+    lines = lines[lines.groupby("corridor").loss_per_mw2.transform("max") > 0]
+    shape = ["span_mw", "block_mw", "block_widening"]
+    rows = [
+        (*key, block, start, end)
+        for key in lines[shape].drop_duplicates().itertuples(index=False)
+        for ends in [block_ends(*key)]
+        for block, (start, end) in enumerate(zip(ends, ends[1:], strict=False), start=1)
+    ]
+    shapes = pd.DataFrame(rows, columns=[*shape, "block", "block_start_mw", "end_mw"], dtype=float)
+    blocks = lines.merge(shapes.astype({"block": int})).sort_values(["corridor", "block"])
+    return blocks.assign(
+        block_mw=blocks.end_mw - blocks.block_start_mw,
+        loss_per_mw=blocks.loss_per_mw2 * (blocks.block_start_mw + blocks.end_mw),
+    )
+
+
+def _most_angles(zones: list[str], lines: pd.DataFrame, keys: pd.DataFrame) -> np.ndarray:
+    """Zero for one zone of each island, and no limit for the others."""
+    most = np.zeros((len(keys), len(zones)))
+    for year, rows in lines.groupby("year"):
+        island = islands(zones, zip(rows.from_zone, rows.to_zone, strict=True))
+        most[keys.year == year] = [0 if zone == min(island[zone]) else np.inf for zone in zones]
+    return most

@@ -1,0 +1,214 @@
+"""Solve one problem under many changes, each from its neighbour's bases, cuts and trucks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fcvplan.errors import SolveError
+from fcvplan.solver.line import Line, concave_bounds
+from fcvplan.solver.problem import NO_SOLUTION, Change, Problem, Solution
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import INFEASIBLE, OPTIMAL, SEARCH_LIMIT, Settings, status_of
+
+# Cuts on a block are lost when its costs move, so up to this many rows of such blocks are held.
+_HELD_ROWS = 25_000
+
+
+@dataclass
+class Draw:
+    """A draw's best plan so far and its bound. `score` is what the caller keeps of the plan."""
+
+    index: int
+    bound: float = -np.inf
+    baseline: float = -np.inf
+    value: float = np.inf
+    status: str | None = None
+    method: str = "relaxation"
+    score: Any = None
+    trucks: np.ndarray | None = None
+    searched: bool = False
+
+
+def solve_draws(
+    problem: Problem,
+    changes: Change,
+    settings: Settings,
+    score: Callable[[int, Solution], Any],
+    progress: Callable[[int], None],
+) -> list[Draw]:
+    """`changes` has a first axis of draws, with neighbours side by side."""
+    return _Batch(problem, changes, settings, score, progress).run()
+
+
+class _Batch:
+    def __init__(
+        self,
+        problem: Problem,
+        changes: Change,
+        settings: Settings,
+        score: Callable[[int, Solution], Any],
+        progress: Callable[[int], None],
+    ) -> None:
+        self.problem, self.changes, self.score, self.progress = problem, changes, score, progress
+        self.draws = [Draw(index) for index in range(len(changes.costs))]
+        held = np.isin(np.arange(len(problem.blocks)), changes.blocks)
+        self.search = Search(
+            problem, settings, held=held & (held.sum() * problem.blocks.height <= _HELD_ROWS)
+        )
+        self.patterns, self.line = self.search.patterns, Line.of(changes)
+
+    def run(self) -> list[Draw]:
+        self._relax()
+        if not self.search.settings.direct:
+            for draw in self._open():
+                self._search(draw, prove=True)
+            return self.draws
+        for draw in self._open():
+            if draw.status is None and draw.value == np.inf:
+                self._search(draw, prove=False)
+        searches = self.search.settings.searches(self.problem.master.height)
+        while (waiting := self._close_by_bounds()) and searches > 0:
+            self._search(max(waiting, key=self._excess), prove=True)
+            searches -= 1
+        for draw in waiting:
+            draw.status = SEARCH_LIMIT
+        return self.draws
+
+    def _open(self) -> list[Draw]:
+        return [draw for draw in self.draws if draw.status is None]
+
+    def _select(self, draw: Draw) -> None:
+        self.patterns.begin()
+        self.patterns.master.forget()
+        self.patterns.master.change(self.changes[draw.index])
+        self.search.baseline = draw.baseline
+
+    def _each(
+        self, draws: Sequence[Draw], solve: Callable[[], Solution]
+    ) -> Iterator[tuple[Draw, Solution, float]]:
+        """Each draw's solution of a linear program, and how far above its bound that is."""
+
+        def solved(index: int) -> tuple[Solution, float]:
+            self._select(self.draws[index])
+            try:
+                solution = solve()
+            except SolveError:
+                return NO_SOLUTION, np.inf  # a search will say why
+            return (
+                solution,
+                0.0 if solution is NO_SOLUTION else solution.value - self.patterns.master.bound,
+            )
+
+        indices = [draw.index for draw in draws]
+        found = (
+            self.line.solve(indices, solved) if self.line else ((i, *solved(i)) for i in indices)
+        )
+        return ((self.draws[index], solution, slack) for index, solution, slack in found)
+
+    def _relax(self) -> None:
+        self._find_baselines(self.draws[:1])
+        for draw in self.draws:
+            draw.baseline = self.draws[0].baseline
+        checked, fine, done = NO_SOLUTION.x, False, 0
+        for draw, relaxed, slack in self._each(self.draws, self._relaxed):
+            if relaxed is NO_SOLUTION:
+                draw.status = INFEASIBLE if slack == 0 else None
+                continue
+            draw.bound = relaxed.value - slack
+            if relaxed.x is not checked:
+                checked, fine = relaxed.x, self._is_plan(relaxed)
+            if fine and self.search.settings.direct:
+                self._keep(draw, relaxed, "relaxation")
+                draw.status, done = OPTIMAL, done + 1
+                self.progress(done)
+        if self.changes.blocks.size:
+            self._find_baselines(self._open())
+
+    def _relaxed(self) -> Solution:
+        relaxed = self.patterns.relax()
+        true = (
+            self.patterns.true(relaxed)
+            if relaxed is not NO_SOLUTION and self.patterns.is_whole(relaxed.x)
+            else relaxed
+        )
+        return true if true.value <= relaxed.value + 1e-6 else relaxed
+
+    def _is_plan(self, solution: Solution) -> bool:
+        every = np.arange(len(solution.y))
+        return (
+            self.patterns.is_whole(solution.x)
+            and not self.problem.curves.missed(solution.y, every).any()
+        )
+
+    def _find_baselines(self, draws: Sequence[Draw]) -> None:
+        """Relaxed, the cost of the baseline can only understate the gap that is allowed."""
+        none = np.zeros(len(self.problem.optional))
+        with self.patterns.master.holding(self.problem.optional, none, none):
+            for draw, solution, slack in self._each(draws, self.patterns.relax):
+                draw.baseline = -np.inf if solution is NO_SOLUTION else solution.value - slack
+
+    def _search(self, draw: Draw, prove: bool) -> None:
+        self._select(draw)
+        before = self.draws[max(draw.index - 1, 0)].trucks
+        start = before if draw.trucks is None else draw.trucks
+        try:
+            result = self.search.run(
+                bound=draw.bound, start=start if self.search.settings.direct else None, prove=prove
+            )
+        except SolveError as error:
+            if draw.value == np.inf:
+                draw.status = status_of(error)
+            else:
+                draw.status = SEARCH_LIMIT
+            return
+        better = result.solution.value < draw.value - 1e-6
+        self._keep(draw, result.solution, "search" if self.search.settings.direct else "plain")
+        draw.bound, draw.trucks = result.bound, result.solution.x
+        if prove or result.status == OPTIMAL:
+            draw.status = result.status
+        if better and self.search.settings.direct:
+            for neighbours in (self.draws[draw.index + 1 :], self.draws[: draw.index][::-1]):
+                self._share(draw, neighbours)
+        self.progress(len(self.draws) - len(self._open()))
+
+    def _share(self, source: Draw, neighbours: list[Draw]) -> None:
+        """Try a draw's trucks on one neighbour after another, for as long as they serve."""
+        assert source.trucks is not None
+        trucks, serves = source.trucks, max(self._excess(source) + 0.25, 0.9)
+        for draw in neighbours:
+            if draw.status is not None and draw.method != "shared_trucks":
+                return
+            self._select(draw)
+            try:
+                solution = self.patterns.solve(trucks)
+            except SolveError:
+                return
+            excess = (solution.value - draw.bound) / self.search.allowed_gap(solution.value)
+            if solution.value >= draw.value - 1e-6 or (draw.value == np.inf and excess > serves):
+                return
+            self._keep(draw, solution, "shared_trucks")
+            draw.trucks = trucks
+
+    def _excess(self, draw: Draw) -> float:
+        """Its gap, over the gap that it is allowed."""
+        self.search.baseline = draw.baseline
+        return (draw.value - draw.bound) / self.search.allowed_gap(draw.value)
+
+    def _close_by_bounds(self) -> list[Draw]:
+        bounds = np.array([draw.bound for draw in self.draws])
+        if self.line and np.isfinite(bounds).all():
+            bounds = concave_bounds(self.line.positions, bounds)
+        for draw, bound in zip(self.draws, bounds.tolist(), strict=True):
+            draw.bound = bound
+            if draw.value < np.inf and self._excess(draw) <= 1:
+                draw.status = OPTIMAL
+        return self._open()
+
+    def _keep(self, draw: Draw, solution: Solution, method: str) -> None:
+        draw.value, draw.method, draw.score = (
+            solution.value,
+            method,
+            self.score(draw.index, solution),
+        )

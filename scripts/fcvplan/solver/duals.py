@@ -1,0 +1,70 @@
+"""How a solution's cost moves with each bound, with its whole numbers held."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fcvplan.solver.master import Master
+from fcvplan.solver.milp import solve_milp
+from fcvplan.solver.problem import NO_SOLUTION, Problem, Solution
+from fcvplan.solver.program import Program, Status, failure
+from fcvplan.solver.search import Search
+
+
+@dataclass(frozen=True)
+class Duals:
+    """Of the master's rows and columns, and of each block's."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    block_rows: np.ndarray
+    block_columns: np.ndarray
+
+
+def duals_at(problem: Problem, solution: Solution | None, search: Search) -> Duals:
+    """`search` found the solution, on the same grid. With no solution, of the relaxation."""
+    needed, stack = search.patterns.needed, problem.blocks
+    exact = (needed | search.patterns.master.exact) & (solution is not None)
+    master = Master(problem, search.patterns.master, np.zeros(len(stack), bool), exact)
+    if solution is not None:
+        _hold(master, problem, solution)
+    found = master.solve(lambda value: search.allowed_gap(np.inf) / 100)
+    if found is NO_SOLUTION or master.program.solve(master.clock) == np.inf:
+        raise failure(Status.kUnknown)
+    rows, columns, own = master.program.row_duals(), master.program.column_duals(), problem.master
+    block_rows, block_columns = np.zeros(stack.row_lower.shape), np.zeros(stack.costs.shape)
+    held = master.held
+    block_rows[held] = rows[own.height :][: held.sum() * stack.height].reshape(-1, stack.height)
+    block_columns[held] = columns[master.layout.held_columns[held]]
+
+    # A plan often sits on a kink of a block's cost, where the block alone has many duals. Those
+    # that agree with the master come from letting its links move a little, at the master's prices.
+    prices, links, before = master.link_prices(), found.x[stack.links], None
+    for block in np.flatnonzero(~held).tolist():
+        alone, size = stack[block : block + 1].alone(), links.shape[1]
+        alone.costs[:size] = -prices[block]
+        program = Program(alone.with_bounds(np.arange(size), links[block] - 1, links[block] + 1))
+        if before:
+            program.start_from(before)
+        program.solve(master.clock)
+        block_rows[block], block_columns[block] = program.row_duals(), program.column_duals()[size:]
+        before = program
+    return Duals(rows[: own.height], columns[: own.width], block_rows, block_columns)
+
+
+def _hold(master: Master, problem: Problem, solution: Solution) -> None:
+    linear, own, loads = master.linear(), problem.master, problem.trucks.loads.ravel()
+    x = master.columns_of(solution)
+    if master.exact.any():
+        # The binaries are whatever lets the held blocks be as they are.
+        free = linear.whole & (np.arange(linear.width) >= own.width)
+        near = linear.around(x, free)
+        near = replace(near, row_lower=near.row_lower - 1e-4, row_upper=near.row_upper + 1e-4)
+        binaries = solve_milp(near, master.clock, 1.0).x
+        if binaries is None:
+            raise failure(Status.kUnknown)
+        x[free] = binaries
+    whole = np.flatnonzero(linear.whole)
+    master.program.set_bounds(whole, x[whole].round(), x[whole].round())
+    used = x[problem.trucks.counts.ravel()] > 0.5
+    master.program.set_bounds(loads, own.floor[loads] * used, own.upper[loads])

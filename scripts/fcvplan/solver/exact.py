@@ -1,0 +1,60 @@
+"""Make a solution's blocks keep to their curves, with the master's columns as they are."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fcvplan.solver.blocks import Blocks
+from fcvplan.solver.milp import solve_milp
+from fcvplan.solver.problem import NO_SOLUTION, Curves, Solution
+from fcvplan.solver.settings import Clock
+
+_GAP = 1e-7
+
+
+@dataclass(frozen=True)
+class Mended:
+    """`binaries` says, by block and curve, where they were needed.
+
+    Each block's true cost at these links is at least `lift` above its relaxed cost.
+    """
+
+    solution: Solution
+    binaries: np.ndarray
+    lift: np.ndarray
+
+
+def mend(
+    solution: Solution, blocks: Blocks, curves: Curves, clock: Clock, nodes: int | None
+) -> Mended:
+    every, links = np.arange(len(solution.y)), solution.x[blocks.stack.links]
+    missed, lift = curves.missed(solution.y, every), np.zeros(len(every))
+    if not (wrong := np.asarray(missed.any(axis=1))).any():
+        return Mended(solution, missed, lift)
+    # Where power is free, leaving a curve is only a tie, and needs no binaries.
+    blocks.solve(links, wrong, clock)
+    blocks.break_ties(wrong, curves.heights, clock)
+    y = np.where(wrong[:, None], blocks.y, solution.y)
+    binaries = curves.missed(y, every)
+    for block in np.flatnonzero(binaries.any(axis=1)).tolist():
+        alone = blocks.stack[block : block + 1].alone()
+        size = links.shape[1]
+        own = size + np.arange(y.shape[1])
+        linear = alone.with_bounds(np.arange(size), links[block], links[block])
+        new = binaries[block].copy()
+        while new.any():
+            for curve in np.flatnonzero(new).tolist():
+                linear = linear.with_stack(
+                    replace(curves.binaries(curve)[block : block + 1], links=own[None])
+                )
+            found = solve_milp(linear, clock, _GAP, nodes=nodes)
+            lift[block] = found.bound - blocks.cost[block]
+            if found.x is None:
+                return Mended(NO_SOLUTION, binaries, lift)
+            y[block] = found.x[own]
+            new = (
+                curves.missed(y[block : block + 1], every[block : block + 1])[0] & ~binaries[block]
+            )
+            binaries[block] |= new
+    extra = (blocks.stack.costs * (y - solution.y)).sum()
+    return Mended(Solution(solution.value + extra, solution.x, y), binaries, lift)

@@ -1,0 +1,198 @@
+"""The linear relaxation, by Benders decomposition.
+
+The master holds some blocks whole. For each of the others it has one column, an estimate of the
+block's cost, which cuts raise until it is true.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fcvplan.errors import InfeasibleError
+from fcvplan.solver.blocks import Blocks
+from fcvplan.solver.cuts import Cuts
+from fcvplan.solver.layout import Layout
+from fcvplan.solver.linear import Linear
+from fcvplan.solver.problem import NO_SOLUTION, Change, Problem, Solution
+from fcvplan.solver.program import Status, failure
+from fcvplan.solver.settings import Clock
+from fcvplan.solver.sifting import Sifted
+
+_EXACT = 3e-7
+# Cuts that do not bind are dropped once there are this many for each block.
+_MOST_CUTS = 8
+# After the rounds that this many rows of blocks come to, a solve settles for its tolerance.
+_PATIENCE_ROWS = 200_000
+_MOST_ROUNDS = 2000
+
+
+class Master:
+    """Holds the blocks in `held`, and those that have a curve in `exact`.
+
+    A master `like` this one gives it its cuts and bases, wherever they still hold.
+    """
+
+    def __init__(
+        self, problem: Problem, like: "Master | None", held: np.ndarray, exact: np.ndarray
+    ) -> None:
+        stack = problem.blocks
+        self._problem, self.exact, self.held = problem, exact, held | exact.any(axis=1)
+        self.clock: Clock = like.clock if like else Clock()
+        self.bound = -np.inf
+        same = stack.same_as(like.blocks.stack) if like else np.zeros(len(stack), bool)
+        self.blocks: Blocks = like.blocks if like and same.all() else Blocks(stack)
+        self._origins = self._first_costs()
+        self.layout = Layout.of(problem, self.held, exact, self._origins)
+        self.program: Sifted = Sifted(
+            self.layout.linear, problem.trucks, like.program if like else None
+        )
+        self._cuts, self.cuts_made = Cuts.none(stack.links.shape[1]), 0
+        if like and same.any():
+            self._add(like._cuts[(same & ~self.held)[like._cuts.block]])
+            self.program.start_from(like.program)
+
+    def _first_costs(self) -> np.ndarray:
+        """Estimates are counted from a fair guess, which keeps the master's numbers small."""
+        solved = ~np.isnan(self.blocks.asked).any(axis=1)
+        return np.where(solved, self.blocks.cost, self.blocks.stack.least_costs())
+
+    @property
+    def problem(self) -> Problem:
+        """As changes and new bounds have left it."""
+        own = self.program.linear.part(
+            slice(self._problem.master.width), slice(self._problem.master.height)
+        )
+        if self._problem.aim:
+            own = replace(own, costs=self._problem.master.costs)
+        return replace(self._problem, master=own, blocks=self.blocks.stack)
+
+    def linear(self) -> Linear:
+        """The master with its cuts. Its value plus the layout's offset is a lower bound."""
+        return self.program.linear.with_rows(*self._rows(self._cuts))
+
+    def change(self, change: Change) -> None:
+        held = self.held[change.blocks]
+        columns = self.layout.held_columns[np.ix_(change.blocks[held], change.block_columns)]
+        self.program.set_costs(
+            np.append(change.cost_columns, columns),
+            np.append(change.costs, change.block_costs[held]),
+        )
+        self.program.set_entries(change.entry_rows, change.entry_columns, change.entries)
+        self.program.set_row_limits(change.limit_rows, change.limits)
+        if change.blocks.size:
+            self.blocks.set_costs(change.blocks, change.block_columns, change.block_costs)
+        if (cut := change.blocks[~held]).size:
+            self._drop(np.isin(self._cuts.block, cut) & self._cuts.on_cost)
+            least = self.blocks.stack[cut].least_costs() - self._origins[cut]
+            self.program.set_bounds(self.layout.estimates[cut], least, np.full(len(cut), np.inf))
+
+    @contextmanager
+    def holding(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Iterator[None]:
+        before = self.program.linear.lower[columns], self.program.linear.upper[columns]
+        self.program.set_bounds(columns, lower, upper)
+        try:
+            yield
+        finally:
+            self.program.set_bounds(columns, *before)
+
+    def solve(
+        self, tolerance: Callable[[float], float], inside: Solution = NO_SOLUTION
+    ) -> Solution:
+        """The relaxation's optimum. Sets `bound`, which holds even if time runs out.
+
+        On a large grid the value may be its `tolerance` above the bound. Cuts that are taken
+        halfway to a good solution tell more than those at the master's own: give one as `inside`.
+        """
+        patience = _PATIENCE_ROWS // self.blocks.stack.row_lower.size
+        self.bound, before = -np.inf, None
+        for rounds in range(_MOST_ROUNDS):
+            self.bound = self.program.solve(self.clock) + self.layout.offset
+            if self.bound == np.inf:
+                return NO_SOLUTION
+            x, made = self.program.solution(), self.cuts_made
+            try:
+                if inside is not NO_SOLUTION and inside.value - self.bound > tolerance(
+                    inside.value
+                ):
+                    halfway = self._checked((x + self.columns_of(inside)) / 2)
+                    inside = min(inside, halfway, key=lambda solution: solution.value)
+                    if self.cuts_made > made:
+                        continue
+                inside, found = NO_SOLUTION, self._checked(x)
+            except InfeasibleError:
+                self.bound = np.inf
+                return NO_SOLUTION
+            near = rounds >= patience and found.value - self.bound <= tolerance(found.value)
+            # A cut that moves nothing is within HiGHS's own tolerance.
+            stuck = before is not None and (x == before).all()
+            if found is not NO_SOLUTION and (
+                self.cuts_made == made or stuck or (near and not self._problem.aim)
+            ):
+                return found
+            if stuck:
+                break
+            before = x
+        raise failure(Status.kIterationLimit)
+
+    def columns_of(self, solution: Solution) -> np.ndarray:
+        """A solution in all this master's columns, with any binaries at zero."""
+        layout, x = self.layout, np.zeros(self.layout.linear.width)
+        x[: len(solution.x)], x[layout.held_columns[self.held]] = solution.x, solution.y[self.held]
+        costs = (self.blocks.stack.costs * solution.y).sum(axis=1) - self._origins
+        x[layout.estimates[~self.held]] = costs[~self.held]
+        return x
+
+    def _checked(self, x: np.ndarray) -> Solution:
+        """Solve the blocks at `x`, and add a cut for each that costs more than its estimate."""
+        blocks, layout, cut = self.blocks, self.layout, np.flatnonzero(~self.held)
+        blocks.solve(x[blocks.stack.links], ~self.held, self.clock)
+        under = blocks.cost[cut] - self._origins[cut] - x[layout.estimates[cut]]
+        dear, short = (
+            cut[under > _EXACT + 1e-12 * np.abs(blocks.cost[cut])],
+            cut[blocks.short[cut] > 0],
+        )
+        if dear.size or short.size:
+            self._add(Cuts.of(blocks, dear, short))
+        if short.size:
+            return NO_SOLUTION
+        y = blocks.y.copy()
+        y[self.held] = x[layout.held_columns[self.held]]
+        value = self.program.linear.costs @ x + under.sum() + layout.offset
+        return Solution(float(value), x[: self._problem.master.width], y)
+
+    def link_prices(self) -> np.ndarray:
+        """The blocks' slopes that agree with the master's duals: a mix of their cuts' slopes."""
+        weights = self.program.row_duals()[self.layout.linear.height :]
+        prices = np.zeros(self.blocks.stack.links.shape)
+        np.add.at(prices, self._cuts.block, weights[:, None] * self._cuts.slopes)
+        return prices
+
+    def forget(self) -> None:
+        """Keep a master that is solved many times small."""
+        most = _MOST_CUTS * len(self.held)
+        if (
+            len(self._cuts) > most
+            and self.bound < np.inf
+            and self.program.solve(self.clock) < np.inf
+        ):
+            matrix, least, _ = self._rows(self._cuts)
+            slack = matrix @ self.program.solution() - least
+            self._drop(slack > max(np.partition(slack, most // 2)[most // 2], _EXACT))
+
+    def _rows(self, cuts: Cuts) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        layout = self.layout
+        return cuts.rows(
+            self.blocks.stack.links, layout.estimates, self._origins, layout.linear.width
+        )
+
+    def _add(self, cuts: Cuts) -> None:
+        self.program.add_rows(*self._rows(cuts))
+        self._cuts += cuts
+        self.cuts_made += len(cuts)
+
+    def _drop(self, dropped: np.ndarray) -> None:
+        self.program.delete_added_rows(dropped)
+        self._cuts = self._cuts[~dropped]

@@ -1,0 +1,182 @@
+"""Hand a program to any solver that Pyomo knows."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.core.expr import LinearExpression
+
+from fcvplan.errors import SolveError
+from fcvplan.solver.linear import Linear
+from fcvplan.solver.milp import Found
+from fcvplan.solver.settings import OPTIMAL, TIME_LIMIT, UNPROVEN, Clock
+
+# Pyomo's older interfaces have no common name for the gaps, absolute and relative.
+_GAP_OPTIONS = {
+    "cbc": ("allowableGap", "ratioGap"),
+    "cplex": ("mip_tolerances_absmipgap", "mip_tolerances_mipgap"),
+    "glpk": (None, "mipgap"),
+    "gurobi": ("MIPGapAbs", "MIPGap"),
+    "highs": ("mip_abs_gap", "mip_rel_gap"),
+    "scip": ("limits/absgap", "limits/gap"),
+    "xpress": ("mipabsstop", "miprelstop"),
+}
+# These give their bound to a few digits or not at all. What they prove is the gap asked for.
+_NO_BOUND = ("cbc", "glpk")
+
+
+def as_pyomo(linear: Linear, constant: float = 0.0) -> pyo.ConcreteModel:
+    """The columns are `x`, and the rows `row`. One that has no bounds is left out."""
+    m = pyo.ConcreteModel(name="fcvplan")
+    m.x = pyo.Var(
+        range(linear.width),
+        bounds=lambda _, j: (_finite(linear.lower[j]), _finite(linear.upper[j])),
+        within=lambda _, j: pyo.Integers if linear.whole[j] else pyo.Reals,
+    )
+    x, matrix = list(m.x.values()), linear.matrix
+
+    def total(entries: np.ndarray, columns: np.ndarray) -> Any:
+        return LinearExpression(
+            [a * x[j] for a, j in zip(entries.tolist(), columns.tolist(), strict=True)]
+        )
+
+    def row(_: pyo.ConcreteModel, i: int) -> Any:
+        lower, upper = _finite(linear.row_lower[i]), _finite(linear.row_upper[i])
+        own = slice(matrix.indptr[i], matrix.indptr[i + 1])
+        if lower is upper is None:
+            return pyo.Constraint.Skip
+        body = total(matrix.data[own], matrix.indices[own]) if own.stop > own.start else 0 * x[0]
+        return (body, lower) if lower == upper else (lower, body, upper)
+
+    m.row = pyo.Constraint(range(linear.height), rule=row)
+    costed = np.flatnonzero(linear.costs)
+    m.objective = pyo.Objective(expr=total(linear.costs[costed], costed) + float(constant))
+    return m
+
+
+def solve_elsewhere(
+    linear: Linear,
+    name: str,
+    clock: Clock,
+    *,
+    origin: float,
+    gap: float,
+    share: float,
+    least: float,
+) -> Found:
+    """Stop within `gap`, or `share` of the value's distance from `origin`.
+
+    No solution's value is under `least`.
+    """
+    import pyomo.environ  # noqa: F401 (it registers the solvers, and is slow to load)
+    from pyomo.contrib.solver.common.factory import SolverFactory
+
+    m = as_pyomo(linear, -origin)
+    if name in SolverFactory:
+        status, bound, has_plan = _current_interface(m, name, clock, gap, share)
+    else:
+        status, bound, has_plan = _older_interface(m, name, clock, gap, share, abs(least - origin))
+    unused = np.clip(0.0, linear.lower, linear.upper)
+    x = np.array([unused[j] if v.value is None else v.value for j, v in m.x.items()])
+    known = bound is not None and not math.isnan(bound)
+    return Found(x if has_plan else None, bound + origin if known else -np.inf, status)
+
+
+def _current_interface(
+    m: pyo.ConcreteModel, name: str, clock: Clock, gap: float, share: float
+) -> tuple[str, Any, bool]:
+    from pyomo.contrib.solver.common.factory import SolverFactory
+    from pyomo.contrib.solver.common.results import TerminationCondition as Ended
+
+    solver = SolverFactory(name)
+    if not solver.available():
+        raise _not_installed(name)
+    if "abs_gap" not in solver.config:
+        raise SolveError(f"The solver '{name}' cannot keep trucks whole. Choose 'highs'.")
+    results = solver.solve(
+        m,
+        abs_gap=gap,
+        rel_gap=share,
+        time_limit=clock.share_s(),
+        threads=1,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+    )
+    ended = results.termination_condition
+    if ended in (Ended.provenInfeasible, Ended.infeasibleOrUnbounded):
+        return OPTIMAL, np.inf, False
+    statuses = {
+        Ended.convergenceCriteriaSatisfied: OPTIMAL,
+        Ended.maxTimeLimit: TIME_LIMIT,
+        Ended.iterationLimit: UNPROVEN,
+        Ended.interrupted: UNPROVEN,
+    }
+    if ended not in statuses:
+        raise _failed(name, ended.name)
+    if has_plan := results.incumbent_objective is not None:
+        results.solution_loader.load_vars()
+    return statuses[ended], results.objective_bound, has_plan
+
+
+def _older_interface(
+    m: pyo.ConcreteModel, name: str, clock: Clock, gap: float, share: float, largest: float
+) -> tuple[str, Any, bool]:
+    from pyomo.common.errors import ApplicationError
+    from pyomo.opt import SolverFactory, SolverStatus
+    from pyomo.opt import TerminationCondition as Ended
+
+    if name not in SolverFactory or not (solver := SolverFactory(name)).available(False):
+        raise _not_installed(name)
+    kind = next((kind for kind in _GAP_OPTIONS if kind in name), None)
+    absolute, relative = _GAP_OPTIONS.get(kind or "", (None, None))
+    if not absolute:
+        gap, share = 0.0, max(share, min(gap / (largest or 1), 0.1))
+    options = {key: value for key, value in ((absolute, gap), (relative, share)) if key}
+    limit_s = math.ceil(clock.share_s())
+    try:
+        results = solver.solve(m, options=options, timelimit=limit_s, load_solutions=False)
+    except ApplicationError as error:
+        raise _failed(name, error) from None
+    ended, log = results.solver.termination_condition, getattr(solver, "_log", None) or ""
+    if ended in (Ended.infeasible, Ended.infeasibleOrUnbounded) or "HAS NO PRIMAL FEASIBLE" in log:
+        return OPTIMAL, np.inf, False
+    # GLPK calls a plan that meets the gap `feasible`, as it does one that ran out of time.
+    if ended == Ended.optimal or "GAP TOLERANCE REACHED" in log:
+        status = OPTIMAL
+    elif ended in (Ended.maxTimeLimit, Ended.intermediateNonInteger) or re.search(
+        "TIME LIMIT", log
+    ):
+        status = TIME_LIMIT
+    elif ended in (Ended.feasible, Ended.maxIterations, Ended.maxEvaluations, Ended.other):
+        status = UNPROVEN
+    else:
+        raise _failed(name, ended)
+    if has_plan := len(results.solution) > 0 and ended != Ended.intermediateNonInteger:
+        results.solver.status = SolverStatus.ok  # or Pyomo prints a warning of its own
+        m.solutions.load_from(results)
+    if kind not in _NO_BOUND:
+        return status, results.problem.lower_bound, has_plan
+    if status != OPTIMAL or not has_plan:
+        return status, None, has_plan
+    value = pyo.value(m.objective)
+    return status, value - max(gap, share * abs(value) / (1 - share)), True
+
+
+def _finite(bound: float) -> float | None:
+    return float(bound) if math.isfinite(bound) else None
+
+
+def _not_installed(name: str) -> SolveError:
+    return SolveError(
+        f"The solver '{name}' is not installed, or Pyomo does not know it. "
+        "Install it and put it on the PATH, or choose 'highs'."
+    )
+
+
+def _failed(name: str, reason: object) -> SolveError:
+    return SolveError(
+        f"The solver '{name}' failed ({reason}). That does not mean that the case has no plan. "
+        "Try 'highs'."
+    )
