@@ -18,6 +18,7 @@ rule check_case:
         runtime=10,
     params:
         settings=lambda wildcards: plain(**study.sources[wildcards.variant]),
+        unread=lambda wildcards: study.unread_files(wildcards.variant),
     script:
         "../scripts/check_case.py"
 

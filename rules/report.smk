@@ -131,6 +131,7 @@ rule report:
         inputs=study.inputs(),
         tables=[study.table(name) for name in study.tables],
         figures=figures(*FIGURES),
+        checked=expand(rules.check_case.output, variant=BASE),
         config=rules.record.output.config,
         record=rules.record.output.record,
     output:

@@ -125,7 +125,7 @@ def test_edited_code_reruns_whatever_its_date(study):
 def test_a_failed_run_leaves_no_old_result_and_mending_it_solves_nothing(study, file, fault):
     good, answer = (study / file).read_bytes(), (results(study) / "answer.txt").read_text()
     append(study / file, fault)
-    run_study(study, "--dry-run", code=int("abc" in fault or "seed" in fault))
+    run_study(study, "--dry-run", code=int("900" not in fault))
     assert vehicles(study) > 0
     run_study(study, by="snakemake", code=1)
     assert not [name for name in [*LATER, PLAN] if (results(study) / name).exists()]

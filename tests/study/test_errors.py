@@ -42,7 +42,7 @@ def test_a_fault_is_said_once(by, fault, tmp_path):
 @pytest.mark.parametrize("by", COMMANDS)
 @pytest.mark.parametrize("flags", [["--dry-run"], ["--quiet", "all"]], ids=lambda flags: flags[0])
 def test_a_dry_or_quiet_run_says_it_too(by, flags, tmp_path):
-    file, addition, message = FAULTS["parameter" if flags == ["--dry-run"] else "table"]
+    file, addition, message = FAULTS["table"]
     append(elm(tmp_path) / file, addition)
     assert message in run_study(tmp_path, *flags, by=by, code=1)
 

@@ -23,6 +23,9 @@ def test_progress_and_warnings_show_and_the_log_has_the_rest(tmp_path):
     assert set(rules_in(log)) == {"check_case", "prepare_inputs", "prepare"}
     assert "Warning: mine.csv" in log
 
+    (tmp_path / "case" / "mine.csv").unlink()
+    assert "Warning" not in run_study(tmp_path, "check")
+
 
 @slow
 def test_a_terminal_gets_one_bar_with_a_jobs_stage(tmp_path):

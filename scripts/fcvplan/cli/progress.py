@@ -70,8 +70,8 @@ class Display(logging.Handler):
             self.bar.update(self.task, description=name)
         elif event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
             # A cluster says here that it ended a job, which the job's own log cannot.
-            if cause := fields.get("rule_msg") if event == LogEvent.JOB_ERROR else text:
-                self._print(cause)
+            cause = fields.get("rule_msg") if event == LogEvent.JOB_ERROR else text
+            self._print(cause or f"A job of the rule {fields.get('rule_name')} failed.")
         elif record.levelno >= logging.WARNING:
             if not any(words in text for words in _CLOSING):
                 self._print(text)

@@ -24,6 +24,9 @@ A run that was stopped or killed goes on from where it was.
 Anything else goes to Snakemake, such as --dry-run, --configfile FILE or a target.
 See `snakemake --help`."""
 
+# With these options of Snakemake's, the user has chosen what to see.
+_OWN_OUTPUT = ("dryrun", "verbose", "quiet", "logger", "debug_dag", "show_failed_logs")
+
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     # With a prefix that nobody can type, argparse leaves every option for Snakemake.
@@ -85,7 +88,7 @@ def _snakemake(arguments: list[str], full_output: bool) -> int:
     try:
         parser, args = parse_args(arguments)
         _check_config_files(args)
-        as_asked = full_output or args.dryrun or args.verbose or args.quiet or args.logger
+        as_asked = full_output or any(getattr(args, option) for option in _OWN_OUTPUT)
         with nullcontext() if as_asked else showing_progress():
             succeeded = args_to_api(args, parser)
     except SystemExit as stop:

@@ -24,10 +24,12 @@ def attach_study(workflow: Any, config: Mapping[str, Any], root: Path) -> Study:
     """Exits with a message if the config or the case is too faulty to list the jobs."""
     make_python_safe_for_the_shell()
     put_first_for_jobs(root / "scripts")
+    dry = workflow.output_settings.dryrun
     try:
-        study = Study.planned(load_config(config, root))
+        # A dry run has no job to check the case.
+        study = Study.planned(load_config(config, root), whole=dry)
     except (FcvplanError, OSError) as error:
-        real = workflow.is_main_process and not workflow.output_settings.dryrun
+        real = workflow.is_main_process and not dry
         notes = withdraw(named_study(config, root)) if real else []
         sys.exit("\n".join([str(error), *notes]))
 

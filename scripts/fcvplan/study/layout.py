@@ -7,10 +7,12 @@ from glob import glob
 from pathlib import Path
 from typing import Any
 
-from fcvplan.case.load import Outline, case_files, read_outline, side_table_file
+from fcvplan.case.files import locate
+from fcvplan.case.load import Outline, case_files, load_case, read_outline, side_table_file
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.prepare.uncertain import coefficient_count, uncertain_parameters
 from fcvplan.robust.bounds import recommended_budget, swept_budgets
+from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import suggest
 from fcvplan.storage import file_name
 from fcvplan.study.config import BASE, Config
@@ -33,13 +35,15 @@ class Study:
     outlines: dict[str, Outline] = field(default_factory=dict)
 
     @classmethod
-    def planned(cls, config: Config) -> "Study":
-        """Read just enough of each case to list the jobs. Raises what the user must mend."""
+    def planned(cls, config: Config, whole: bool = False) -> "Study":
+        """Read each case `whole`, or just enough to list the jobs. Raises what must be mended."""
         study = cls(config)
         for variant, source in study.sources.items():
             # The importer's tables do not exist yet, and the outline does not need them.
             tables = {k: v for k, v in source["tables"].items() if v not in study.imported.values()}
             try:
+                if whole and not study.imported:
+                    load_case(**source)
                 study.outlines[variant] = read_outline(
                     source["path"], parameters=source["parameters"], tables=tables
                 )
@@ -149,6 +153,12 @@ class Study:
         source = self.sources[variant]
         made = [path for path in self.imported.values() if path in source["tables"].values()]
         return sorted({*map(str, case_files(source["path"], source["tables"])), *made})
+
+    def unread_files(self, variant: str) -> list[str]:
+        """The warnings of files that lie in a case and are none of its tables."""
+        faults, source = Faults(), self.sources[variant]
+        locate(source["path"], source["tables"], faults)
+        return list(faults.warnings)
 
     def side_table(self, name: str) -> list[str]:
         path = side_table_file(self.config["case"], name)
