@@ -4,6 +4,8 @@ A factor is a number, or an array with a row for each draw and a column for each
 for all years). Arrays here have the axes (draw, zone or period, year).
 """
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ HOURS_PER_YEAR = 8760
 DAYS_PER_YEAR = 365
 
 
+@lru_cache(maxsize=2)
 def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
     """Each family of coefficients, with a row for each key and a column for each draw."""
     par, years = inputs.parameters, inputs.years.year.tolist()
@@ -55,6 +58,7 @@ def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
     }
 
 
+@lru_cache(maxsize=2)
 def nominal(inputs: Inputs) -> dict[str, pd.Series]:
     """The coefficients of inputs that hold a single draw."""
     return {name: table[0].rename(name) for name, table in coefficients(inputs).items()}

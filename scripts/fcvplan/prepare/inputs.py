@@ -14,7 +14,7 @@ from fcvplan.prepare.losses import with_blocks
 from fcvplan.storage import PathLike, read_tables, write_parquet
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Inputs:
     """A case year by year. `factors` multiply uncertain parameters, by their names."""
 

@@ -26,7 +26,7 @@ _BRISK = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 1,
+    "mip_pscost_minreliable": 0,
 }
 
 

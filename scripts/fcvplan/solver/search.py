@@ -26,6 +26,8 @@ _ROUNDING = 1e-6
 _FEW_ROUTES = 100
 # A plan this many times its allowed gap from the bound is worth HiGHS's own hunt for a better.
 _WIDE = 2.8
+_LARGE_ROWS = 8000
+_RELAXING = "Solving with fractional trucks"
 
 
 class Search:
@@ -101,9 +103,10 @@ class Search:
         """Yields after each step, with the status that the search would end with there."""
         patterns, trucks = self.patterns, self.problem.trucks
         if start is not None:
+            self._stage = "Trying known trucks"
             self._try(start)
             yield NODE_LIMIT
-        self._stage = "Solving with fractional trucks"
+        self._stage = _RELAXING
         try:
             relaxed = patterns.relax(inside=self._best)
         finally:
@@ -119,10 +122,11 @@ class Search:
         if not patterns.is_whole(relaxed.x):
             self._stage = "Looking for whole trucks"
             roads = Roads.used_by(patterns.master.linear(), trucks, relaxed.x)
-            for way in WAYS if prove and trucks.counts.size > _FEW_ROUTES else WAYS[:1]:
+            many = prove and trucks.counts.size > _FEW_ROUTES and not self._is_large()
+            for way in WAYS if many else WAYS[:1]:
                 self._try(dive(roads, *way, self._clock))
                 yield NODE_LIMIT
-        if prove or self._best is NO_SOLUTION:
+        if self._best is NO_SOLUTION or (prove and not self._is_large()):
             yield from self._prove()
 
     def _prove(self) -> Iterator[str]:
@@ -183,6 +187,10 @@ class Search:
         )
         return found.on(linear, self.problem.master.width)
 
+    def _is_large(self) -> bool:
+        """Whether the usual effort ends with one dive, as a MILP's first node would take minutes."""
+        return self.settings.node_limit == AUTO and self.problem.master.height > _LARGE_ROWS
+
     def _knowledge(self) -> tuple[int, ...]:
         return self.patterns.master.cuts_made, self.patterns.needed.sum(), self._floored.sum()
 
@@ -213,6 +221,8 @@ class Search:
         text, unit = f"{self._clock.used_s:,.0f} s: {self._stage}.", self.problem.money_unit
         if self._best is not NO_SOLUTION and not self.problem.aim:
             text += f" The best plan so far costs {self._best.value * unit:,.0f}"
+            if self._stage == _RELAXING:
+                bound = self.patterns.master.bound
             gap = self._best.value - max(bound, self._bound)
             text += f", with a gap of {gap * unit:,.0f}." if gap < np.inf else "."
         log.info("%s", text)

@@ -28,20 +28,34 @@ class Stress:
 
 def stress_test(plans: Mapping[bool, Sequence[Plan]], stress: Stress, risk: float) -> pd.DataFrame:
     """A row for each plan with independent draws, and one with correlated prices."""
-    rows = [
-        {"generation_emissions": charged, **_test(plan, correlation, stress, risk)}
-        for charged, swept in sorted(plans.items())
-        for correlation in sorted({0.0, stress.price_correlation})
-        for plan in swept
-    ]
-    return pd.DataFrame(rows)
+    correlations = sorted({0.0, stress.price_correlation})
+    listed = [(charged, plan) for charged, swept in sorted(plans.items()) for plan in swept]
+    deviations = np.array([_deviations(plan) for _, plan in listed]).T
+    is_price = (listed[0][1].tables["exposure"].parameter != GASOLINE).to_numpy()
+    rows = []
+    for correlation in correlations:
+        # All plans meet the same draws.
+        extras = np.vstack([s @ deviations for s in _scaled(is_price, correlation, stress)])
+        for (charged, plan), extra in zip(listed, extras.T, strict=True):
+            rows.append(
+                {"generation_emissions": charged, **_test(plan, extra, correlation, stress, risk)}
+            )
+    return pd.DataFrame(rows).sort_values("generation_emissions", kind="stable", ignore_index=True)
 
 
-def _test(plan: Plan, correlation: float, stress: Stress, risk: float) -> dict[str, Any]:
-    exposure, budget = plan.tables["exposure"], plan.summary["budget"]
-    deviations = plan.summary["deviation"] * exposure.exposure.to_numpy()
-    is_price = (exposure.parameter != GASOLINE).to_numpy()
-    extra = np.concatenate([s @ deviations for s in _scaled(is_price, correlation, stress)])
+def _deviations(plan: Plan) -> np.ndarray:
+    return plan.summary["deviation"] * plan.tables["exposure"].exposure.to_numpy()
+
+
+def _test(
+    plan: Plan, extra: np.ndarray, correlation: float, stress: Stress, risk: float
+) -> dict[str, Any]:
+    """`extra` is what each draw adds to the plan's cost."""
+    exposure, budget, deviations = (
+        plan.tables["exposure"],
+        plan.summary["budget"],
+        _deviations(plan),
+    )
     # At a full budget the two sides can be the same sum, added up in another order.
     violations = int((extra > exposure.protection.sum() * (1 + 1e-12)).sum())
     covered = np.concatenate([[0], np.sort(np.abs(deviations[deviations != 0]))[::-1].cumsum()])
