@@ -1,7 +1,16 @@
 """The benchmark runs and counts what it should. Its times are not tested."""
 
+import re
+import subprocess
+import sys
+
+import pandas as pd
+
+from fcvplan import load_case
+from fcvplan.benchmark.grid import network
+from fcvplan.benchmark.study import compared
 from fcvplan.cli.main import main
-from helpers import CASES
+from helpers import CASES, ROOT
 
 
 def test_speed_and_scaling_solve_the_draws_that_they_claim(capsys):
@@ -10,3 +19,30 @@ def test_speed_and_scaling_solve_the_draws_that_they_claim(capsys):
     lines = [line for line in capsys.readouterr().out.splitlines() if " draws in " in line]
     assert [line.split(": ")[1].split()[0] for line in lines] == ["28", "14", "6", "60"]
     assert all(line.endswith(" 0 not proven optimal.") for line in lines)
+
+
+def test_the_generated_network_has_the_size_that_it_claims():
+    case = network(load_case(CASES / "trucks"), periods=16)
+    assert (len(case.zones), len(case.periods), len(case.demand)) == (73, 16, 73 * 16)
+    assert case.parameters.last_year - case.parameters.first_year == 19
+    assert len(case.corridors) >= 120
+
+
+def test_a_commit_that_is_not_there_is_explained(capsys):
+    assert main(["benchmark", "--against", "no-such-commit"]) == 1
+    assert "needs a clone that has that commit" in capsys.readouterr().err
+
+
+def test_plans_are_sorted_into_the_same_the_stopped_and_the_wrong():
+    then = pd.DataFrame({"status": "optimal", "objective": [0.0] * 3, "net_benefit": 1e6, "gap": 0})
+    now = then.assign(
+        status=["optimal", "node_limit", "optimal"], objective=[900, 1500, 1500], gap=2000
+    )
+    agreement, gaps = compared(then, now)
+    assert re.findall(r"\d+", agreement) == ["3", "1", "1", "1"]
+    assert "1 are not proven, with gaps of at most 0.20%" in gaps
+
+
+def test_it_loads_where_there_is_no_resource_module():
+    code = "import sys, psutil; sys.modules['resource'] = None; import fcvplan.benchmark.draws"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT / "scripts", check=True)

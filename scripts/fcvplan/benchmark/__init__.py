@@ -1,1 +1,1 @@
-"""Measure the Monte Carlo draws against solving the printed MILP for each."""
+"""Measure speed, memory and accuracy, each against a yardstick in the same run."""

@@ -1,30 +1,46 @@
-"""`fcvplan benchmark`: the speed and accuracy of the Monte Carlo draws."""
+"""`fcvplan benchmark`: speed, memory and accuracy, each against a yardstick in the same run."""
 
 import argparse
 from pathlib import Path
 
+from fcvplan.cli.packaged import CONFIG, workflow_folder
 from fcvplan.errors import FcvplanError
 
-PARTS = ("speed", "scaling", "large", "accuracy")
+USUAL = ("speed", "scaling", "large", "accuracy", "grid", "periods")
+PARTS = (*USUAL, "pypsa", "study")
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser("benchmark", help="measure the Monte Carlo draws, on one core")
-    parser.add_argument("case", type=Path, metavar="CASE")
-    parser.add_argument(
-        "--draws", type=int, default=1000, help="for each parameter (default: 1000)"
-    )
-    parser.add_argument("--only", choices=PARTS, action="append", help="one part; may be repeated")
+    parser = commands.add_parser("benchmark", help="measure speed, memory and accuracy")
+    add = parser.add_argument
+    add("case", type=Path, nargs="?", metavar="CASE", help="default: Ontario")
+    add("--draws", type=int, default=1000, help="for each parameter (default: 1000)")
+    add("--only", choices=PARTS, action="append", help="one part; may be repeated")
+    add("--against", metavar="COMMIT", help="run the whole study here and at this commit")
+    add("--config", type=Path, default=CONFIG, help="that study's config (default: %(default)s)")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.benchmark import run as parts
+    from fcvplan.benchmark import draws, grid, study
     from fcvplan.case.load import load_case
 
     if args.draws < 2:
         raise FcvplanError(f"--draws is {args.draws}. Give 2 or more.")
-    case = load_case(args.case)
-    for part in args.only or PARTS:
-        for line in getattr(parts, part)(case, args.draws):
+    parts = args.only or (["study"] if args.against else USUAL)
+    if "study" in parts and not args.against:
+        raise FcvplanError("The part 'study' needs a commit to compare with. Add --against COMMIT.")
+    case = load_case(args.case or workflow_folder() / "resources" / "ontario")
+    measures = {
+        "speed": lambda: draws.speed(case, args.draws),
+        "scaling": lambda: draws.scaling(case, args.draws),
+        "large": lambda: draws.large(case, args.draws),
+        "accuracy": lambda: draws.accuracy(case, args.draws),
+        "grid": lambda: grid.against_pypsa(grid.network(case)),
+        "periods": lambda: grid.more_periods(case),
+        "pypsa": lambda: grid.against_pypsa(case),
+        "study": lambda: study.against_commit(workflow_folder(), args.against, args.config),
+    }
+    for part in parts:
+        for line in measures[part]():
             print(line, flush=True)

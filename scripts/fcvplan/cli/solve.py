@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> None:
     from fcvplan.api import solve_within
 
     log = logging.getLogger("fcvplan")
-    log.handlers, log.level, log.propagate = [logging.StreamHandler()], logging.INFO, False
+    log.handlers, log.propagate = [logging.StreamHandler()], False
+    log.setLevel(logging.INFO)
     try:
         plan = solve_within(
             clock, chosen_case(args), args.budget, args.gap, args.solver, args.prove

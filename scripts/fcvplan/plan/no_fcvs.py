@@ -95,11 +95,13 @@ def _margin(model: Model, power_per_mw: np.ndarray) -> str:
         f"hydrogen earns {earned[best]:,.2f} {par.currency} for the gasoline and CO2 that it "
         f"saves, and the cheapest power for it costs {power[best]:,.2f}."
     )
+    if model.budget:
+        text += " That power includes its allowance for adverse prices."
     if earned[best] <= power[best]:
         return text
     others = {
         "the plants": par.plant_cost_per_mw > 0,
-        "the allowance for adverse prices": bool(model.budget),
+        "the allowance for a smaller saving of gasoline": bool(model.budget),
         "the later years, in which a plant must still run": best < len(earned) - 1,
         "supplying every zone alike": par.uniform_penetration and len(inputs.zones) > 1,
         "trucks": len(inputs.routes) > 0,

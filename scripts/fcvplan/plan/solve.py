@@ -106,7 +106,7 @@ def plan_of(solved: Solved) -> Plan:
     how: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "status": result.status,
-        "gap": round(result.gap * unit, 2),
+        "gap": round(float(result.gap) * unit, 2),
         "net_benefit": without
         and round((without.solution.value - result.solution.value) * unit, 2) + 0.0,
         "net_benefit_gap": without and round(without.gap * unit, 2),

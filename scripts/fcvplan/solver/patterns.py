@@ -16,6 +16,7 @@ Bounds = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 # A relaxation on a large grid may stop at this share of the allowed gap.
 _TOLERANCE = 0.02
+_BLOCK_NODES = 500
 _NO_BINARIES = np.empty(0)
 
 
@@ -85,7 +86,8 @@ class Patterns:
         if solution is NO_SOLUTION:
             return solution
         master, aim = self.master, self._problem.aim
-        nodes = self._settings.nodes(master.blocks.stack.height, brisk=False)
+        # A block's MILP is part of making a plan, so a low node limit does not cut it short.
+        nodes = None if self._settings.node_limit is None else _BLOCK_NODES
         mended = mend(solution, master.blocks, self._problem.curves, master.clock, nodes)
         if not mended.binaries.any():
             return mended.solution

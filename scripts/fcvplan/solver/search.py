@@ -188,7 +188,7 @@ class Search:
         return found.on(linear, self.problem.master.width)
 
     def _is_large(self) -> bool:
-        """Whether the usual effort ends with one dive, as a MILP's first node would take minutes."""
+        """Whether the usual effort ends with one dive, as a MILP's first node takes minutes."""
         return self.settings.node_limit == AUTO and self.problem.master.height > _LARGE_ROWS
 
     def _knowledge(self) -> tuple[int, ...]:

@@ -1,8 +1,8 @@
 """When a solve may stop, and how it ended."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import monotonic
 
 from fcvplan.errors import InfeasibleError, SolveError, StoppedError
 
@@ -64,14 +64,14 @@ class Clock:
     """The time that is left for one solve."""
 
     def __init__(self, limit_s: float = float("inf")) -> None:
-        self.limit_s, self._started = limit_s, time.monotonic()
+        self.limit_s, self._started = limit_s, monotonic()
         self.kept_s = 0.0  # for the work that must follow
         self.report: Callable[[float], None] | None = None
         self._reported_s = 0.0
 
     @property
     def used_s(self) -> float:
-        return time.monotonic() - self._started
+        return monotonic() - self._started
 
     def left_s(self) -> float:
         """Raises once there is none."""

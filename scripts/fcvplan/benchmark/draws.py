@@ -1,11 +1,12 @@
-"""The benchmark's parts. Each yields the lines to print."""
+"""The benchmark's parts that measure the Monte Carlo draws. Each yields the lines to print."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from fcvplan.benchmark.accuracy import check_draws
 from fcvplan.benchmark.generated import generated_case
-from fcvplan.benchmark.timing import Timing, solve_baseline, solve_fast, timed
+from fcvplan.benchmark.shards import solve_baseline, solve_fast
+from fcvplan.benchmark.timing import Timing, timed
 from fcvplan.case.case import Case
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import Inputs, prepare
@@ -22,7 +23,8 @@ def speed(case: Case, draws: int) -> Iterator[str]:
     yield _line("Fast path, every parameter", fast)
     baseline = timed(solve_baseline, inputs, parameters, len(parameters))
     yield _line("Baseline, one draw of each", baseline)
-    yield f"The fast path is {baseline.ms_per_draw / fast.ms_per_draw:,.0f} times faster a draw."
+    ratio = _ms_per_draw(baseline) / _ms_per_draw(fast)
+    yield f"The fast path is {ratio:,.0f} times faster a draw."
 
 
 def scaling(case: Case, draws: int) -> Iterator[str]:
@@ -76,8 +78,13 @@ def _some(parameters: list[str]) -> list[str]:
     return [next(name for name in parameters if name.startswith(kind)) for kind in kinds]
 
 
+def _ms_per_draw(timing: Timing) -> float:
+    return 1000 * timing.seconds / len(timing.result)
+
+
 def _line(name: str, timing: Timing) -> str:
     return (
-        f"{name}: {timing.draws:,} draws in {timing.seconds:,.1f} s, {timing.ms_per_draw:,.1f} ms "
-        f"a draw, {timing.peak_mb:,.0f} MB, {timing.unproven} not proven optimal."
+        f"{name}: {len(timing.result):,} draws in {timing.seconds:,.1f} s, "
+        f"{_ms_per_draw(timing):,.1f} ms a draw, {timing.peak_mb:,.0f} MB, "
+        f"{(timing.result != OPTIMAL).sum()} not proven optimal."
     )

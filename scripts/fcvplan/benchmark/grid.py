@@ -1,0 +1,71 @@
+"""The benchmark's parts that measure one plan on a large grid."""
+
+from collections.abc import Iterator
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.benchmark.generated import generated_case
+from fcvplan.benchmark.timing import Timing, timed
+from fcvplan.case.case import Case
+from fcvplan.plan.solve import solve
+from fcvplan.prepare.inputs import prepare
+from fcvplan.solver.settings import Settings
+
+BUSES, PERIODS, YEARS = 73, 8, 20
+
+
+def network(like: Case, periods: int = PERIODS) -> Case:
+    """A made-up meshed grid of the size of the RTS-GMLC test system, zone by zone."""
+    first = like.parameters.first_year
+    like = like.with_parameters(
+        last_year=first + YEARS - 1, uniform_penetration=False, loss_blocks=4
+    )
+    case, random = generated_case(like, BUSES), np.random.default_rng(0)
+    names = pd.DataFrame({"period": [f"Period {n + 1}" for n in range(periods)]})
+    demand = case.demand.drop(columns="period").drop_duplicates("zone").merge(names, how="cross")
+    prices = case.prices[case.prices.period == case.periods.period[0]].drop(columns="period")
+    return case.with_tables(
+        periods=names.assign(hours_per_day=7, days_per_year=730 / periods),
+        demand=demand.assign(demand_mw=demand.demand_mw * random.uniform(0.7, 1, len(demand))),
+        prices=prices.merge(names, how="cross"),
+    )
+
+
+def against_pypsa(case: Case) -> Iterator[str]:
+    ours = timed(_plan, case)
+    yield _line("fcvplan, with plants and trucks", ours)
+    if not find_spec("pypsa"):
+        yield "PyPSA is not installed, so there is nothing to compare with. Install fcvplan[pypsa]."
+        return
+    from fcvplan.benchmark.pypsa_grid import bare_grid_cost
+
+    theirs, summary = timed(bare_grid_cost, prepare(case)), ours.result
+    yield f"PyPSA, the bare grid: {theirs.seconds:,.1f} s, {theirs.peak_mb:,.0f} MB."
+    yield f"fcvplan takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
+    if summary["net_benefit"] is not None:
+        apart = theirs.result / (summary["objective"] + summary["net_benefit"]) - 1
+        yield f"PyPSA's cost is {apart:+.2%} from ours with no FCVs; its losses lie on tangents."
+
+
+def more_periods(like: Case) -> Iterator[str]:
+    few, many = (timed(_plan, network(like, periods)) for periods in (PERIODS, 10 * PERIODS))
+    yield _line(f"{PERIODS} periods", few)
+    yield _line(f"{10 * PERIODS} periods", many)
+    time, memory = many.seconds / few.seconds, many.peak_mb / few.peak_mb
+    yield f"That takes {time:.1f} times the time and {memory:.1f} times the memory."
+
+
+def _plan(case: Case) -> dict[str, Any]:
+    return solve(prepare(case), Settings(time_limit_s=3600)).summary
+
+
+def _line(name: str, timing: Timing) -> str:
+    summary = timing.result
+    share = summary["gap"] / (summary["net_benefit"] or np.inf)
+    return (
+        f"{name}: {timing.seconds:,.1f} s, {timing.peak_mb:,.0f} MB, {summary['most_trucks']} "
+        f"trucks, {summary['status']} with a gap of {share:.2%} of the net benefit."
+    )

@@ -1,0 +1,89 @@
+"""The benchmark's part that runs the whole study here and at another commit."""
+
+import io
+import json
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from fcvplan.errors import FcvplanError
+from fcvplan.solver.settings import OPTIMAL
+
+
+def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:
+    """The other commit's study with both codes, so that plans can be compared; then our own."""
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        other = _unpacked(checkout, commit, folder / "other")
+        for source in (other, checkout):
+            if not (source / config).is_file():
+                raise FcvplanError(f"--config {config}: give a path that both commits have.")
+        then = _run(other, other, config, folder / "then")
+        yield f"The study of {commit}, with its code: {then:,.0f} s."
+        now = _run(checkout, other, config, folder / "now")
+        yield f"The same study, with this code: {now:,.0f} s, or {then / now:.1f} times as fast."
+        yield from compared(_plans(folder / "then"), _plans(folder / "now"))
+        own = _run(checkout, checkout, config, folder / "own")
+        yield f"This commit's own study: {own:,.0f} s, or {then / own:.1f} times as fast."
+        yield _gaps(_plans(folder / "own"))
+
+
+def _unpacked(checkout: Path, commit: str, folder: Path) -> Path:
+    done = subprocess.run(
+        ["git", "-C", checkout, "archive", "--end-of-options", commit], capture_output=True
+    )
+    if done.returncode:
+        reason = done.stderr.decode(errors="replace").strip()
+        raise FcvplanError(f"--against {commit} needs a clone that has that commit. {reason}")
+    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+def _run(code: Path, study: Path, config: Path, folder: Path) -> float:
+    """The seconds from nothing to the report, on all cores."""
+    for name in ("config", "resources"):
+        shutil.copytree(study / name, folder / name)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(code / "Snakefile")]
+    started = time.perf_counter()
+    done = subprocess.run(
+        [*command, "--cores", "all", "--configfile", config],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode:
+        raise FcvplanError(f"The study failed. Its last words:\n{done.stderr[-2000:]}")
+    return time.perf_counter() - started
+
+
+def _plans(folder: Path) -> pd.DataFrame:
+    paths = sorted(folder.glob("results/**/summary.json"))
+    summaries = {path.relative_to(folder): json.loads(path.read_bytes()) for path in paths}
+    return pd.DataFrame.from_dict(summaries, orient="index")
+
+
+def compared(then: pd.DataFrame, now: pd.DataFrame) -> Iterator[str]:
+    both = then[then.status == OPTIMAL].add_suffix("_then").join(now, how="inner")
+    allowed = (0.001 * both.net_benefit_then.astype(float)).fillna(0).clip(lower=100)
+    near = (both.objective - both.objective_then).abs() <= allowed
+    stopped = ~near & (both.status != OPTIMAL)
+    yield (
+        f"Of the {len(both)} plans that it proved, {near.sum()} cost the same here within the "
+        f"default gap, {stopped.sum()} do not and say that they stopped, and "
+        f"{(~near & ~stopped).sum()} disagree."
+    )
+    yield _gaps(now)
+
+
+def _gaps(plans: pd.DataFrame) -> str:
+    share = (plans.gap / plans.net_benefit.astype(float))[plans.status != OPTIMAL]
+    widest = f", with gaps of at most {share.max():.2%} of their net benefit" if len(share) else ""
+    return f"Of the {len(plans)} plans here, {len(share)} are not proven{widest}."

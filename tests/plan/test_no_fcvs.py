@@ -1,0 +1,79 @@
+"""A plan with no FCVs says why, and one with suspect inputs says so."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import fcvplan
+from fcvplan.cli.main import main
+from helpers import CASES
+
+
+def why(name="one-zone", budget=None, tables=lambda case: {}, **parameters):
+    case = fcvplan.load_case(CASES / name, parameters=parameters)
+    summary = fcvplan.solve(case.with_tables(**tables(case)), budget=budget).summary
+    assert round(summary["vehicles"]) == 0
+    return summary["why_no_fcvs"]
+
+
+def test_a_falling_curve_is_warned_of_and_given_as_the_reason(tmp_path, capsys):
+    assert main(["solve", str(CASES / "falling-curve"), "--out", str(tmp_path)]) == 0
+    said, summary = capsys.readouterr(), json.loads((tmp_path / "summary.json").read_text())
+    assert "allows no FCVs in 2043" in said.out
+    assert "earlier years too" in summary["why_no_fcvs"]
+    (warning,) = summary["warnings"]
+    assert "transition.csv, row 4" in warning
+    assert warning in said.err
+
+
+def test_trade_that_earns_by_looping_keeps_its_plan_and_is_warned_of():
+    summary = fcvplan.solve(fcvplan.load_case(CASES / "import-export-loop")).summary
+    assert summary["objective"] == pytest.approx(-13.29e6, abs=5e3)
+    assert summary["why_no_fcvs"] is None
+    assert any("export" in warning for warning in summary["warnings"])
+
+
+def test_fcvs_that_do_not_pay_come_with_the_arithmetic():
+    power = 39.45 / 0.7 / 1000 * (32 * 2088 + 35 * 1456) / 3544
+    earned = 50 * 100 * (0.6 / 12.5 + 0.4 / 9.2) * 2.3 / 1000
+    text = why(urban_co2_cost_per_t=50)
+    assert f"earns {earned:.2f} CAD" in text
+    assert text.endswith(f"costs {power:.2f}.")
+
+
+def test_other_costs_are_named_where_power_alone_would_pay():
+    assert why(plant_cost_per_mw=2e6).endswith("margin: the plants.")
+    assert why(urban_co2_cost_per_t=105, budget=99).endswith("a smaller saving of gasoline.")
+
+
+@pytest.mark.parametrize(
+    ("name", "tables", "reason"),
+    [
+        ("one-zone", lambda c: {"zones": c.zones.assign(vehicles=0)}, "No zone has any vehicles"),
+        ("one-zone", lambda c: {"zones": c.zones.assign(max_plant_mw=0)}, "No zone may build"),
+        (
+            "one-zone",
+            lambda c: {
+                "generation": c.generation[:1].assign(capacity_mw=500, minimum_mw=0),
+                "demand": c.demand.assign(demand_mw=500),
+                "zones": c.zones.assign(demand_growth=0),
+            },
+            "no power to spare for plants in 2031",
+        ),
+        (
+            "trucks",
+            lambda c: {
+                "zones": c.zones.assign(max_build_mw_per_year=[0, 10, 10]),
+                "routes": pd.DataFrame(columns=c.routes.columns),
+            },
+            "No hydrogen can reach City",
+        ),
+    ],
+)
+def test_what_rules_fcvs_out_is_named(name, tables, reason):
+    assert reason in why(name, tables=tables)
+
+
+def test_a_horizon_of_one_year_is_named():
+    assert "one year" in why(last_year=2030)

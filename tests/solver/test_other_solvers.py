@@ -1,0 +1,116 @@
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import highspy
+import numpy as np
+import pytest
+from pyomo.opt import SolverFactory
+
+import fcvplan
+from fcvplan.cli.main import main
+from fcvplan.sensitivity.shard import solve_factors
+from helpers import CASES, EXACT, ROOT, inputs_of, renamed
+
+needs_cbc = pytest.mark.skipif(not shutil.which("cbc"), reason="CBC is not installed")
+needs_glpk = pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+ISLAND = ROOT / "tests" / "releases" / "1.0" / "case"
+
+
+@needs_cbc
+@pytest.mark.parametrize(
+    ("name", "parameters", "budget", "objective"),
+    [
+        ("trucks", {"urban_co2_cost_per_t": 300}, None, 975_310_547),
+        ("trucks", {}, 5, 1_074_663_824),
+        ("negative-price", {}, None, -6_111_713),
+    ],
+)
+def test_cbc_gives_the_worked_answers(name, parameters, budget, objective):
+    case = fcvplan.load_case(CASES / name, parameters=parameters)
+    summary = fcvplan.solve(case, budget=budget, gap=1, solver="cbc").summary
+    assert summary["objective"] == pytest.approx(objective, rel=1e-7, abs=5)
+
+
+@needs_cbc
+def test_cbc_solves_draws():
+    inputs, factors = inputs_of("trucks"), np.array([[0.8], [1.4]])
+    cbc, highs = (
+        solve_factors(inputs, "fcv_fuel_economy", factors, replace(EXACT, name=name))
+        for name in ("cbc", "highs")
+    )
+    assert cbc.method.tolist() == ["plain", "plain"]
+    assert cbc.actual.tolist() == pytest.approx(highs.actual.tolist(), rel=1e-7)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(
+    ("name", "objective"), [("trucks", 1_029_234_676), ("negative-price", -6_111_713)]
+)
+def test_an_exported_model_solves_to_the_worked_answer(name, objective, suffix, tmp_path):
+    case = renamed(
+        CASES / name, tmp_path / "case", {"Lake": "a/b", "North": "a-b", "Port": "Sept-Îles"}
+    )
+    path = tmp_path / f"model.{suffix}"
+    assert main(["export", str(case), "--out", str(path)]) == 0
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.readModel(str(path))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(objective, rel=1e-7, abs=5)
+    assert {"plant_mw(City_2031)", "plant_mw(Sept_Iles_2031)"} & set(highs.getLp().col_names_)
+
+
+@pytest.mark.parametrize(
+    ("solver", "gap"),
+    [
+        ("appsi_highs", 100),
+        pytest.param("glpk", None, marks=needs_glpk),
+        pytest.param("glpk", 5000, marks=needs_glpk),
+    ],
+)
+def test_optimal_means_that_the_gap_was_met(solver, gap):
+    summary = fcvplan.solve(fcvplan.load_case(ISLAND), solver=solver, gap=gap).summary
+    assert summary["status"] == "optimal"
+    assert summary["gap"] <= (gap or 0.001 * summary["net_benefit"])
+    assert summary["objective"] - summary["gap"] <= 659_638_522.5 <= summary["objective"] + 1
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [("gurobi", "MIPGapAbs"), ("cplex", "mip_tolerances_absmipgap"), ("scip", "limits/absgap")],
+)
+def test_a_solver_is_given_the_gap_and_is_not_believed_beyond_its_bound(name, option, monkeypatch):
+    given = {}
+
+    class Lax:
+        """Says `optimal` at a wide gap of its own."""
+
+        def __init__(self, **_):
+            pass
+
+        def available(self, _):
+            return True
+
+        def solve(self, model, options, **others):
+            given.update(options)
+            return SolverFactory("appsi_highs").solve(model, options={"mip_rel_gap": 0.5}, **others)
+
+    monkeypatch.setitem(SolverFactory._cls, name, Lax)
+    summary = fcvplan.solve(fcvplan.load_case(ISLAND), solver=name, gap=100).summary
+    assert 0 < given[option] <= 100
+    assert (summary["status"], summary["gap"] > 100) == ("unproven", True)
+
+
+@needs_glpk
+@pytest.mark.parametrize(("suffix", "flag"), [("lp", "--lp"), ("mps", "--freemps"), ("LP", "--lp")])
+def test_glpk_reads_an_export_which_prints_nothing_stray(suffix, flag, tmp_path, capfd):
+    path, answer = tmp_path / f"model.{suffix}", tmp_path / "answer.txt"
+    assert main(["export", str(CASES / "negative-price"), "--out", str(path)]) == 0
+    assert tuple(capfd.readouterr()) == (f"The model is in {path}\n", "")
+    subprocess.run(["glpsol", flag, path, "-o", answer], check=True, capture_output=True)
+    (objective,) = re.findall(r"Objective: .* = (\S+)", answer.read_text())
+    assert float(objective) == pytest.approx(-6_111_713, abs=5)
