@@ -93,6 +93,13 @@ properties:
       net_benefit: { type: array, items: *share, default: [0.01] }
       money: { type: array, items: { type: number, minimum: 1 }, default: [] }
 
+  break_even:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      parameters: { type: [array, "null"], items: { type: string }, default: null }
+
   binding:
     type: object
     additionalProperties: false

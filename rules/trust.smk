@@ -96,6 +96,26 @@ rule find_break_even:
         "../scripts/find_break_even.py"
 
 
+rule find_parameter_break_even:
+    """The value of each listed parameter at which FCVs start, or cease, to pay."""
+    input:
+        inputs=study.inputs(),
+    output:
+        parameter_break_even=study.table("parameter_break_even"),
+        parameter_break_even_csv=study.csv("parameter_break_even"),
+    log:
+        f"{LOGS}/find_parameter_break_even.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(10, 60),
+    params:
+        settings=solving(**section("break_even", "parameters")),
+    script:
+        "../scripts/find_parameter_break_even.py"
+
+
 rule find_limits:
     """Prices, the cost of hydrogen, and the limits ranked by their worth."""
     input:

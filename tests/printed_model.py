@@ -8,6 +8,9 @@ import math
 import highspy
 import numpy as np
 
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+
 
 def printed_optimum(case):
     par, h = case.parameters, highspy.Highs()
@@ -17,18 +20,58 @@ def printed_optimum(case):
     h.setOptionValue("mip_feasibility_tolerance", 1e-9)
     years = range(par.first_year, par.last_year + 1)
     cost = {year: [] for year in years}
-    plant = _hydrogen(h, case, years, cost)
+    loads = _hydrogen(h, case, years, cost)
     for year in years:
         for period in case.periods.itertuples():
-            _grid(h, case, year, period, plant, cost[year])
+            _grid(h, case, year, period, loads, cost[year])
     rate = 1 + par.discount_rate
     h.minimize(h.qsum(term / rate ** (y - years[0]) for y in years for term in cost[y]))
     assert h.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return h.getObjectiveValue()
 
 
-def _in_force(table, key, year):
-    return list(table[table.year <= year].sort_values("year").groupby(key).tail(1).itertuples())
+def _in_force(table, key, year, period=None):
+    rows = table[table.year <= year]
+    if period:
+        rows = rows[rows.period.isin(["", period])]
+    order = ["year", "period"] if period else ["year"]
+    return list(rows.sort_values(order).groupby(key).tail(1).itertuples())
+
+
+def _value(case, name, year):
+    rows = case.trends[case.trends.name == name].sort_values("year")
+    return getattr(case.parameters, name) * (
+        float(np.interp(year, rows.year, rows.factor)) if len(rows) else 1
+    )
+
+
+def _months(text):
+    first, _, last = (text or "jan-dec").partition("-")
+    first, last = MONTHS.index(first), MONTHS.index(last or first)
+    return [month % 12 for month in range(first, last + 1 + 12 * (last < first))]
+
+
+def _operate(h, case, year, plant, supplied, link, cost):
+    """Each period's load, and twelve balances. `supplied` is in MW of a plant that never rests."""
+    par, loads, made = case.parameters, {}, [0] * 12
+    total = (case.periods.hours_per_day * case.periods.days_per_year).sum()
+    for period in case.periods.itertuples():
+        hours, months = period.hours_per_day * period.days_per_year, _months(period.months)
+        loads[period.period] = load = h.addVariable()
+        h.addConstr(load <= plant)
+        h.addConstr(load >= par.plant_min_load * plant)
+        cost.append(_value(case, "power_charge_per_mwh", year) * hours * load)
+        for month in months:
+            share = DAYS[month] / sum(DAYS[other] for other in months)
+            made[month] = made[month] + link * 365 * hours / total * share * load
+    tank, levels = h.addVariable(), [h.addVariable() for _ in range(12)]
+    for month in range(12):
+        h.addConstr(
+            levels[month] == levels[month - 1] + made[month] - link * DAYS[month] * supplied
+        )
+        h.addConstr(levels[month] <= tank)
+    cost.append(_value(case, "storage_cost_per_kg_year", year) * 1000 * tank)
+    return loads
 
 
 def _hydrogen(h, case, years, cost):
@@ -38,12 +81,17 @@ def _hydrogen(h, case, years, cost):
     roads = [(r.from_zone, r.to_zone, r.distance_km) for r in case.routes.itertuples()]
     roads += [(j, i, km) for i, j, km in roads]
     plant = {(z.zone, years[0]): 0 for z in zones}
-    share = dict(plant)
+    share, new = dict(plant), {}
+    loads = {key: dict.fromkeys(case.periods.period, 0) for key in plant}
     cabs, trailers = {}, {}
     whole = h.addIntegral if roads else h.addVariable
     for y in years[1:]:
         eta = par.plant_efficiency + par.plant_efficiency_gain / len(years) * (y - years[0])
         link = 24 * factor / par.hydrogen_hhv_kwh_per_kg * eta
+        mileage, plant_price = (
+            _value(case, n, y) for n in ("annual_mileage_km", "plant_cost_per_mw")
+        )
+        km_per_kg = _value(case, "fcv_km_per_kg", y)
         litres = sum(v.share / v.km_per_litre for v in _in_force(case.vehicles, "type", y))
         sent, trucks = {}, []
         for i, j, km in roads:
@@ -66,44 +114,61 @@ def _hydrogen(h, case, years, cost):
             cost[y].append(price * (1 - salvage) * bought[y])
         for z in zones:
             fleet = z.vehicles * (1 + z.vehicle_growth) ** (y - years[0])
-            full_mw = 1e-3 * par.annual_mileage_km * par.hydrogen_hhv_kwh_per_kg * fleet
-            full_mw /= 8760 * eta * par.fcv_km_per_kg * factor
+            full_mw = 1e-3 * mileage * par.hydrogen_hhv_kwh_per_kg * fleet
+            full_mw /= 8760 * eta * km_per_kg * factor
             ceiling = float(np.interp(y, curve.year, curve.max_penetration))
             share[z.zone, y] = ceiling * h.addVariable(ub=1)
             plant[z.zone, y] = h.addVariable(
                 ub=1e6 if math.isnan(z.max_plant_mw) else z.max_plant_mw
             )
-            built = h.addVariable(ub=z.max_build_mw_per_year)
+            new[z.zone, y] = built = h.addVariable(ub=z.max_build_mw_per_year)
             h.addConstr(plant[z.zone, y] == plant[z.zone, y - 1] + built)
             net = h.qsum(mw * ((j == z.zone) - (i == z.zone)) for (i, j), mw in sent.items())
-            h.addConstr(plant[z.zone, y] + net == full_mw * share[z.zone, y])
+            supplied = full_mw * share[z.zone, y] - net
+            loads[z.zone, y] = _operate(h, case, y, plant[z.zone, y], supplied, link, cost[y])
+            left = max(0, (y + par.plant_life_years - years[-1] - 1) / par.plant_life_years)
+            salvage = left / (1 + par.discount_rate) ** (years[-1] - y + 1)
+            for first in range(y, years[0], -par.plant_life_years):
+                cost[y].append(plant_price * (1 - salvage) * new[z.zone, first])
+            cost[y].append(plant_price * par.plant_upkeep_share * plant[z.zone, y])
+            each = _value(case, "vehicle_cost_per_year", y)
+            each += _value(case, "delivery_cost_per_kg", y) * mileage / km_per_kg
+            each -= _value(case, "gasoline_price_per_litre", y) * mileage * litres
+            cost[y].append(each * fleet * share[z.zone, y])
             h.addConstr(share[z.zone, y] >= share[z.zone, y - 1])
             if par.uniform_penetration and z is not zones[0]:
                 h.addConstr(share[z.zone, y] == share[zones[0].zone, y])
-            tonnes = fleet * par.annual_mileage_km * litres * par.gasoline_co2_kg_per_litre / 1000
-            cost[y].append(-tonnes * par.urban_co2_cost_per_t * share[z.zone, y])
-    return plant
+            tonnes = fleet * mileage * litres * par.gasoline_co2_kg_per_litre / 1000
+            cost[y].append(-tonnes * _value(case, "urban_co2_cost_per_t", y) * share[z.zone, y])
+    return loads
 
 
-def _grid(h, case, year, period, plant, cost):
+def _grid(h, case, year, period, loads, cost):
     par, hours = case.parameters, period.hours_per_day * period.days_per_year
     (price,) = _in_force(case.prices[case.prices.period == period.period], "period", year)
     supply = {zone: [] for zone in case.zones.zone}
     angle = {zone: h.addVariable(lb=-10, ub=10) for zone in supply}
-    for unit in _in_force(case.generation, ["zone", "technology"], year):
+    for unit in _in_force(case.generation, ["zone", "technology"], year, period.period):
         mw = h.addVariable(unit.minimum_mw, unit.capacity_mw)
         fuel = price.internal_per_mwh if math.isnan(unit.cost_per_mwh) else unit.cost_per_mwh
-        cost.append(hours * (fuel + unit.co2_t_per_mwh * par.generation_co2_cost_per_t) * mw)
+        cost.append(
+            hours
+            * (fuel + unit.co2_t_per_mwh * _value(case, "generation_co2_cost_per_t", year))
+            * mw
+        )
         supply[unit.zone].append(mw)
-    for tie in _in_force(case.interties, "zone", year):
+    for tie in _in_force(case.interties, "zone", year, period.period):
         bought = h.addVariable(tie.import_min_mw, tie.import_max_mw)
         sold = h.addVariable(tie.export_min_mw, tie.export_max_mw)
         cost.append(hours * (price.import_per_mwh * bought - price.export_per_mwh * sold))
         supply[tie.zone].append(bought - sold)
-    for line in _in_force(case.corridors, "corridor", year):
+    for line in _in_force(case.corridors, "corridor", year, period.period):
         square = line.resistance_pu**2 + line.reactance_pu**2
         g, b = (par.base_mva * part / square for part in (line.resistance_pu, line.reactance_pu))
         difference, loss = angle[line.from_zone] - angle[line.to_zone], 0
+        if math.isnan(line.reactance_pu):  # a link: in place of an angle, its flow in 1,000 MW
+            difference, b = h.addVariable(lb=-10, ub=10), 1000
+            g = line.resistance_pu * b**2 / par.base_mva
         if par.loss_blocks:
             span = max(line.forward_mw, line.reverse_mw) / b
             width = span / par.loss_blocks
@@ -125,4 +190,4 @@ def _grid(h, case, year, period, plant, cost):
     growth = dict(zip(case.zones.zone, case.zones.demand_growth, strict=True))
     for row in _in_force(case.demand[case.demand.period == period.period], "zone", year):
         demand = row.demand_mw * (1 + growth[row.zone]) ** (year - row.year)
-        h.addConstr(h.qsum(supply[row.zone]) - plant[row.zone, year] == demand)
+        h.addConstr(h.qsum(supply[row.zone]) - loads[row.zone, year][period.period] == demand)

@@ -77,3 +77,46 @@ def random_case(seed):
         "route_min_t_per_day": float(pick([0, 0.3, 0.9])),
     }
     return load_case(CASES / "trucks", parameters=parameters).with_tables(**tables)
+
+
+def modern_case(seed):
+    """A random case with seasons, sun, a link, fuels, flexible plants, whole costs and trends."""
+    case, random = random_case(seed), np.random.default_rng([seed, 1])
+    draw, pick = random.uniform, random.choice
+    zones, periods = case.zones.zone.tolist(), case.periods.period.tolist()
+    months = [*pick(["apr-sep", "nov-feb", "mar-jun", ""], len(periods), replace=False)]
+    gas = case.generation.technology == "gas"
+    units = case.generation.assign(
+        fuel=np.where(gas, "gas", ""), cost_per_mwh=np.where(gas, 55, np.nan)
+    )
+    sun = {"zone": zones[-1], "technology": "sun", "year": 2031, "minimum_mw": 0, "cost_per_mwh": 0}
+    sun |= {"co2_t_per_mwh": 0, "capacity_mw": draw(100, 500), "period": periods[0]}
+    link = {"corridor": "dc", "from_zone": zones[-1], "to_zone": zones[0], "year": 2030}
+    link |= {"resistance_pu": 0.004, "forward_mw": 120, "reverse_mw": 60}
+    derated = case.corridors[:1].assign(period=periods[-1], year=2032, forward_mw=40)
+    names = ["urban_co2_cost_per_t", "generation_co2_cost_per_t", "plant_cost_per_mw"]
+    names += ["fcv_km_per_kg", "annual_mileage_km", "vehicle_cost_per_year", "delivery_cost_per_kg"]
+    names += ["gasoline_price_per_litre", "power_charge_per_mwh", "storage_cost_per_kg_year"]
+    trends = [(name, year, draw(0.7, 1.3)) for name in names for year in (2031, 2033)]
+    return case.with_tables(
+        periods=case.periods.assign(months=months, hours_per_day=case.periods.hours_per_day - 3),
+        generation=pd.concat([units, pd.DataFrame([sun])]),
+        corridors=pd.concat([case.corridors, derated, pd.DataFrame([link])]),
+        interties=pd.concat(
+            [case.interties, case.interties.assign(period=periods[0], export_max_mw=10)]
+        ),
+        prices=case.prices.assign(**case.prices.filter(like="_per_mwh").abs()),
+        trends=pd.DataFrame(trends, columns=["name", "year", "factor"]),
+    ).with_parameters(
+        last_year=2033,
+        plant_min_load=float(pick([0, 0.2, 0.6])),
+        storage_cost_per_kg_year=float(pick([0, 1, 5])),
+        plant_cost_per_mw=2e5,
+        plant_upkeep_share=0.03,
+        plant_life_years=int(pick([2, 20])),
+        vehicle_cost_per_year=300,
+        delivery_cost_per_kg=1,
+        power_charge_per_mwh=5,
+        gasoline_price_per_litre=0.7,
+        battery_kwh_per_km=0.2,
+    )

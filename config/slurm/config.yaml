@@ -13,6 +13,7 @@ groups:
   solve_deterministic: plans
   solve_emission_cost: plans
   find_break_even: plans
+  find_parameter_break_even: plans
   solve_draws: draws
   solve_robust: robust
   stress_test: analyses

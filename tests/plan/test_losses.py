@@ -52,11 +52,11 @@ def test_no_flow_that_can_occur_has_its_loss_misstated_by_half_a_percent_of_dema
     )
     limits = random.choice([50, 900, 1e4, 1e7, np.nan], len(case.corridors))
     inputs = prepare(case.with_tables(corridors=case.corridors.assign(forward_mw=limits)))
-    demand = inputs.demand.groupby(["year", "period"]).demand_mw.sum().groupby("year").min()
-    supply = inputs.generation.groupby("year").capacity_mw.sum()
+    demand = inputs.demand.groupby(["year", "period"]).demand_mw.sum()
+    supply = inputs.generation.query("period == 'p0'").groupby("year").capacity_mw.sum()
     lines = inputs.corridors.merge(pd.Series(np.linspace(0, 1, 200), name="share"), how="cross")
     most_mw = np.fmin(np.maximum(lines.forward_mw, lines.reverse_mw), lines.year.map(supply))
-    lines = lines.assign(flow_mw=lines.share * most_mw, demand_mw=lines.year.map(demand))
+    lines = lines.assign(flow_mw=lines.share * most_mw).join(demand, on=["year", "period"])
     parabola = lines.loss_per_mw2 * lines.flow_mw**2
     error = (true_loss_mw(lines) - parabola)[parabola <= lines.demand_mw]
     assert error.between(-1e-9, 0.005 * lines.demand_mw[error.index]).all()

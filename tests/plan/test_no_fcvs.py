@@ -39,7 +39,7 @@ def test_fcvs_that_do_not_pay_come_with_the_arithmetic():
     earned = 50 * 100 * (0.6 / 12.5 + 0.4 / 9.2) * 2.3 / 1000
     text = why(urban_co2_cost_per_t=50)
     assert f"earns {earned:.2f} CAD" in text
-    assert text.endswith(f"costs {power:.2f}.")
+    assert f"costs {power:.2f}" in text
 
 
 def test_other_costs_are_named_where_power_alone_would_pay():

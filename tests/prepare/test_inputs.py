@@ -64,7 +64,7 @@ def test_a_corridor_that_can_carry_nothing_is_open():
 def test_ontario_has_the_papers_23_parameters_and_126_coefficients():
     inputs = prepare(load_case(ROOT / "resources" / "ontario"))
     assert len(set(uncertain_parameters(inputs.zones.zone, inputs.periods.period))) == 23
-    assert coefficient_count(len(inputs.periods), len(inputs.years)) == 126
+    assert coefficient_count(inputs.uncertain.parameter, len(inputs.years)) == 126
 
 
 @pytest.mark.parametrize(

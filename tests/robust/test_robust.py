@@ -22,7 +22,7 @@ from random_cases import random_case
 
 def deviations(plan, inputs):
     """A tenth of what rides on each uncertain coefficient, from the plan's quantities alone."""
-    units = plan.tables["dispatch"].merge(inputs.generation, on=["zone", "technology", "year"])
+    units = plan.tables["dispatch"].merge(inputs.generation)
     when = ["period", "year"]
     mw = pd.DataFrame(
         {

@@ -10,7 +10,6 @@ from fcvplan.benchmark.timing import Timing, timed
 from fcvplan.case.case import Case
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import Inputs, prepare
-from fcvplan.prepare.uncertain import uncertain_parameters
 from fcvplan.solver.settings import AUTO, OPTIMAL, Settings
 
 # The workflow's defaults.
@@ -69,12 +68,12 @@ def accuracy(case: Case, draws: int) -> Iterator[str]:
 
 def _prepared(case: Case) -> tuple[Inputs, list[str]]:
     inputs = prepare(case).with_generation_emissions(False)
-    return inputs, uncertain_parameters(inputs.zones.zone, inputs.periods.period)
+    return inputs, inputs.uncertain.parameter.tolist()
 
 
 def _some(parameters: list[str]) -> list[str]:
     """Two that move the matrix, and one that moves only costs."""
-    kinds = ("annual_mileage", "vehicle_growth", "internal_price")
+    kinds = ("annual_mileage", "vehicle_growth", ("internal_price", "fuel_price", "cab_cost"))
     return [next(name for name in parameters if name.startswith(kind)) for kind in kinds]
 
 

@@ -7,14 +7,13 @@ import pandas as pd
 import pypsa
 
 from fcvplan.errors import SolveError
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.points import POINT
+from fcvplan.prepare.inputs import POINT, Inputs
 
 _NO_LIMIT_MW = 1e5
 
 
 def bare_grid_cost(inputs: Inputs) -> float:
-    """Each period of each year is a snapshot. Corridors are as in the last year, both ways."""
+    """Each period of each year is a snapshot. Corridors are lines, as in the last year."""
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
     par, n = inputs.parameters, pypsa.Network()
@@ -65,7 +64,8 @@ def bare_grid_cost(inputs: Inputs) -> float:
         marginal_cost=cost,
     )
 
-    lines = inputs.corridors[inputs.corridors.year == par.last_year].set_index("corridor")
+    lines = inputs.corridors[inputs.corridors.year == par.last_year]
+    lines = lines.drop_duplicates("corridor").set_index("corridor")
     limit_mw = lines[["forward_mw", "reverse_mw"]].fillna(_NO_LIMIT_MW).max(axis=1)
     reactance = (1 / lines.mw_per_rad).where(lines.mw_per_rad > 0, 1 / par.base_mva)
     n.add(

@@ -38,6 +38,7 @@ class Case:
     routes: pd.DataFrame
     vehicles: pd.DataFrame
     transition: pd.DataFrame
+    trends: pd.DataFrame
     parameter_notes: pd.DataFrame  # name, unit, source
     warnings: tuple[str, ...] = ()
     # The warnings about the files as they were saved, which no later check could find again.

@@ -9,6 +9,7 @@ import pandas as pd
 from fcvplan.case.case import Case, checked_case
 from fcvplan.case.checks import check_size
 from fcvplan.case.files import locate
+from fcvplan.case.name_checks import resolve_names
 from fcvplan.case.parameter_checks import DraftParameters
 from fcvplan.case.schema import PARAMETERS, SPECS
 from fcvplan.errors import CaseError
@@ -29,6 +30,8 @@ class Outline:
     zones: list[str]
     periods: list[str]
     years: int
+    generation: pd.DataFrame
+    prices: pd.DataFrame
 
 
 def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replacements = None) -> Case:
@@ -45,15 +48,23 @@ def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replaceme
 def read_outline(
     path: PathLike, *, parameters: Overrides = None, tables: Replacements = None
 ) -> Outline:
-    """The zones, periods and number of years, without reading the long tables."""
+    """Without the demand, corridors and routes, which may be long or not made yet."""
     faults = Faults()
-    read, settings = _read(path, (PARAMETERS.name, "zones", "periods"), parameters, tables, faults)
+    names = (PARAMETERS.name, "zones", "periods", "generation", "prices", "transition")
+    read, settings = _read(path, names, parameters, tables, faults)
     settings.check(faults)
+    resolve_names(read, settings, faults)
     check_size(read, settings, faults)
     if faults:
         load_case(path, parameters=parameters, tables=tables)  # raises these faults and the rest
     zones, periods = read["zones"].frame["zone"], read["periods"].frame["period"]
-    return Outline(zones.tolist(), periods.tolist(), len(settings.years))
+    return Outline(
+        zones.tolist(),
+        periods.tolist(),
+        len(settings.years),
+        read["generation"].frame,
+        read["prices"].frame,
+    )
 
 
 def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:

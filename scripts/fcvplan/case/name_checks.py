@@ -35,7 +35,7 @@ def _spellings(table: Table, column: str) -> dict[str, str]:
 def _respell(table: Table, column: str, home: Table, defining: str, faults: Faults) -> None:
     known = _spellings(home, defining)
     typed = table.frame[column]
-    proper = {name: known.get(fold(name)) for name in typed.dropna().unique()}
+    proper = {name: name and known.get(fold(name)) for name in typed.dropna().unique()}
     if all(name == spelling for name, spelling in proper.items()):
         return
     table.frame = table.frame.assign(**{column: typed.map(proper).astype("str")})

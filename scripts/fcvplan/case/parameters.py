@@ -35,3 +35,9 @@ class Parameters:
     plant_upkeep_share: float = 0.0
     plant_life_years: int = 20
     gasoline_price_per_litre: float = 0.0
+    plant_min_load: float = 1.0
+    storage_cost_per_kg_year: float = 0.0
+    vehicle_cost_per_year: float = 0.0
+    delivery_cost_per_kg: float = 0.0
+    power_charge_per_mwh: float = 0.0
+    battery_kwh_per_km: float = 0.0

@@ -24,6 +24,10 @@ def _mw(name: str, blank: bool = False) -> Column:
     return Column(name, "number", 0, MAX_MW, blank=blank)
 
 
+def _optional_name(name: str) -> Column:
+    return Column(name, "name", optional=True)
+
+
 def _price(name: str, optional: bool = False) -> Column:
     return Column(name, "number", -MAX_PRICE, MAX_PRICE, optional=optional)
 
@@ -59,6 +63,12 @@ PARAMETERS = name_value_table(
         Column("plant_upkeep_share", "fraction", 0, 1, optional=True),
         Column("plant_life_years", "integer", 1, 200, optional=True),
         Column("gasoline_price_per_litre", "number", 0, MAX_PRICE, optional=True),
+        Column("plant_min_load", "fraction", 0, 1, optional=True),
+        Column("storage_cost_per_kg_year", "number", 0, MAX_PRICE, optional=True),
+        Column("vehicle_cost_per_year", "number", optional=True),
+        Column("delivery_cost_per_kg", "number", 0, MAX_PRICE, optional=True),
+        _price("power_charge_per_mwh", optional=True),
+        Column("battery_kwh_per_km", "number", 0, 100, optional=True),
     ),
 )
 
@@ -84,6 +94,9 @@ PERIODS = TableSpec(
         _name("period"),
         Column("hours_per_day", "number", 0.01, 24),
         Column("days_per_year", "number", 0.01, 366),
+        _optional_name("months"),
+        _optional_name("days"),
+        _optional_name("hours"),
     ),
     key=("period",),
     max_rows=8_784,
@@ -105,8 +118,10 @@ GENERATION = TableSpec(
         _mw("minimum_mw"),
         Column("co2_t_per_mwh", "number", 0, 10),
         _price("cost_per_mwh", optional=True),
+        _optional_name("period"),
+        _optional_name("fuel"),
     ),
-    key=("zone", "technology", "year"),
+    key=("zone", "technology", "period", "year"),
     ordered=(("minimum_mw", "capacity_mw"),),
     may_be_empty=True,
 )
@@ -119,11 +134,12 @@ CORRIDORS = TableSpec(
         _name("to_zone"),
         _year(),
         Column("resistance_pu", "number", 0, 100),
-        Column("reactance_pu", "number", 1e-6, 100, if_too_low=_GIVE_A_REACTANCE),
+        Column("reactance_pu", "number", 1e-6, 100, blank=True, if_too_low=_GIVE_A_REACTANCE),
         _mw("forward_mw", blank=True),
         _mw("reverse_mw", blank=True),
+        _optional_name("period"),
     ),
-    key=("corridor", "year"),
+    key=("corridor", "period", "year"),
     optional=True,
     max_rows=100_000,
 )
@@ -137,8 +153,9 @@ INTERTIES = TableSpec(
         _mw("import_max_mw"),
         _mw("export_min_mw"),
         _mw("export_max_mw"),
+        _optional_name("period"),
     ),
-    key=("zone", "year"),
+    key=("zone", "period", "year"),
     ordered=(("import_min_mw", "import_max_mw"), ("export_min_mw", "export_max_mw")),
     optional=True,
 )
@@ -148,11 +165,12 @@ PRICES = TableSpec(
     (
         _name("period"),
         _year(),
-        _price("internal_per_mwh"),
-        _price("import_per_mwh"),
-        _price("export_per_mwh"),
+        _price("internal_per_mwh", optional=True),
+        _price("import_per_mwh", optional=True),
+        _price("export_per_mwh", optional=True),
     ),
     key=("period", "year"),
+    optional=True,
 )
 
 ROUTES = TableSpec(
@@ -182,11 +200,41 @@ TRANSITION = TableSpec(
     max_rows=10_000,
 )
 
+TRENDS = TableSpec(
+    "trends",
+    (_name("name"), _year(), Column("factor", "number", 0, 1e3)),
+    key=("name", "year"),
+    optional=True,
+    max_rows=10_000,
+)
+
+# The parameters that may follow a trend.
+TRENDED = (
+    "urban_co2_cost_per_t",
+    "generation_co2_cost_per_t",
+    "gasoline_price_per_litre",
+    "plant_cost_per_mw",
+    "fcv_km_per_kg",
+    "annual_mileage_km",
+    "vehicle_cost_per_year",
+    "delivery_cost_per_kg",
+    "power_charge_per_mwh",
+    "storage_cost_per_kg_year",
+    "battery_kwh_per_km",
+)
+
+# Those that a break-even can be found for: all numbers but the grid's, and the routes' limits.
+MOVABLE = tuple(
+    column.name
+    for column in PARAMETERS.values
+    if column.kind in ("number", "fraction") and not column.name.startswith(("base_", "route_"))
+)
+
 SPECS = {
     spec.name: spec
     for spec in (
         *(PARAMETERS, ZONES, PERIODS, DEMAND, GENERATION, CORRIDORS),
-        *(INTERTIES, PRICES, ROUTES, VEHICLES, TRANSITION),
+        *(INTERTIES, PRICES, ROUTES, VEHICLES, TRANSITION, TRENDS),
     )
 }
 

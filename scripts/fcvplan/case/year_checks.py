@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from itertools import product
 
+from fcvplan.case.price_checks import check_prices
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import listing
@@ -13,10 +14,13 @@ SHARE_TOLERANCE = 0.0011  # lets three shares of 0.333 pass
 def check_years(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
     zones = tables["zones"].frame["zone"].dropna().unique()
     periods = tables["periods"].frame["period"].dropna().unique()
-    for name, names in (("demand", (zones, periods)), ("prices", (periods,))):
-        if tables[name].is_sound(*tables[name].spec.key):
-            _check_start(tables[name], list(product(*names)), years[0], faults)
-            _note_skipped_years(tables[name], years, faults)
+    demand, prices = tables["demand"], tables["prices"]
+    if demand.is_sound(*demand.spec.key):
+        _check_start(demand, list(product(zones, periods)), years[0], faults)
+    check_prices(tables, years, faults)
+    for table in (demand, prices):
+        if table.is_sound(*table.spec.key):
+            _note_skipped_years(table, years, faults)
     if tables["vehicles"].is_sound("type", "year", "share"):
         _check_shares(tables["vehicles"], years, faults)
 

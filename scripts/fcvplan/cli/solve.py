@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import sys
 from pathlib import Path
 
 from fcvplan.cli.options import add_case_arguments, chosen_case
@@ -42,10 +43,9 @@ def run(args: argparse.Namespace) -> None:
     log = logging.getLogger("fcvplan")
     log.handlers, log.propagate = [logging.StreamHandler()], False
     log.setLevel(logging.INFO)
+    case = chosen_case(args)
     try:
-        plan = solve_within(
-            clock, chosen_case(args), args.budget, args.gap, args.solver, args.prove
-        )
+        plan = solve_within(clock, case, args.budget, args.gap, args.solver, args.prove)
     except SolveError as error:
         if (args.out / "summary.json").exists():
             raise type(error)(f"{error}\n{args.out} still holds an earlier plan.") from None
@@ -58,6 +58,14 @@ def run(args: argparse.Namespace) -> None:
     )
     if summary["why_no_fcvs"]:
         print(summary["why_no_fcvs"])
+    elif (net_t := summary["net_co2_t"]) is not None:
+        effect = "avoids" if net_t >= 0 else "adds"
+        print(
+            f"In {summary['last_year']} it {effect} {abs(net_t):,.0f} t of CO2, "
+            "tailpipes and power plants together."
+        )
+    for warning in summary["warnings"][len(case.warnings) :]:
+        print(f"Warning: {warning}", file=sys.stderr)
     if summary["status"] != OPTIMAL:
         benefit = summary["net_benefit"]
         share = f": its gap is {summary['gap'] / benefit:.2%} of its net benefit" if benefit else ""

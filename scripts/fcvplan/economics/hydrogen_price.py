@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.case.case import Case
+from fcvplan.case.in_force import in_force
 from fcvplan.economics.inputs import Unit, read_unit
 from fcvplan.errors import CaseError
 from fcvplan.prepare.coefficients import DAYS_PER_YEAR
-from fcvplan.prepare.inputs import in_force
 from fcvplan.storage import PathLike
 
 
@@ -83,6 +83,11 @@ def _yearly_prices(unit: Unit, case: Case, hours: pd.Series) -> tuple[np.ndarray
         )
     last = min(last, first + unit.life_years - 1)
     rows = in_force(case.prices, ["period"], range(first, last + 1))
+    if len(rows.dropna(subset="internal_per_mwh")) < len(hours) * (last - first + 1):
+        raise CaseError(
+            "prices.csv, column internal_per_mwh: economics.csv prices its unit's power by it. "
+            "Give it for every period, or delete economics.csv."
+        )
     paid = (rows.internal_per_mwh * rows.period.map(hours)).groupby(rows.year).sum() / hours.sum()
     prices = np.pad(paid.to_numpy(), (0, unit.life_years - len(paid)), mode="edge")
     return (

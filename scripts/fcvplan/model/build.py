@@ -5,6 +5,7 @@ for one operating point: `model.compiled` repeats it with each point's numbers.
 """
 
 import math
+from typing import Any
 
 import pyomo.core as pyo
 
@@ -14,7 +15,7 @@ from fcvplan.model.hydrogen import add_hydrogen
 from fcvplan.model.protection import add_protection
 from fcvplan.model.trucks import add_trucks
 from fcvplan.prepare.coefficients import nominal
-from fcvplan.prepare.inputs import Inputs
+from fcvplan.prepare.inputs import POINT, Inputs
 from fcvplan.prepare.points import Points
 
 
@@ -33,7 +34,8 @@ def build_model(
     # Mutable, so that the Monte Carlo draws can see where each one ends up.
     for name, values in nominal(inputs).items():
         if "period" in values.index.names:
-            m.grid.add_component(name, pyo.Param(initialize=1.0, mutable=True))
+            index = [values.index.unique(0).tolist()] if values.index.nlevels > len(POINT) else []
+            m.grid.add_component(name, pyo.Param(*index, initialize=1.0, mutable=True))
         else:
             by_key = values.to_dict()
             m.add_component(name, pyo.Param(list(by_key), initialize=by_key, mutable=True))
@@ -46,6 +48,21 @@ def build_model(
     for part in (m, m.grid):
         part.total_cost = pyo.Expression(expr=part.nominal_cost / m.money_unit + part.protection)
     return m
+
+
+def linked_at(m: pyo.ConcreteModel, period: str, year: int) -> list[tuple[Any, Any]]:
+    """The grid's variables that stand for the model's own at one point. The plants' come first."""
+    g, flexible = m.grid, m.load_mw.ctype is pyo.Var
+    pairs = [
+        (g.plant_load_mw[z], m.load_mw[z, period, year] if flexible else m.plant_mw[z, year])
+        for z in m.zones
+    ]
+    if m.component("threshold") is not None:
+        pairs += [(g.threshold, m.threshold)]
+        pairs += [
+            (g.fuel_threshold[fuel], m.fuel_threshold[fuel, period, year]) for fuel in g.fuels
+        ]
+    return pairs
 
 
 def _money_unit(inputs: Inputs) -> float:

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
-from fcvplan.model.build import build_model
+from fcvplan.model.build import build_model, linked_at
 from fcvplan.model.forms import Forms, Formulas, Part
 from fcvplan.model.grid import NUMBERS
 from fcvplan.model.losses import Losses
 from fcvplan.model.protection import DEVIATION
 from fcvplan.prepare.coefficients import coefficients
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.points import POINT, operating_points
+from fcvplan.prepare.inputs import POINT, Inputs
+from fcvplan.prepare.points import operating_points
 from fcvplan.prepare.uncertain import coefficient_count
 from fcvplan.solver.linear import Linear
 from fcvplan.solver.problem import Change, Problem, Solution, Trucks
@@ -37,7 +37,7 @@ class Model:
     ) -> None:
         self.inputs, self.budget, self.deviation = inputs, budget, deviation
         self.points = points = operating_points(inputs)
-        count = coefficient_count(len(inputs.periods), len(inputs.years))
+        count = coefficient_count(inputs.uncertain.parameter, len(inputs.years))
         self._m = m = build_model(inputs, points, min(budget or 0, count), deviation)
         if amend:
             amend(m)
@@ -52,21 +52,20 @@ class Model:
         }
         self._values |= {key: draws[0] for key, draws in self._by_point(self._coefficients).items()}
 
-        # The grid's plant loads and threshold are the master's own variables.
-        linked = [*m.grid.plant_load_mw.values(), *([m.grid.threshold] if budget else [])]
-        self._own, self._grid = Part.of(m, m.total_cost), Part.of(m.grid, m.grid.total_cost, linked)
-        years = points.keys.year.to_numpy() - inputs.parameters.first_year
-        links = self.columns("plant_mw").reshape(len(m.zones), -1).T[years]
-        if budget:
-            links = np.column_stack([links, self.columns("threshold").repeat(len(links))])
+        self._own = Part.of(m, m.total_cost)
+        by_point = [linked_at(m, *point) for point in points.keys.itertuples(index=False)]
+        links = np.array([[self._own.column_of[id(own)] for _, own in pairs] for pairs in by_point])
+        self._grid = Part.of(m.grid, m.grid.total_cost, [theirs for theirs, _ in by_point[0]])
+        optional = [
+            *map(self.columns, ("penetration_bp", "plant_mw", "trucks")),
+            links[:, : len(m.zones)].ravel(),
+        ]
         self.problem = Problem(
             master=self._master(),
             blocks=self._grid.stack(self._values, links),
             trucks=self._trucks(),
             curves=Losses(m.grid, self._grid, points, self._values),
-            optional=np.concatenate(
-                [self.columns(n) for n in ("penetration_bp", "plant_mw", "trucks")]
-            ),
+            optional=np.unique(np.concatenate(optional)),
             money_unit=self.money_unit,
         )
 
@@ -200,9 +199,10 @@ class Model:
         """The grid's uncertain coefficients, by draw and point."""
         points = pd.MultiIndex.from_frame(self.points.keys[POINT])
         return {
-            id(self._m.grid.component(name)): table.loc[points].to_numpy().T
+            id(parameter): (table if key is None else table.loc[key]).loc[points].to_numpy().T
             for name, table in tables.items()
             if "period" in table.index.names
+            for key, parameter in self._m.grid.component(name).items()
         }
 
     def _family(self, name: str) -> Any:

@@ -8,7 +8,7 @@ from fcvplan.prepare.points import Points
 
 # The numbers that differ from point to point, by the set that indexes them.
 NUMBERS = {
-    None: ["hours", "discount"],
+    None: ["hours", "discount", "generation_co2_cost_per_t"],
     "zones": ["demand_mw", "most_angle_rad"],
     "generators": [
         "minimum_mw",
@@ -17,6 +17,8 @@ NUMBERS = {
         "cost_per_mwh",
         "at_internal_price",
     ],
+    "burners": ["burns"],
+    "links": ["most_link_mw"],
     "interties": ["import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"],
     "corridors": ["mw_per_rad", "forward_mw", "reverse_mw"],
     "loss_blocks": ["block_mw", "loss_per_mw"],
@@ -35,6 +37,7 @@ def add_grid(g: pyo.Block, points: Points) -> None:
     g.import_mw = _between(g.interties, g.import_min_mw, g.import_max_mw)
     g.export_mw = _between(g.interties, g.export_min_mw, g.export_max_mw)
     g.angle_rad = pyo.Var(g.zones, bounds=lambda g, z: (-g.most_angle_rad[z], g.most_angle_rad[z]))
+    g.link_mw = pyo.Var(g.links, bounds=lambda g, c: (-g.most_link_mw[c], g.most_link_mw[c]))
     # (32), (33): each block of the flow has a part in either direction.
     g.forward_block_mw = pyo.Var(g.loss_blocks, bounds=lambda g, *key: (0, g.block_mw[key]))
     g.reverse_block_mw = pyo.Var(g.loss_blocks, bounds=lambda g, *key: (0, g.block_mw[key]))
@@ -52,6 +55,9 @@ def _add_sets(g: pyo.Block, points: Points) -> None:
     ends = points.corridors
     g.zones = pyo.Set(initialize=points.zones)
     g.generators = pyo.Set(dimen=2, initialize=points.generators)
+    g.burners = pyo.Set(dimen=3, initialize=points.burners)
+    g.fuels = pyo.Set(initialize=points.fuels)
+    g.links = pyo.Set(initialize=points.links)
     g.interties = pyo.Set(initialize=points.interties)
     g.corridors = pyo.Set(initialize=list(ends))
     g.from_zone = pyo.Param(g.corridors, initialize=lambda _, c: ends[c][0], within=g.zones)
@@ -68,9 +74,9 @@ def _add_sets(g: pyo.Block, points: Points) -> None:
 
 
 def flow_mw(g: pyo.Block, corridor: str) -> Any:
-    """(37): the flow at the corridor's middle follows the difference in angle."""
+    """(37): the flow at a line's middle follows the difference in angle. A link's is free."""
     ends = g.angle_rad[g.from_zone[corridor]] - g.angle_rad[g.to_zone[corridor]]
-    return g.mw_per_rad[corridor] * ends
+    return g.mw_per_rad[corridor] * ends + (g.link_mw[corridor] if corridor in g.links else 0)
 
 
 def loss_mw(g: pyo.Block, corridor: str) -> Any:

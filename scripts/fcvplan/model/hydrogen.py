@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from fcvplan.model.operation import add_operation
 from fcvplan.prepare.inputs import Inputs
 
 # Penetration is solved for in basis points, which puts its coefficients near the others.
@@ -39,6 +40,8 @@ def add_hydrogen(m: pyo.ConcreteModel, inputs: Inputs) -> None:
         m.zones, m.years, bounds=lambda m, z, y: after_first_year(y, zones[z].max_build_mw_per_year)
     )
 
+    add_operation(m, inputs)
+
     m.plant_growth = pyo.Constraint(m.zones, m.years, rule=plant_growth)
     m.rising_penetration = pyo.Constraint(m.markets, list(m.years)[1:], rule=rising_penetration)
     m.hydrogen_balance = pyo.Constraint(m.zones, m.years, rule=hydrogen_balance)
@@ -63,7 +66,7 @@ def rising_penetration(m: pyo.ConcreteModel, market: str, year: int) -> Any:
 
 def hydrogen_balance(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
     """(11) and (12), in tonnes a day: what is made or brought in is what the FCVs use."""
-    made = m.t_per_day_per_mw[year] * m.plant_mw[zone, year]
+    made = m.t_per_day_per_mw[year] * m.mean_load_mw[zone, year]
     used = m.full_use_t_per_day[zone, year] * m.penetration[zone, year]
     return made + _net_received(m, zone, year) - used == 0
 

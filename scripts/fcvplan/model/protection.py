@@ -4,6 +4,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from fcvplan.model.costs import fuel_bill
 from fcvplan.prepare.uncertain import PRICES
 
 DEVIATION = 0.1
@@ -16,6 +17,7 @@ def add_protection(m: pyo.ConcreteModel, budget: float | None, deviation: float)
     """
     g = m.grid
     g.exposure = pyo.Expression(PRICES, rule=price_exposure)
+    g.fuel_exposure = pyo.Expression(g.fuels, rule=fuel_exposure)
     m.exposure = pyo.Expression(m.years, rule=gasoline_exposure)
     for part in (m, g):
         part.protection = pyo.Expression(expr=0)
@@ -29,13 +31,32 @@ def add_protection(m: pyo.ConcreteModel, budget: float | None, deviation: float)
             keys,
             rule=lambda b, k: b.threshold + b.excess[k] >= deviation * b.exposure[k] / m.money_unit,
         )
-    g.protection.expr = sum(g.excess.values())
+    # A fuel's year spans several points, which share the threshold out between them.
+    m.fuel_threshold = pyo.Var(list(g.fuels), m.periods, m.years, within=pyo.NonNegativeReals)
+    m.threshold_shared = pyo.Constraint(
+        list(g.fuels),
+        m.years,
+        rule=lambda m, f, y: sum(m.fuel_threshold[f, p, y] for p in m.periods) == m.threshold,
+    )
+    g.fuel_threshold = pyo.Var(g.fuels)
+    g.fuel_excess = pyo.Var(g.fuels, within=pyo.NonNegativeReals)
+    g.fuel_covered = pyo.Constraint(
+        g.fuels,
+        rule=lambda g, f: (
+            g.fuel_threshold[f] + g.fuel_excess[f] >= deviation * g.fuel_exposure[f] / m.money_unit
+        ),
+    )
+    g.protection.expr = sum(g.excess.values()) + sum(g.fuel_excess.values())
     m.protection.expr = budget * m.threshold + sum(m.excess.values())
 
 
 def price_exposure(g: pyo.Block, price: str) -> Any:
     """(58) to (61): the present value that rides on a price at this point."""
     return g.discount * abs(g.component(price)) * g.priced_mwh[price]
+
+
+def fuel_exposure(g: pyo.Block, fuel: str) -> Any:
+    return g.discount * abs(g.fuel_factor[fuel]) * fuel_bill(g, fuel, abs)
 
 
 def gasoline_exposure(m: pyo.ConcreteModel, year: int) -> Any:

@@ -8,8 +8,9 @@ import pandas as pd
 from fcvplan.errors import SolveError
 from fcvplan.plan.audit_costs import recount_costs
 from fcvplan.plan.plan import Plan
-from fcvplan.prepare.coefficients import nominal
-from fcvplan.prepare.inputs import Inputs
+from fcvplan.plan.tanks import tank_levels
+from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.prepare.inputs import POINT, Inputs
 from fcvplan.prepare.losses import true_loss_mw
 
 # A check: its name, by how much each row breaks it, and how much is the solver's rounding.
@@ -56,20 +57,20 @@ def _total(parts: list[tuple[pd.DataFrame, str, pd.Series]], *key: str) -> pd.Se
 
 def _power(tables: Tables, inputs: Inputs) -> Iterator[Check]:
     dispatch, trade, flows = tables["dispatch"], tables["trade"], tables["flows"]
-    load = inputs.demand.merge(tables["plants"], on=["zone", "year"])
+    load = inputs.demand.merge(tables["plant_loads"])
     parts = [
         (dispatch, "zone", dispatch.generation_mw),
         (trade, "zone", trade.import_mw - trade.export_mw),
         (flows, "to_zone", flows.flow_mw - flows.loss_mw / 2),
         (flows, "from_zone", -flows.flow_mw - flows.loss_mw / 2),
-        (load, "zone", -load.demand_mw - load.plant_mw),
+        (load, "zone", -load.demand_mw - load.load_mw),
     ]
     yield "power balance", _total(parts, "period", "year").abs(), MW
 
-    key = ["zone", "technology", "year"]
+    key = ["zone", "technology", *POINT]
     units = dispatch.drop(columns="capacity_mw").merge(inputs.generation, on=key).set_index(key)
     yield "generation limit", _outside(units.generation_mw, units.minimum_mw, units.capacity_mw), MW
-    ties = trade.merge(inputs.interties, on=["zone", "year"]).set_index(["zone", "year"])
+    ties = trade.merge(inputs.interties, on=["zone", *POINT]).set_index(["zone", *POINT])
     yield "import limit", _outside(ties.import_mw, ties.import_min_mw, ties.import_max_mw), MW
     yield "export limit", _outside(ties.export_mw, ties.export_min_mw, ties.export_max_mw), MW
 
@@ -83,6 +84,7 @@ def _corridors(tables: Tables, inputs: Inputs) -> Iterator[Check]:
     yield "corridor limit", _outside(lines.flow_mw, *room), MW
 
     # Flows obey the DC power flow if some set of angles gives them all.
+    lines = lines[lines.reactance_pu.notna()]
     zones, misfit = pd.Index(inputs.zones.zone), {}
     starts, ends = (zones.get_indexer(lines[end]) for end in ("from_zone", "to_zone"))
     stiffness, flow_mw, one = (
@@ -101,11 +103,23 @@ def _hydrogen(tables: Tables, inputs: Inputs) -> Iterator[Check]:
     values, routes = nominal(inputs), tables["routes"]
     rows = (
         tables["plants"]
-        .merge(tables["vehicles"], on=["zone", "year"])
+        .merge(tables["vehicles"], on=["zone", "year"], suffixes=("", "_used"))
         .merge(inputs.zones, on="zone")
     )
     rows = rows.set_index(["zone", "year"])
-    made = rows.plant_mw.mul(values["t_per_day_per_mw"], level="year")
+    loads = tables["plant_loads"].merge(inputs.periods).join(rows.plant_mw, on=["zone", "year"])
+    loads = loads.set_index(["zone", *POINT])
+    least_mw = inputs.parameters.plant_min_load * loads.plant_mw
+    yield "plant load", _outside(loads.load_mw, least_mw, loads.plant_mw), MW
+    mwh = (loads.load_mw * loads.hours_per_year).groupby(["zone", "year"]).sum()
+    made = (
+        mwh.mul(values["efficiency"], level="year")
+        / inputs.parameters.hydrogen_hhv_kwh_per_kg
+        / DAYS_PER_YEAR
+    )
+    yield "hydrogen made", (made - rows.hydrogen_t_per_day).abs(), T_PER_DAY
+    needed_kg = tank_levels(tables["plant_loads"], inputs).groupby(["zone", "year"]).level_kg.max()
+    yield "tank size", needed_kg - rows.tank_kg, 1.0
     surplus = (made - rows.penetration * values["full_use_t_per_day"]).reset_index(name="t")
     parts = [
         (surplus, "zone", surplus.t),

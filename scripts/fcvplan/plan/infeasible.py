@@ -62,7 +62,9 @@ def _helping(
     inputs: Inputs, row: pd.Series, on_grid: pd.DataFrame, on_plants: pd.DataFrame
 ) -> list[str]:
     """The limits in the island of a zone that is out of balance."""
-    lines = inputs.corridors[inputs.corridors.year == row.year]
+    lines = inputs.corridors[
+        (inputs.corridors.year == row.year) & (inputs.corridors.period == row.period)
+    ]
     island = islands(inputs.zones.zone, zip(lines.from_zone, lines.to_zone, strict=True))[row.zone]
     then = (on_grid.period == row.period) & (on_grid.year == row.year)
     names = on_grid.text[then & on_grid.zone.isin(island)].tolist()

@@ -28,9 +28,10 @@ def why_no_fcvs(model: Model, search: Search, result: Result) -> str:
     except SolveError:
         return "No FCVs earn more than they cost."
     if np.isinf(power[-1]):
+        every = " They must run in every period." if par.plant_min_load else ""
         return (
-            f"The grid has no power to spare for plants in {par.last_year}. They must run in every "
-            "period, and cannot shrink, so that rules them out in the earlier years too."
+            f"The grid has no power to spare for plants in {par.last_year}.{every} The share of "
+            "FCVs may never fall, so that rules them out in the earlier years too."
         )
     return _margin(model, power)
 
@@ -65,7 +66,7 @@ def _ruled_out(inputs: Inputs) -> str | None:
 
 
 def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
-    """For each year, the least that a first MW of plant adds to the grid's cost, in any zone."""
+    """For each year, the least that a plant's first MWh adds to the grid's cost, in any zone."""
     inputs, stack = model.inputs, model.problem.blocks
     zones, master = inputs.zones, search.patterns.master
     allowed = ((zones.max_build_mw_per_year != 0) & (zones.max_plant_mw != 0)).to_numpy()
@@ -74,35 +75,48 @@ def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
     master.blocks.solve(links, every, master.clock)
     fed = master.blocks.at[:, : len(zones)] > _FIRST_MW / 2
     prices = np.where(fed, master.blocks.slopes[:, : len(zones)], np.inf)
-    by_year = prices.reshape(len(inputs.years), -1, len(zones)).sum(axis=1).min(axis=1)
-    return by_year * model.money_unit / inputs.years.discount.to_numpy()
+    hours = inputs.periods.hours_per_year.to_numpy()
+    prices = prices.reshape(len(inputs.years), len(hours), -1) / hours[:, None]
+    # A plant that turns down runs in full up to some price, and at its least load above that.
+    cheapest = np.full(len(prices), np.inf)
+    for most in prices.transpose(1, 0, 2):
+        mwh = hours[:, None] * np.where(
+            prices <= most[:, None], 1, inputs.parameters.plant_min_load
+        )
+        mean = (mwh * np.where(mwh > 0, prices, 0)).sum(axis=1) / mwh.sum(axis=1)
+        cheapest = np.minimum(cheapest, mean.min(axis=1))
+    return cheapest * model.money_unit / inputs.years.discount.to_numpy()
 
 
-def _margin(model: Model, power_per_mw: np.ndarray) -> str:
+def _margin(model: Model, power_per_mwh: np.ndarray) -> str:
     """A kilogram's earnings against its power, in the year when they come closest."""
     inputs, par, values = model.inputs, model.inputs.parameters, nominal(model.inputs)
-    kg_per_mw = values["t_per_day_per_mw"].to_numpy() * 1000 * DAYS_PER_YEAR
+    kg_per_mwh = 1000 * values["efficiency"].to_numpy() / par.hydrogen_hhv_kwh_per_kg
     use, fleet = (values[name].groupby("year").sum() for name in ("full_use_t_per_day", "fleet"))
     litres_per_kg = (values["litres_per_vehicle"] * fleet / (use * 1000 * DAYS_PER_YEAR)).to_numpy()
-    per_litre = par.urban_co2_cost_per_t * par.gasoline_co2_kg_per_litre / 1000
-    earned, power = (
-        litres_per_kg * (per_litre + par.gasoline_price_per_litre),
-        power_per_mw / kg_per_mw,
-    )
+    credit = inputs.yearly("urban_co2_cost_per_t") * par.gasoline_co2_kg_per_litre / 1000
+    earned = litres_per_kg * (credit + inputs.yearly("gasoline_price_per_litre")).to_numpy()
+    power = power_per_mwh / kg_per_mwh
     best = 1 + int(np.argmax((earned - power)[1:]))
     text = (
         f"FCVs do not pay. In their best year, {inputs.years.year[best]}, a kilogram of "
         f"hydrogen earns {earned[best]:,.2f} {par.currency} for the gasoline and CO2 that it "
         f"saves, and the cheapest power for it costs {power[best]:,.2f}."
     )
+    if par.generation_co2_cost_per_t:
+        text = text.removesuffix(".") + ", with the charge for its CO2."
     if model.budget:
         text += " That power includes its allowance for adverse prices."
     if earned[best] <= power[best]:
         return text
     others = {
         "the plants": par.plant_cost_per_mw > 0,
+        "the vehicles": par.vehicle_cost_per_year > 0,
+        "stations": par.delivery_cost_per_kg > 0,
+        "fees on the power": par.power_charge_per_mwh > 0,
+        "tanks": par.storage_cost_per_kg_year > 0,
         "the allowance for a smaller saving of gasoline": bool(model.budget),
-        "the later years, in which a plant must still run": best < len(earned) - 1,
+        "the later years, in which FCVs must still be fuelled": best < len(earned) - 1,
         "supplying every zone alike": par.uniform_penetration and len(inputs.zones) > 1,
         "trucks": len(inputs.routes) > 0,
     }

@@ -9,10 +9,12 @@ from fcvplan.errors import InfeasibleError
 from fcvplan.model.compiled import Amend, Model
 from fcvplan.model.protection import DEVIATION
 from fcvplan.plan.audit import audit
+from fcvplan.plan.effects import headline_effects, with_effects
 from fcvplan.plan.infeasible import explain
 from fcvplan.plan.no_fcvs import why_no_fcvs
 from fcvplan.plan.plan import Plan
-from fcvplan.plan.tables import plan_tables
+from fcvplan.plan.tables import costs_and_co2, plan_tables
+from fcvplan.plan.tanks import free_tank_warnings
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.solver.problem import NO_SOLUTION, Result, Solution
 from fcvplan.solver.search import Search
@@ -40,8 +42,8 @@ def solve(
     clock = clock or Clock(settings.time_limit_s)
     started_s = clock.used_s
     model = Model(inputs, budget, deviation)
-    # Making and checking the tables takes about as long as building did.
-    clock.kept_s = min(1.5 * (clock.used_s - started_s), clock.limit_s / 4)
+    # Making and checking the tables takes about twice as long as building did.
+    clock.kept_s = min(2 * (clock.used_s - started_s), clock.limit_s / 4)
     return plan_of(solve_model(model, settings, clock=clock))
 
 
@@ -112,12 +114,15 @@ def plan_of(solved: Solved) -> Plan:
         "net_benefit_gap": without and round(without.gap * unit, 2),
         "solver": solved.search.settings.name,
     }
+    inputs, tables = solved.model.inputs, plan.tables
+    bare = costs_and_co2(solved.model, without.solution) if without else None
+    tables = tables | {"co2": with_effects(tables, bare, inputs)}
     none = round(plan.summary["vehicles"]) == 0
     said = {
         "why_no_fcvs": why_no_fcvs(solved.model, solved.search, result) if none else None,
-        "warnings": list(solved.model.inputs.warnings),
+        "warnings": [*inputs.warnings, *free_tank_warnings(tables["plants"], inputs)],
     }
-    return Plan(how | plan.summary | said, plan.tables)
+    return Plan(how | plan.summary | headline_effects(tables, bare, inputs) | said, tables)
 
 
 def checked_plan(model: Model, solution: Solution) -> Plan:

@@ -4,16 +4,25 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.model.compiled import Model
-from fcvplan.prepare.coefficients import nominal
-from fcvplan.prepare.points import POINT
-from fcvplan.prepare.uncertain import GASOLINE
+from fcvplan.plan.tanks import tank_levels
+from fcvplan.prepare.coefficients import HOURS_PER_YEAR, nominal
+from fcvplan.prepare.inputs import POINT
+from fcvplan.prepare.uncertain import FUEL, GASOLINE
 from fcvplan.solver.problem import Solution
+from fcvplan.solver.ties import least_of
 
 
 def plan_tables(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
-    dispatch, exposure, routes = _dispatch(m, found), _exposure(m, found), _routes(m, found)
+    found, routes = _cleanest(m, found), _routes(m, found)
+    dispatch, exposure = _dispatch(m, found), _exposure(m, found)
+    loads = m.table(found, ["zone", *POINT], load_mw="load_mw")
+    levels = tank_levels(loads, m.inputs)
     return {
-        "plants": _plants(m, found),
+        "plants": _plants(m, found, levels),
+        "plant_loads": loads,
+        "tanks": levels[levels.groupby(["zone", "year"]).level_kg.transform("max") > 0].reset_index(
+            drop=True
+        ),
         "vehicles": _vehicles(m, found),
         "dispatch": dispatch,
         "flows": _flows(m, found),
@@ -26,10 +35,35 @@ def plan_tables(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
     }
 
 
-def _plants(m: Model, found: Solution) -> pd.DataFrame:
-    table = m.table(found, ["zone", "year"], plant_mw="plant_mw", built_mw="built_mw")
-    output = table.year.map(nominal(m.inputs)["t_per_day_per_mw"])
-    return table.assign(hydrogen_t_per_day=table.plant_mw * output)
+def costs_and_co2(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
+    """Just the two tables that a plan is compared with."""
+    found = _cleanest(m, found)
+    return {
+        "costs": _costs(m, found, _exposure(m, found)),
+        "co2": _co2(m, found, _dispatch(m, found)),
+    }
+
+
+def _cleanest(m: Model, found: Solution) -> Solution:
+    """Where CO2 is free, the solver has no reason to rank generators that cost the same."""
+    rates = m.points.numbers["co2_t_per_mwh"]
+    if m.inputs.yearly("generation_co2_cost_per_t").all() or not rates.any():
+        return found
+    penalties = np.zeros(found.y.shape)
+    penalties[:, m.columns("grid.generation_mw")] = rates
+    return least_of(penalties, m.problem, found)
+
+
+def _plants(m: Model, found: Solution, levels: pd.DataFrame) -> pd.DataFrame:
+    key = ["zone", "year"]
+    table = m.table(found, key, plant_mw="plant_mw", built_mw="built_mw", mean_mw="mean_load_mw")
+    mean_mw, hours = table.pop("mean_mw"), m.inputs.periods.hours_per_year.sum()
+    return table.assign(
+        hydrogen_t_per_day=mean_mw * table.year.map(nominal(m.inputs)["t_per_day_per_mw"]),
+        capacity_factor=(mean_mw / table.plant_mw * hours / HOURS_PER_YEAR).where(
+            table.plant_mw > 1e-6, 0.0
+        ),
+    ).join(levels.groupby(key).level_kg.max().rename("tank_kg"), on=key)
 
 
 def _vehicles(m: Model, found: Solution) -> pd.DataFrame:
@@ -48,22 +82,9 @@ def _vehicles(m: Model, found: Solution) -> pd.DataFrame:
 def _dispatch(m: Model, found: Solution) -> pd.DataFrame:
     key = ["zone", "technology"]
     units = m.table(found, key, generation_mw="grid.generation_mw").merge(m.inputs.generation)
-    if m.inputs.parameters.generation_co2_cost_per_t == 0:
-        units["generation_mw"] = _cleanest_first(units)
     hours = units.period.map(m.inputs.periods.set_index("period").hours_per_year)
     units["co2_t"] = (units.generation_mw * units.co2_t_per_mwh * hours).astype(float)
     return units[[*key, *POINT, "generation_mw", "capacity_mw", "co2_t"]]
-
-
-def _cleanest_first(units: pd.DataFrame) -> pd.Series:
-    """Share a zone's output again among technologies that the solver had no reason to rank."""
-    units = units.sort_values("co2_t_per_mwh", kind="stable").assign(
-        room_mw=units.capacity_mw - units.minimum_mw,
-        used_mw=units.generation_mw - units.minimum_mw,
-    )
-    alike = units.groupby(["zone", "period", "year", "cost_per_mwh"], dropna=False)
-    left_mw = alike.used_mw.transform("sum") - (alike.room_mw.cumsum() - units.room_mw)
-    return units.minimum_mw + left_mw.clip(0, units.room_mw)
 
 
 def _flows(m: Model, found: Solution) -> pd.DataFrame:
@@ -101,7 +122,11 @@ def _exposure(m: Model, found: Solution) -> pd.DataFrame:
     prices["parameter"] = prices.price + "." + prices.period
     gasoline = m.table(found, ["year"], exposure="exposure")
     gasoline = gasoline.assign(parameter=GASOLINE, exposure=-gasoline.exposure)
-    table = pd.concat([prices, gasoline]).sort_values("year", kind="stable", ignore_index=True)
+    fuels = m.table(found, ["fuel"], exposure="grid.fuel_exposure")
+    fuels = fuels.groupby(["fuel", "year"], sort=False).exposure.sum().reset_index()
+    table = pd.concat([prices, fuels.assign(parameter=f"{FUEL}." + fuels.fuel), gasoline])
+    table = table[table.parameter.isin(m.inputs.uncertain.parameter)]
+    table = table.sort_values("year", kind="stable", ignore_index=True)
     table = table[["parameter", "year"]].assign(exposure=table.exposure + 0.0)
     deviation = m.deviation * table.exposure.abs()
     larger = deviation.rank(ascending=False, method="first") - 1

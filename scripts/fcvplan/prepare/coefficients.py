@@ -4,13 +4,14 @@ A factor is a number, or an array with a row for each draw and a column for each
 for all years). Arrays here have the axes (draw, zone or period, year).
 """
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.uncertain import GASOLINE, PRICES
+from fcvplan.prepare.inputs import POINT, Inputs
+from fcvplan.prepare.uncertain import FUEL, GASOLINE, PRICES, price_column
 
 HOURS_PER_YEAR = 8760
 DAYS_PER_YEAR = 365
@@ -20,8 +21,8 @@ DAYS_PER_YEAR = 365
 def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
     """Each family of coefficients, with a row for each key and a column for each draw."""
     par, years = inputs.parameters, inputs.years.year.tolist()
-    mileage_km = par.annual_mileage_km * _factor(inputs, "annual_mileage")
-    km_per_kg = par.fcv_km_per_kg * _factor(inputs, "fcv_fuel_economy")
+    mileage_km = inputs.yearly("annual_mileage_km").to_numpy() * _factor(inputs, "annual_mileage")
+    km_per_kg = inputs.yearly("fcv_km_per_kg").to_numpy() * _factor(inputs, "fcv_fuel_economy")
     litres_per_km = inputs.years.litres_per_km.to_numpy() / _factor(inputs, GASOLINE)
     fleet = inputs.zones.vehicles.to_numpy()[:, None] * (1 + _growth(inputs)) ** _elapsed(inputs)
     use = fleet * mileage_km / km_per_kg / 1000 / DAYS_PER_YEAR
@@ -31,6 +32,7 @@ def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
     by_year = {
         "efficiency": _efficiency(inputs),
         "t_per_day_per_mw": output,
+        "mileage_km": mileage_km,
         "litres_per_vehicle": mileage_km * litres_per_km,
         **{
             cost: getattr(par, cost) * _factor(inputs, cost)
@@ -51,6 +53,12 @@ def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
             by_period,
         ),
     ]
+    if fuels := fuels_in(inputs):
+        keys = pd.MultiIndex.from_product(
+            [fuels, inputs.periods.period, years], names=["fuel", *POINT]
+        )
+        factors = _factors(inputs, FUEL, fuels).repeat(len(inputs.periods), axis=1)
+        families.append((keys, {"fuel_factor": factors}))
     return {
         name: pd.DataFrame(values.reshape(len(values), -1).T, index=keys)
         for keys, family in families
@@ -64,12 +72,17 @@ def nominal(inputs: Inputs) -> dict[str, pd.Series]:
     return {name: table[0].rename(name) for name, table in coefficients(inputs).items()}
 
 
+def fuels_in(inputs: Inputs) -> list[str]:
+    names = (name.partition(".") for name in inputs.uncertain.parameter)
+    return [fuel for kind, _, fuel in names if kind == FUEL]
+
+
 def in_range(inputs: Inputs) -> np.ndarray:
     """For each draw, whether its values have a meaning: a negative mileage has none.
 
     Prices, growth rates and the efficiency gain may change sign.
     """
-    signed = (*PRICES, "vehicle_growth", "plant_efficiency_gain")
+    signed = (*PRICES, FUEL, "vehicle_growth", "plant_efficiency_gain")
     efficiency = _efficiency(inputs)
     tests = [efficiency > 0, efficiency <= 1, _growth(inputs) > -1]
     tests += [_factor(inputs, name) > 0 for name in inputs.factors if not name.startswith(signed)]
@@ -104,7 +117,7 @@ def _factor(inputs: Inputs, parameter: str) -> np.ndarray:
     return np.broadcast_to(factor, (len(factor), len(inputs.years)))[:, None, :]
 
 
-def _factors(inputs: Inputs, kind: str, members: pd.Series) -> np.ndarray:
+def _factors(inputs: Inputs, kind: str, members: Iterable[str]) -> np.ndarray:
     factors = [_factor(inputs, f"{kind}.{member}") for member in members]
     return np.concatenate(np.broadcast_arrays(*factors), axis=1)
 
@@ -121,8 +134,7 @@ def _efficiency(inputs: Inputs) -> np.ndarray:
 
 
 def _prices(inputs: Inputs, price: str) -> np.ndarray:
-    column = price.replace("price", "per_mwh")
-    table = inputs.prices.pivot(index="period", columns="year", values=column)
+    table = inputs.prices.pivot(index="period", columns="year", values=price_column(price))
     periods = inputs.periods.period
     return table.loc[periods].to_numpy() * _factors(inputs, price, periods)
 

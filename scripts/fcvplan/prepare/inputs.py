@@ -9,9 +9,14 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.case.case import Case
+from fcvplan.case.in_force import in_force, in_force_by_period
 from fcvplan.case.parameters import Parameters
 from fcvplan.prepare.losses import with_blocks
+from fcvplan.prepare.uncertain import absent_prices, fuels_of, uncertain_parameters
 from fcvplan.storage import PathLike, read_tables, write_parquet
+
+# An operating point is one period of one year.
+POINT = ["period", "year"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +33,19 @@ class Inputs:
     interties: pd.DataFrame
     prices: pd.DataFrame
     routes: pd.DataFrame
+    uncertain: pd.DataFrame  # the `parameter` names that the case has
     factors: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    def yearly(self, name: str) -> pd.Series:
+        """A parameter in each year, by its trend."""
+        trend = self.years.get(f"{name}_trend", pd.Series(1.0, self.years.index))
+        return (getattr(self.parameters, name) * trend).set_axis(self.years.year)
+
+    def with_parameters(self, **values: float) -> "Inputs":
+        """Unchecked, and for those that the grid's tables do not depend on."""
+        parameters = replace(self.parameters, **values)  # type: ignore[arg-type]
+        return replace(self, parameters=parameters, years=_discounted(self.years, parameters))
 
     def scaled(self, factors: Mapping[str, Any]) -> "Inputs":
         return replace(self, factors=dict(factors))
@@ -52,10 +68,19 @@ def prepare(case: Case) -> Inputs:
     roads = case.routes[["from_zone", "to_zone", "distance_km"]]
     roads_back = roads.rename(columns={"from_zone": "to_zone", "to_zone": "from_zone"})
     demand = _demand(case, years)
-    generation = in_force(case.generation, ["zone", "technology"], years).drop(columns="since")
-    interties = in_force(case.interties, ["zone"], years).drop(columns="since")
-    least_mw = demand.groupby(["year", "period"]).demand_mw.sum().groupby("year").min()
-    supply = [generation.set_index("year").capacity_mw, interties.set_index("year").import_max_mw]
+    periods = case.periods.period
+    generation = in_force_by_period(case.generation, ["zone", "technology"], years, periods)
+    interties = in_force_by_period(case.interties, ["zone"], years, periods)
+    prices = pd.DataFrame({"year": years}).merge(periods, how="cross")[POINT]
+    prices = prices.merge(
+        in_force(case.prices, ["period"], years).drop(columns="since"), how="left"
+    )
+    totals = demand.groupby(POINT).demand_mw.sum().to_frame()
+    supply = [generation.set_index(POINT).capacity_mw, interties.set_index(POINT).import_max_mw]
+    totals["supply_mw"] = pd.concat(supply).groupby(POINT).sum()
+    names = uncertain_parameters(
+        case.zones.zone, periods, fuels_of(case.generation), absent_prices(periods, case.prices)
+    )
     return Inputs(
         parameters=case.parameters,
         zones=case.zones.drop(columns="source"),
@@ -63,20 +88,14 @@ def prepare(case: Case) -> Inputs:
         years=_years(case, years),
         demand=demand,
         generation=generation,
-        corridors=_corridors(case, years, least_mw, pd.concat(supply).groupby("year").sum()),
+        corridors=_corridors(case, years, totals.fillna(0)),
         interties=interties,
-        prices=in_force(case.prices, ["period"], years).drop(columns="since"),
+        # The checks allow a blank only where nothing is traded at that price.
+        prices=prices.sort_values(POINT, ignore_index=True).fillna(0),
         routes=pd.concat([roads, roads_back], ignore_index=True),
+        uncertain=pd.DataFrame({"parameter": names}),
         warnings=case.warnings,
     )
-
-
-def in_force(table: pd.DataFrame, key: list[str], years: range) -> pd.DataFrame:
-    """For each key and year, the latest row that is not later; `since` is that row's year."""
-    rows = table.drop(columns="source").rename(columns={"year": "since"}).sort_values("since")
-    wanted = pd.DataFrame({"year": years}).merge(rows[key].drop_duplicates(), how="cross")
-    found = pd.merge_asof(wanted, rows, left_on="year", right_on="since", by=key)
-    return found.dropna(subset="since").sort_values([*key, "year"], ignore_index=True)
 
 
 def _demand(case: Case, years: range) -> pd.DataFrame:
@@ -86,20 +105,20 @@ def _demand(case: Case, years: range) -> pd.DataFrame:
     return demand.drop(columns="since")
 
 
-def _corridors(
-    case: Case, years: range, demand_mw: pd.Series, supply_mw: pd.Series
-) -> pd.DataFrame:
+def _corridors(case: Case, years: range, totals: pd.DataFrame) -> pd.DataFrame:
     """Add the flow and loss coefficients of (27) to (31), in MW rather than radians."""
-    rows = in_force(case.corridors, ["corridor"], years).drop(columns="since")
+    rows = in_force_by_period(case.corridors, ["corridor"], years, case.periods.period)
     # A corridor that can carry nothing is open. Kept, it would tie its ends' angles together.
     rows = rows[(rows.forward_mw != 0) | (rows.reverse_mw != 0)].reset_index(drop=True)
     r, x, base_mva = rows.resistance_pu, rows.reactance_pu, case.parameters.base_mva
     impedance, blocks = np.hypot(r, x), case.parameters.loss_blocks
     # The paper's terms take the reactance to be the larger. Past that, their loss has no bound.
     cosine = (x / impedance).where(r <= x, 1.0)
-    rows["mw_per_rad"] = base_mva * cosine / impedance
+    # A link has no reactance, and its flow does not follow the angles.
+    rows["mw_per_rad"] = (base_mva * cosine / impedance).fillna(0)
     rows["loss_per_mw2"] = r / cosine**2 / base_mva if blocks else 0.0
-    return with_blocks(rows, blocks, rows.year.map(demand_mw), rows.year.map(supply_mw).fillna(0))
+    totals = rows[POINT].join(totals, on=POINT)
+    return with_blocks(rows, blocks, totals.demand_mw, totals.supply_mw)
 
 
 def _years(case: Case, years: range) -> pd.DataFrame:
@@ -107,16 +126,24 @@ def _years(case: Case, years: range) -> pd.DataFrame:
     curve = case.transition[case.transition.curve == par.transition_curve].sort_values("year")
     types = in_force(case.vehicles, ["type"], years)
     litres_per_km = (types.share / types.km_per_litre).groupby(types.year).sum()
-    return pd.DataFrame(
+    trends = case.trends.sort_values("year").groupby("name")
+    table = pd.DataFrame(
         {
             "year": years,
-            "discount": (1 + par.discount_rate) ** -np.arange(len(years), dtype=float),
             "max_penetration": np.interp(years, curve.year, curve.max_penetration),
             "litres_per_km": litres_per_km.to_numpy(),
-            "cab_salvage": [salvage(par, year, par.cab_life_years) for year in years],
-            "trailer_salvage": [salvage(par, year, par.trailer_life_years) for year in years],
-            "plant_salvage": [salvage(par, year, par.plant_life_years) for year in years],
+            **{f"{name}_trend": np.interp(years, rows.year, rows.factor) for name, rows in trends},
         }
+    )
+    return _discounted(table, par)
+
+
+def _discounted(years: pd.DataFrame, par: Parameters) -> pd.DataFrame:
+    return years.assign(
+        discount=(1 + par.discount_rate) ** -np.arange(len(years), dtype=float),
+        cab_salvage=[salvage(par, year, par.cab_life_years) for year in years.year],
+        trailer_salvage=[salvage(par, year, par.trailer_life_years) for year in years.year],
+        plant_salvage=[salvage(par, year, par.plant_life_years) for year in years.year],
     )
 
 
@@ -137,5 +164,5 @@ def read_inputs(folder: PathLike) -> Inputs:
     tables = read_tables(folder)
     (parameters,) = tables["parameters"].to_dict("records")
     warnings = tuple(tables["warnings"].warning) if "warnings" in tables else ()
-    frames = {name: tables[name] for name in TABLES}
+    frames = {name: tables.get(name, pd.DataFrame()) for name in TABLES}
     return Inputs(Parameters(**parameters), **frames, warnings=warnings)

@@ -16,7 +16,7 @@ def with_blocks(
 ) -> pd.DataFrame:
     """Add `span_mw`, the flow that the blocks cover, their least width and their widening.
 
-    `demand_mw` is each row's least total demand, and `supply_mw` its most total supply, which no
+    `demand_mw` is the total demand at each row's point, and `supply_mw` the most supply, which no
     flow can pass. A straight line across a block of width w is off by at most k w^2 / 4.
     """
     limit_mw = np.maximum(rows.forward_mw, rows.reverse_mw).fillna(np.inf)

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fcvplan.prepare.inputs import Inputs
+from fcvplan.prepare.coefficients import fuels_in
+from fcvplan.prepare.inputs import POINT, Inputs
 from fcvplan.prepare.islands import islands
 from fcvplan.prepare.losses import block_ends
-
-POINT = ["period", "year"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,10 @@ class Points:
     keys: pd.DataFrame
     zones: list[str]
     generators: list[tuple[str, str]]
+    burners: list[tuple[str, str, str]]  # a generator, and a fuel that it burns at some point
+    fuels: list[str]
     interties: list[str]
+    links: list[str]
     corridors: dict[str, tuple[str, str]]
     loss_blocks: list[tuple[str, int]]
     numbers: dict[str, np.ndarray]
@@ -33,6 +35,7 @@ def operating_points(inputs: Inputs) -> Points:
     zones = inputs.zones.zone.tolist()
     units = inputs.generation.assign(
         at_internal_price=inputs.generation.cost_per_mwh.isna(),
+        burns=1.0,
         cost_per_mwh=inputs.generation.cost_per_mwh.fillna(0),
     )
     lines = inputs.corridors.fillna({"forward_mw": np.inf, "reverse_mw": np.inf})
@@ -44,6 +47,10 @@ def operating_points(inputs: Inputs) -> Points:
         ["zone", "technology"],
         ["minimum_mw", "capacity_mw", "co2_t_per_mwh", "cost_per_mwh", "at_internal_price"],
     )
+    fuelled = units[(units.fuel != "") & ~units.at_internal_price]
+    burners, burner_numbers = _spread(fuelled, keys, ["zone", "technology", "fuel"], ["burns"])
+    free = lines[lines.reactance_pu.isna()].assign(most_link_mw=np.inf)
+    links, link_numbers = _spread(free, keys, ["corridor"], ["most_link_mw"])
     interties, tie_numbers = _spread(
         inputs.interties,
         keys,
@@ -62,14 +69,30 @@ def operating_points(inputs: Inputs) -> Points:
         "hours": keys[["hours_per_year"]].to_numpy(float),
         "discount": keys[["discount"]].to_numpy(float),
         "demand_mw": demand["demand_mw"][:, pd.Index(demanded).get_indexer(zones)],
-        "most_angle_rad": _most_angles(zones, lines, keys),
+        "most_angle_rad": _most_angles(zones, lines[lines.reactance_pu.notna()], keys),
+        "generation_co2_cost_per_t": inputs.yearly("generation_co2_cost_per_t")[
+            keys.year
+        ].to_numpy()[:, None],
         **unit_numbers,
+        **burner_numbers,
+        **link_numbers,
         **tie_numbers,
         **line_numbers,
         **block_numbers,
     }
     corridors = {row.corridor: (row.from_zone, row.to_zone) for row in ends.itertuples()}
-    return Points(keys[POINT], zones, generators, interties, corridors, blocks, numbers)
+    return Points(
+        keys[POINT],
+        zones,
+        generators,
+        burners,
+        fuels_in(inputs),
+        interties,
+        links,
+        corridors,
+        blocks,
+        numbers,
+    )
 
 
 def _spread(
@@ -105,7 +128,11 @@ def _loss_blocks(lines: pd.DataFrame) -> pd.DataFrame:
 def _most_angles(zones: list[str], lines: pd.DataFrame, keys: pd.DataFrame) -> np.ndarray:
     """Zero for one zone of each island, and no limit for the others."""
     most = np.zeros((len(keys), len(zones)))
-    for year, rows in lines.groupby("year"):
-        island = islands(zones, zip(rows.from_zone, rows.to_zone, strict=True))
-        most[keys.year == year] = [0 if zone == min(island[zone]) else np.inf for zone in zones]
+    places, found = pd.MultiIndex.from_frame(keys[POINT]), {}
+    ends = np.array(list(zip(lines.from_zone, lines.to_zone, strict=True)), object)
+    for point, rows in lines.groupby(POINT).indices.items():
+        if (joined := tuple(map(tuple, ends[rows]))) not in found:
+            island = islands(zones, joined)
+            found[joined] = [0 if zone == min(island[zone]) else np.inf for zone in zones]
+        most[places.get_loc(point)] = found[joined]
     return most

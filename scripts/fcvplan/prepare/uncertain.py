@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable
 
+import pandas as pd
+
 PRICES = ("internal_price", "import_price", "export_price")
+FUEL = "fuel_price"
 GASOLINE = "gasoline_fuel_economy"
 
 _LABELS = {
@@ -13,6 +16,7 @@ _LABELS = {
     "internal_price": "Internal price",
     "import_price": "Import price",
     "export_price": "Export price",
+    FUEL: "Fuel price",
     "vehicle_growth": "Vehicle growth",
     "truck_cost_per_km": "Truck running cost",
     "cab_cost": "Cab cost",
@@ -20,17 +24,46 @@ _LABELS = {
 }
 
 
-def uncertain_parameters(zones: Iterable[str], periods: Iterable[str]) -> list[str]:
+def uncertain_parameters(
+    zones: Iterable[str],
+    periods: Iterable[str],
+    fuels: Iterable[str] = (),
+    absent: Iterable[str] = (),
+) -> list[str]:
+    """`absent` names the prices that were not entered."""
+    prices = (f"{price}.{period}" for period in periods for price in PRICES)
     return [
         "annual_mileage",
         "fcv_fuel_economy",
         GASOLINE,
         "plant_efficiency_gain",
-        *(f"{price}.{period}" for period in periods for price in PRICES),
+        *(name for name in prices if name not in set(absent)),
+        *(f"{FUEL}.{fuel}" for fuel in fuels),
         *(f"vehicle_growth.{zone}" for zone in zones),
         "truck_cost_per_km",
         "cab_cost",
         "trailer_cost",
+    ]
+
+
+def price_column(price: str) -> str:
+    return price.replace("price", "per_mwh")
+
+
+def fuels_of(generation: pd.DataFrame) -> list[str]:
+    """Those that some generator with a cost of its own burns."""
+    return (
+        generation.fuel[(generation.fuel != "") & generation.cost_per_mwh.notna()].unique().tolist()
+    )
+
+
+def absent_prices(periods: Iterable[str], prices: pd.DataFrame) -> list[str]:
+    entered = {price: set(prices.period[prices[price_column(price)].notna()]) for price in PRICES}
+    return [
+        f"{price}.{period}"
+        for period in periods
+        for price in PRICES
+        if period not in entered[price]
     ]
 
 
@@ -39,12 +72,12 @@ def is_yearly(parameter: str) -> bool:
 
     These are also the parameters that the budget of uncertainty covers, by (58) to (62).
     """
-    return parameter.partition(".")[0] in (*PRICES, GASOLINE)
+    return parameter.partition(".")[0] in (*PRICES, FUEL, GASOLINE)
 
 
-def coefficient_count(periods: int, years: int) -> int:
+def coefficient_count(parameters: Iterable[str], years: int) -> int:
     """How many coefficients the budget of uncertainty ranges over."""
-    return (len(PRICES) * periods + 1) * years
+    return sum(map(is_yearly, parameters)) * years
 
 
 def label(parameter: str) -> str:

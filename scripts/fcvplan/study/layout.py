@@ -9,8 +9,14 @@ from typing import Any
 
 from fcvplan.case.files import locate
 from fcvplan.case.load import Outline, case_files, load_case, read_outline, side_table_file
+from fcvplan.case.schema import MOVABLE
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.prepare.uncertain import coefficient_count, uncertain_parameters
+from fcvplan.prepare.uncertain import (
+    absent_prices,
+    coefficient_count,
+    fuels_of,
+    uncertain_parameters,
+)
 from fcvplan.robust.bounds import recommended_budget, swept_budgets
 from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import suggest
@@ -22,7 +28,7 @@ EMISSIONS = {False: "without_emissions", True: "with_emissions"}
 _TRUST = {
     "stress": ["stress_test"],
     "regret": ["regret"],
-    "ranges": ["vehicle_ranges", "break_even"],
+    "ranges": ["vehicle_ranges", "break_even", "parameter_break_even"],
     "binding": ["limits", "power_prices", "hydrogen_costs"],
 }
 
@@ -51,12 +57,17 @@ class Study:
                 raise CaseError(
                     error if variant == BASE else f"Scenario {variant}: {error}"
                 ) from None
-        known = uncertain_parameters(study.outlines[BASE].zones, study.outlines[BASE].periods)
-        for name in study.parameters.values():
-            if name not in known:
-                raise ConfigError(
-                    f"sensitivity.parameters: {name} is unknown. {suggest(name, known)}"
-                )
+        listed = {
+            "sensitivity.parameters": (study.parameters.values(), study.uncertain()),
+            "break_even.parameters": (
+                config["break_even"]["parameters"] or [],
+                [*MOVABLE, *study.uncertain()],
+            ),
+        }
+        for key, (names, known) in listed.items():
+            for name in names:
+                if name not in known:
+                    raise ConfigError(f"{key}: {name} is unknown. {suggest(name, known)}")
         for file in study.ieso_reports:
             if not Path(file).is_file():
                 raise ConfigError(f"ieso: no file matches {file}.")
@@ -125,8 +136,15 @@ class Study:
         return [self.plan(charged, budget) for budget in budgets]
 
     def coefficients(self, variant: str = BASE) -> int:
+        return coefficient_count(self.uncertain(variant), self.outlines[variant].years)
+
+    def uncertain(self, variant: str = BASE) -> list[str]:
         outline = self.outlines[variant]
-        return coefficient_count(len(outline.periods), outline.years)
+        imported = self.sources[variant]["tables"].get("prices") in self.imported.values()
+        absent = [] if imported else absent_prices(outline.periods, outline.prices)
+        return uncertain_parameters(
+            outline.zones, outline.periods, fuels_of(outline.generation), absent
+        )
 
     @property
     def size(self) -> int:
@@ -186,9 +204,7 @@ class Study:
     @cached_property
     def parameters(self) -> dict[str, str]:
         """The uncertain parameters to draw, by the names of their folders."""
-        outline = self.outlines[BASE]
-        listed = self.config["sensitivity"]["parameters"]
-        chosen = listed or uncertain_parameters(outline.zones, outline.periods)
+        chosen = self.config["sensitivity"]["parameters"] or self.uncertain()
         return {file_name(name): name for name in chosen}
 
     @property

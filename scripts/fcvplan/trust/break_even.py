@@ -35,10 +35,10 @@ def break_even_table(inputs: Inputs, settings: Settings) -> pd.DataFrame:
 
 
 def break_even(inputs: Inputs, settings: Settings) -> BreakEven:
-    m, years = Model(inputs.with_urban_co2_cost(0.0)), inputs.years
+    m, years = Model(inputs.with_urban_co2_cost(1.0)), inputs.years
     problem, unit = m.problem, m.money_unit
-    litres = m.weights("litres_saved", dict(zip(years.year, years.discount, strict=True)))
-    tonnes = litres * inputs.parameters.gasoline_co2_kg_per_litre / 1000
+    credits = {("co2_credit", year): -d for year, d in zip(years.year, years.discount, strict=True)}
+    tonnes = m.weights("cost", credits)  # discounted, and weighted by the cost's trend
     search = Search(
         problem.with_bounds(problem.optional, 0, 0), replace(settings, name="highs", plain=False)
     )
@@ -50,7 +50,7 @@ def break_even(inputs: Inputs, settings: Settings) -> BreakEven:
     def at(cost: float) -> Problem:
         return replace(
             problem,
-            master=replace(problem.master, costs=problem.master.costs - cost * tonnes / unit),
+            master=replace(problem.master, costs=problem.master.costs - (cost - 1) * tonnes / unit),
         )
 
     def whole(cost: float) -> tuple[float, float, str]:
