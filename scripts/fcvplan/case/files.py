@@ -1,8 +1,10 @@
 """Find the file or sheet that holds each table of a case."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
+from fcvplan.case.based_on import BASED_ON, NOT_LENT, base_of
 from fcvplan.case.schema import SIDE_TABLES, SPECS
 from fcvplan.errors import CaseError
 from fcvplan.sheets.faults import Faults, Place
@@ -13,6 +15,7 @@ from fcvplan.sheets.source import Source
 from fcvplan.storage import PathLike
 
 TABLE_NAMES = (*SPECS, *SIDE_TABLES)
+_NAMES = {identifier(name): name for name in (*TABLE_NAMES, BASED_ON.name)}
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers", "")
 WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
 
@@ -20,10 +23,36 @@ WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
 def locate(
     path: PathLike, replacements: Mapping[str, PathLike] | None, faults: Faults
 ) -> dict[str, Source]:
-    """The source of each table that is there. Raises only if `path` is no case at all."""
+    """The source of each table that is there. Raises only if `path`, or a base, is no case."""
+    own, *bases = layers(path, replacements, faults)
+    lent = {name: source for base in reversed(bases) for name, source in base.items()}
+    return {name: source for name, source in lent.items() if name not in NOT_LENT} | own
+
+
+def layers(
+    path: PathLike, replacements: Mapping[str, PathLike] | None, faults: Faults
+) -> list[dict[str, Source]]:
+    """The case's own tables, then those of its base, then those of the base's base."""
+    chain = [Path(path)]
+    found = [_tables(_candidates(chain[0]), replacements, faults)]
+    while pointer := found[-1].get(BASED_ON.name):
+        chain.append(base_of(pointer, chain))
+        try:
+            candidates = _candidates(chain[-1])
+        except CaseError as error:
+            raise CaseError(f"{path}: {pointer.label} names no usable base. {error}") from None
+        # A fault in a base's table must not send the reader to the wrong folder.
+        named = [replace(c, label=f"{c.path.parent / c.label}") for c in candidates]
+        found.append(_tables(named, None, faults))
+    return found
+
+
+def _tables(
+    candidates: list[Source], replacements: Mapping[str, PathLike] | None, faults: Faults
+) -> dict[str, Source]:
     sources: dict[str, Source] = {}
     strays = []
-    for candidate in _candidates(Path(path)):
+    for candidate in candidates:
         name = _table_name(candidate)
         if name is None:
             strays.append(candidate)
@@ -70,6 +99,8 @@ def _folder(folder: Path) -> list[Source]:
     if len(books) > 1:
         names = listing(book.label for book in books)
         raise CaseError(f"{folder} holds several workbooks ({names}). Name the one to use.")
+    if not books and any(_table_name(file) == BASED_ON.name for file in files):
+        return files
     if not books:
         raise CaseError(f"{folder} holds no tables, such as zones.csv. {WHAT_A_CASE_IS}")
     return _sheets(books[0].path) + [file for file in files if file not in books]
@@ -89,7 +120,7 @@ def _title(source: Source) -> str:
 def _table_name(source: Source) -> str | None:
     name = (source.sheet or source.path.name).lower()
     title = identifier(name.removesuffix(".csv"))
-    return title if title in TABLE_NAMES and (source.sheet or name.endswith(".csv")) else None
+    return _NAMES.get(title) if source.sheet or name.endswith(".csv") else None
 
 
 def _report_stray(stray: Source, sources: Mapping[str, Source], faults: Faults) -> None:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from fcvplan.case.based_on import BASED_ON
 from fcvplan.case.case import Case, checked_case
 from fcvplan.case.checks import check_size
-from fcvplan.case.files import locate
+from fcvplan.case.files import layers, locate
 from fcvplan.case.name_checks import resolve_names
 from fcvplan.case.parameter_checks import DraftParameters
 from fcvplan.case.schema import PARAMETERS, SPECS
@@ -71,9 +72,11 @@ def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:
     """The files that `load_case` would read. It is left to `load_case` to say what is wrong."""
     try:
         sources = locate(path, tables, Faults())
+        pointers = [layer[BASED_ON.name] for layer in layers(path, tables, Faults())[:-1]]
     except CaseError:
         return []
-    files = dict.fromkeys(sources[name].path for name in SPECS if name in sources)
+    read = [sources[name] for name in SPECS if name in sources] + pointers
+    files = dict.fromkeys(source.path for source in read)
     return [file for file in files if file.is_file()]
 
 

@@ -43,11 +43,16 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
+    """The copy stands alone: it holds the tables that the shipped case takes from its base."""
+    from fcvplan.case.based_on import BASED_ON
+    from fcvplan.case.files import locate
+    from fcvplan.sheets.faults import Faults
+
     target.mkdir()
     sheets = _write_workbook(source, target / f"{source.name}.xlsx") if as_workbook else []
-    for file in source.iterdir():
-        if file.is_file() and file.name.removesuffix(".csv") not in sheets:
-            shutil.copyfile(file, target / file.name)
+    for name, table in locate(source, None, Faults()).items():
+        if name not in (*sheets, BASED_ON.name):
+            shutil.copyfile(table.path, target / table.path.name)
 
 
 def _write_workbook(source: Path, path: Path) -> list[str]:
