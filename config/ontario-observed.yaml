@@ -1,4 +1,4 @@
-# Ontario in hindsight, with each year's observed demand and prices.
+# Ontario in hindsight, with the plants that were built and the observed demand and prices.
 study: ontario-observed
 title: Ontario in hindsight
 case: resources/ontario-observed
@@ -10,7 +10,7 @@ solver:
 emission_costs: [10, 25, 50, 75, 100, 125, 150, 200]
 
 sensitivity:
-  draws: 200
+  draws: 1000
 
 robust:
   budgets: [0, 10, 20, 30, 40, 126]

@@ -45,13 +45,15 @@ def test_the_paper_agrees_with_itself_in_every_cell(tables):
     counts = comparison["table"].value_counts()
     assert counts[["Table 1", "Table 2", "Table 4"]].tolist() == [14, 23 * 2, 4 + 9 * 5]
     assert (comparison["difference"] == 0).all()
-    assert scorecard(comparison)["met"].tolist() == [True] * 8
+    assert scorecard(comparison)["met"].tolist() == [True] * 9
 
 
-def test_neither_the_robust_rows_nor_the_ranks_are_fitted():
-    fitted = read_published(ONTARIO).query("fitted")
-    assert set(fitted.query("table in ['Table 3', 'Table 4']")["row"]) == {"deterministic"}
-    assert set(fitted.query("table == 'Table 2'")["quantity"]) == {"adi"}
+def test_only_the_order_of_table_2_counts_as_a_test(tables):
+    assert set(read_published(ONTARIO).query("fitted and table == 'Table 2'").quantity) == {"adi"}
+    evidence = scores(tables)["evidence"]
+    tests = evidence.index[evidence == "a test"].tolist()
+    assert tests == ["Table 2, top two shared", "Table 2, rank correlation"]
+    assert evidence["Table 4, worst error in change"] == "not blind"
 
 
 def test_each_miss_is_measured_where_it_is(tables):
@@ -65,7 +67,8 @@ def test_each_miss_is_measured_where_it_is(tables):
         {"Table 4, worst error in change": 0.6, "Table 4, vehicles at a budget of 20": -15}
     )
     assert card.loc["Table 1, mean error", "value"] == pytest.approx(0.1)
-    assert card.index[card["fitted"]].str.startswith(("Deterministic", "Table 1")).all()
+    mean_error = card.loc["Tables 3 and 4, mean error in vehicles", "value"]
+    assert mean_error == pytest.approx(0.15 * 176_795 / 18)
 
 
 def test_a_reversed_ranking_fails(tables):
@@ -79,7 +82,7 @@ def test_a_row_that_was_not_run_is_neither_met_nor_missed(tables):
     tables["robust_sweep"] = tables["robust_sweep"].query("budget != 30")
     del tables["adi"]
     card = scores(tables)
-    assert card["met"].isna().tolist() == [False] * 3 + [True] * 4 + [False]
+    assert card["met"].isna().tolist() == [False] * 3 + [True] * 4 + [False, True]
 
 
 @pytest.mark.parametrize(

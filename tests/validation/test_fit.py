@@ -69,6 +69,42 @@ def test_the_fit_finds_the_known_values_and_marks_their_rows(folder, tmp_path):
     assert contents(out) == fitted
 
 
+def test_a_robust_row_is_a_target(folder):
+    # One of the two years' prices goes 10 % wrong. The dearer is 3/5 of the cost at a trend of 1/2.
+    (folder / "published.csv").write_text(
+        "table,row,quantity,value,fitted\nTable 4,1,change,0.06,true\nTable 4,2,change,9,false"
+    )
+    (folder / "interties.csv").unlink()
+    row = "trend,,0,0.8,robust_change,prices,,internal_per_mwh import_per_mwh,trend,"
+    (folder / "fitted.csv").write_text(FITTED_HEADER + row)
+    assert fit(folder).inputs["value"].tolist() == pytest.approx([0.5], rel=1e-3)
+
+
+def test_a_fit_leaves_the_base_alone_and_its_copy_finds_that_base(folder, tmp_path):
+    before, mine, out = contents(folder), tmp_path / "mine", tmp_path / "deep" / "fitted"
+    mine.mkdir()
+    (mine / "based_on.csv").write_text("case\n../case\n")
+    for name in ("fitted", "published", "zones"):
+        shutil.copy(folder / f"{name}.csv", mine)
+    with pytest.raises(CaseError, match="row for trend, column table: prices comes from the base"):
+        fit(mine, out)
+    shutil.copy(folder / "prices.csv", mine)
+    fit(mine, out)
+    assert load_case(out).prices["internal_per_mwh"].tolist() == pytest.approx([40, 44], rel=1e-4)
+    assert contents(folder) == before
+
+
+def test_a_basis_may_be_blank_only_in_rows_that_do_not_need_it(folder):
+    zones = folder / "zones.csv"
+    zones.write_text(zones.read_text().replace("30,0.02", "30,"))
+    row = "growth,,0,4,fleet,zones,{},vehicle_growth,times,people_growth"
+    (folder / "fitted.csv").write_text(FITTED_HEADER + row.format("zone=A"))
+    assert fit(folder).inputs["value"].tolist() == pytest.approx([2.5], rel=1e-3)
+    (folder / "fitted.csv").write_text(FITTED_HEADER + row.format(""))
+    with pytest.raises(CaseError, match="zones.csv, the row for B, column people_growth"):
+        fit(folder)
+
+
 def test_a_target_out_of_reach_leaves_the_input_at_its_bound(folder):
     row = "growth,,0,1,fleet,zones,,vehicle_growth,times,people_growth"
     (folder / "fitted.csv").write_text(FITTED_HEADER + row)
@@ -87,6 +123,15 @@ def test_a_share_keeps_the_total_and_a_parameter_is_set(folder):
     assert case.parameters.cab_cost == 7
 
 
+def test_another_co2_cost_follows_the_cost_s_trend():
+    case = load_case(CASES / "seasons")
+    cost = 2 * case.parameters.urban_co2_cost_per_t
+    moved = Relaxation(case).deterministic(urban_co2_cost_per_t=cost)
+    rebuilt = Relaxation(case.with_parameters(urban_co2_cost_per_t=cost)).deterministic()
+    assert moved.vehicles > 0
+    assert moved.objective == pytest.approx(rebuilt.objective, rel=1e-9)
+
+
 def test_a_price_index_matches_arithmetic(folder):
     # When imports look cheaper than 40, 100,000 MWh are bought at 2 over that.
     expected = norm.cdf((40 / 42 - 1) / 0.1) * 100_000 * 2
@@ -103,7 +148,9 @@ def test_a_price_index_matches_arithmetic(folder):
         ("x,,0,1,fleet,zones,,vehicles,trend,", "column effect"),
         ("x,,0,1,fleet,zones,,vehicles,times,", "column basis"),
         ("x,,0,1,sweep,zones,,vehicles,set,", "published.csv, column fitted"),
-        ("\n".join(f"x{n},,0,1,fleet,zones,,vehicles,set," for n in range(9)), "at most 8"),
+        ("x,,0,1,robust_vehicles,zones,,vehicles,set,", "the vehicles of a robust row"),
+        ("x,,-1,1,fleet,zones,,vehicles,set,", "row for x, column low: -1 makes the case faulty"),
+        ("\n".join(f"x{n},,0,1,fleet,zones,,vehicles,set," for n in range(11)), "at most 10"),
     ],
 )
 def test_a_faulty_declaration_changes_nothing(folder, rows, message):

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from pandas.testing import assert_frame_equal
 
 from fcvplan.case.load import load_case
 from fcvplan.validation.fitted import read_fitted
@@ -15,11 +16,23 @@ RESOURCES = Path(__file__).parents[2] / "resources"
 ONTARIO, OBSERVED = RESOURCES / "ontario", RESOURCES / "ontario-observed"
 
 
-def test_the_hindsight_case_differs_only_in_what_was_observed():
-    names = {file.name for file in ONTARIO.glob("*.csv")} - {"published.csv", "fitted.csv"}
-    assert {file.name for file in OBSERVED.glob("*.csv")} == names
-    differing = {n for n in names if (ONTARIO / n).read_text() != (OBSERVED / n).read_text()}
-    assert differing == {"demand.csv", "prices.csv", "economics.csv"}
+def test_the_paper_s_case_burns_no_gas_but_in_cogeneration():
+    emitting = load_case(ONTARIO).generation.query("co2_t_per_mwh > 0")
+    assert set(emitting["technology"]) == {"cogeneration", "coal"}
+
+
+def test_the_hindsight_case_has_the_plants_that_were_built_and_no_fitted_supply():
+    ours, theirs = load_case(OBSERVED), load_case(ONTARIO)
+    for table in (ours.generation, ours.interties):
+        assert not table["source"].str.contains("fitted").any()
+    built, planned = (set(case.generation["technology"]) for case in (ours, theirs))
+    assert (built - planned, planned - built) == ({"combined cycle"}, {"planned renewables"})
+
+
+def test_the_tables_that_the_hindsight_case_overrides_agree_where_they_should():
+    shared = "technology not in ['hydro', 'combined cycle', 'planned renewables']"
+    plants = (load_case(case).generation.query(shared) for case in (ONTARIO, OBSERVED))
+    assert_frame_equal(*(table.reset_index(drop=True) for table in plants))
     ours, theirs = (pd.read_csv(c / "economics.csv", index_col="name") for c in (ONTARIO, OBSERVED))
     assert ours.compare(theirs).index.tolist() == ["last_price_year"]
 
@@ -49,7 +62,9 @@ def test_the_tables_hold_the_fitted_values():
 
 def test_the_fit_still_holds_under_the_model():
     published, relaxation = read_published(ONTARIO), Relaxation(load_case(ONTARIO))
+    limits = {"sweep": 0.002, "robust_vehicles": 15_000, "robust_change": 0.002}
     for name, target in TARGETS.items():
         wanted, ours = target.figures(published, relaxation)
-        limit = 0.002 if name == "sweep" else 0.03 * wanted.mean()
-        assert abs(ours - wanted).mean() <= limit, name
+        assert abs(ours - wanted).mean() <= limits.get(name, 0.03 * wanted.mean()), name
+    paper = published.set_index(["table", "row", "quantity"]).value["Table 4", "20", "vehicles"]
+    assert relaxation.robust(20, emissions=True).vehicles == pytest.approx(paper, rel=0.05)

@@ -27,6 +27,7 @@ OURS = {
     ECONOMICS: ("economics", "quantity"),
 }
 RECOMMENDED_BUDGET = "20"
+FITTED, NOT_BLIND, TEST = "fitted", "not blind", "a test"
 
 
 def compare(case_path: PathLike, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -41,7 +42,16 @@ def compare(case_path: PathLike, tables: Mapping[str, pd.DataFrame]) -> pd.DataF
         difference=ours - published,
         relative_difference=(ours - published) / published.abs().where(published != 0),
         fitted=cells["fitted"],
+        shaped=cells["shaped"].fillna(False).astype(bool),
     )
+
+
+def evidence(cells: pd.DataFrame) -> str:
+    """What agreement with these cells is worth. Cells that shaped the case are no test of it."""
+    if cells["fitted"].all():
+        return FITTED
+    # A comparison that release 1.0 stored has no such column.
+    return NOT_BLIND if "shaped" in cells and cells["shaped"].any() else TEST
 
 
 def _our_value(tables: Mapping[str, pd.DataFrame], table: str, row: str, quantity: str) -> float:
@@ -66,8 +76,8 @@ def scorecard(comparison: pd.DataFrame) -> pd.DataFrame:
         rows = comparison[(comparison["table"] == table) & (comparison["quantity"] == quantity)]
         return rows if row is None else rows[rows["row"] == row]
 
-    def robust(table: str) -> pd.DataFrame:
-        rows = cells(table, "change")
+    def robust(table: str, quantity: str = "change") -> pd.DataFrame:
+        rows = cells(table, quantity)
         return rows[rows["row"] != DETERMINISTIC]
 
     # The measure, its cells, how it is found, its unit, and the least and most that meet it.
@@ -83,13 +93,18 @@ def scorecard(comparison: pd.DataFrame) -> pd.DataFrame:
         ("Table 2, top two shared", cells(INDICES, "rank"), _top_two, "parameters", 2, None),
         ("Table 2, rank correlation", cells(INDICES, "adi"), _rank_correlation, "", 0.9, None),
         *(
-            (f"{table}, worst error in change", robust(table), _most_points, "points", None, 0.5)
+            (f"{table}, worst error in change", robust(table), _most_points, "points", None, 0.3)
             for table in (WITHOUT_EMISSIONS, WITH_EMISSIONS)
         ),
         (
             f"{WITH_EMISSIONS}, vehicles at a budget of {RECOMMENDED_BUDGET}",
             cells(WITH_EMISSIONS, "vehicles", RECOMMENDED_BUDGET),
-            *(_percent_off, "% off", -10, 10),
+            *(_percent_off, "% off", -5, 5),
+        ),
+        (
+            "Tables 3 and 4, mean error in vehicles",
+            pd.concat(robust(table, "vehicles") for table in (WITHOUT_EMISSIONS, WITH_EMISSIONS)),
+            *(_mean_error, "vehicles", None, 15_000),
         ),
     ]
     rows = []
@@ -98,26 +113,28 @@ def scorecard(comparison: pd.DataFrame) -> pd.DataFrame:
             continue
         value = math.nan if used["ours"].isna().any() else float(measure(used))
         met = (least is None or value >= least) and (most is None or value <= most)
-        target = _target(least, most)
-        rows.append(
-            (name, value, unit, target, None if math.isnan(value) else met, used["fitted"].all())
-        )
-    columns = ["measure", "value", "unit", "target", "met", "fitted"]
+        verdict = None if math.isnan(value) else met, used["fitted"].all(), evidence(used)
+        rows.append((name, value, unit, _target(least, most), *verdict))
+    columns = ["measure", "value", "unit", "target", "met", "fitted", "evidence"]
     return pd.DataFrame(rows, columns=columns).astype({"met": "boolean", "fitted": bool})
 
 
 def _target(least: float | None, most: float | None) -> str:
     if most is None:
         return f"at least {least:g}"
-    return f"at most {most:g}" if least is None else f"within {most:g}"
+    return f"at most {most:,g}" if least is None else f"within {most:g}"
 
 
 def _percent_off(cells: pd.DataFrame) -> float:
     return 100 * cells["relative_difference"].iloc[0]
 
 
+def _mean_error(cells: pd.DataFrame) -> float:
+    return cells["difference"].abs().mean()
+
+
 def _mean_points(cells: pd.DataFrame) -> float:
-    return 100 * cells["difference"].abs().mean()
+    return 100 * _mean_error(cells)
 
 
 def _most_points(cells: pd.DataFrame) -> float:

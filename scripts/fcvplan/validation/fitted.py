@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from fcvplan.sheets.spec import Column, TableSpec
 from fcvplan.storage import PathLike
 from fcvplan.validation.targets import TARGETS
 
-MOST_INPUTS = 8  # with more, agreement with a few published figures would show nothing
+MOST_INPUTS = 10  # with more, agreement with a few published figures would show nothing
 EFFECTS = ("set", "times", "share", "trend")
 DECIMALS = ("number", "fraction")
 DIGITS = 6
@@ -62,7 +63,8 @@ class FittedInput:
     def cells(self, value: float) -> Iterator[tuple[str, pd.Series]]:
         """Each column's new values, for just the rows that they replace."""
         for column, basis in zip(self.columns, self.basis or self.columns, strict=True):
-            yield column, self._column(column, basis, value).map(lambda x: float(f"{x:.{DIGITS}g}"))
+            cells = self._column(column, basis, value).dropna()  # a blank has no trend
+            yield column, cells.map(lambda x: float(f"{x:.{DIGITS}g}"))
 
     def _column(self, column: str, basis: str, value: float) -> pd.Series:
         rows, chosen = self.rows, self.chosen
@@ -87,15 +89,34 @@ def _whole_parts(parts: pd.Series) -> pd.Series:
 
 
 def with_values(case: Case, inputs: list[FittedInput], values: Mapping[str, float]) -> Case:
-    tables: dict[str, pd.DataFrame] = {}
+    """A checked copy of the case, with these values of the inputs."""
+    start = {item.table: item.rows.drop(columns=item.basis) for item in inputs}
+    parameters, tables = _changes(start, inputs, values)
+    return (case.with_parameters(**parameters) if parameters else case).with_tables(**tables)
+
+
+def on_trial(case: Case, inputs: list[FittedInput], values: Mapping[str, float]) -> Case:
+    """The same with no checks, which take longer than a solve."""
+    start = {item.table: getattr(case, item.table) for item in inputs}
+    if "routes" in start:  # the checks drop a road's second row, so the case's rows may differ
+        return with_values(case, inputs, values)
+    parameters, tables = _changes(start, inputs, values)
+    return replace(case, parameters=replace(case.parameters, **parameters), **tables)
+
+
+def _changes(
+    start: Mapping[str, pd.DataFrame], inputs: list[FittedInput], values: Mapping[str, float]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    parameters: dict[str, Any] = {}
+    tables: dict[str, Any] = {}
     for item in inputs:
         for column, cells in item.cells(values[item.name]):
             if item.table == "parameters":
-                case = case.with_parameters(**cells.rename(item.rows["name"]).to_dict())
+                parameters |= cells.rename(item.rows["name"]).to_dict()
             else:
-                table = tables.setdefault(item.table, item.rows.drop(columns=item.basis))
+                table = tables.setdefault(item.table, start[item.table].copy())
                 table.loc[cells.index, column] = cells
-    return case.with_tables(**tables)
+    return parameters, tables
 
 
 def read_fitted(case_path: PathLike) -> list[FittedInput]:
@@ -128,7 +149,7 @@ def _input(case_path: PathLike, row: pd.Series) -> FittedInput:
     if len(basis) != (len(columns) if effect in ("times", "share") else 0) or own & set(basis):
         raise fault("basis", "times and share need an extra column for each column; others none.")
 
-    extra = tuple(Column(name) for name in dict.fromkeys(basis))
+    extra = tuple(Column(name, blank=True) for name in dict.fromkeys(basis))
     rows = read_side_table(case_path, replace(spec, columns=(*spec.columns, *extra)))
     if rows is None:
         raise fault("table", f"the case has no {spec.name}.csv. Add it, or delete this row.")
@@ -138,5 +159,13 @@ def _input(case_path: PathLike, row: pd.Series) -> FittedInput:
         check("rows", column, [c.name for c in spec.columns if c.kind == "name"])
         check("rows", name, rows[column].unique().tolist())
         chosen = rows[column] == name
+    used = rows if effect == "share" else rows[chosen]
+    for column in basis:
+        if len(blank := used[used[column].isna()]):
+            key = ", ".join(map(str, blank.iloc[0][list(spec.key)]))
+            raise CaseError(
+                f"{spec.name}.csv, the row for {key}, column {column}: it is blank, and the "
+                f"fitted input {row['name']} needs it. Give a number."
+            )
     scalars = row[["name", "value", "low", "high", "target", "table", "effect"]].to_dict()
     return FittedInput(**scalars, columns=columns, basis=basis, rows=rows, chosen=chosen)

@@ -30,7 +30,8 @@ PUBLISHED = TableSpec(
         Column("row", "name"),
         Column("quantity", "name"),
         Column("value"),
-        Column("fitted", "boolean"),
+        Column("fitted", "boolean"),  # the fit reads it
+        Column("shaped", "boolean", optional=True),  # it guided how the case was built
     ),
     key=("table", "row", "quantity"),
 )

@@ -1,12 +1,16 @@
 """Put fitted values into a case's CSV files, and leave every other cell as it was typed."""
 
+import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
 
+from fcvplan.case.based_on import BASED_ON, base_of
+from fcvplan.case.files import layers
 from fcvplan.errors import CaseError
+from fcvplan.sheets.faults import Faults
 from fcvplan.storage import replacing
 from fcvplan.validation.fitted import FITTED, FittedInput
 from fcvplan.validation.targets import TARGETS
@@ -15,7 +19,13 @@ from fcvplan.validation.targets import TARGETS
 def read_texts(folder: Path, inputs: list[FittedInput]) -> dict[str, pd.DataFrame]:
     """The cells of the files to be rewritten. Their rows must be those that the reader saw."""
     texts = {FITTED.name: _read_text(folder / f"{FITTED.name}.csv", len(inputs), ["value"])}
+    own = layers(folder, None, Faults())[0]
     for item in inputs:
+        if item.table not in own:
+            raise CaseError(
+                f"fitted.csv, the row for {item.name}, column table: {item.table} comes from the "
+                f"base, which a fit leaves alone. Copy {item.table}.csv into {folder}."
+            )
         texts[item.table] = _read_text(folder / f"{item.table}.csv", len(item.rows), item.columns)
     return texts
 
@@ -36,6 +46,12 @@ def write_fit(
                 _source(s, item) for s in text["source"][cells.index]
             ]
     contents = {} if out == folder else {f.name: f.read_bytes() for f in folder.glob("*.csv")}
+    pointer = layers(folder, None, Faults())[0].get(BASED_ON.name)
+    if pointer and out != folder:
+        # The path of the base starts from the case's folder, and the copy has another.
+        base = os.path.relpath(base_of(pointer, [folder]).resolve(), out.resolve())
+        contents.pop(pointer.path.name, None)
+        texts[BASED_ON.name] = pd.DataFrame({"case": [Path(base).as_posix()]})
     for name, text in texts.items():
         contents[f"{name}.csv"] = text.to_csv(index=False, lineterminator="\n").encode()
     # No file takes its place until all of them are written.

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from fcvplan.case.case import Case
-from fcvplan.errors import InfeasibleError
-from fcvplan.validation.fitted import FittedInput, with_values
+from fcvplan.errors import CaseError, InfeasibleError
+from fcvplan.validation.fitted import FittedInput, on_trial, with_values
 from fcvplan.validation.relaxation import Relaxation
 from fcvplan.validation.targets import TARGETS
 
@@ -23,6 +23,7 @@ def search(
 ) -> dict[str, float]:
     """The search starts in the middle of each range, so earlier fits leave no trace in it."""
     values = {item.name: (item.low + item.high) / 2 for item in inputs}
+    _check_ranges(case, inputs)
     for number in range(1, ROUNDS + 1):
         before = dict(values)
         for item in inputs:
@@ -31,6 +32,19 @@ def search(
         if values == before:
             break
     return values
+
+
+def _check_ranges(case: Case, inputs: list[FittedInput]) -> None:
+    """Trials are not checked, so the ends of each range are."""
+    for item in inputs:
+        for column, end in (("low", item.low), ("high", item.high)):
+            try:
+                with_values(case, [item], {item.name: end})
+            except CaseError as error:
+                raise CaseError(
+                    f"fitted.csv, the row for {item.name}, column {column}: {end:g} makes the "
+                    f"case faulty. Narrow the range.\n{error}"
+                ) from None
 
 
 def _best_value(
@@ -44,7 +58,7 @@ def _best_value(
     def errors(value: float) -> np.ndarray:
         trial = {**values, item.name: value}
         try:
-            relaxation = Relaxation(with_values(case, inputs, trial))
+            relaxation = Relaxation(on_trial(case, inputs, trial))
             wanted, ours = TARGETS[item.target].figures(published, relaxation)
         except InfeasibleError:
             tried = ", ".join(f"{name} = {number:g}" for name, number in trial.items())

@@ -1,6 +1,9 @@
 """The hydrogen price, and the comparison with the paper."""
 
+from typing import Any
+
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fcvplan.report.figures.sweeps import BUDGET
@@ -16,7 +19,8 @@ from fcvplan.report.style import (
     ranking,
     say,
 )
-from fcvplan.validation.published import SWEEP, WITH_EMISSIONS
+from fcvplan.validation.comparison import evidence
+from fcvplan.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS
 
 _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_price_per_kg"]
 
@@ -42,26 +46,35 @@ def comparison(results: Results) -> Figure:
     cells = results.tables["comparison"]
     about = (
         f"{SWEEP}: {results.ranked('deterministic plans')}. "
+        f"{WITHOUT_EMISSIONS}: robust plans with {results.basis(False)}. "
         f"{WITH_EMISSIONS}: robust plans with {results.basis()}"
     )
-    figure, rows = panels("This study against the paper", about, 3, 7)
     cost = f"Urban CO₂ cost, {results.currency}/t"
     shown = [
-        (SWEEP, "penetration", 100, cost, "% of the fleet"),
-        (WITH_EMISSIONS, "change", 100, BUDGET, "Rise in cost, %"),
-        (WITH_EMISSIONS, "vehicles", 1, BUDGET, "FCVs"),
+        (SWEEP, "penetration", "share of FCVs", cost, "% of the fleet"),
+        (WITHOUT_EMISSIONS, "vehicles", "FCVs", BUDGET, "FCVs"),
+        (WITH_EMISSIONS, "vehicles", "FCVs", BUDGET, "FCVs"),
+        (WITHOUT_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
+        (WITH_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
     ]
-    for axes, (table, quantity, factor, across, up) in zip(rows, shown, strict=True):
+    figure, rows = panels("This study against the paper", about, len(shown), 10)
+    for axes, (table, quantity, title, across, up) in zip(rows, shown, strict=True):
         chosen = cells[(cells.table == table) & (cells.quantity == quantity)]
         chosen = chosen.assign(x=pd.to_numeric(chosen.row, errors="coerce")).dropna(subset="x")
-        ours = chosen.dropna(subset="ours")
-        axes.plot(ours.x, factor * ours.ours, label="This study", clip_on=False, **FIRST)
-        axes.plot(chosen.x, factor * chosen.published, label="The paper", clip_on=False, **SECOND)
-        role = "fitted" if chosen.fitted.any() else "not fitted"
-        axes.set(title=f"{table}, {role}", xlabel=across, ylabel=up)
+        _both(axes, chosen.sort_values("x"), 1 if quantity == "vehicles" else 100)
+        role = "" if chosen.empty else f" ({evidence(chosen)})"
+        axes.set(title=f"{table}, {title}{role}", xlabel=across, ylabel=up)
         if chosen.empty:
             say(axes, "Not among the published figures")
         elif quantity == "vehicles":
             count_axis(axes.yaxis, chosen[["ours", "published"]].max(axis=None))
     legend(figure, rows[0])
     return figure
+
+
+def _both(axes: Axes, cells: pd.DataFrame, factor: float) -> None:
+    """The paper's markers are hollow and larger, so that ours show where the two agree."""
+    ours = cells.dropna(subset="ours")
+    axes.plot(ours.x, factor * ours.ours, label="This study", clip_on=False, **FIRST)
+    hollow: dict[str, Any] = SECOND | {"markersize": 6.5, "markerfacecolor": "none"}
+    axes.plot(cells.x, factor * cells.published, label="The paper", clip_on=False, **hollow)
