@@ -73,6 +73,14 @@ def test_a_tie_between_zones_goes_to_the_cleaner_generator():
         assert plan.tables["co2"].emitted_t.tolist() == [0, 0]
 
 
+def test_free_plants_that_turn_down_are_no_larger_than_they_need_be():
+    inputs = inputs_of("one-zone", plant_min_load=0, annual_mileage_km=1000, last_year=2034)
+    plan = solve(inputs, EXACT)
+    most_mw = plan.tables["plant_loads"].groupby("year").load_mw.max().cummax()
+    assert 0 < most_mw.max() < 20
+    assert plan.tables["plants"].plant_mw.tolist() == pytest.approx(most_mw.tolist())
+
+
 def test_the_effects_of_a_plan_on_coal_by_arithmetic():
     whole = {"delivery_cost_per_kg": 2, "power_charge_per_mwh": 7, "vehicle_cost_per_year": 100}
     whole |= {

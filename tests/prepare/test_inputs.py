@@ -11,7 +11,8 @@ from helpers import CASES, ROOT, inputs_of
 
 
 def test_a_row_holds_from_its_year_until_the_next():
-    capacity = inputs_of("trucks").generation.set_index(["technology", "year"]).capacity_mw
+    units = inputs_of("trucks").generation.query("period == 'weekday'")
+    capacity = units.set_index(["technology", "year"]).capacity_mw
     assert capacity["coal"].tolist() == [500, 500, 500, 0, 0, 0]
     assert capacity["wind"].to_dict() == {2033: 350, 2034: 350, 2035: 350}
 

@@ -6,6 +6,7 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.accuracy import check_draws
+from fcvplan.model.changes import changes_of
 from fcvplan.model.compiled import Model
 from fcvplan.plan.solve import solve
 from fcvplan.prepare.inputs import prepare
@@ -106,7 +107,7 @@ def test_moves_reproduce_a_model_built_at_the_drawn_values():
     for parameter in uncertain_parameters(["Lake"], ["weekend"]):
         drawn = inputs.scaled({parameter: 1.3})
         master = Search(model.problem, EXACT).patterns.master
-        master.change(model.changes(drawn, 1)[0])
+        master.change(changes_of(model, drawn, 1)[0])
         ours, theirs = master.problem, Model(drawn).problem
         np.testing.assert_allclose(ours.master.matrix.toarray(), theirs.master.matrix.toarray())
         for name in ("costs", "lower", "upper", "row_lower", "row_upper"):

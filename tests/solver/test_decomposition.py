@@ -74,7 +74,8 @@ def test_a_grid_with_little_to_spare_gives_the_printed_models_optimum(seed):
 def test_cuts_are_lent_only_where_the_grid_is_the_same():
     inputs = inputs_of("trucks")
     lender = solve_model(Model(inputs), EXACT).search
-    for other in (inputs.with_urban_co2_cost(300), inputs.scaled({"internal_price.weekday": 0.5})):
+    others = [inputs.with_urban_co2_cost(300), inputs.with_parameters(plant_min_load=0.2)]
+    for other in (*others, inputs.scaled({"internal_price.weekday": 0.5})):
         alone, helped = (solve_model(Model(other), EXACT, like).result for like in (None, lender))
         assert helped.solution.value == pytest.approx(alone.solution.value, abs=1e-3)
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.model.build import build_model, linked_at
-from fcvplan.model.forms import Forms, Formulas, Part
+from fcvplan.model.forms import Forms, Part
 from fcvplan.model.grid import NUMBERS
 from fcvplan.model.losses import Losses
 from fcvplan.model.protection import DEVIATION
@@ -17,7 +17,7 @@ from fcvplan.prepare.inputs import POINT, Inputs
 from fcvplan.prepare.points import operating_points
 from fcvplan.prepare.uncertain import coefficient_count
 from fcvplan.solver.linear import Linear
-from fcvplan.solver.problem import Change, Problem, Solution, Trucks
+from fcvplan.solver.problem import Problem, Solution, Trucks
 
 Amend = Callable[[pyo.ConcreteModel], None] | None
 
@@ -25,7 +25,8 @@ Amend = Callable[[pyo.ConcreteModel], None] | None
 class Model:
     """With a `budget` it is the robust counterpart. `amend` may change the Pyomo model first.
 
-    Names are those of the Pyomo components, such as `plant_mw` or `grid.flow_mw`.
+    Names are those of the Pyomo components, such as `plant_mw` or `grid.flow_mw`. `own` and `grid`
+    are its two parts, and `numbers` has the values of the grid's parameters at each point.
     """
 
     def __init__(
@@ -38,46 +39,47 @@ class Model:
         self.inputs, self.budget, self.deviation = inputs, budget, deviation
         self.points = points = operating_points(inputs)
         count = coefficient_count(inputs.uncertain.parameter, len(inputs.years))
-        self._m = m = build_model(inputs, points, min(budget or 0, count), deviation)
+        self.pyomo = m = build_model(inputs, points, min(budget or 0, count), deviation)
         if amend:
             amend(m)
         self.money_unit: float = m.money_unit.value
-        self._coefficients = coefficients(inputs)
-        self._values = {
+        self.numbers = {
             id(parameter): numbers
             for name in (name for names in NUMBERS.values() for name in names)
             for parameter, numbers in zip(
                 m.grid.component(name).values(), points.numbers[name].T, strict=True
             )
         }
-        self._values |= {key: draws[0] for key, draws in self._by_point(self._coefficients).items()}
+        self.numbers |= {
+            key: draws[0] for key, draws in self.by_point(coefficients(inputs)).items()
+        }
 
-        self._own = Part.of(m, m.total_cost)
-        by_point = [linked_at(m, *point) for point in points.keys.itertuples(index=False)]
-        links = np.array([[self._own.column_of[id(own)] for _, own in pairs] for pairs in by_point])
-        self._grid = Part.of(m.grid, m.grid.total_cost, [theirs for theirs, _ in by_point[0]])
+        self.own = Part.of(m, m.total_cost)
+        linked = [linked_at(m, *point) for point in points.keys.itertuples(index=False)]
+        links = np.array([[self.own.column_of[id(own)] for _, own in pairs] for pairs in linked])
+        self.grid = Part.of(m.grid, m.grid.total_cost, [theirs for theirs, _ in linked[0]])
         optional = [
             *map(self.columns, ("penetration_bp", "plant_mw", "trucks")),
             links[:, : len(m.zones)].ravel(),
         ]
         self.problem = Problem(
             master=self._master(),
-            blocks=self._grid.stack(self._values, links),
+            blocks=self.grid.stack(self.numbers, links),
             trucks=self._trucks(),
-            curves=Losses(m.grid, self._grid, points, self._values),
+            curves=Losses(m.grid, self.grid, points, self.numbers),
             optional=np.unique(np.concatenate(optional)),
             money_unit=self.money_unit,
         )
 
     def _master(self) -> Linear:
         empty = Linear.of_columns(*np.empty((3, 0)))
-        master = empty.with_stack(self._own.stack({}, np.empty((1, 0), int)), zeros=True)
-        for family, least in self._m.least_if_used.items():
+        master = empty.with_stack(self.own.stack({}, np.empty((1, 0), int)), zeros=True)
+        for family, least in self.pyomo.least_if_used.items():
             master.floor[self.columns(family.name)] = least
         return master
 
     def _trucks(self) -> Trucks:
-        shape = len(self._m.roads), len(self._m.truck_years)
+        shape = len(self.pyomo.roads), len(self.pyomo.truck_years)
         counts, loads = (self.columns(n).reshape(shape) for n in ("trucks", "shipped_t_per_day"))
         return Trucks(
             counts,
@@ -99,20 +101,20 @@ class Model:
         """What each of the master's columns adds to a weighted sum of a family's members."""
         family = self._family(name)
         form = Forms(
-            [sum(weight * family[key] for key, weight in keys.items())], self._own.column_of
+            [sum(weight * family[key] for key, weight in keys.items())], self.own.column_of
         )
-        return np.bincount(form.columns, form.entries.at({}, 1)[0], len(self._own.variables))
+        return np.bincount(form.columns, form.entries.at({}, 1)[0], len(self.own.variables))
 
     def values(self, name: str, solution: Solution) -> np.ndarray:
         """A family's values, with a row for each point if it is the grid's."""
         part = self._part(name)
         if self._family(name).ctype is pyo.Var:
-            return (solution.x if part is self._own else solution.y)[..., self.columns(name)]
+            return (solution.x if part is self.own else solution.y)[..., self.columns(name)]
         forms = Forms(self._family(name).values(), part.column_of)
-        if part is self._own:
+        if part is self.own:
             return forms.at({}, solution.x[None])[0]
         return forms.at(
-            self._values, np.hstack([solution.y, solution.x[self.problem.blocks.links]])
+            self.numbers, np.hstack([solution.y, solution.x[self.problem.blocks.links]])
         )
 
     def members(self, name: str) -> list[tuple]:
@@ -122,9 +124,7 @@ class Model:
         """A row for each member, with the columns `key`; for the grid's, at each point in turn."""
         table = pd.DataFrame(self.members(name), columns=key)
         table = table.astype({column: int if column == "year" else str for column in key})
-        return (
-            table if self._part(name) is self._own else table.merge(self.points.keys, how="cross")
-        )
+        return table if self._part(name) is self.own else table.merge(self.points.keys, how="cross")
 
     def table(self, solution: Solution, key: list[str], **columns: str) -> pd.DataFrame:
         """Families with the same keys, side by side."""
@@ -141,76 +141,28 @@ class Model:
         def named(members: list[Any], *point: Any) -> list[tuple]:
             return [(m.parent_component().local_name, *_key(m.index()), *point) for m in members]
 
-        columns, rows = named(self._own.variables), named(self._own.constraints)
+        columns, rows = named(self.own.variables), named(self.own.constraints)
         for point in self.points.keys.itertuples(index=False):
-            columns += named(self._grid.variables, *point)
-            rows += named(self._grid.constraints, *point)
+            columns += named(self.grid.variables, *point)
+            rows += named(self.grid.constraints, *point)
         return columns, rows
 
-    def changes(self, drawn: Inputs, draws: int) -> Change:
-        """What differs in each draw, found by evaluating the model's own coefficients."""
-        moved = {
-            name: table
-            for name, table in coefficients(drawn).items()
-            if (table.to_numpy() != self._coefficients[name].to_numpy()).any()
-        }
-        own = {
-            id(self._m.component(name)[key]): row[:, None]
-            for name, table in moved.items()
-            if "period" not in table.index.names
-            for key, row, nominal in zip(
-                table.index, table.to_numpy(), self._coefficients[name][0], strict=True
-            )
-            if (row != nominal).any()
-        }
-        by_point = self._by_point(moved)
-        differs = [(values != self._values[key]).any(axis=0) for key, values in by_point.items()]
-        blocks = np.flatnonzero(np.any(differs, axis=0))
-        grid = {key: values[..., blocks] for key, values in (self._values | by_point).items()}
-
-        def moving(
-            formulas: Formulas, values: Mapping, points: int
-        ) -> tuple[np.ndarray, np.ndarray]:
-            found = formulas.moving(values, draws) if points else {}
-            numbers = np.array(list(found.values())).reshape(len(found), draws, points)
-            return np.array(list(found), int), numbers.transpose(1, 2, 0)
-
-        cost, rows = self._own.cost, self._own.rows
-        at_costs, costs = moving(cost.entries, own, 1)
-        at_entries, entries = moving(rows.entries, own, 1)
-        at_limits, limits = moving(
-            Formulas(0 if row.upper is None else row.upper for row in self._own.constraints), own, 1
-        )
-        at_blocks, block_costs = moving(self._grid.cost.entries, grid, len(blocks))
-        return Change(
-            cost.columns[at_costs],
-            costs[:, 0],
-            rows.rows[at_entries],
-            rows.columns[at_entries],
-            entries[:, 0],
-            at_limits,
-            limits[:, 0],
-            blocks,
-            self._grid.cost.columns[at_blocks],
-            block_costs,
-        )
-
-    def _by_point(self, tables: Mapping[str, pd.DataFrame]) -> dict[int, np.ndarray]:
+    def by_point(self, tables: Mapping[str, pd.DataFrame]) -> dict[int, np.ndarray]:
         """The grid's uncertain coefficients, by draw and point."""
         points = pd.MultiIndex.from_frame(self.points.keys[POINT])
         return {
             id(parameter): (table if key is None else table.loc[key]).loc[points].to_numpy().T
             for name, table in tables.items()
             if "period" in table.index.names
-            for key, parameter in self._m.grid.component(name).items()
+            for key, parameter in self.pyomo.grid.component(name).items()
         }
 
     def _family(self, name: str) -> Any:
         block, _, own = name.rpartition(".")
-        return (self._m.grid if block else self._m).component(own)
+        return (self.pyomo.grid if block else self.pyomo).component(own)
 
     def _part(self, name: str) -> Part:
-        return self._grid if name.startswith("grid.") else self._own
+        return self.grid if name.startswith("grid.") else self.own
 
 
 def _key(index: Any) -> tuple:

@@ -93,7 +93,7 @@ def resumed(
     value = summary["objective"] / model.money_unit
     search = Search(
         model.problem,
-        replace(settings, name="highs", plain=False, gap_share=0, gap=max(summary["gap"], 1)),
+        replace(settings, name="highs", plain=False, gap_share=0, gap=1.1 * summary["gap"] + 1),
     )
     return (
         model,

@@ -5,15 +5,15 @@ import pandas as pd
 
 from fcvplan.model.compiled import Model
 from fcvplan.plan.tanks import tank_levels
+from fcvplan.plan.ties import cleanest, smallest
 from fcvplan.prepare.coefficients import HOURS_PER_YEAR, nominal
 from fcvplan.prepare.inputs import POINT
 from fcvplan.prepare.uncertain import FUEL, GASOLINE
 from fcvplan.solver.problem import Solution
-from fcvplan.solver.ties import least_of
 
 
 def plan_tables(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
-    found, routes = _cleanest(m, found), _routes(m, found)
+    found, routes = cleanest(m, smallest(m, found)), _routes(m, found)
     dispatch, exposure = _dispatch(m, found), _exposure(m, found)
     loads = m.table(found, ["zone", *POINT], load_mw="load_mw")
     levels = tank_levels(loads, m.inputs)
@@ -37,21 +37,11 @@ def plan_tables(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
 
 def costs_and_co2(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
     """Just the two tables that a plan is compared with."""
-    found = _cleanest(m, found)
+    found = cleanest(m, found)
     return {
         "costs": _costs(m, found, _exposure(m, found)),
         "co2": _co2(m, found, _dispatch(m, found)),
     }
-
-
-def _cleanest(m: Model, found: Solution) -> Solution:
-    """Where CO2 is free, the solver has no reason to rank generators that cost the same."""
-    rates = m.points.numbers["co2_t_per_mwh"]
-    if m.inputs.yearly("generation_co2_cost_per_t").all() or not rates.any():
-        return found
-    penalties = np.zeros(found.y.shape)
-    penalties[:, m.columns("grid.generation_mw")] = rates
-    return least_of(penalties, m.problem, found)
 
 
 def _plants(m: Model, found: Solution, levels: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.model.changes import changes_of
 from fcvplan.model.compiled import Model
 from fcvplan.prepare.coefficients import in_range
 from fcvplan.prepare.inputs import Inputs
@@ -51,7 +52,7 @@ def solve_factors(
     rows: list[dict[str, Any]] = [{"status": OUT_OF_RANGE, "method": "none"}] * len(factors)
     if len(order):
         model, drawn = Model(inputs), inputs.scaled({parameter: factors[order]})
-        changes, scorer = model.changes(drawn, len(order)), Scorer(model, drawn, len(order))
+        changes, scorer = changes_of(model, drawn, len(order)), Scorer(model, drawn, len(order))
         solved = solve_draws(model.problem, changes, settings, scorer.score, progress)
         for index, draw in zip(order, solved, strict=True):
             rows[index] = {"status": draw.status, "method": draw.method if draw.score else "none"}

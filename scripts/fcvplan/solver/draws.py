@@ -28,7 +28,6 @@ class Draw:
     method: str = "relaxation"
     score: Any = None
     trucks: np.ndarray | None = None
-    searched: bool = False
 
 
 def solve_draws(
@@ -60,6 +59,7 @@ class _Batch:
         self.patterns, self.line = self.search.patterns, Line.of(changes)
 
     def run(self) -> list[Draw]:
+        """Relax every draw, give each of the rest good trucks, and then prove the widest gaps."""
         self._relax()
         if not self.search.settings.direct:
             for draw in self._open():
@@ -96,10 +96,9 @@ class _Batch:
                 solution = solve()
             except SolveError:
                 return NO_SOLUTION, np.inf  # a search will say why
-            return (
-                solution,
-                0.0 if solution is NO_SOLUTION else solution.value - self.patterns.master.bound,
-            )
+            if solution is NO_SOLUTION:
+                return solution, 0.0
+            return solution, solution.value - self.patterns.master.bound
 
         indices = [draw.index for draw in draws]
         found = (
@@ -108,6 +107,7 @@ class _Batch:
         return ((self.draws[index], solution, slack) for index, solution, slack in found)
 
     def _relax(self) -> None:
+        # Changes to the master leave the baseline as it is, so one will do for them all.
         self._find_baselines(self.draws[:1])
         for draw in self.draws:
             draw.baseline = self.draws[0].baseline
@@ -127,12 +127,11 @@ class _Batch:
             self._find_baselines(self._open())
 
     def _relaxed(self) -> Solution:
+        """The relaxation's optimum, put back on its curves if that costs nothing."""
         relaxed = self.patterns.relax()
-        true = (
-            self.patterns.true(relaxed)
-            if relaxed is not NO_SOLUTION and self.patterns.is_whole(relaxed.x)
-            else relaxed
-        )
+        if relaxed is NO_SOLUTION or not self.patterns.is_whole(relaxed.x):
+            return relaxed
+        true = self.patterns.true(relaxed)
         return true if true.value <= relaxed.value + 1e-6 else relaxed
 
     def _is_plan(self, solution: Solution) -> bool:
@@ -158,10 +157,7 @@ class _Batch:
                 bound=draw.bound, start=start if self.search.settings.direct else None, prove=prove
             )
         except SolveError as error:
-            if draw.value == np.inf:
-                draw.status = status_of(error)
-            else:
-                draw.status = SEARCH_LIMIT
+            draw.status = status_of(error) if draw.value == np.inf else SEARCH_LIMIT
             return
         better = result.solution.value < draw.value - 1e-6
         self._keep(draw, result.solution, "search" if self.search.settings.direct else "plain")
@@ -207,8 +203,5 @@ class _Batch:
         return self._open()
 
     def _keep(self, draw: Draw, solution: Solution, method: str) -> None:
-        draw.value, draw.method, draw.score = (
-            solution.value,
-            method,
-            self.score(draw.index, solution),
-        )
+        draw.value, draw.method = solution.value, method
+        draw.score = self.score(draw.index, solution)

@@ -43,7 +43,8 @@ class Master:
         self.clock: Clock = like.clock if like else Clock()
         self.bound = -np.inf
         same = stack.same_as(like.blocks.stack) if like else np.zeros(len(stack), bool)
-        self.blocks: Blocks = like.blocks if like and same.all() else Blocks(stack)
+        shared = like and same.all() and np.array_equal(stack.links, like.blocks.stack.links)
+        self.blocks: Blocks = like.blocks if like and shared else Blocks(stack)
         self._origins = self._first_costs()
         self.layout = Layout.of(problem, self.held, exact, self._origins)
         self.program: Sifted = Sifted(
