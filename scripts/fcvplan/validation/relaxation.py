@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from fcvplan.case.case import Case
 from fcvplan.errors import InfeasibleError
+from fcvplan.model.changes import changes_of
 from fcvplan.model.compiled import Model
 from fcvplan.model.protection import DEVIATION
 from fcvplan.prepare.coefficients import nominal
@@ -57,7 +58,7 @@ class Relaxation:
         """The ADI (57) of a price such as `import_price.weekday`, by quadrature."""
         model, true_value = self._program(False).model, self.deterministic().objective
         shifts = Sampling.perturbation * ndtri((np.arange(QUANTILES) + 0.5) / QUANTILES)
-        changes = model.changes(model.inputs.scaled({price: 1 + shifts[:, None]}), QUANTILES)
+        changes = changes_of(model, model.inputs.scaled({price: 1 + shifts[:, None]}), QUANTILES)
         patterns, actual = _patterns(model), np.zeros(QUANTILES)
         for draw in range(QUANTILES):
             patterns.master.change(changes[draw])
