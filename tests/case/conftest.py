@@ -2,6 +2,7 @@
 
 import csv
 import io
+from itertools import zip_longest
 from pathlib import Path
 
 import pytest
@@ -10,17 +11,17 @@ from pandas.testing import assert_frame_equal
 from fcvplan.case.load import load_case
 from fcvplan.errors import CaseError
 
-TRUCKS = Path(__file__).parents[1] / "cases" / "trucks"
+CASES = Path(__file__).parents[1] / "cases"
 
 
 class Draft:
-    """The worked case `trucks` as rows of text, with an accented zone."""
+    """A worked case as rows of text, with an accented zone."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, case):
         self.folder = folder
         folder.mkdir()
         self.rows = {}
-        for file in sorted(TRUCKS.glob("*.csv")):
+        for file in sorted((CASES / case).glob("*.csv")):
             text = file.read_text().replace("North", "Sept-Îles")
             self.rows[file.stem] = list(csv.reader(io.StringIO(text)))
             self.save(file.stem)
@@ -48,6 +49,12 @@ class Draft:
         self.rows[table] += [line.split(",") for line in lines]
         self.save(table)
 
+    def add_column(self, table, title, *cells):
+        """The rows after these cells get blanks."""
+        for row, cell in zip_longest(self.rows[table], (title, *cells), fillvalue=""):
+            row.append(cell)
+        self.save(table)
+
     def load(self, **options):
         return load_case(self.folder, **options)
 
@@ -57,14 +64,35 @@ class Draft:
         return str(caught.value)
 
 
+def full_draft(folder):
+    """The worked case `trucks`, with the optional tables and columns that it lacks."""
+    draft = Draft(folder, "trucks")
+    draft.add_column("periods", "months", "jan-dec")
+    draft.add_column("periods", "days", "mon-fri", "sat,sun")
+    draft.add_column("periods", "hours", "24,1-7", "1-14")
+    for table in ("generation", "corridors", "interties"):
+        draft.add_column(table, "period")
+    draft.add_column("generation", "fuel")
+    draft.add("generation", "Lake,peaker,2030,20,0,0,45,weekday,biogas")
+    draft.add("corridors", "Cable,Lake,City,2034,0.0004,,50,50,weekend")
+    draft.rows["trends"] = [["name", "year", "factor"]]
+    draft.add("trends", "urban_co2_cost_per_t,2030,1", "urban_co2_cost_per_t,2035,1.25")
+    return draft
+
+
 @pytest.fixture
 def draft(tmp_path):
-    return Draft(tmp_path / "ma région")
+    return full_draft(tmp_path / "ma région")
+
+
+@pytest.fixture
+def seasons(tmp_path):
+    return Draft(tmp_path / "seasons", "seasons")
 
 
 @pytest.fixture(scope="session")
 def clean(tmp_path_factory):
-    return Draft(tmp_path_factory.mktemp("clean") / "case").load()
+    return full_draft(tmp_path_factory.mktemp("clean") / "case").load()
 
 
 @pytest.fixture

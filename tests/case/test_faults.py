@@ -101,9 +101,9 @@ def test_all_faults_come_at_once_even_from_the_outline(draft):
     draft.set("demand", 2, "zone", "Cty")
     draft.set("demand", 2, "demand_mw", "lots")
     draft.set("vehicles", 2, "share", "0.5")
-    draft.path("prices").unlink()
+    draft.path("transition").unlink()
     message = draft.faults()
-    assert "has 5 faults:" in message and "prices.csv: it is missing" in message
+    assert "has 5 faults:" in message and "transition.csv: it is missing" in message
     with pytest.raises(CaseError) as caught:
         read_outline(draft.folder)
     assert str(caught.value) == message
@@ -114,7 +114,7 @@ def test_a_long_run_of_one_fault_does_not_bury_another(draft):
         "generation", *(f"Lake,unit {n},2030,x,0,0," for n in range(50)), "Lake,z,2030,-1,0,0,"
     )
     message = draft.faults()
-    assert "42 more like these" in message and "row 58, column capacity_mw" in message
+    assert "42 more like these" in message and "row 59, column capacity_mw" in message
     assert len(message.splitlines()) == 11
 
 

@@ -53,7 +53,7 @@ def test_unusual_but_sound_rows(draft):
     draft.add("prices", "weekday,2033,-5,-4,-6")
     draft.add("vehicles", "van,2040,0.5,9")
     case = draft.load(parameters={"last_year": 2030, "loss_blocks": 0})
-    assert (len(case.corridors), len(case.zones), case.warnings) == (5, 4, ())
+    assert (len(case.corridors), len(case.zones), case.warnings) == (6, 4, ())
 
 
 def test_a_blank_corridor_limit_is_missing_and_not_zero(draft, clean):

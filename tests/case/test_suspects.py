@@ -186,7 +186,7 @@ def test_roads_are_set_against_the_coordinates():
 
 def test_a_row_cut_short_does_not_lift_a_limit_unseen(draft):
     draft.add("corridors", "Twin,Lake,City,2030,0.002,0.02,900")
-    assert "row 6, column reverse_mw: the row ends before this column" in only(draft.load())
+    assert "row 7, column reverse_mw: the row ends before this column" in only(draft.load())
 
 
 def test_check_and_solve_print_warnings(draft, tmp_path, capsys):

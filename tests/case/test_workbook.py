@@ -98,9 +98,9 @@ def test_a_cell_with_no_sure_value_is_not_taken_for_no_limit(book, path, value, 
 
 def test_misnamed_and_missing_sheets(book, path):
     book["routes"].title = "route"
-    del book["prices"]
+    del book["demand"]
     book.save(path)
-    with pytest.raises(CaseError, match="(?s)Rename it routes.*sheet prices: it is missing"):
+    with pytest.raises(CaseError, match="(?s)Rename it routes.*sheet demand: it is missing"):
         load_case(path)
 
 

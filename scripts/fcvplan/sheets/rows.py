@@ -80,7 +80,9 @@ def _is_data(cells: list[object], header: Header, spec: TableSpec) -> bool:
         return identifier(texts.get("name", "")) in {identifier(v.name) for v in spec.values}
     numeric = [c.name for c in spec.columns if c.is_numeric and not c.may_be_blank]
     filled = all(texts.get(c.name, "").strip() for c in spec.columns if not c.may_be_blank)
-    return filled and bool(numeric) and all(readings(texts[name]) for name in numeric)
+    # A title may well hold a year, so a year with no amount beside it is not yet data.
+    amounts = (texts.get(c.name, "") for c in spec.columns if c.is_numeric and c.name != "year")
+    return filled and any(map(readings, amounts)) and all(readings(texts[n]) for n in numeric)
 
 
 def _is_words(cells: list[object], header: Header, spec: TableSpec) -> bool:
