@@ -1,6 +1,7 @@
 """A stop or a failure is never taken for a fact about the case."""
 
 import logging
+import signal
 from dataclasses import replace
 from itertools import count
 
@@ -105,6 +106,17 @@ def test_a_failure_says_that_it_is_one(monkeypatch):
     with pytest.raises(fcvplan.SolveError, match="solver failed") as error:
         fcvplan.solve(fcvplan.load_case(CASES / "one-zone"))
     assert type(error.value) is fcvplan.SolveError
+
+
+def test_ctrl_c_inside_a_milp_is_not_taken_for_a_failure(tmp_path, monkeypatch, capsys):
+    def tick(clock, bound=None):
+        if bound is not None:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(settings.Clock, "tick", tick)
+    assert main(["solve", str(ISLAND), "--out", str(tmp_path), "--budget", "9"]) == 130
+    assert "failed" not in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
 
 
 def test_highs_may_be_used_with_other_threads_before_and_after():

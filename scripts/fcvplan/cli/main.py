@@ -21,6 +21,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args = parser.parse_args(arguments)
     try:
         return args.run(args) or 0
+    except BrokenPipeError:
+        # A reader such as `head` has all that it wants. Python would try to flush again at exit.
+        sys.stdout = None
+        return 141
     except (FcvplanError, OSError) as error:
         print(f"fcvplan: {error}", file=sys.stderr)
         return 1

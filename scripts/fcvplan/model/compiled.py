@@ -122,9 +122,15 @@ class Model:
 
     def keys(self, name: str, key: list[str]) -> pd.DataFrame:
         """A row for each member, with the columns `key`; for the grid's, at each point in turn."""
-        table = pd.DataFrame(self.members(name), columns=key)
-        table = table.astype({column: int if column == "year" else str for column in key})
-        return table if self._part(name) is self.own else table.merge(self.points.keys, how="cross")
+        columns = dict(zip(key, zip(*self.members(name), strict=True), strict=False))
+        arrays = {c: np.array(columns.get(c, ()), int if c == "year" else object) for c in key}
+        if self._part(name) is self.grid:
+            points, count = self.points.keys, len(arrays[key[0]])
+            arrays = {column: values.repeat(len(points)) for column, values in arrays.items()}
+            arrays |= {column: np.tile(points[column].to_numpy(), count) for column in POINT}
+        return pd.DataFrame(
+            {c: v if c == "year" else pd.array(v, "str") for c, v in arrays.items()}
+        )
 
     def table(self, solution: Solution, key: list[str], **columns: str) -> pd.DataFrame:
         """Families with the same keys, side by side."""

@@ -1,5 +1,6 @@
 """The grid's numbers at each operating point, which is one period of one year."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -99,12 +100,18 @@ def _spread(
     table: pd.DataFrame, keys: pd.DataFrame, member: list[str], columns: list[str]
 ) -> tuple[list, dict[str, np.ndarray]]:
     """A table's members, and each of its `columns` by point and member."""
-    members = table.set_index(member).index.unique()
-    rows = table.merge(keys[POINT].reset_index(names="point"))
-    spread = np.zeros((len(columns), len(keys), len(members)))
-    places = members.get_indexer(rows.set_index(member).index)
-    spread[:, rows.point.to_numpy(int), places] = rows[columns].to_numpy(float).T
-    return members.tolist(), dict(zip(columns, spread, strict=True))
+    points = {point: place for place, point in enumerate(_tuples(keys, POINT))}
+    places: dict[tuple, int] = {}
+    at_member = [places.setdefault(key, len(places)) for key in _tuples(table, member)]
+    at_point = [points[point] for point in _tuples(table, POINT)]
+    spread = np.zeros((len(columns), len(keys), len(places)))
+    spread[:, at_point, at_member] = [table[column].to_numpy(float) for column in columns]
+    members = [key if len(member) > 1 else key[0] for key in places]
+    return members, dict(zip(columns, spread, strict=True))
+
+
+def _tuples(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple]:
+    return zip(*(table[column].tolist() for column in columns), strict=True)
 
 
 def _loss_blocks(lines: pd.DataFrame) -> pd.DataFrame:

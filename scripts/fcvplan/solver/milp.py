@@ -1,7 +1,11 @@
 """One mixed-integer program, by HiGHS."""
 
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import highspy
 import numpy as np
@@ -69,9 +73,8 @@ def solve_milp(
     if start is not None:
         known = whole[whole < len(start)]
         highs.setSolution(len(known), known, start[known].round())
-    if watch:
-        highs.cbMipInterrupt.subscribe(lambda event: watch(event.data_out.mip_dual_bound))
-    ended, info = run(highs, clock.share_s()), highs.getInfo()
+    with _watched(highs, watch) if watch else nullcontext():
+        ended, info = run(highs, clock.share_s()), highs.getInfo()
     if ended not in _ENDS:
         raise failure(ended)
     if ended in INFEASIBLE:
@@ -85,3 +88,26 @@ def solve_milp(
         else -np.inf
     )
     return Found(np.array(highs.getSolution().col_value) if has_plan else None, bound, _ENDS[ended])
+
+
+@contextmanager
+def _watched(highs: highspy.Highs, watch: Callable[[float], None]) -> Iterator[None]:
+    """Ctrl-C is held until HiGHS has stopped, as it would take one in a callback for a failure."""
+    pressed: list[int] = []
+
+    def callback(event: Any) -> None:
+        watch(event.data_out.mip_dual_bound)
+        if pressed:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(callback)
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if held := usual and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        if held:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt
