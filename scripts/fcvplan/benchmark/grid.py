@@ -1,7 +1,9 @@
-"""The benchmark's parts that measure one plan on a large grid."""
+"""The benchmark's parts that measure one plan on a large grid, and the replay."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,11 +12,21 @@ import pandas as pd
 from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.timing import Timing, timed
 from fcvplan.case.case import Case
+from fcvplan.case.series import read_series
+from fcvplan.model.compiled import Model
+from fcvplan.model.grid import NUMBERS
+from fcvplan.plan.plan import Plan
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
+from fcvplan.prepare.inputs import Inputs, prepare
+from fcvplan.prepare.uncertain import PRICES
+from fcvplan.replay.grid import HourlyGrid
+from fcvplan.replay.hours import hours_of
+from fcvplan.replay.summary import gathered
+from fcvplan.replay.weeks import replay_weeks
 from fcvplan.solver.settings import Settings
 
 BUSES, PERIODS, YEARS = 73, 8, 20
+_NO_PYPSA = "PyPSA is not installed, so there is nothing to compare with. Install the extra pypsa."
 
 
 def network(like: Case, periods: int = PERIODS) -> Case:
@@ -38,11 +50,10 @@ def against_pypsa(case: Case) -> Iterator[str]:
     ours = timed(_plan, case)
     yield _line("fcvplan, with plants and trucks", ours)
     if not find_spec("pypsa"):
-        yield "PyPSA is not installed, so there is nothing to compare with. Install fcvplan[pypsa]."
+        yield _NO_PYPSA
         return
-    from fcvplan.benchmark.pypsa_grid import bare_grid_cost
-
-    theirs, summary = timed(bare_grid_cost, prepare(case)), ours.result
+    model = Model(prepare(case))
+    theirs, summary = _pypsa(model, model.numbers, shedding=False), ours.result
     yield f"PyPSA, the bare grid: {theirs.seconds:,.1f} s, {theirs.peak_mb:,.0f} MB."
     yield f"fcvplan takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
     if summary["net_benefit"] is not None:
@@ -56,6 +67,47 @@ def more_periods(like: Case) -> Iterator[str]:
     yield _line(f"{10 * PERIODS} periods", many)
     time, memory = many.seconds / few.seconds, many.peak_mb / few.peak_mb
     yield f"That takes {time:.1f} times the time and {memory:.1f} times the memory."
+
+
+def replay(case: Case, files: Mapping[str, Path]) -> Iterator[str]:
+    """The last year that the series have, or else the plan's last."""
+    inputs, series = prepare(case), read_series(files)
+    years = inputs.years.year[inputs.years.year.isin(next(iter(series.values())).index.year)]
+    year = int(years.max()) if len(years) else inputs.parameters.last_year
+    plan = solve(inputs, Settings())
+    quarter, ours = (timed(_replayed, inputs, series, plan, year, parts) for parts in (4, 1))
+    for timing in (quarter, ours):
+        yield f"The replay of {timing.result:,} hours: {timing.seconds:,.1f} s, {timing.peak_mb:,.0f} MB."
+    if not find_spec("pypsa"):
+        yield _NO_PYPSA
+        return
+    grid = HourlyGrid(inputs, hours_of(series, inputs, year), year)
+    numbers = grid.numbers(slice(None)) | {id(grid.model.pyomo.grid.hours): np.ones(ours.result)}
+    theirs = _pypsa(grid.model, numbers, shedding=True)
+    yield f"PyPSA, those hours once, with no plants: {theirs.seconds:,.1f} s, {theirs.peak_mb:,.0f} MB."
+    yield f"The replay takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
+
+
+def _replayed(
+    inputs: Inputs, series: Mapping[str, pd.DataFrame], plan: Plan, year: int, parts: int
+) -> int:
+    return gathered(
+        [replay_weeks(inputs, series, plan, year, (0, parts))], inputs, plan, year
+    ).summary["hours"]
+
+
+def _pypsa(model: Model, numbers: Mapping[int, np.ndarray], shedding: bool) -> Timing:
+    from fcvplan.benchmark.pypsa_grid import bare_grid_cost
+
+    count = len(next(iter(numbers.values())))
+    by_name = {
+        name: np.reshape([numbers[id(p)] for p in family.values()], (len(family), count)).T
+        for name in (*chain(*NUMBERS.values()), *PRICES)
+        for family in [model.pyomo.grid.component(name)]
+    }
+    return timed(
+        bare_grid_cost, model.points, by_name, model.inputs.parameters.loss_blocks, shedding
+    )
 
 
 def _plan(case: Case) -> dict[str, Any]:

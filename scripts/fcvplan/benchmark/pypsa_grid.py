@@ -1,86 +1,90 @@
-"""A case's grid, with no plants, dispatched by PyPSA with HiGHS on one thread."""
+"""A model's grid, with no plants, dispatched by PyPSA with HiGHS on one thread."""
 
 import logging
 import warnings
 
+import numpy as np
 import pandas as pd
 import pypsa
 
 from fcvplan.errors import SolveError
-from fcvplan.prepare.inputs import POINT, Inputs
+from fcvplan.prepare.points import Points
 
 _NO_LIMIT_MW = 1e5
 
 
-def bare_grid_cost(inputs: Inputs) -> float:
-    """Each period of each year is a snapshot. Corridors are lines, as in the last year."""
+def bare_grid_cost(
+    points: Points, numbers: dict[str, np.ndarray], loss_blocks: int, shedding: bool
+) -> float:
+    """Each row of `numbers` is a snapshot. Corridors are lines, as in the last one."""
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    par, n = inputs.parameters, pypsa.Network()
-    points = inputs.years.merge(inputs.periods, how="cross").merge(inputs.prices)
-    n.set_snapshots(points.index)
-    n.snapshot_weightings["objective"] = (points.discount * points.hours_per_year).to_numpy()
-    points = points[[*POINT, *points.filter(like="_per_mwh")]].reset_index(names="snapshot")
-
-    def series(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-        return (
-            rows.pivot(index="snapshot", columns="name", values=column)
-            .reindex(n.snapshots)
-            .fillna(0)
-        )
-
-    n.add("Bus", inputs.zones.zone)
-    demand = series(inputs.demand.merge(points).rename(columns={"zone": "name"}), "demand_mw")
-    n.add("Load", demand.columns, bus=demand.columns, p_set=demand)
-
-    units, ties = inputs.generation.merge(points), inputs.interties.merge(points)
-    own_cost = units.cost_per_mwh.fillna(units.internal_per_mwh)
-    sources = [
-        (
-            units,
-            units.technology,
-            units.minimum_mw,
-            units.capacity_mw,
-            own_cost + par.generation_co2_cost_per_t * units.co2_t_per_mwh,
-        ),
-        (ties, "imports", ties.import_min_mw, ties.import_max_mw, ties.import_per_mwh),
-        (ties, "exports", -ties.export_max_mw, -ties.export_min_mw, ties.export_per_mwh),
-    ]
-    rows = pd.concat(
-        table[["snapshot", "zone"]].assign(
-            name=table.zone + ": " + kind, least=least, most=most, cost=cost
-        )
-        for table, kind, least, most, cost in sources
-    )
-    least, most, cost = (series(rows, column) for column in ("least", "most", "cost"))
-    zones = rows.groupby("name").zone.first()
+    pypsa.options.general.allow_network_requests = False
+    n = pypsa.Network()
+    n.set_snapshots(range(len(numbers["hours"])))
+    n.snapshot_weightings["objective"] = (numbers["discount"] * numbers["hours"])[:, 0]
+    n.add("Bus", points.zones)
     n.add(
-        "Generator",
-        zones.index,
-        bus=zones,
-        p_nom=1,
-        p_min_pu=least,
-        p_max_pu=most,
-        marginal_cost=cost,
+        "Load",
+        points.zones,
+        bus=points.zones,
+        p_set=pd.DataFrame(numbers["demand_mw"], columns=points.zones),
     )
 
-    lines = inputs.corridors[inputs.corridors.year == par.last_year]
-    lines = lines.drop_duplicates("corridor").set_index("corridor")
-    limit_mw = lines[["forward_mw", "reverse_mw"]].fillna(_NO_LIMIT_MW).max(axis=1)
-    reactance = (1 / lines.mw_per_rad).where(lines.mw_per_rad > 0, 1 / par.base_mva)
-    n.add(
-        "Line",
-        lines.index,
-        bus0=lines.from_zone,
-        bus1=lines.to_zone,
+    def add(
+        kind: str, zones: list[str], least: np.ndarray, most: np.ndarray, cost: np.ndarray
+    ) -> None:
+        names = [f"{kind} {place}" for place in range(len(zones))]
+        low, high, price = (
+            pd.DataFrame(np.broadcast_to(v, most.shape), columns=names) for v in (least, most, cost)
+        )
+        n.add(
+            "Generator", names, bus=zones, p_nom=1, p_min_pu=low, p_max_pu=high, marginal_cost=price
+        )
+
+    cost = numbers["cost_per_mwh"] + numbers["at_internal_price"] * numbers["internal_price"]
+    cost += numbers["generation_co2_cost_per_t"] * numbers["co2_t_per_mwh"]
+    add(
+        "unit",
+        [zone for zone, _ in points.generators],
+        numbers["minimum_mw"],
+        numbers["capacity_mw"],
+        cost,
+    )
+    ties = points.interties
+    add("import", ties, numbers["import_min_mw"], numbers["import_max_mw"], numbers["import_price"])
+    add(
+        "export",
+        ties,
+        -numbers["export_max_mw"],
+        -numbers["export_min_mw"],
+        numbers["export_price"],
+    )
+    if shedding:
+        dear, demand_mw = 100 * np.abs(cost).max(keepdims=True), numbers["demand_mw"]
+        add("short", points.zones, 0 * demand_mw, demand_mw, dear)
+        add("spill", points.zones, np.array(-_NO_LIMIT_MW), 0 * demand_mw, -dear)
+
+    limit_mw = np.maximum(numbers["forward_mw"], numbers["reverse_mw"])[-1].clip(max=_NO_LIMIT_MW)
+    first = dict(
+        zip(
+            points.loss_blocks,
+            (numbers["loss_per_mw"] / numbers["block_mw"].clip(min=1e-9))[-1],
+            strict=True,
+        )
+    )
+    lines = pd.DataFrame(
+        points.corridors.values(), list(points.corridors), ["bus0", "bus1"]
+    ).assign(
         s_nom=limit_mw,
-        x=reactance,
-        r=lines.loss_per_mw2,
+        x=1 / numbers["mw_per_rad"][-1].clip(min=100),
+        r=[first.get((corridor, 1), 0) for corridor in points.corridors],
     )
+    n.add("Line", lines.index[limit_mw > 0], **lines[limit_mw > 0])
 
     options = {"threads": 1, "output_flag": False}
     status, condition = n.optimize(
-        transmission_losses=par.loss_blocks, solver_options=options, progress=False
+        transmission_losses=loss_blocks, solver_options=options, progress=False
     )
     if status != "ok":
         raise SolveError(f"PyPSA found no dispatch of the bare grid ({condition}).")

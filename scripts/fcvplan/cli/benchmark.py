@@ -7,7 +7,7 @@ from fcvplan.cli.packaged import CONFIG, workflow_folder
 from fcvplan.errors import FcvplanError
 
 USUAL = ("speed", "scaling", "large", "accuracy", "grid", "periods")
-PARTS = (*USUAL, "pypsa", "study")
+PARTS = (*USUAL, "pypsa", "replay", "study")
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -24,13 +24,19 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     from fcvplan.benchmark import draws, grid, study
     from fcvplan.case.load import load_case
+    from fcvplan.case.series import series_files
 
     if args.draws < 2:
         raise FcvplanError(f"--draws is {args.draws}. Give 2 or more.")
     parts = args.only or (["study"] if args.against else USUAL)
     if "study" in parts and not args.against:
         raise FcvplanError("The part 'study' needs a commit to compare with. Add --against COMMIT.")
-    case = load_case(args.case or workflow_folder() / "resources" / "ontario")
+    path = args.case or workflow_folder() / "resources" / "ontario"
+    case, series = load_case(path), series_files(path)
+    if "replay" in parts and not series:
+        raise FcvplanError(
+            f"The part 'replay' needs a case with hourly series, and {path} has none."
+        )
     measures = {
         "speed": lambda: draws.speed(case, args.draws),
         "scaling": lambda: draws.scaling(case, args.draws),
@@ -39,6 +45,7 @@ def run(args: argparse.Namespace) -> None:
         "grid": lambda: grid.against_pypsa(grid.network(case)),
         "periods": lambda: grid.more_periods(case),
         "pypsa": lambda: grid.against_pypsa(case),
+        "replay": lambda: grid.replay(case, series),
         "study": lambda: study.against_commit(workflow_folder(), args.against, args.config),
     }
     for part in parts:

@@ -5,6 +5,7 @@ import pyomo.core as pyo
 
 from fcvplan.errors import SolveError
 from fcvplan.model.compiled import Model
+from fcvplan.model.elastic import add_slack
 from fcvplan.model.hydrogen import drop_implied_rows
 from fcvplan.plan.remedies import grid_limits, plant_limits
 from fcvplan.prepare.inputs import Inputs
@@ -74,20 +75,8 @@ def _helping(
 
 
 def _make_elastic(m: pyo.ConcreteModel) -> None:
-    """Let each zone shed what it must take, or spill what it must produce."""
     g = m.grid
-
-    def must_take(g: pyo.Block, zone: str) -> tuple:
-        return 0, g.demand_mw[zone] + (g.export_min_mw[zone] if zone in g.interties else 0)
-
-    def must_produce(g: pyo.Block, zone: str) -> tuple:
-        must_run = sum(g.minimum_mw[zone, name] for name in g.technologies[zone])
-        return 0, must_run + (g.import_min_mw[zone] if zone in g.interties else 0)
-
-    g.short_mw = pyo.Var(g.zones, bounds=must_take)
-    g.surplus_mw = pyo.Var(g.zones, bounds=must_produce)
-    for zone, balance in g.power_balance.items():
-        balance.set_value(balance.body + g.short_mw[zone] - g.surplus_mw[zone] == balance.upper)
+    add_slack(g)
     g.total_cost.expr = sum(g.short_mw.values()) + sum(g.surplus_mw.values())
     m.total_cost.expr = 0
     drop_implied_rows(m)

@@ -106,7 +106,7 @@ def _margin(model: Model, power_per_mwh: np.ndarray) -> str:
     if par.generation_co2_cost_per_t:
         text = text.removesuffix(".") + ", with the charge for its CO2."
     if model.budget:
-        text += " That power includes its allowance for adverse prices."
+        text += " That includes any allowance for adverse prices."
     if earned[best] <= power[best]:
         return text
     others = {
