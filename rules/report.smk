@@ -117,7 +117,9 @@ for stage in FIGURES:
                 runtime=10,
             params:
                 settings=plain(
-                    plans=plans, risk=settings["robust"]["risk"] if stage == "trust" else None
+                    plans=plans,
+                    ranked_charged=settings["sensitivity"]["generation_emissions"],
+                    risk=settings["robust"]["risk"] if stage == "trust" else None,
                 ),
             script:
                 "../scripts/plot.py"

@@ -17,8 +17,13 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings
-    results = read_results(snakemake.input.inputs, snakemake.input.tables, settings["plans"])
     config = yaml.safe_load(Path(snakemake.input.config).read_bytes())
+    results = read_results(
+        snakemake.input.inputs,
+        snakemake.input.tables,
+        settings["plans"],
+        config["sensitivity"]["generation_emissions"],
+    )
     record = read_json(snakemake.input.record)
     page = render(results, load_case(**settings["case"]), snakemake.input.figures, config, record)
     write_text(page, snakemake.output.page)

@@ -53,6 +53,7 @@ def results(study):
             "deterministic": plans / "deterministic",
             "recommended": plans / f"budget_{budget.item():g}",
         },
+        ranked_charged=False,
     )
 
 
@@ -76,7 +77,7 @@ def test_no_risk_is_quoted_where_nothing_is_exposed(study):
     for text in (plain(report), plain((study / "answer.txt").read_text("utf-8"))):
         assert "The risk would cover none of the recommended plan's cost" in text
         assert "the CO2 charge and generators' own costs" in text
-        assert "adverse prices" not in text and "at most about" not in text
+        assert "allows for adverse" not in text and "at most about" not in text
     assert '<dd id="risk">Not assessed' in report and "<th>Risk</th>" not in report
 
 
@@ -125,7 +126,8 @@ def test_warnings_follow_the_opening_and_stay_text(study, results, page):
     results.plans["recommended"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
     results.plans["deterministic"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
     assert "zones.csv: &lt;b&gt;odd" in page(results).partition("</section>")[0]
-    scenario = {"scenario": ["dry", "dry"], "warnings": "zones.csv: <b>odd</b>.\nprices.csv: new."}
+    scenario = {"scenario": ["dry", "dry"], "plan": ["recommended", "deterministic"]}
+    scenario["warnings"] = "zones.csv: <b>odd</b>.\nprices.csv: new."
     results.tables["scenarios"] = pd.DataFrame(scenario)
     paragraphs = as_text(results).split("\n\n")
     assert paragraphs[1:3] == [
@@ -146,7 +148,7 @@ def test_the_reason_for_no_fcvs_is_given_once(results):
 @pytest.mark.parametrize(
     ("status", "cost", "low", "expected"),
     [
-        ("optimal", 97.86, 97.86, "pay once a tonne of CO2 avoided is worth 97.9 CAD"),
+        ("optimal", 97.86, 97.86, "pay once a tonne of tailpipe CO2 is worth 97.9 CAD"),
         ("optimal", np.nan, np.nan, "pay at none of the values"),
         ("node_limit", 141.2, 88.88, "node limit, so the least value at which they pay lies betw"),
         ("node_limit", 141.2, 88.88, "between 88.8 and 142."),
@@ -193,3 +195,25 @@ def test_a_limit_whose_solve_stopped_is_not_said_to_hold_nothing_back(results, p
     assert "did not settle whether easing the build rate in Town" in plain(as_text(results))
     change(results, "limits", resolved_worth=np.nan, resolved_gap=np.nan, vehicles_gained=np.nan)
     assert "not known node limit" in plain(page(results))
+
+
+def test_an_answer_of_none_says_what_would_have_to_change(study, results):
+    row = results.tables["parameter_break_even"].set_index("parameter").iloc[0]
+    text = plain((study / "answer.txt").read_text("utf-8"))
+    price = float(re.search(r"gasoline price from 0 to ([\d.]+) CAD/litre", text)[1])
+    assert row.name == "gasoline_price_per_litre"
+    assert row.break_even <= price < 1.01 * row.break_even
+    report = (study / "report.html").read_text("utf-8")
+    assert f"The first FCVs pay once it rises to {price:g}." in report
+    assert 'data-name="costs"' in report
+    assert not re.search('data-name="(build_out|co2|plant_loads)"|id="net-co2"', report)
+
+
+def test_the_tile_says_when_co2_is_added_or_not_known(results, page):
+    summary = results.plans["recommended"].summary
+    summary.update(vehicles=10.0, net_co2_t=-1200.0, total_net_co2_t=300.0)
+    assert "it saves 300 t Adds 1,200 t" in plain(page(results))
+    for plan in results.plans.values():
+        plan.summary.update(net_co2_t=None, total_net_co2_t=None, net_benefit=None)
+    text = plain(page(results))
+    assert "Not known" in text and "net CO2 is not known" in text and "it saves 300" not in text

@@ -29,7 +29,7 @@ def test_100_zones_with_no_coordinates_stay_readable():
     like = fcvplan.load_case(CASES / "trucks", parameters={"last_year": 2031, "loss_blocks": 0})
     case = generated_case(like.with_parameters(truck_cost_per_km=5), 100)
     plan = fcvplan.solve(case)
-    results = Results(prepare(case), {}, {"recommended": plan, "deterministic": plan})
+    results = Results(prepare(case), {}, {"recommended": plan, "deterministic": plan}, True)
     with house_style():
         chart, build_out = maps.map_recommended(results), plans.build_out(results)
         boxes = [text.get_window_extent() for text in chart.axes[0].texts]

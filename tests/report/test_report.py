@@ -50,14 +50,18 @@ def test_the_headline_numbers_are_the_tables(results):
     (deterministic,) = sweep[sweep.budget.isna()].itertuples()
     recommended = next(sweep[sweep.violation_probability <= 0.05].itertuples())
     assert 0 < recommended.vehicles < deterministic.vehicles
+    plan = fcvplan.read_plan(results / f"plans/base/with_emissions/budget_{recommended.budget:g}")
+    net_t = plan.tables["co2"].net_co2_t.iloc[-1]
     assert tiles == {
+        "net-co2": f"Saves {net_t:,.0f} t",
+        "cost-per-kg": f"{plan.summary['cost_per_kg']:.2f}",
         "vehicles": f"{recommended.vehicles:,.0f}",
         "expected-vehicles": f"{deterministic.vehicles:,.0f}",
         "objective": f"{recommended.objective / 1e6:.2f} million",
         "risk": f"{100 * recommended.violation_probability:.1f} %",
     }
     answer = " ".join((results / "answer.txt").read_text(encoding="utf-8").split())
-    assert all(text in answer for text in tiles.values())
+    assert all(text.lower() in answer for text in tiles.values())
     assert f"{100 * recommended.penetration:.2f} % of the fleet" in answer
 
 
@@ -75,13 +79,14 @@ def test_the_page_has_no_errors_outside_requests_or_broken_figures(results, brow
     shown = page.evaluate(
         "[...document.images].filter(i => i.naturalWidth).map(i => i.dataset.name)"
     )
-    assert sorted(shown) == sorted(path.stem for path in results.glob("figures/*.svg"))
-    assert len(shown) == len(list(results.glob("figures/*.png"))) == 18
+    drawn = {path.stem for path in results.glob("figures/*.svg")}
+    assert sorted(shown) == sorted(drawn - {"plant_loads", "tank_levels"})
+    assert len(drawn) == len(list(results.glob("figures/*.png"))) == 20
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate("[...document.links].every(link => document.querySelector(link.hash))")
     assert set(NAMES) <= set(page.locator("#plan td.text").all_inner_texts())
     assert page.locator(".kicker").inner_text().startswith("<i>Names</i>")
-    assert not page.locator("#paper, #hydrogen, #scenarios").count()
+    assert not page.locator("#operation, #paper, #hydrogen, #scenarios").count()
     assert not re.search(r"\b(nan|None|inf)\b", page.inner_text("body"))
 
 

@@ -1,18 +1,20 @@
 """The answer, in a few paragraphs made from the results."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import fleet, limits, proof, ranking, risk
+from fcvplan.report.sentences import break_evens, co2, costs, fleet, limits, proof, ranking, risk
 
 
 def answer(results: Results) -> list[str]:
-    """Paragraphs: how many, at what risk, where, what limits it, how sure, and what matters."""
+    """Paragraphs: how many and their CO2, the cost and risk, where, the limits, and how sure."""
     outline = (
-        [fleet.how_many],
-        [fleet.why_none],
+        [fleet.how_many, co2.headline],
+        [fleet.why_none, break_evens.what_would_pay],
         [proof.unproven_plans],
+        [costs.of_hydrogen, co2.of_hydrogen, co2.batteries],
         [risk.cost, risk.risk],
         [fleet.where],
         [limits.what_limits, limits.when_it_pays],
@@ -25,16 +27,25 @@ def answer(results: Results) -> list[str]:
 
 def input_warnings(results: Results, known: Iterable[str] = ()) -> list[str]:
     """The case's warnings, and then those that only a scenario draws."""
-    stored = (w for plan in results.plans.values() for w in plan.summary.get("warnings") or ())
+    stored = (
+        _of_plan(name, warning)
+        for name, plan in results.plans.items()
+        for warning in plan.summary["warnings"]
+    )
     own = list(dict.fromkeys([*known, *stored]))
     scenarios = results.tables.get("scenarios")
     added = (
         f"In the scenario '{row.scenario}', {warning}"
         for row in (() if scenarios is None else scenarios.itertuples())
-        for warning in row.warnings.splitlines()
+        for warning in (_of_plan(row.plan, line) for line in row.warnings.splitlines())
         if warning not in own
     )
     return [*own, *dict.fromkeys(added)]
+
+
+def _of_plan(name: str, warning: str) -> str:
+    """A plan words its own warnings without knowing which plan it is."""
+    return re.sub(r"^The plan\b", f"The {name} plan", warning)
 
 
 def as_text(results: Results) -> str:

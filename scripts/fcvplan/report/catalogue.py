@@ -11,6 +11,8 @@ FIGURES: dict[str, dict[str, str | None]] = {
         "map_deterministic": None,
         "build_out": None,
         "vehicles": None,
+        "plant_loads": None,
+        "tank_levels": None,
         "costs": None,
         "co2": None,
         "cost_by_budget": "robust_sweep",

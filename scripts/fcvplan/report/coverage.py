@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from fcvplan.plan.plan import Plan
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.uncertain import GASOLINE
+from fcvplan.prepare.inputs import POINT, Inputs
+from fcvplan.prepare.uncertain import FUEL, GASOLINE, PRICES
 
 # Below this share of the cost, a risk says next to nothing about the whole.
 LITTLE = 0.1
@@ -14,6 +12,10 @@ _NEVER_EXPOSED = {
     "the CO₂ charge": ["generation_co2"],
     "truck costs": ["truck_purchases", "truck_running"],
     "plant costs": ["plant_investment", "plant_upkeep"],
+    "tank costs": ["storage"],
+    "fees on power": ["power_charges"],
+    "station costs": ["delivery"],
+    "the vehicles' extra cost": ["vehicle_cost"],
 }
 
 
@@ -21,41 +23,50 @@ _NEVER_EXPOSED = {
 class Coverage:
     """Present values. Credits count by their size, so that they cannot cancel costs."""
 
-    prices: float
+    prices: float  # of the periods
+    fuels: float
     gasoline: float
     certain: dict[str, float]  # what is taken as known, by name, the largest first
 
     @property
     def share(self) -> float:
-        return self._share_of(self.prices + self.gasoline)
+        return self._share_of(self.prices + self.fuels + self.gasoline)
 
     @property
     def price_share(self) -> float:
-        return self._share_of(self.prices)
+        return self._share_of(self.prices + self.fuels)
 
     @property
     def is_little(self) -> bool:
         return self.share < LITTLE
 
     def _share_of(self, amount: float) -> float:
-        return float(amount / (self.prices + self.gasoline + sum(self.certain.values()) or 1))
+        whole = self.prices + self.fuels + self.gasoline + sum(self.certain.values())
+        return float(amount / (whole or 1))
 
 
 def coverage(plan: Plan, inputs: Inputs) -> Coverage:
-    exposure = plan.tables["exposure"].set_index(["parameter", "year"]).exposure
-    costs = plan.tables["costs"].groupby("part").present_value.sum()
-    # The part `generation` mixes the internal price, which may be negative, with own costs.
-    at_internal_price = sum(
-        np.sign(row.internal_per_mwh) * exposure[f"internal_price.{row.period}", row.year]
-        for row in inputs.prices.itertuples()
-    )
-    certain = {"generators' own costs": abs(costs["generation"] - at_internal_price)}
-    certain |= {name: costs[parts].abs().sum() for name, parts in _NEVER_EXPOSED.items()}
-    sizes = exposure.abs().groupby("parameter").sum()
-    rounding = 1 + 1e-9 * costs.abs().sum()
-    prices, gasoline = sizes.drop(GASOLINE).sum(), sizes[GASOLINE]
+    costs, exposure = plan.tables["costs"], plan.tables["exposure"]
+    parts = costs.groupby("part").present_value.sum().abs()
+    kinds = exposure.parameter.map(lambda name: name.partition(".")[0])
+    sizes = exposure.exposure.abs().groupby(kinds).sum()
+    own = "own costs with no fuel named" if FUEL in sizes else "own costs"
+    certain = {f"generators' {own}": _own_costs_with_no_fuel(plan, inputs)}
+    certain |= {name: parts[names].sum() for name, names in _NEVER_EXPOSED.items()}
+    rounding = 1 + 1e-9 * parts.sum()
+    exposed = (sizes.reindex(names).sum() for names in (PRICES, [FUEL], [GASOLINE]))
+    prices, fuels, gasoline = (size if size > rounding else 0.0 for size in exposed)
     return Coverage(
-        prices if prices > rounding else 0.0,
-        gasoline if gasoline > rounding else 0.0,
+        prices,
+        fuels,
+        gasoline,
         {n: size for n, size in sorted(certain.items(), key=lambda i: -i[1]) if size > rounding},
     )
+
+
+def _own_costs_with_no_fuel(plan: Plan, inputs: Inputs) -> float:
+    key = ["zone", "technology", *POINT]
+    units = plan.tables["dispatch"].merge(inputs.generation[inputs.generation.fuel == ""], on=key)
+    hours = units.period.map(inputs.periods.set_index("period").hours_per_year)
+    discount = units.year.map(inputs.years.set_index("year").discount)
+    return float((units.cost_per_mwh.abs() * units.generation_mw * hours * discount).sum())

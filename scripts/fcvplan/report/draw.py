@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from fcvplan.report.figures import extras, maps, plans, rankings, sweeps, trust
+from fcvplan.report.figures import co2, extras, maps, operation, plans, rankings, sweeps, trust
 from fcvplan.report.results import Results
 from fcvplan.report.style import house_style, save
 from fcvplan.storage import PathLike
 
-_MODULES = (extras, maps, plans, rankings, sweeps, trust)
+_MODULES = (co2, extras, maps, operation, plans, rankings, sweeps, trust)
 
 
 def draw(results: Results, paths: Iterable[PathLike]) -> None:

@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Iterable
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,17 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fcvplan.case.case import FRAMES, Case
+from fcvplan.prepare.seasons import seasons
 from fcvplan.prepare.uncertain import label
 from fcvplan.report import wording
 from fcvplan.report.answer import answer, input_warnings
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import limits, proof, ranking, risk
+from fcvplan.report.sentences import break_evens, co2, costs, limits, proof, ranking, risk
 from fcvplan.sensitivity.adi import caveats
 from fcvplan.storage import PathLike
 
 TEMPLATES = Path(__file__).with_name("templates")
+PLANS = ("recommended", "deterministic")
 
 
 def render(
@@ -28,7 +30,6 @@ def render(
     config: dict[str, Any],
     record: dict[str, Any],
 ) -> str:
-    results = replace(results, ranked_charged=config["sensitivity"]["generation_emissions"])
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -36,10 +37,10 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for name in ("amount", "brief", "capital", "number", "percent", "share"):
+    for name in ("amount", "brief", "capital", "joined", "number", "percent", "share"):
         environment.filters[name] = getattr(wording, name)
     environment.filters |= {"label": label, "rows": lambda table: table.to_dict("records")}
-    environment.filters["gap"] = proof.gap
+    environment.filters |= {"gap": proof.gap, "change": co2.change}
     environment.tests["missing"] = pd.isna
     environment.globals |= {
         "figures": {Path(path).stem: _embedded(path) for path in figures},
@@ -61,6 +62,20 @@ def render(
         covered=risk.covered(results),
         other_plan=ranking.other_plan(results),
         break_evens=_break_evens(results),
+        parameter_break_evens=break_evens.rows(results),
+        budgeted=risk.budgeted(results),
+        per_tonne=partial(limits.per_tonne, results),
+        left_at_zero=costs.left_at_zero(results),
+        unpriced=costs.free_for_hydrogen(results),
+        net_co2=co2.net(results),
+        batteries=list(filter(None, (co2.batteries(results, plan) for plan in PLANS))),
+        with_fcvs=[plan for plan in PLANS if results.has_fcvs(plan)],
+        seasonal=len(seasons(results.inputs.periods)) > 1,
+        turns_down=any(_turns_down(results, plan) for plan in PLANS),
+        stores=any(results.final(plan, "plants").tank_kg.max() >= 1 for plan in PLANS),
+        charged=results.basis() != results.basis(False),
+        final=results.final,
+        has_trend=results.has_trend,
         zones=_zones(results),
         caveats=caveats(results.tables["adi"]),
         currency=results.currency,
@@ -82,15 +97,17 @@ def _break_evens(results: Results) -> list[str]:
     return list(dict.fromkeys(limits.break_even(results, charged) for charged in ways))
 
 
+def _turns_down(results: Results, plan: str) -> bool:
+    loads = results.final(plan, "plant_loads").merge(results.final(plan, "plants"))
+    return bool((loads.plant_mw - loads.load_mw > 1e-4).any())
+
+
 def _zones(results: Results) -> pd.DataFrame:
     """Each zone's plants and FCVs in the last year, in both plans."""
     columns = {}
-    for name, plan in results.plans.items():
+    for name in PLANS:
         for table, column in (("plants", "plant_mw"), ("vehicles", "vehicles")):
-            rows = plan.tables[table]
-            columns[f"{name}_{column}"] = rows[rows.year == results.last_year].set_index("zone")[
-                column
-            ]
+            columns[f"{name}_{column}"] = results.final(name, table).set_index("zone")[column]
     order = ["recommended_plant_mw", "deterministic_plant_mw"]
     return pd.DataFrame(columns).sort_values(order, ascending=False).reset_index()
 

@@ -4,38 +4,27 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from fcvplan.plan.plan import Plan, read_plan
 from fcvplan.prepare.inputs import Inputs, read_inputs
 from fcvplan.report.coverage import Coverage, coverage
-from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike, read_files
-
-# The tables that are made as `sensitivity.generation_emissions` says.
-_RANKED = ("adi", "adi_convergence", "emission_cost_sweep", "worst_case", "regret")
-# Columns that the tables of release 1.0 lack, and what they then hold.
-_LATER_COLUMNS: dict[str, dict[str, object]] = {
-    "adi": {"stopped": 0, "failed": 0},
-    "regret": {"stopped": 0},
-    "break_even": {"status": OPTIMAL, "lower_bound": float("nan")},
-    "limits": {"resolved_status": None},
-    "scenarios": {"warnings": ""},
-}
 
 
 @dataclass(frozen=True)
 class Results:
     """`plans` holds the `deterministic` and the `recommended` plan, where they are needed.
 
-    `ranked_charged` says if the plan whose inputs were ranked pays for generation CO2, if known.
+    `ranked_charged` says if the plan whose inputs were ranked pays for generation CO2.
     """
 
     inputs: Inputs
     tables: dict[str, pd.DataFrame]
     plans: dict[str, Plan]
+    ranked_charged: bool
     risk: float | None = None
-    ranked_charged: bool | None = None
 
     @property
     def currency(self) -> str:
@@ -65,41 +54,31 @@ class Results:
 
     def basis(self, charged: bool = True) -> str:
         """How a plan treats generation CO2. The headline plans pay the case's cost, if any."""
-        paid = charged and self.inputs.parameters.generation_co2_cost_per_t > 0
+        paid = charged and self.inputs.yearly("generation_co2_cost_per_t").any()
         return f"generation CO₂ {'charged' if paid else 'free'}"
 
     def ranked(self, noun: str = "deterministic plan") -> str:
         """The name of the plan that the draws and the sweep over the CO2 cost start from."""
-        if self.ranked_charged is None:
-            return noun
         return f"{noun} with {self.basis(self.ranked_charged)}"
+
+    def final(self, plan: str, table: str) -> pd.DataFrame:
+        """A plan's rows for the last year."""
+        rows = self.plans[plan].tables[table]
+        return rows[rows.year == self.last_year]
+
+    def has_fcvs(self, plan: str) -> bool:
+        return round(self.plans[plan].summary["vehicles"]) > 0
+
+    def has_trend(self, parameter: str) -> bool:
+        return bool(np.any(self.inputs.years.get(f"{parameter}_trend", 1) != 1))
 
 
 def read_results(
     inputs: PathLike,
     tables: Sequence[PathLike],
     plans: Mapping[str, PathLike],
+    ranked_charged: bool,
     risk: float | None = None,
 ) -> Results:
     read = {name: read_plan(folder) for name, folder in plans.items()}
-    found = {name: _completed(name, table) for name, table in read_files(tables).items()}
-    return Results(read_inputs(inputs), found, read, risk, _ranked_charged(found))
-
-
-def _completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    later = _LATER_COLUMNS.get(name, {})
-    return table.assign(**{column: later[column] for column in later if column not in table})
-
-
-def _ranked_charged(tables: Mapping[str, pd.DataFrame]) -> bool | None:
-    for name in _RANKED:
-        if len(column := tables.get(name, {}).get("generation_emissions", ())):
-            return bool(column.iloc[0])
-    if not {"emission_cost_sweep", "robust_sweep"} <= set(tables):
-        return None
-    # Tables without that column show it still: the cost with no FCVs depends on the charge alone.
-    swept, plans = tables["emission_cost_sweep"], tables["robust_sweep"].query("budget.isna()")
-    apart = (
-        plans.objective + plans.net_benefit - (swept.objective + swept.net_benefit).min()
-    ).abs()
-    return bool(plans.generation_emissions[apart.idxmin()]) if apart.notna().all() else None
+    return Results(read_inputs(inputs), read_files(tables), read, ranked_charged, risk)

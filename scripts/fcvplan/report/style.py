@@ -34,7 +34,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
-    "figure.constrained_layout.use": True,
+    "figure.constrained_layout.use": False,
     "font.size": 10,
     "grid.color": "#E8E8E8",
     "legend.columnspacing": 1.2,
@@ -58,6 +58,10 @@ def house_style() -> Iterator[None]:
 
 def save(figure: Figure, svg: PathLike) -> None:
     """Write the SVG, and a PNG beside it."""
+    # Laid out once. With an engine left on, each format would be laid out and drawn again.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     with replacing(svg) as draft:
         figure.savefig(draft, metadata={"Date": None})
     with replacing(Path(svg).with_suffix(".png")) as draft:
@@ -74,7 +78,7 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     """`about` names the plans that are shown, as a figure is often passed on by itself."""
     lines = textwrap.wrap(capital(about), 68)
-    figure = Figure(figsize=(WIDTH_IN, height_in + 0.18 * len(lines)))
+    figure = Figure(figsize=(WIDTH_IN, height_in + 0.18 * len(lines)), layout="constrained")
     # The title's blank lines keep room for the smaller words, which the layout does not see.
     text = textwrap.fill(title, 48) + "\n " * len(lines)
     heading = figure.suptitle(text, x=0.01, ha="left", fontsize=11, fontweight="bold")

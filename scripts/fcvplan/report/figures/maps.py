@@ -1,4 +1,4 @@
-"""Plants, loaded corridors and truck routes in the last year."""
+"""Plants, loaded corridors and links, and truck routes in the last year."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from fcvplan.prepare.inputs import POINT
 from fcvplan.report.figures.places import is_located, label_zones, places
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.proof import about
@@ -32,11 +33,8 @@ def map_deterministic(results: Results) -> Figure:
 
 
 def _map(results: Results, plan: str) -> Figure:
-    tables = results.plans[plan].tables
-    plants, flows, routes = (
-        tables[name][tables[name].year == results.last_year]
-        for name in ("plants", "flows", "routes")
-    )
+    plants, flows, routes = (results.final(plan, name) for name in ("plants", "flows", "routes"))
+    flows = flows.merge(results.inputs.corridors[["corridor", *POINT, "reactance_pu"]])
     zones = places(results.inputs).join(plants.set_index("zone").plant_mw)
     zones = zones.sort_values("plant_mw", ascending=False, kind="stable")
     built = zones.plant_mw > 0
@@ -79,11 +77,18 @@ def _height_in(zones: pd.DataFrame) -> float:
 def _draw_corridors(axes: Axes, zones: pd.DataFrame, flows: pd.DataFrame) -> list[tuple[Any, str]]:
     """Each at its fullest period, with the fullest on top."""
     entries = {}
-    for ends, loading in (
-        flows.groupby(["from_zone", "to_zone"]).loading.max().sort_values().items()
-    ):
+    ends = ["from_zone", "to_zone", flows.reactance_pu.isna()]
+    for (*pair, is_link), loading in flows.groupby(ends).loading.max().sort_values().items():
         name, look = next((n, look) for n, (least, look) in _LOADINGS.items() if loading >= least)
-        (entries[name],) = axes.plot(zones.x[list(ends)], zones.y[list(ends)], **look)
+        if is_link:
+            # Bowed, as a link often runs beside a line.
+            start, end = zones.loc[pair, ["x", "y"]].to_numpy()
+            along, across = np.linspace(0, 1, 30)[:, None], (end - start)[::-1] * (-1, 1)
+            points = start + along * (end - start) + 0.3 * along * (1 - along) * across
+            name = name.replace("Corridor", "Link").replace("corridor", "link")
+            (entries[name],) = axes.plot(*points.T, dashes=(2, 1), **look)
+        else:
+            (entries[name],) = axes.plot(zones.x[pair], zones.y[pair], **look)
     return [(line, name) for name, line in entries.items()]
 
 

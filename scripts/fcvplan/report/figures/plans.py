@@ -115,24 +115,3 @@ def costs(results: Results) -> Figure:
     axes.set_xlabel(capital(unit))
     legend(figure, axes)
     return figure
-
-
-def co2(results: Results) -> Figure:
-    figure, rows = panels("CO₂ each year", about(results, *PLANS), 2, 4.6, sharex=True)
-    titles = {"avoided_t": "Avoided by FCVs", "emitted_t": "Emitted by all off-peak generation"}
-    for axes, (column, title) in zip(rows, titles.items(), strict=True):
-        tables = {plan: results.plans[plan].tables["co2"] for plan in PLANS}
-        largest = max(table[column].max() for table in tables.values())
-        size, unit = scale(largest, "t")
-        for plan, table in tables.items():
-            axes.plot(
-                table.year, table[column] / size, label=capital(plan), clip_on=False, **PLANS[plan]
-            )
-        axes.set(
-            title=title,
-            ylabel=capital(unit) if size > 1 else unit,
-            ylim=(0, 1.08 * largest / size or 1),
-        )
-    by_year(rows[-1], results.inputs.years.year)
-    legend(figure, rows[0])
-    return figure

@@ -20,7 +20,7 @@ _ROBUST = "Robust plans, one for each budget"
 def emission_cost_sweep(results: Results) -> Figure:
     sweep = results.tables["emission_cost_sweep"]
     figure, axes = chart(
-        "FCVs as the value of CO₂ avoided rises", results.ranked("deterministic plans")
+        "FCVs as the value of tailpipe CO₂ rises", results.ranked("deterministic plans")
     )
     cost, trucked = sweep.urban_co2_cost_per_t, sweep.trucks > 0
     axes.plot(cost, sweep.vehicles, clip_on=False, **FIRST)
@@ -36,7 +36,9 @@ def emission_cost_sweep(results: Results) -> Figure:
     _mark_unproven(axes, cost, sweep.vehicles, sweep.status)
     own = results.inputs.parameters.urban_co2_cost_per_t
     axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")
-    axes.set(xlabel=f"Urban CO₂ cost, {results.currency}/t", ylabel=f"FCVs in {results.last_year}")
+    trend = ", before its trend" if results.has_trend("urban_co2_cost_per_t") else ""
+    axes.set_xlabel(f"Urban CO₂ cost, {results.currency}/t{trend}")
+    axes.set_ylabel(f"FCVs in {results.last_year}")
     count_axis(axes.yaxis, sweep.vehicles.max())
     if not sweep.vehicles.any():
         say(axes, f"{_none(sweep)} at any of these values")

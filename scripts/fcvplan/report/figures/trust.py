@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from fcvplan.report.figures.sweeps import BUDGET
 from fcvplan.report.results import Results
+from fcvplan.report.sentences.risk import budgeted
 from fcvplan.report.style import (
     BLUE,
     COLOURS,
@@ -28,16 +29,13 @@ from fcvplan.report.style import (
     say,
     short,
 )
-from fcvplan.report.wording import amount, capital, limit_name, scale
+from fcvplan.report.wording import amount, capital, joined, limit_name, scale
 
 
 def stress_test(results: Results) -> Figure:
     table = results.tables["stress_test"]
     table = table[table.generation_emissions]
-    about = (
-        f"Robust plans with {results.basis()}. Only the periods' prices and gasoline fuel economy "
-        "were drawn"
-    )
+    about = f"Robust plans with {results.basis()}. The draws vary only {joined(budgeted(results))}"
     figure, axes = chart("How often the cost passes the robust cost", about, 4.2)
     for (correlation, rows), look in zip(
         table.groupby("price_correlation"), (FIRST, SECOND), strict=False

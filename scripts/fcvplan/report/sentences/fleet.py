@@ -30,7 +30,7 @@ def how_many(results: Results) -> str:
 def why_none(results: Results) -> str:
     plans_by_reason: dict[str, list[str]] = {}
     for name in ("recommended", "deterministic"):
-        if reason := results.plans[name].summary.get("why_no_fcvs"):
+        if reason := results.plans[name].summary["why_no_fcvs"]:
             plans_by_reason.setdefault(reason, []).append(name)
     return " ".join(
         f"Why {'neither plan has any' if names[1:] else f'the {names[0]} plan has none'}: {reason}"

@@ -7,8 +7,10 @@ import pandas as pd
 
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.proof import stopped
-from fcvplan.report.wording import joined, limit_name, number
+from fcvplan.report.wording import brief, joined, limit_name, number
 from fcvplan.solver.settings import OPTIMAL
+
+_URBAN = "urban_co2_cost_per_t"
 
 
 def what_limits(results: Results) -> str:
@@ -48,14 +50,24 @@ def what_limits(results: Results) -> str:
 def when_it_pays(results: Results) -> str:
     if "break_even" not in results.tables:
         return ""
-    own = results.inputs.parameters.urban_co2_cost_per_t
-    return f"{break_even(results, True)} This study takes {own:,.10g} {results.currency} a tonne."
+    return f"{break_even(results, True)} This study takes {per_tonne(results, _URBAN)}."
+
+
+def per_tonne(results: Results, parameter: str) -> str:
+    """One of the two CO2 costs, as the case has it."""
+    text = f"{getattr(results.inputs.parameters, parameter):,.10g} {results.currency} a tonne"
+    if not results.has_trend(parameter):
+        return text
+    path = results.inputs.yearly(parameter)
+    ends = joined([f"{brief(path[year])} in {year}" for year in path.index[[0, -1]].unique()])
+    return f"{text} before its trend, which makes that {ends}"
 
 
 def break_even(results: Results, charged: bool) -> str:
     table = results.tables["break_even"]
     row = table[table.generation_emissions == charged].iloc[0]
     cost, low, money = row.urban_co2_cost_per_t, row.lower_bound, results.currency
+    trend = " before its trend" if results.has_trend(_URBAN) else ""
     given = f"With every input as expected and {results.basis(charged)},"
     if results.plans["deterministic"].summary["net_benefit"] is None:
         return f"{given} the grid has no plan without FCVs, whatever CO₂ is worth."
@@ -64,18 +76,21 @@ def break_even(results: Results, charged: bool) -> str:
     if row.status == OPTIMAL and pd.isna(cost):
         return f"{given} FCVs pay at none of the values of CO₂ that the search tried."
     if row.status == OPTIMAL:
-        return f"{given} FCVs pay once a tonne of CO₂ avoided is worth {_value(cost)} {money}."
+        worth = f"{_value(cost)} {money}{trend}"
+        return f"{given} FCVs pay once a tonne of tailpipe CO₂ is worth {worth}."
     if pd.isna(cost):
-        floor = f", but not below {_value(low, math.floor)} {money} a tonne" if low > 0 else ""
+        floor = (
+            f", but not below {_value(low, math.floor)} {money} a tonne{trend}" if low > 0 else ""
+        )
         return (
             f"{given} the search {stopped(row.status)} before it found a value of CO₂ at which "
             f"FCVs pay. There may still be one{floor}."
         )
     most = _value(cost, math.ceil)
     return (
-        f"{given} FCVs are known to pay when a tonne of CO₂ avoided is worth {most} {money}. The "
-        f"search {stopped(row.status)}, so the least value at which they pay lies between "
-        f"{_value(low, math.floor) if low > 0 else 0} and {most}."
+        f"{given} FCVs are known to pay when a tonne of tailpipe CO₂ is worth {most} {money}"
+        f"{trend}. The search {stopped(row.status)}, so the least value at which they pay lies "
+        f"between {_value(low, math.floor) if low > 0 else 0} and {most}."
     )
 
 

@@ -50,7 +50,7 @@ def other_plan(results: Results) -> str:
     """Said where the inputs were ranked for a plan that is far from the headline one."""
     plans = results.tables["robust_sweep"].query("budget.isna()")
     fleets = plans.set_index("generation_emissions").vehicles.round()
-    if results.ranked_charged is not False or fleets.max() - fleets.min() <= FAR * fleets.max():
+    if results.ranked_charged or fleets.max() - fleets.min() <= FAR * fleets.max():
         return ""
     free, charged = (number(fleets[key]) if fleets[key] else "no" for key in (False, True))
     return (

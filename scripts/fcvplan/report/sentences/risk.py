@@ -2,9 +2,13 @@
 
 import pandas as pd
 
+from fcvplan.prepare.uncertain import FUEL, PRICES
 from fcvplan.report.coverage import LITTLE
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, joined, percent, share
+
+_PRICES, _FUELS = "the periods' prices", "the prices of generators' fuels"
+_GASOLINE = "the fuel economy of gasoline vehicles"
 
 
 def cost(results: Results) -> str:
@@ -16,7 +20,9 @@ def cost(results: Results) -> str:
         side = "above" if row.change > 0 else "below"
         against = f", {percent(abs(row.change), 1)} {side} the deterministic plan's"
     allowance = results.plans["recommended"].tables["exposure"].protection.sum()
-    counted = f", with {amount(allowance)} allowed for risk," if allowance >= 1 else ""
+    extras = ["the FCVs' costs and credits"] if results.has_fcvs("recommended") else []
+    extras += [f"{amount(allowance)} allowed for risk"] if allowance >= 1 else []
+    counted = f", with {' and with '.join(extras)}," if extras else ""
     return (
         f"In the recommended plan, the net cost of all off-peak power{counted} is "
         f"{amount(row.objective)} {results.currency}{against}."
@@ -43,23 +49,27 @@ def risk(results: Results) -> str:
     return text
 
 
+def budgeted(results: Results) -> list[str]:
+    """What the budget of uncertainty ranges over in this case."""
+    kinds = {name.partition(".")[0] for name in results.inputs.uncertain.parameter}
+    names = [_PRICES] if kinds & set(PRICES) else []
+    return [*names, *([_FUELS] if FUEL in kinds else []), _GASOLINE]
+
+
 def covered(results: Results) -> str:
     coverage = results.coverage
-    varied = {
-        "the periods' prices": coverage.prices,
-        "the fuel economy of gasoline vehicles": coverage.gasoline,
-    }
+    varied = {_PRICES: coverage.prices, _FUELS: coverage.fuels, _GASOLINE: coverage.gasoline}
     names, certain = [name for name in varied if varied[name]], joined(list(coverage.certain))
     if not names:
         return (
             "The risk would cover none of the recommended plan's cost, as none of it depends on "
-            "the periods' prices or on the fuel economy of gasoline vehicles."
+            f"{joined(budgeted(results), 'or')}."
             + (f" All of it ({certain}) is taken as certain." if certain else "")
         )
     extent = share(coverage.share) if certain else "all"
     verb = "would cover only" if coverage.is_little else "covers"
     return (
         f"The risk {verb} {extent} of the recommended plan's costs and credits: what depends on "
-        f"{' or on '.join(names)}."
+        f"{joined(names, 'or')}."
         + (f" The rest ({certain}) is taken as certain." if certain else "")
     )

@@ -1,0 +1,85 @@
+"""What a plan does to CO2, at tailpipes and power plants together."""
+
+from collections.abc import Sequence
+
+from fcvplan.prepare.coefficients import DAYS_PER_YEAR
+from fcvplan.report.results import Results
+from fcvplan.report.wording import amount, number
+
+
+def headline(results: Results) -> str:
+    """The recommended plan's; and the other's where it alone has FCVs, or where it adds CO2."""
+    expected = results.plans["deterministic"].summary
+    adds = min(expected["net_co2_t"] or 0, expected["total_net_co2_t"] or 0) < 0
+    both = adds or not results.has_fcvs("recommended")
+    return net(results, ("recommended", "deterministic") if both else ("recommended",))
+
+
+def net(results: Results, plans: Sequence[str] = ("recommended", "deterministic")) -> str:
+    if any(results.plans[plan].summary["net_co2_t"] is None for plan in plans):
+        return "There is no plan without FCVs to compare with, so net CO₂ is not known."
+    effects = [
+        f"{plan} plan {_effect(results, plan, '' if place else ' of CO₂')}."
+        for place, plan in enumerate(filter(results.has_fcvs, plans))
+    ]
+    if not effects:
+        return ""
+    text = f"Counting tailpipes and power plants, the {' The '.join(effects)}"
+    return f"{text} {trade_left_out(results)}".strip()
+
+
+def change(net_co2_t: float, of: str = "") -> str:
+    """Such as "adds 1,200 t", so that no reader has to decode a sign."""
+    return f"{'adds' if round(net_co2_t) < 0 else 'saves'} {amount(abs(net_co2_t))}\u00a0t{of}"
+
+
+def trade_left_out(results: Results) -> str:
+    imports = any((plan.tables["trade"].import_mw > 1e-6).any() for plan in results.plans.values())
+    # A plan that exports nothing may have taken all that would have been exported.
+    exports = (results.inputs.interties.export_max_mw > 0).any()
+    lost = "any power that replaces lost exports"
+    if imports:
+        return f"The CO₂ of imports is not counted{f', nor that of {lost}' if exports else ''}."
+    return f"The CO₂ of {lost} is not counted." if exports else ""
+
+
+def of_hydrogen(results: Results) -> str:
+    """Both sides, as net CO2 can be a small difference between them."""
+    if (added := results.plans["recommended"].summary["co2_kg_per_kg"]) is None:
+        return ""
+    made_t = results.final("recommended", "plants").hydrogen_t_per_day.sum() * DAYS_PER_YEAR
+    avoided = results.final("recommended", "co2").avoided_t.sum() / made_t
+    return (
+        f"In {results.last_year}, each kilogram of it {'cuts' if added < 0 else 'adds'} "
+        f"{number(abs(added), 1)}\u00a0kg of CO₂ at power plants and avoids "
+        f"{number(avoided, 1)}\u00a0kg at tailpipes."
+    )
+
+
+def batteries(results: Results, plan: str = "recommended") -> str:
+    summary = results.plans[plan].summary
+    if not results.has_fcvs(plan) or not (count := summary["battery_vehicles"]):
+        return ""
+    text = (
+        f"On energy alone, the power that the {plan} plan turns into hydrogen in "
+        f"{results.last_year} would drive {number(count)} battery vehicles, "
+        f"{number(count / summary['vehicles'], 1)} for each FCV."
+    )
+    if count > summary["fleet"]:
+        return (
+            f"{text} That is more than the whole fleet of {number(summary['fleet'])}, so they "
+            "could not use it all, and no CO₂ is quoted for them."
+        )
+    if (net_t := summary["battery_net_co2_t"]) is None:
+        return text
+    verb = "add" if net_t < 0 else "save"
+    return f"{text} They would {verb} a net {amount(abs(net_t))}\u00a0t of CO₂ in that year."
+
+
+def _effect(results: Results, plan: str, of: str) -> str:
+    summary = results.plans[plan].summary
+    last, total = summary["net_co2_t"], summary["total_net_co2_t"]
+    overall = change(total)
+    agree = (round(last) < 0) == (round(total) < 0)
+    overall = f"and {overall.partition(' ')[2]}" if agree else f"but {overall}"
+    return f"{change(last, of)} in {results.last_year}, {overall} over all the years"

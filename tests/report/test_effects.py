@@ -1,0 +1,194 @@
+"""What the report says of CO2, whole costs, fuels, trends, links and seasons."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fcvplan
+from fcvplan.prepare.inputs import prepare
+from fcvplan.report.answer import input_warnings
+from fcvplan.report.figures import co2 as co2_figures
+from fcvplan.report.figures import maps, operation, plans
+from fcvplan.report.results import Results
+from fcvplan.report.sentences import break_evens, co2, costs, limits, risk
+from fcvplan.trust.parameter_break_even import COLUMNS
+from helpers import CASES
+
+
+def solved(case):
+    plan = fcvplan.solve(case)
+    return Results(prepare(case), {}, {"recommended": plan, "deterministic": deepcopy(plan)}, True)
+
+
+def plain(text):
+    return text.replace("\u00a0", " ").replace("₂", "2")
+
+
+@pytest.fixture(scope="module")
+def case():
+    parameters = {"battery_kwh_per_km": 0.2, "route_max_t_per_day": 0, "route_min_t_per_day": 0}
+    return fcvplan.load_case(CASES / "seasons", parameters=parameters)
+
+
+@pytest.fixture(scope="module")
+def shared(case):
+    return solved(case)
+
+
+@pytest.fixture
+def results(shared):
+    return replace(shared, tables={}, plans=deepcopy(shared.plans))
+
+
+@pytest.fixture(scope="module")
+def dirty():
+    """Power whose CO2 is free, and outweighs that of the gasoline."""
+    case = fcvplan.load_case(CASES / "one-zone", parameters={"generation_co2_cost_per_t": 0})
+    return solved(case.with_tables(generation=case.generation.assign(co2_t_per_mwh=1.0)))
+
+
+def test_a_plan_that_adds_co2_says_so(dirty):
+    table = dirty.plans["recommended"].tables["co2"]
+    added = table.added_t - table.avoided_t
+    assert added.iloc[-1] > 1000
+    expected = f"recommended plan adds {added.iloc[-1]:,.0f} t of CO2 in {dirty.last_year}, and "
+    text = plain(co2.net(dirty))
+    assert f"{expected}{added.sum():,.0f} t over all the years" in text
+    assert "saves" not in text and "imports" not in text
+    assert co2_figures.co2(dirty).axes[0].lines[0].get_ydata() == pytest.approx(-added / 1000)
+
+
+def test_a_last_year_that_differs_from_the_whole_is_not_hidden(results):
+    results.plans["recommended"].summary.update(net_co2_t=50.0, total_net_co2_t=-70.0)
+    assert "saves 50 t of CO2 in 2034, but adds 70 t over" in plain(co2.net(results))
+
+
+def test_the_opening_tells_of_the_other_plan_if_it_adds_co2(results):
+    assert "deterministic" not in co2.headline(results)
+    results.plans["deterministic"].summary["net_co2_t"] = -40.0
+    assert "The deterministic plan adds 40 t in 2034" in plain(co2.headline(results))
+
+
+def test_the_co2_of_trade_is_said_to_be_left_out(results):
+    for imports_mw in (0, 5):
+        for plan in results.plans.values():
+            plan.tables["trade"]["import_mw"] = imports_mw
+        text = plain(co2.net(results))
+        assert ("CO2 of imports is not counted" in text) == bool(imports_mw)
+        assert "lost exports" in text
+
+
+def test_a_kilograms_co2_follows_from_the_case(dirty):
+    par, last = dirty.inputs.parameters, dirty.inputs.years.iloc[-1]
+    added = par.hydrogen_hhv_kwh_per_kg / (par.plant_efficiency + par.plant_efficiency_gain)
+    avoided = par.fcv_km_per_kg * last.litres_per_km * par.gasoline_co2_kg_per_litre
+    expected = f"adds {added:.1f} kg of CO2 at power plants and avoids {avoided:.1f} kg"
+    assert expected in plain(co2.of_hydrogen(dirty))
+
+
+def test_only_the_costs_at_zero_are_said_to_be_left_out(results, dirty):
+    assert not costs.left_at_zero(results) and "no cost entered" not in costs.of_hydrogen(results)
+    free = replace(results, inputs=results.inputs.with_parameters(storage_cost_per_kg_year=0))
+    assert costs.of_hydrogen(free).endswith("with no cost entered for tanks.")
+    assert "vehicles' extra cost" in costs.left_at_zero(dirty)
+    assert "tanks" not in costs.left_at_zero(dirty)
+
+
+def test_the_chart_of_costs_adds_up_to_the_plans_cost(results):
+    objective = results.plans["recommended"].summary["objective"]
+    assert plans.cost_parts(results).recommended.sum() == pytest.approx(objective, abs=5)
+
+
+def test_batteries_beyond_the_fleet_get_no_co2(results, dirty):
+    summary = results.plans["recommended"].summary
+    assert f"drive {summary['battery_vehicles']:,.0f} battery" in co2.batteries(results)
+    assert "They would save" in co2.batteries(results)
+    summary["battery_vehicles"] = summary["fleet"] + 1
+    assert "more than the whole fleet" in co2.batteries(results)
+    assert "would save" not in co2.batteries(results)
+    assert not co2.batteries(dirty)
+
+
+def test_the_risk_covers_own_costs_only_where_the_fuel_is_named(case, results):
+    unnamed = solved(case.with_tables(generation=case.generation.assign(fuel="")))
+    own = unnamed.coverage.certain["generators' own costs"]
+    assert results.coverage.fuels == pytest.approx(own, rel=1e-6)
+    assert results.coverage.share > unnamed.coverage.share
+    assert "fuels" in risk.covered(results) and "own costs" not in risk.covered(results)
+    assert "fuels" not in " ".join([risk.covered(unnamed), *risk.budgeted(unnamed)])
+
+
+def test_a_value_with_a_trend_is_not_given_as_every_years(results):
+    row = {"generation_emissions": True, "urban_co2_cost_per_t": 150.0, "status": "optimal"}
+    results.tables["break_even"] = pd.DataFrame([row | {"lower_bound": 150.0}])
+    text = limits.when_it_pays(results)
+    assert "worth 150 CAD before its trend" in text
+    assert "226 in 2030 and 262.2 in 2034" in text
+    assert limits.per_tonne(results, "generation_co2_cost_per_t") == "72 CAD a tonne"
+
+
+@pytest.mark.parametrize(
+    ("pays", "found", "status", "expected"),
+    [
+        (True, 3.5289, "optimal", "Some FCVs pay until it rises to about 3.52."),
+        (True, 0.5551, "optimal", "Some FCVs pay until it falls to about 0.556."),
+        (False, 0.5559, "optimal", "The first FCVs pay once it falls to 0.555."),
+        (False, 3.5211, "optimal", "The first FCVs pay once it rises to 3.53."),
+        (False, np.nan, "optimal", "No FCVs pay at any value that was tried, from 0 to 130."),
+        (True, np.nan, "optimal", "Some FCVs pay at every value that was tried, from 0 to 130."),
+        (False, np.nan, "time_limit", "Not settled: the search stopped at its time limit."),
+        (False, 1.0, "node_limit", "known to pay at 1. The search stopped at its node limit"),
+    ],
+)
+def test_a_parameters_break_even_claims_what_was_found(results, pays, found, status, expected):
+    row = ["delivery_cost_per_kg", 2.0, pays, found, 0.0, 130.0, status]
+    results.tables["parameter_break_even"] = pd.DataFrame([row], columns=COLUMNS)
+    assert expected in break_evens.rows(results)[0]["finding"]
+
+
+def test_none_comes_with_what_would_change_it_and_what_is_not_settled(results):
+    rows = [
+        ["plant_cost_per_mw", 600_000.0, False, 412_345.0, 0.0, 1e6, "optimal"],
+        ["fuel_price.gas", 1.0, False, 0.5, 0.0, 2.0, "optimal"],
+        ["delivery_cost_per_kg", 2.0, False, np.nan, 0.0, 130.0, "optimal"],
+        ["fcv_km_per_kg", 100.0, False, np.nan, 25.0, 200.0, "time_limit"],
+    ]
+    results.tables["parameter_break_even"] = pd.DataFrame(rows, columns=COLUMNS)
+    assert not break_evens.what_would_pay(results)
+    results.plans["deterministic"].summary["vehicles"] = 0.0
+    text = break_evens.what_would_pay(results)
+    assert "electrolyser cost from 600,000 to 412,000 CAD/MW before its trend;" in text
+    assert "fuel price (gas) from 1 to 0.5 times" in text
+    assert "No value that was tried of station cost gives" in text
+    assert "did not settle whether FCV fuel economy" in text
+
+
+def test_a_plans_own_warning_names_it(case):
+    free = solved(case.with_parameters(storage_cost_per_kg_year=0))
+    starts = [warning.partition(" leans")[0] for warning in input_warnings(free)]
+    assert {"The recommended plan", "The deterministic plan"} <= set(starts)
+
+
+def test_the_map_tells_a_link_from_a_line(results):
+    lines = maps.map_recommended(results).axes[0].lines
+    assert sorted(line.is_dashed() for line in lines) == [False, False, True]
+
+
+def test_the_charts_of_loads_and_tanks_agree_with_the_plants(results):
+    plants, periods = results.final("recommended", "plants"), results.inputs.periods
+    shares = operation.plant_loads(results).axes[0].containers[0].datavalues / 100
+    factor = np.average(plants.capacity_factor, weights=plants.plant_mw)
+    assert shares.min() < 0.99 and shares @ periods.hours_per_year / 8760 == pytest.approx(factor)
+    axes = operation.tank_levels(results).axes[0]
+    highest_kg = max(axes.lines[0].get_ydata()) * (1e3 if axes.get_ylabel() == "t" else 1e6)
+    assert 0 < plants.tank_kg.max() - 1 <= highest_kg <= plants.tank_kg.sum() + 1
+
+
+def test_many_periods_make_a_duration_curve(results, monkeypatch):
+    monkeypatch.setattr(operation, "_MOST_PERIODS", 2)
+    loads, hours, _ = operation.plant_loads(results).axes[0].patches[0].get_data()
+    assert list(loads) == sorted(loads, reverse=True) and loads[0] > loads[-1]
+    assert hours[-1] == results.inputs.periods.hours_per_year.sum()
