@@ -12,6 +12,9 @@ sensitivity:
 regret:
   draws: 20
 
+break_even:
+  parameters: [vehicle_cost_per_year, fcv_km_per_kg]
+
 scenarios:
   fast transition:
     parameters:

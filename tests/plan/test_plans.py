@@ -82,7 +82,7 @@ def test_plants_may_be_needed_to_take_a_surplus():
 
 
 def test_a_search_that_stops_at_its_limit_is_not_called_optimal():
-    case = fcvplan.load_case(ROOT / "resources" / "tutorial")
+    case = fcvplan.load_case(ROOT / "tests" / "releases" / "1.0" / "case")
     stopped = solve(prepare(case), replace(EXACT, node_limit=1)).summary
     good = solve(prepare(case), Settings()).summary
     assert stopped["status"] == "node_limit"

@@ -17,7 +17,7 @@ def requested_minutes(output, rule):
 def test_short_jobs_go_in_batches_and_ask_for_minutes(tmp_path):
     main(["init", str(tmp_path), "--case", "tutorial"])
     output = run_study(tmp_path, "--slurm", "--dry-run")
-    assert output.count("rule solve_draws:") == 20
+    assert output.count("rule solve_draws:") == 22
     assert output.count("Group job draws") == 3
     assert output.count("Group job") <= 10
     for rule in ("solve_deterministic", "solve_draws", "solve_robust"):
