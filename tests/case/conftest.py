@@ -86,6 +86,11 @@ def draft(tmp_path):
 
 
 @pytest.fixture
+def bare(tmp_path):
+    return Draft(tmp_path / "bare", "trucks")
+
+
+@pytest.fixture
 def seasons(tmp_path):
     return Draft(tmp_path / "seasons", "seasons")
 

@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping
 
-from fcvplan.case.calendar import CYCLES, positions
+from fcvplan.case.calendar_checks import check_calendar
 from fcvplan.case.name_checks import resolve_names
 from fcvplan.case.parameter_checks import DraftParameters
-from fcvplan.case.schema import MAX_MW, MAX_VEHICLES, TRENDED
+from fcvplan.case.price_checks import check_prices
+from fcvplan.case.schema import MAX_MW, MAX_VEHICLES
+from fcvplan.case.trend_checks import check_trends
 from fcvplan.case.year_checks import check_years
-from fcvplan.sheets.cells import quoted
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults, Place
-from fcvplan.sheets.names import identifier, listing, suggest
+from fcvplan.sheets.names import listing
 
-_DIVISORS, _LEAST_DIVISOR = ("fcv_km_per_kg", "annual_mileage_km", "battery_kwh_per_km"), 0.001
-HOURS_IN_A_LEAP_YEAR = 8_784
 MAX_BALANCES = 1_000_000  # zones x periods x years
 MAX_FLOW_BLOCKS = 10_000_000  # corridors x periods x years x loss blocks
 
@@ -22,14 +21,14 @@ def check_case(tables: Mapping[str, Table], settings: DraftParameters, faults: F
     """Record every fault between tables, and leave names in their proper spelling."""
     settings.check(faults)
     resolve_names(tables, settings, faults)
-    _check_hours(tables["periods"], faults)
-    _check_calendar(tables["periods"], faults)
-    _check_trends(tables["trends"], faults)
+    check_calendar(tables["periods"], faults)
+    check_trends(tables["trends"], faults)
     _check_zones(tables["zones"], faults)
     _check_corridors(tables["corridors"], faults)
     _check_routes(tables["routes"], faults)
     if settings.years and check_size(tables, settings, faults):
         check_years(tables, settings.years, faults)
+        check_prices(tables, settings.years, faults)
         _check_growth(tables["zones"], tables["demand"], settings.years, faults)
 
 
@@ -47,47 +46,6 @@ def check_size(tables: Mapping[str, Table], settings: DraftParameters, faults: F
             message = f"{what} is {size:,}, and the limit is {limit:,}. Use fewer of one of them."
             faults.add(Place("the case"), message)
     return len(faults) == before
-
-
-def _check_hours(periods: Table, faults: Faults) -> None:
-    hours = (periods.frame["hours_per_day"] * periods.frame["days_per_year"]).sum()
-    if hours > HOURS_IN_A_LEAP_YEAR + 1e-6:
-        message = (
-            f"hours_per_day x days_per_year adds up to {hours:,.0f} hours, more than a year has. "
-            "Count each hour in one period only."
-        )
-        faults.add(periods.place(), message)
-
-
-def _check_calendar(periods: Table, faults: Faults) -> None:
-    """Days and hours only map hourly series, and older cases may keep notes under those names."""
-    examples = {"months": "apr-sep or oct-mar", "days": "mon-fri or sat,sun", "hours": "24,1-7"}
-    for column, cycle in CYCLES.items():
-        for row, text in periods.frame[column].dropna().items():
-            try:
-                positions(text, cycle)
-            except ValueError:
-                say = faults.add if column == "months" else faults.warn
-                message = (
-                    f"{quoted(text)} is not a list of {column}. Write it like {examples[column]}."
-                )
-                say(periods.place(row, column), message)
-
-
-def _check_trends(trends: Table, faults: Faults) -> None:
-    known = {identifier(name): name for name in TRENDED}
-    for row, name, factor in trends.frame[["name", "factor"]].dropna(subset="name").itertuples():
-        if (proper := known.get(identifier(name))) is None:
-            message = f"{quoted(name)} cannot follow a trend. {suggest(name, TRENDED)}"
-            faults.add(trends.place(row, "name"), message, "trend")
-            continue
-        trends.frame.loc[row, "name"] = proper
-        if factor < _LEAST_DIVISOR and proper in _DIVISORS:
-            message = f"{proper} cannot fall to nothing. Give a factor of {_LEAST_DIVISOR} or more."
-            faults.add(trends.place(row, "factor"), message, "trend")
-    rows = trends.frame.dropna(subset=["name", "year"])
-    for row in rows.index[rows.duplicated(["name", "year"])] if not faults else []:
-        faults.add(trends.place(row), "an earlier row has this name and year. Keep one of them.")
 
 
 def _check_zones(zones: Table, faults: Faults) -> None:

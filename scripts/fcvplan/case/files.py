@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from fcvplan.case.based_on import BASED_ON, NOT_LENT, base_of
-from fcvplan.case.schema import SIDE_TABLES, SPECS
+from fcvplan.case.notes import holds_trends
+from fcvplan.case.schema import SIDE_TABLES, SPECS, TRENDS
 from fcvplan.errors import CaseError
 from fcvplan.sheets.faults import Faults, Place
 from fcvplan.sheets.names import identifier, listing, nearest, suggest
@@ -54,7 +55,7 @@ def _tables(
     strays = []
     for candidate in candidates:
         name = _table_name(candidate)
-        if name is None:
+        if name is None or (name == TRENDS.name and not holds_trends(candidate)):
             strays.append(candidate)
         elif (first := sources.setdefault(name, candidate)) != candidate:
             faults.add(Place(candidate.label), f"{first.label} is the same table. Remove one.")
@@ -126,7 +127,11 @@ def _table_name(source: Source) -> str | None:
 def _report_stray(stray: Source, sources: Mapping[str, Source], faults: Faults) -> None:
     """A misnamed optional table would change the plan unseen, so that is a fault."""
     absent = [name for name in TABLE_NAMES if name not in sources]
-    if meant := nearest(_title(stray), absent, cutoff=0.82):
+    meant = nearest(_title(stray), absent, cutoff=0.82)
+    if meant == TRENDS.name and not holds_trends(stray):
+        message = "it is not read, as it lacks the columns of trends: name, year and factor."
+        faults.warn(Place(stray.label), message)
+    elif meant:
         mend = f"Rename it {meant}" if stray.sheet else f"Save it as {meant}.csv"
         message = f"it looks like the table {meant}. {mend}, or move it out of the case."
         faults.add(Place(stray.label), message)

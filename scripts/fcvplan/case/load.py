@@ -11,6 +11,7 @@ from fcvplan.case.case import Case, checked_case
 from fcvplan.case.checks import check_size
 from fcvplan.case.files import layers, locate
 from fcvplan.case.name_checks import resolve_names
+from fcvplan.case.notes import set_notes_aside
 from fcvplan.case.parameter_checks import DraftParameters
 from fcvplan.case.schema import PARAMETERS, SPECS
 from fcvplan.errors import CaseError
@@ -42,6 +43,7 @@ def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replaceme
     """
     faults = Faults()
     read, settings = _read(path, SPECS, parameters, tables, faults)
+    set_notes_aside(read, faults)
     notes = read.pop(PARAMETERS.name).frame
     return checked_case(read, settings, notes, faults, path)
 

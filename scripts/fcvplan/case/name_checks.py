@@ -47,6 +47,8 @@ def _respell(table: Table, column: str, home: Table, defining: str, faults: Faul
         return  # the name may be on a row that could not be read
     for count, (row, name) in enumerate(unknown.items()):
         hint = _hint(name, list(known.values())) if count < SHOWN_PER_KIND else ""
+        if any(c.name == column and c.optional for c in table.spec.columns):
+            hint += f" A row is for one {column}, or for all if this is blank."
         message = f"unknown {defining} '{name}', which is not in {home.origin}. {hint}"
         faults.add(table.place(row, column), message, "unknown")
 

@@ -1,65 +1,60 @@
-"""A price must be entered wherever something is traded at it, and nowhere else."""
+"""A price must be entered wherever something can be traded at it."""
 
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from fcvplan.case.in_force import in_force, in_force_by_period
+from fcvplan.case.in_force import rows_in_force
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults
 
-_POINT = ["period", "year"]
+COLUMNS = ["internal_per_mwh", "import_per_mwh", "export_per_mwh"]
 
 
 def check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
-    prices, periods = tables["prices"], tables["periods"].frame["period"]
     if any(tables[name].spoilt for name in ("prices", "periods", "generation", "interties")):
         return
-    given = prices.frame.astype({"year": int}).rename_axis("row").reset_index()
-    columns = list(given.filter(like="_per_mwh"))
-    if (
-        given[columns].notna().all(axis=None)
-        and periods.isin(given.period[given.year <= years[0]]).all()
-    ):
+    prices, periods = tables["prices"], tables["periods"].frame["period"].unique()
+    early = prices.frame.period[prices.frame.year <= years[0]]
+    if prices.frame[COLUMNS].notna().all(axis=None) and set(periods) <= set(early):
         return
-    held, told = in_force(given, ["period"], years), set()
-    for column, users in _uses(tables, years):
-        unpriced = users.merge(held[[*_POINT, "row", column]], how="left", on=_POINT)
-        unpriced = unpriced[unpriced[column].isna()].sort_values("year")
-        for use in unpriced.drop_duplicates(["period", "row"]).itertuples():
-            if pd.notna(use.row):
-                message = f"it is empty, but {use.user} in {use.year}. Fill it in."
-                faults.add(prices.place(use.row, column), message, "unpriced")
-            elif use.period not in told:
-                told.add(use.period)
-                later = given[given.period == use.period].sort_values("year")
-                found = (
-                    f"starts in {later.year.iloc[0]}, leaving a gap" if len(later) else "has no row"
-                )
-                message = (
-                    f"period '{use.period}' {found}, but {use.user}. "
-                    f"Add a row for {use.year} or earlier, with {column}."
-                )
-                place = prices.place(later.row.iloc[0], "year") if len(later) else prices.place()
-                faults.add(place, message, "start")
+    held, units, ties = (
+        rows_in_force(tables[name], years, periods)
+        for name in ("prices", "generation", "interties")
+    )
+    rows = dict(zip(zip(held.period, held.year, strict=True), held.index, strict=True))
+    blank = {column: set(held.index[held[column].isna()]) for column in COLUMNS}
+    told: set[object] = set()
+    for year, period, column, user in sorted(price_uses(units, ties)):
+        row = rows.get((period, year))
+        if row is None and period not in told:
+            told.add(period)
+            _report_no_row(prices, period, year, column, user, faults)
+        elif row in blank[column] and (row, column) not in told:
+            told.add((row, column))
+            message = f"it is empty, but {user} in {year}. Fill it in."
+            faults.add(prices.place(row, column), message, "unpriced")
 
 
-def _uses(tables: Mapping[str, Table], years: range) -> Iterator[tuple[str, pd.DataFrame]]:
-    """For each column of prices, the periods and years in which some `user` needs it."""
-
-    def held(name: str, *key: str) -> pd.DataFrame:
-        frame = tables[name].frame.astype({"year": int})
-        return in_force_by_period(
-            frame, list(key), years, tables["periods"].frame["period"].unique()
-        )
-
-    units, ties = held("generation", "zone", "technology"), held("interties", "zone")
-    units = units[units.cost_per_mwh.isna() & (units.capacity_mw > 0)]
-    user = "'" + units.technology + "' in '" + units.zone + "' has no cost of its own"
-    yield "internal_per_mwh", units[_POINT].assign(user=user)
+def price_uses(units: pd.DataFrame, ties: pd.DataFrame) -> Iterator[tuple[int, str, str, str]]:
+    """From the rows in force: the year, period and column of each price needed, and what for."""
+    point = ["year", "period"]
+    at_internal = units[units.cost_per_mwh.isna() & (units.capacity_mw > 0)].drop_duplicates(point)
+    for year, period, zone, name in at_internal[[*point, "zone", "technology"]].to_numpy():
+        yield year, period, "internal_per_mwh", f"'{name}' in '{zone}' has no cost of its own"
     for way in ("import", "export"):
-        used = ties[ties[f"{way}_max_mw"] > 0]
-        yield (
-            f"{way}_per_mwh",
-            used[_POINT].assign(user="the intertie at '" + used.zone + f"' may {way}"),
-        )
+        for year, period, zone in ties.loc[ties[f"{way}_max_mw"] > 0, [*point, "zone"]].to_numpy():
+            yield year, period, f"{way}_per_mwh", f"the intertie at '{zone}' may {way}"
+
+
+def _report_no_row(
+    prices: Table, period: str, year: int, column: str, user: str, faults: Faults
+) -> None:
+    later = prices.frame.year[prices.frame.period == period]
+    found = f"starts in {later.min():.0f}, leaving a gap" if len(later) else "has no row"
+    place = prices.place(later.idxmin(), "year") if len(later) else prices.place()
+    message = (
+        f"period '{period}' {found}. Add a row for {year} or earlier, with {column}, "
+        f"because {user}."
+    )
+    faults.add(place, message, "start")

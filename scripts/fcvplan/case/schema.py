@@ -1,5 +1,9 @@
 """The tables of a case. Ranges are wide: they catch slips, and what would upset the solver."""
 
+from dataclasses import replace
+from functools import partial
+
+from fcvplan.case.calendar import CYCLES, is_list
 from fcvplan.sheets.spec import Column, TableSpec, name_value_table
 
 MAX_MW = 1e7
@@ -7,9 +11,11 @@ MAX_VEHICLES = 1e10
 MAX_PRICE = 1e9  # room for currencies with small units
 
 _GIVE_A_REACTANCE = (
-    "Flows divide by reactance, so give the line's own. If it is not known, "
-    "give ten times resistance_pu, or 0.01 for a line with no resistance."
+    "Give the line's own reactance, per unit on base_mva, or leave it blank for a controllable "
+    "link, whose flow is free within its limits. For an AC line whose reactance is not known, "
+    "give ten times resistance_pu, or 0.01 if it has no resistance."
 )
+_GIVE_A_FACTOR = "Give what the parameter is multiplied by, up to 1,000: 0.8 for a fall of a fifth."
 
 
 def _name(name: str) -> Column:
@@ -25,7 +31,11 @@ def _mw(name: str, blank: bool = False) -> Column:
 
 
 def _optional_name(name: str) -> Column:
-    return Column(name, "name", optional=True)
+    return Column(name, "name", optional=True, common_word=True)
+
+
+def _list(name: str) -> Column:
+    return replace(_optional_name(name), is_list=partial(is_list, cycle=CYCLES[name]))
 
 
 def _price(name: str, optional: bool = False) -> Column:
@@ -94,9 +104,9 @@ PERIODS = TableSpec(
         _name("period"),
         Column("hours_per_day", "number", 0.01, 24),
         Column("days_per_year", "number", 0.01, 366),
-        _optional_name("months"),
-        _optional_name("days"),
-        _optional_name("hours"),
+        _list("months"),
+        _list("days"),
+        _list("hours"),
     ),
     key=("period",),
     max_rows=8_784,
@@ -134,7 +144,7 @@ CORRIDORS = TableSpec(
         _name("to_zone"),
         _year(),
         Column("resistance_pu", "number", 0, 100),
-        Column("reactance_pu", "number", 1e-6, 100, blank=True, if_too_low=_GIVE_A_REACTANCE),
+        Column("reactance_pu", "number", 1e-6, 100, blank=True, mend=_GIVE_A_REACTANCE),
         _mw("forward_mw", blank=True),
         _mw("reverse_mw", blank=True),
         _optional_name("period"),
@@ -202,7 +212,7 @@ TRANSITION = TableSpec(
 
 TRENDS = TableSpec(
     "trends",
-    (_name("name"), _year(), Column("factor", "number", 0, 1e3)),
+    (_name("name"), _year(), Column("factor", "number", 0, 1e3, mend=_GIVE_A_FACTOR)),
     key=("name", "year"),
     optional=True,
     max_rows=10_000,

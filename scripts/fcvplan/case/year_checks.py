@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from itertools import product
 
-from fcvplan.case.price_checks import check_prices
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import listing
@@ -17,7 +16,6 @@ def check_years(tables: Mapping[str, Table], years: range, faults: Faults) -> No
     demand, prices = tables["demand"], tables["prices"]
     if demand.is_sound(*demand.spec.key):
         _check_start(demand, list(product(zones, periods)), years[0], faults)
-    check_prices(tables, years, faults)
     for table in (demand, prices):
         if table.is_sound(*table.spec.key):
             _note_skipped_years(table, years, faults)

@@ -13,18 +13,34 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.case.load import load_case
+    from fcvplan.prepare.uncertain import fuels_of
+    from fcvplan.sheets.names import listing
 
     case = load_case(args.case)
     for warning in case.warnings:
-        # A warning quotes the user's names, which a redirected output may have no letters for.
-        encoding = sys.stdout.encoding or "utf-8"
-        print(f"Warning: {warning}".encode(encoding, "backslashreplace").decode(encoding))
+        _say(f"Warning: {warning}")
     count = len(case.warnings)
     warned = f" Read the {'warning' if count == 1 else f'{count} warnings'} above." if count else ""
     print(f"{args.case} has no faults.{warned}")
     print(f"  years: {case.parameters.first_year} to {case.parameters.last_year}")
     print(f"  zones: {len(case.zones):,}, with {case.zones['vehicles'].sum():,.0f} vehicles")
     print(f"  periods: {len(case.periods):,}")
-    print(f"  corridors: {case.corridors['corridor'].nunique():,}")
+    links = case.corridors.loc[case.corridors["reactance_pu"].isna(), "corridor"].nunique()
+    of_which = f", with {links:,} controllable {'link' if links == 1 else 'links'}" if links else ""
+    print(f"  corridors: {case.corridors['corridor'].nunique():,}{of_which}")
     print(f"  interties: {case.interties['zone'].nunique():,}")
     print(f"  routes: {len(case.routes):,}")
+    limited = ("generation", "corridors", "interties")
+    for title, names in (
+        ("rows by period", [name for name in limited if any(getattr(case, name)["period"])]),
+        ("fuels", fuels_of(case.generation)),
+        ("trends", list(case.trends["name"].unique())),
+    ):
+        if names:
+            _say(f"  {title}: {listing(names)}")
+
+
+def _say(line: str) -> None:
+    """The line quotes the user's names, which a redirected output may have no letters for."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(line.encode(encoding, "backslashreplace").decode(encoding))

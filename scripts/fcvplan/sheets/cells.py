@@ -86,7 +86,8 @@ def _number(cell: object, column: Column, style: Style) -> float:
     if not found:
         raise BadCell("number", f"{quoted(text)} is not a finite number. {_write_a_number(column)}")
     if text.rstrip(")").endswith(("%", "％")) and column.kind != "fraction":
-        raise BadCell("percent", f"{quoted(text)} is a percentage. Write the amount itself.")
+        mend = column.mend or "Write the amount itself."
+        raise BadCell("percent", f"{quoted(text)} is a percentage. {mend}")
     values = sorted(set(found.values()), key=abs)
     if len(values) == 1:
         return values[0]
@@ -107,9 +108,10 @@ def _write_a_number(column: Column) -> str:
 def _in_range(value: float, column: Column) -> float | int:
     if not math.isfinite(value):
         raise BadCell("number", f"{value} is not a finite number. {_write_a_number(column)}")
-    if value < column.low and column.if_too_low:
-        raise BadCell("range", f"{value:.10g} is too low. {column.if_too_low}")
     if not column.low <= value <= column.high:
+        if column.mend:
+            side = "low" if value < column.low else "high"
+            raise BadCell("range", f"{value:.10g} is too {side}. {column.mend}")
         span = f"from {_bound(column.low)} to {_bound(column.high)}"
         if column.kind == "fraction" and column.low <= value / 100 <= column.high:
             raise BadCell(

@@ -54,7 +54,12 @@ def _match(titles: list[str], spec: TableSpec, place: Place, faults: Faults) -> 
     missing = [column for column in spec.all_columns if column.name not in positions]
     for column in missing:
         slip = _slip(column, extras, missing)
-        if slip and column.kind != "text":
+        if slip and column.common_word:
+            extras.remove(slip)
+            faults.warn(
+                place, f"'{slip}' is not read. If it is the column {column.name}, rename it so."
+            )
+        elif slip and column.kind != "text":
             extras.remove(slip)
             keep = ", or to something unlike it if it is not" if column.optional else ""
             faults.add(place, f"'{slip}' looks like the column {column.name}. Rename it so{keep}.")

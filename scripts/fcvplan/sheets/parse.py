@@ -121,7 +121,7 @@ def _check_key(table: Table, faults: Faults) -> None:
     for row, *cells in zip(keys.index, *(keys[name].tolist() for name in key), strict=True):
         first = first_rows.setdefault(tuple(fold(c) if type(c) is str else c for c in cells), row)
         if first != row:
-            shown = (quoted(c) if isinstance(c, str) else f"{c:g}" for c in cells)
+            shown = (f"{c:g}" if type(c) is not str else quoted(c) if c else "blank" for c in cells)
             what = ", ".join(f"{name} {cell}" for name, cell in zip(key, shown, strict=True))
             message = f"duplicate of row {first} ({what}). Keep one of them."
             faults.add(table.place(row), message, "duplicate")

@@ -9,7 +9,7 @@ from fcvplan.sheets.header import Header
 from fcvplan.sheets.names import identifier, listing
 from fcvplan.sheets.numbers import readings
 from fcvplan.sheets.raw import RawSheet, Row, is_blank
-from fcvplan.sheets.spec import TableSpec
+from fcvplan.sheets.spec import Column, TableSpec
 
 # What is left of 1,200 or 0,08 in a comma-separated file when it is not in quotation marks.
 _SPLIT_NUMBER = re.compile(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?|-?\d+,0\d+|-?0,\d+")
@@ -30,11 +30,14 @@ def data_rows(
     width = len(header.titles)
     named = max(position for position, title in enumerate(header.titles) if title) + 1
     uneven = any(len(cells) <= width for _, cells in body)
+    read = {header.positions[c.name]: c for c in spec.all_columns if c.name in header.positions}
+    lists = [(at, column, read.get(at + 1)) for at, column in read.items() if column.is_list]
     rows: list[Row] = []
     noted, short = [], []
     for number, cells in body:
         beyond = [cell for cell in cells[named:] if not is_blank(cell)]
-        problem = _overflow(beyond, len(cells) > width, raw.delimiter)
+        problem = _split_list(cells, lists, raw.delimiter, len(cells) > width)
+        problem = problem or _overflow(beyond, len(cells) > width, raw.delimiter)
         if not problem and raw.delimiter == ",":
             problem = _split_number(cells, header, spec, uneven and len(cells) > width)
         if not problem and _is_words(cells[:named], header, spec):
@@ -105,6 +108,36 @@ def _overflow(beyond: list[object], too_long: bool, delimiter: str | None) -> st
         f"it has more cells than the header: {quoted(beyond[0])} is left over. "
         f"{mend} text that holds {delimiter!r} in quotation marks."
     )
+
+
+def _split_list(
+    cells: list[object],
+    lists: list[tuple[int, Column, Column | None]],
+    delimiter: str | None,
+    long: bool,
+) -> str | None:
+    """Find a list that the delimiter cut in two. `lists` has each one's place and next column."""
+    for position, column, after in lists if delimiter in (",", ";") else []:
+        left, right, *_ = (str(cell).strip() for cell in [*cells[position:], "", ""])
+        joined = f"{left}{delimiter}{right}"
+        if not (left and right and column.is_list and column.is_list(joined)):
+            continue
+        if not long and (after is None or (left + right).isdigit()):
+            continue  # these may well be the user's own counts
+        if not _belongs(right, after):
+            return (
+                f"'{joined}' looks like one list of {column.name}, cut in two by its "
+                f"{delimiter!r}. Put the whole list in quotation marks."
+            )
+    return None
+
+
+def _belongs(text: str, column: Column | None) -> bool:
+    if column is None or column.kind == "text":
+        return False
+    if column.is_list:
+        return column.is_list(text)
+    return not column.is_numeric or bool(readings(text))
 
 
 def _split_number(cells: list[object], header: Header, spec: TableSpec, long: bool) -> str | None:

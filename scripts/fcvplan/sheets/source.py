@@ -26,16 +26,17 @@ class Source:
 
 
 def read_source(source: Source, spec: TableSpec, faults: Faults) -> Table:
-    def raw() -> RawSheet:
-        if source.path.exists() and not source.path.is_file():
-            raise UnreadableFile("it is not a file. Name a .csv or .xlsx file.")
-        if not is_workbook(source.path):
-            return raw_csv(source.path, spec, source.label, faults)
-        sheet = source.sheet or _sheet_for(source.path, spec)
-        label = source.label if source.sheet else f"{source.label}, sheet {sheet}"
-        return raw_sheet(source.path, sheet, spec, label)
+    return _read(lambda: raw_source(source, spec, faults), spec, source.label, faults)
 
-    return _read(raw, spec, source.label, faults)
+
+def raw_source(source: Source, spec: TableSpec, faults: Faults) -> RawSheet:
+    if source.path.exists() and not source.path.is_file():
+        raise UnreadableFile("it is not a file. Name a .csv or .xlsx file.")
+    if not is_workbook(source.path):
+        return raw_csv(source.path, spec, source.label, faults)
+    sheet = source.sheet or _sheet_for(source.path, spec)
+    label = source.label if source.sheet else f"{source.label}, sheet {sheet}"
+    return raw_sheet(source.path, sheet, spec, label)
 
 
 def read_frame(frame: object, spec: TableSpec, origin: str, faults: Faults) -> Table:

@@ -1,5 +1,6 @@
 """How a table declares its columns, their types and ranges, and its key."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,7 +21,9 @@ class Column:
     high: float = LARGEST_NUMBER
     blank: bool = False  # its cells may be empty
     optional: bool = False  # it may be left out altogether, which implies `blank`
-    if_too_low: str = ""  # the mend, where the lowest value allowed would be poor advice
+    mend: str = ""  # for a number that is refused, where its range would be poor advice
+    common_word: bool = False  # users' own columns have such titles, so a near miss is no fault
+    is_list: Callable[[str], bool] | None = None  # tells its lists, which may hold commas
 
     @property
     def is_numeric(self) -> bool:

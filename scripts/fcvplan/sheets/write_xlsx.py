@@ -32,7 +32,10 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: PathLike) -> None:
                 cell.font = Font(bold=True)
                 widest = max(map(len, map(str, table.iloc[:100, number - 1])), default=0)
                 width = max(len(cell.value), min(widest, 40)) + 3
-                sheet.column_dimensions[get_column_letter(number)].width = width
+                column = sheet.column_dimensions[get_column_letter(number)]
+                column.width = width
+                if table.dtypes.iloc[number - 1] == "str":
+                    column.number_format = "@"  # or 1-7, typed in an empty cell, becomes a date
             sheet.append(header)
             for row in table.iloc[start : start + SHEET_ROWS].itertuples(index=False, name=None):
                 sheet.append([_cell(sheet, value) for value in row])

@@ -16,8 +16,12 @@ def review_dates(case: Review) -> None:
 def _idle_rows(case: Review, name: str) -> None:
     table, first, last = case.tables[name], case.years[0], case.years[-1]
     rows, key = table.frame, list(table.spec.key[:-1])
-    years = rows.groupby(key).year
-    never_built = (years.transform("min") > last + FAR_YEARS) | case.used[name].empty
+    if len(case.used[name]) == len(rows):
+        return
+    # A generator's later row for one period is no new generator.
+    member = [column for column in key if column != "period"] or key
+    starts = rows.groupby(member).year.transform("min")
+    never_built = (starts > last + FAR_YEARS) | case.used[name].empty
     case.warn_of(
         name,
         rows[never_built | (rows.year > last + ABSURD_YEARS)],
@@ -26,7 +30,7 @@ def _idle_rows(case: Review, name: str) -> None:
         "Mend the year, or remove the row.",
     )
     # History comes in order. A row that steps far back, as 2003 for 2030, was meant for later.
-    stepped_back = (rows.year < first - FAR_YEARS) & (years.shift() >= first)
+    stepped_back = (rows.year < first - FAR_YEARS) & (rows.groupby(key).year.shift() >= first)
     case.warn_of(
         name,
         rows[stepped_back & ~rows.index.isin(case.used[name].index)],
@@ -38,7 +42,8 @@ def _idle_rows(case: Review, name: str) -> None:
 
 def _old_demand(case: Review) -> None:
     start = case.years[0]
-    rows = case.in_year("demand", start).assign(grown=case.demand_in(start).demand_mw)
+    grown = case.at_start("demand").demand_mw
+    rows = case.used["demand"].assign(grown=grown)
     case.warn_of(
         "demand",
         rows[rows.grown > MOST_GROWTH * rows.demand_mw],

@@ -1,11 +1,15 @@
 """Look for every kind of suspicious input."""
 
+from fcvplan.case.suspects.by_period import review_rows_by_period
 from fcvplan.case.suspects.dates import review_dates
+from fcvplan.case.suspects.fuels import review_fuels
 from fcvplan.case.suspects.grid import review_grid
 from fcvplan.case.suspects.money import review_money
 from fcvplan.case.suspects.review import Review
 from fcvplan.case.suspects.roads import review_roads
+from fcvplan.case.suspects.seasons import review_seasons
 from fcvplan.case.suspects.trade import review_trade
+from fcvplan.case.suspects.trends import review_trends
 from fcvplan.case.suspects.units import review_units
 from fcvplan.case.suspects.uptake import review_uptake
 
@@ -18,3 +22,7 @@ def warn_of_suspects(case: Review) -> None:
     review_money(case)
     review_roads(case)
     review_dates(case)
+    review_seasons(case)
+    review_rows_by_period(case)
+    review_fuels(case)
+    review_trends(case)

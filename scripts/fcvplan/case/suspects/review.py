@@ -1,12 +1,15 @@
 """A faultless case under review: its rows through the years, and a way to warn of them."""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fcvplan.case.in_force import rows_in_force
 from fcvplan.case.parameters import Parameters
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults, Place
@@ -33,32 +36,68 @@ class Review:
         return self.tables["zones"].frame
 
     @cached_property
+    def held(self) -> dict[str, pd.DataFrame]:
+        """Each dated table's rows in force, by period and `year`, with demand as it has grown.
+
+        Demand grows or shrinks steadily, so only the ends and the years around a change are kept.
+        """
+        dated = set(np.concatenate([self.tables[name].frame.year for name in _DATED]))
+        first, last = self.years[0], self.years[-1]
+        years = [y for y in self.years if y in (first, last) or y in dated or y + 1 in dated]
+        periods = self.tables["periods"].frame.period.tolist()
+        held = {name: rows_in_force(self.tables[name], years, periods) for name in _DATED}
+        demand = held["demand"]
+        growth = 1 + demand.zone.map(self.zones.set_index("zone").demand_growth)
+        demand["demand_mw"] *= growth ** (demand.year - demand.since)
+        return held
+
+    @cached_property
     def used(self) -> dict[str, pd.DataFrame]:
-        """Each dated table's rows that hold within the horizon, from `start` to `end`."""
-        return {name: _in_horizon(self.tables[name], self.years) for name in _DATED}
+        """Each dated table's rows, as they were typed, that hold at some time in the horizon."""
+        frames = {name: self.tables[name].frame for name in _DATED}
+        return {name: f[f.index.isin(self.held[name].index)] for name, f in frames.items()}
 
-    def in_year(self, table: str, year: int) -> pd.DataFrame:
-        rows = self.used[table]
-        return rows[(rows.start <= year) & (year <= rows.end)]
+    def at_start(self, table: str) -> pd.DataFrame:
+        rows = self.held[table]
+        return rows[rows.year.to_numpy() == self.years[0]]
 
-    def changes(self, *tables: str) -> list[int]:
-        """The years in which a row of one of these tables takes effect, and the first year."""
-        starts = {int(year) for table in tables for year in self.used[table].start.unique()}
-        return sorted({self.years[0], *starts})
+    @cached_property
+    def lines(self) -> pd.DataFrame:
+        """The rows of corridors that are used, and that let some power through."""
+        return _open(self.used["corridors"])
 
-    def demand_in(self, year: int) -> pd.DataFrame:
-        rows = self.in_year("demand", year)
-        growth = 1 + rows.zone.map(self.zones.set_index("zone").demand_growth)
-        return rows.assign(demand_mw=rows.demand_mw * growth ** (year - rows.year))
-
-    def open_corridors(self, year: int) -> pd.DataFrame:
-        rows = self.in_year("corridors", year)
-        return rows[(rows.forward_mw != 0) | (rows.reverse_mw != 0)]
+    @cached_property
+    def islands(self) -> dict[tuple[int, str], dict[str, str]]:
+        """By year and period, the groups of zones that lines and links join."""
+        ends = defaultdict(list)
+        for year, period, start, end in cells(
+            _open(self.held["corridors"]), "year", "period", "from_zone", "to_zone"
+        ):
+            ends[year, period].append((start, end))
+        groups = cache(self.groups)
+        points = set(cells(self.held["demand"], "year", "period"))
+        return {point: groups(tuple(ends[point])) for point in points}
 
     @cached_property
     def peak_mw(self) -> float:
         """The whole region's demand in its heaviest period of the first year."""
-        return float(self.demand_in(self.years[0]).groupby("period").demand_mw.sum().max())
+        return float(self.at_start("demand").groupby("period").demand_mw.sum().max())
+
+    @cached_property
+    def trends(self) -> dict[str, pd.DataFrame]:
+        rows = self.tables["trends"].frame.sort_values("year")
+        return {name: rows[rows["name"] == name] for name in rows["name"].unique()}
+
+    def yearly(self, name: str) -> np.ndarray:
+        """A parameter in each year, by its trend."""
+        rows = self.trends.get(name)
+        factors = 1 if rows is None else np.interp(self.years, rows.year, rows.factor)
+        return np.full(len(self.years), getattr(self.parameters, name)) * factors
+
+    def level(self, name: str) -> float:
+        """A parameter's size. Where it is 1, its trend may hold the amounts themselves."""
+        value = getattr(self.parameters, name)
+        return float(self.yearly(name).max() if value == 1 else value)
 
     @cached_property
     def curve(self) -> pd.DataFrame:
@@ -74,13 +113,13 @@ class Review:
     @cached_property
     def km_per_litre(self) -> float:
         """The gasoline fleet's fuel economy in the first year."""
-        types = self.in_year("vehicles", self.years[0])
+        types = self.at_start("vehicles")
         return float(1 / (types.share / types.km_per_litre).sum())
 
-    def groups(self, links: pd.DataFrame) -> dict[str, str]:
+    def groups(self, links: Iterable[tuple[str, str]]) -> dict[str, str]:
         """For each zone, one zone that stands for all that these links join it to."""
         members = {zone: [zone] for zone in self.zones.zone}
-        for start, end in zip(links.from_zone, links.to_zone, strict=True):
+        for start, end in links:
             if members[start] is not members[end]:
                 fewer, more = sorted((members[start], members[end]), key=len)
                 more += fewer
@@ -99,20 +138,19 @@ class Review:
         if len(rows):
             self.warn(table, rows.index, column, message.format_map(rows.iloc[0].to_dict()))
 
+    def warn_each(self, table: str, messages: Mapping[int, str], column: str) -> None:
+        """Warn if any row has a message. The first one's is shown."""
+        if messages:
+            self.warn(table, sorted(messages), column, messages[min(messages)])
+
     def warn_of_parameter(self, name: str, message: str) -> None:
         self.faults.warn(self.places[name], message)
 
 
-def stands_for_no_limit(values: pd.Series) -> pd.Series:
-    """People write 99,999 or 1,000,000 where they mean that there is no limit."""
-    return values.isin([10**power - less for power in range(4, 8) for less in (0, 1)])
+def cells(rows: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
+    """Row by row, and much faster than `itertuples` on a small table. "row" is the row's number."""
+    return zip(*((rows.index if c == "row" else rows[c]).tolist() for c in columns), strict=True)
 
 
-def _in_horizon(table: Table, years: range) -> pd.DataFrame:
-    rows = table.frame.sort_values("year", kind="stable")
-    following = rows.groupby(list(table.spec.key[:-1])).year.shift(-1)
-    rows = rows.assign(
-        start=rows.year.clip(lower=years[0]),
-        end=(following - 1).fillna(years[-1]).clip(upper=years[-1]),
-    )
-    return rows[rows.start <= rows.end].sort_index()
+def _open(corridors: pd.DataFrame) -> pd.DataFrame:
+    return corridors[(corridors.forward_mw != 0) | (corridors.reverse_mw != 0)]

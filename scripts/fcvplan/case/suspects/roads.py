@@ -51,11 +51,11 @@ def _straight_km(zones: pd.DataFrame, roads: pd.DataFrame) -> np.ndarray:
 
 
 def _load_worth(case: Review) -> float:
-    """What the gasoline and CO2 that a full truck replaces are worth."""
-    par = case.parameters
-    litres = 1000 * par.truck_capacity_t * par.fcv_km_per_kg / case.km_per_litre
-    credit = par.urban_co2_cost_per_t * par.gasoline_co2_kg_per_litre / 1000
-    return litres * (credit + par.gasoline_price_per_litre)
+    """What the gasoline and CO2 that a full truck replaces are worth, in the best year."""
+    par, yearly = case.parameters, case.yearly
+    litres = 1000 * par.truck_capacity_t * yearly("fcv_km_per_kg") / case.km_per_litre
+    credit = yearly("urban_co2_cost_per_t") * par.gasoline_co2_kg_per_litre / 1000
+    return float(max(litres * (credit + yearly("gasoline_price_per_litre"))))
 
 
 def _loads(case: Review) -> None:
@@ -64,7 +64,8 @@ def _loads(case: Review) -> None:
         message = "at 0, no road can carry hydrogen. Raise it, or remove the routes."
         case.warn_of_parameter("route_max_t_per_day", message)
     fleet = zones.vehicles * np.maximum(1, (1 + zones.vehicle_growth) ** elapsed)
-    used = fleet.max() * case.ceilings.max() * par.annual_mileage_km / par.fcv_km_per_kg
+    kg_each = max(case.yearly("annual_mileage_km") / case.yearly("fcv_km_per_kg"))
+    used = fleet.max() * case.ceilings.max() * kg_each
     periods = case.tables["periods"].frame
     plant_mw = np.fmin(zones.max_build_mw_per_year * elapsed, zones.max_plant_mw).sum(skipna=False)
     efficiency = par.plant_efficiency + max(par.plant_efficiency_gain, 0)

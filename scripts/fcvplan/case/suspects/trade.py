@@ -1,23 +1,29 @@
 """Trade that earns money by selling back what it buys."""
 
-import pandas as pd
+from collections import defaultdict
 
-from fcvplan.case.suspects.review import Review
+from fcvplan.case.suspects.review import Review, cells
+
+Tie = tuple[str, float, float]  # its zone, and the most that it imports and exports
 
 
 def review_trade(case: Review) -> None:
     """Every tie has the same prices, so a loop pays just where exports earn more than imports."""
-    prices = case.used["prices"]
+    prices = case.held["prices"]
     paying = prices[prices.export_per_mwh > prices.import_per_mwh]
     if paying.empty:
         return
+    ties = defaultdict(list)
+    for tie in cells(
+        case.held["interties"], "year", "period", "zone", "import_max_mw", "export_max_mw"
+    ):
+        ties[tie[:2]].append(tie[2:])
     loops: dict[int, str] = {}
-    for year in case.changes("prices", "interties", "corridors"):
-        rows = paying.index[(paying.start <= year) & (year <= paying.end)]
-        if len(rows) and (loop := _loop(case, year)):
-            loops = dict.fromkeys(rows, f"in {year} {loop}") | loops
+    for row, year, period in cells(paying, "row", "year", "period"):
+        if row not in loops and (loop := _loop(ties[year, period], case.islands[year, period])):
+            loops[row] = f"in {year} {loop}"
     if loops:
-        first = paying.loc[min(loops)]
+        first = case.used["prices"].loc[min(loops)]
         message = (
             f"exports earn {first.export_per_mwh:g} and imports cost {first.import_per_mwh:g}, so "
             f"{loops[min(loops)]}. The plan counts what that loop earns, which lowers its cost. "
@@ -26,21 +32,14 @@ def review_trade(case: Review) -> None:
         case.warn("prices", sorted(loops), "export_per_mwh", message)
 
 
-def _loop(case: Review, year: int) -> str | None:
-    ties = case.in_year("interties", year)
-    buying, selling = ties[ties.import_max_mw > 0], ties[ties.export_max_mw > 0]
-    if len(both := buying[buying.export_max_mw > 0]):
-        tie = both.iloc[0]
-        return (
-            f"the intertie at '{tie.zone}' can import and export "
-            f"{min(tie.import_max_mw, tie.export_max_mw):,g} MW at once"
-        )
-    island = case.groups(case.open_corridors(year))
-    pairs = pd.merge(
-        *(side.assign(island=side.zone.map(island).astype(str)) for side in (buying, selling)),
-        on="island",
-    )
-    if pairs.empty:
-        return None
-    pair = pairs.iloc[0]
-    return f"power can be imported at '{pair.zone_x}' and exported again at '{pair.zone_y}'"
+def _loop(ties: list[Tie], island: dict[str, str]) -> str | None:
+    for zone, bought, sold in ties:
+        if bought and sold:
+            return (
+                f"the intertie at '{zone}' can import and export {min(bought, sold):,g} MW at once"
+            )
+    sellers = {island[zone]: zone for zone, _, sold in ties if sold}
+    for zone, bought, _ in ties:
+        if bought and (seller := sellers.get(island[zone])):
+            return f"power can be imported at '{zone}' and exported again at '{seller}'"
+    return None

@@ -1,5 +1,7 @@
 """Physical figures that look as if they were in another unit, or out by a power of ten."""
 
+import pandas as pd
+
 from fcvplan.case.suspects.review import Review
 
 # The range that real values fall in, with room for buses and lorries, and what to give instead.
@@ -13,7 +15,10 @@ USUAL = {
     "cab_life_years": (1, 40, "years, and not months"),
     "trailer_life_years": (1, 50, "years, and not months"),
     "plant_life_years": (1, 60, "years, and not months"),
+    "plant_min_load": (0.01, 1, "a share of the plant's capacity, such as 0.1"),
+    "battery_kwh_per_km": (0.05, 3, "kWh for one km, which is about 0.2 for a car"),
 }
+MAY_BE_ZERO = ("plant_min_load", "battery_kwh_per_km")
 KM_PER_LITRE = (1.5, 35)
 LITRES_PER_KG = (2.5, 25)  # a kg of hydrogen holds the energy of 3.7 litres, and is used better
 MOST_CO2_T_PER_MWH = 1.6  # above the worst lignite
@@ -32,9 +37,15 @@ def review_units(case: Review) -> None:
     _hours(case)
 
 
+def _above_zero(case: Review, table: str, column: str) -> pd.DataFrame:
+    rows = case.used[table]
+    return rows[rows[column] > 0]
+
+
 def _parameters(case: Review) -> None:
     for name, (low, high, wanted) in USUAL.items():
-        if not low <= (value := getattr(case.parameters, name)) <= high:
+        value = case.level(name)
+        if not low <= value <= high and (value or name not in MAY_BE_ZERO):
             message = f"{value:,.10g} is outside the usual {low:,g} to {high:,g}. Give {wanted}."
             case.warn_of_parameter(name, message)
     if 0 < (rate := case.parameters.discount_rate) < 0.002:
@@ -43,7 +54,7 @@ def _parameters(case: Review) -> None:
 
 
 def _fuel_economy(case: Review) -> None:
-    types = case.used["vehicles"].query("share > 0")
+    types = _above_zero(case, "vehicles", "share")
     odd = types[~types.km_per_litre.between(*KM_PER_LITRE)]
     mend = "Give km per litre, and not miles per gallon or litres per 100 km."
     usual = "{:g} to {:g}".format(*KM_PER_LITRE)
@@ -59,7 +70,7 @@ def _fuel_economy(case: Review) -> None:
         "km_per_litre",
         f"'{{type}}' gets thirstier, from {{first:g}} to {{km_per_litre:g}} km a litre. {mend}",
     )
-    km_per_kg, (low, high, _) = case.parameters.fcv_km_per_kg, USUAL["fcv_km_per_kg"]
+    km_per_kg, (low, high, _) = case.level("fcv_km_per_kg"), USUAL["fcv_km_per_kg"]
     litres = km_per_kg / case.km_per_litre
     if low <= km_per_kg <= high and not LITRES_PER_KG[0] <= litres <= LITRES_PER_KG[1]:
         case.warn_of_parameter(
@@ -70,7 +81,7 @@ def _fuel_economy(case: Review) -> None:
 
 
 def _emission_rates(case: Review) -> None:
-    units = case.used["generation"].query("co2_t_per_mwh > 0")
+    units = _above_zero(case, "generation", "co2_t_per_mwh")
     rates, mend = units.co2_t_per_mwh, "Give tonnes per MWh: about 1 for coal, and 0.4 for gas."
     for rows, problem in (
         (units[rates > MOST_CO2_T_PER_MWH], "is more than any power station emits"),
@@ -80,7 +91,7 @@ def _emission_rates(case: Review) -> None:
 
 
 def _demand(case: Review) -> None:
-    rows = case.used["demand"].query("demand_mw > 0")
+    rows = _above_zero(case, "demand", "demand_mw")
     if rows.empty:
         return
     by_zone = rows.groupby("zone").demand_mw
@@ -104,7 +115,7 @@ def _fleet(case: Review) -> None:
     if not (fleet and case.peak_mw):
         return
     low, high = VEHICLES_PER_MW
-    cars = case.parameters.annual_mileage_km < CAR_MILEAGE_KM
+    cars = case.level("annual_mileage_km") < CAR_MILEAGE_KM
     if fleet > high * case.peak_mw or (cars and fleet < low * case.peak_mw):
         message = (
             f"the region has {fleet:,.0f} vehicles and a demand of {case.peak_mw:,.6g} MW, where "

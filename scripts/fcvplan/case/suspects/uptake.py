@@ -1,6 +1,6 @@
 """Transition curves and plant limits that allow fewer FCVs, or more, than they seem to."""
 
-from fcvplan.case.suspects.review import Review
+from fcvplan.case.suspects.review import Review, cells
 
 
 def review_uptake(case: Review) -> None:
@@ -53,8 +53,11 @@ def _curve_years(case: Review) -> None:
 
 def _plant_limits(case: Review) -> None:
     zones, roads = case.zones, case.tables["routes"].frame
-    group = zones.zone.map(case.groups(roads if case.parameters.route_max_t_per_day else roads[:0]))
     barred = (zones.max_build_mw_per_year == 0) | (zones.max_plant_mw == 0)
+    if not barred.any():
+        return
+    ends = cells(roads, "from_zone", "to_zone") if case.parameters.route_max_t_per_day else ()
+    group = zones.zone.map(case.groups(ends))
     wanting = zones.vehicles > 0
     unserved = zones[wanting & ~group.isin(group[~barred])]
     if len(unserved) == wanting.sum():
