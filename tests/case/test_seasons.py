@@ -95,6 +95,7 @@ def test_a_list_with_no_quotation_marks(draft, titles, cells, joined):
         ("generation", 3, "fuel", "5", "is a number"),
         ("generation", 5, "fuel", "", "burns 'coal' in another row"),
         ("generation", 9, "period", "", "'solar' runs in 'night' too"),
+        ("generation", 8, "cost_per_mwh", "", "Repeat that cost here"),
         ("corridors", 3, "reactance_pu", "", "another of its rows has a reactance"),
         ("trends", 3, "factor", "316", "makes it 71,416"),
         ("trends", 9, "factor", "6", "not a percentage"),
@@ -201,6 +202,13 @@ def test_a_slip_is_not_taken_for_a_note(bare):
     bare.write("trend", "parameter,year,value\ncab_cost,2030,1\nplant_cost_per_mw,2030,1\n")
     message = bare.faults()
     assert "has 3 faults" in message and "looks like the table trends" in message
+
+
+def test_numbered_months_are_not_taken_for_counts(bare):
+    bare.write(
+        "periods", "period;hours_per_day;days_per_year;months\nweekday;8;60;4,9\nweekend;8;62;12,1"
+    )
+    assert bare.load().periods["months"].tolist() == ["4,9", "12,1"]
 
 
 def test_lists_stay_text_in_a_workbook(clean, tmp_path):

@@ -46,7 +46,7 @@ def _is_calendar_note(periods: Table, column: str) -> bool:
     cells = rows[column].tolist()
     if not cells or any(map(looks_like_a_date, cells)):
         return False
-    if all(map(readings, cells)):
+    if all(re.fullmatch(r"\d+(\.\d+)?", cell) for cell in cells):
         # Counts, as in "6" months, unless each period is short enough for one month or hour.
         most = {"months": rows.days_per_year.max() / 31, "hours": rows.hours_per_day.max()}
         return bool(most.get(column, 2) > 1)

@@ -35,7 +35,11 @@ def convert(cell: object, column: Column, style: Style) -> object:
         cell = _unprotected(tidy(cell))
     if is_blank(cell):
         if not column.may_be_blank:
-            zero = ", with 0 for none" if column.is_numeric and column.low == 0 else ""
+            zero = (
+                ", with 0 for none"
+                if column.is_numeric and column.low == 0 and not column.mend
+                else ""
+            )
             raise BadCell("blank", f"it is empty. Fill it in{zero}.")
         return "" if column.kind in ("text", "name") else None
     if column.is_numeric:

@@ -30,6 +30,7 @@ class Table:
         types = {column.name: _final_type(column) for column in self.spec.all_columns}
         if self.spec.values:
             types["value"] = "object"
+        types = {name: kind for name, kind in types.items() if self.frame[name].dtype != kind}
         return self.frame.astype(types).reset_index(drop=True)
 
 

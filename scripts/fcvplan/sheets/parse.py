@@ -24,7 +24,8 @@ def parse(raw: RawSheet, spec: TableSpec, faults: Faults) -> Table:
     if whole and not rows and not (spec.optional or spec.may_be_empty):
         raise UnreadableFile("it has a header but no rows. Add at least one.")
     style = _style(raw, rows, header, spec, faults)
-    table = empty_table(spec, raw.origin, spoilt=not whole)
+    spoilt = set() if whole else {column.name for column in spec.all_columns}
+    table = Table(spec, raw.origin, pd.DataFrame(), spoilt)
     table.frame = pd.DataFrame(
         {c.name: _column(c, rows, header, style, table, faults) for c in spec.all_columns}
     )
@@ -117,8 +118,10 @@ def _check_unit(cell: object, unit: str, rule: Column, place: Place, faults: Fau
 def _check_key(table: Table, faults: Faults) -> None:
     key = list(table.spec.key)
     first_rows: dict[tuple[object, ...], int] = {}
-    keys = table.frame[key].dropna() if key else pd.DataFrame()
-    for row, *cells in zip(keys.index, *(keys[name].tolist() for name in key), strict=True):
+    columns = (table.frame[name].tolist() for name in key)
+    for row, *cells in zip(table.frame.index, *columns, strict=True):
+        if not cells or any(map(pd.isna, cells)):
+            continue
         first = first_rows.setdefault(tuple(fold(c) if type(c) is str else c for c in cells), row)
         if first != row:
             shown = (f"{c:g}" if type(c) is not str else quoted(c) if c else "blank" for c in cells)

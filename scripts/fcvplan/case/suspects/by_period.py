@@ -1,7 +1,8 @@
-"""Rows with a blank period that reach periods which they were not meant for."""
+"""Rows by period that reach further than they were meant to, or leave something out."""
 
 import re
 from itertools import pairwise
+from math import isnan
 
 from fcvplan.case.calendar import HOURS, is_list, positions
 from fcvplan.case.suspects.review import Review, cells
@@ -20,6 +21,7 @@ def review_rows_by_period(case: Review) -> None:
     for name in LIMITS:
         _overridden(case, name)
     _solar_at_night(case)
+    _cost_left_out(case)
 
 
 def _overridden(case: Review, name: str) -> None:
@@ -48,10 +50,17 @@ def _overridden(case: Review, name: str) -> None:
 def _repeats(case: Review, name: str) -> set[int]:
     """The blank rows that say what the blank one before them did, and so end an exception."""
     table = case.tables[name]
-    rows = table.frame[table.frame.period == ""].sort_values("year")
-    rows = rows.drop(columns=["year", "source"]).astype(object).fillna("")
-    before = rows.groupby(list(table.spec.key[:-2]))[list(rows)].shift()
-    return set(rows.index[(rows == before).all(axis=1)])
+    member = table.spec.key[:-2]
+    values = [column.name for column in table.spec.columns if column.name != "year"]
+    last: dict[tuple[str, ...], str] = {}
+    repeats = set()
+    blank = table.frame[table.frame.period == ""].sort_values("year")
+    for row, *said in cells(blank, "row", *member, *values):
+        who, what = tuple(said[: len(member)]), repr(said)  # as text, so that blanks are equal
+        if last.get(who) == what:
+            repeats.add(row)
+        last[who] = what
+    return repeats
 
 
 def _solar_at_night(case: Review) -> None:
@@ -74,6 +83,21 @@ def _solar_at_night(case: Review) -> None:
         if row in solar and period in nights
     }
     case.warn_each("generation", messages, "period")
+
+
+def _cost_left_out(case: Review) -> None:
+    rows = case.used["generation"]
+    units = list(cells(rows, "row", "zone", "technology", "period", "capacity_mw", "cost_per_mwh"))
+    costed = {
+        (zone, name) for _, zone, name, period, _, cost in units if not (period or isnan(cost))
+    }
+    messages = {
+        row: f"it is blank, so in '{period}' '{name}' follows the internal price, and not the cost "
+        "in its row for every period. Repeat that cost here."
+        for row, zone, name, period, mw, cost in units
+        if period and mw and isnan(cost) and (zone, name) in costed
+    }
+    case.warn_each("generation", messages, "cost_per_mwh")
 
 
 def _is_night(name: str, hours: str) -> bool:
