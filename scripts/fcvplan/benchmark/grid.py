@@ -54,7 +54,7 @@ def against_pypsa(case: Case) -> Iterator[str]:
         return
     model = Model(prepare(case))
     theirs, summary = _pypsa(model, model.numbers, shedding=False), ours.result
-    yield f"PyPSA, the bare grid: {theirs.seconds:,.1f} s, {theirs.peak_mb:,.0f} MB."
+    yield f"PyPSA, the bare grid: {_spent(theirs)}."
     yield f"fcvplan takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
     if summary["net_benefit"] is not None:
         apart = theirs.result / (summary["objective"] + summary["net_benefit"]) - 1
@@ -77,14 +77,14 @@ def replay(case: Case, files: Mapping[str, Path]) -> Iterator[str]:
     plan = solve(inputs, Settings())
     quarter, ours = (timed(_replayed, inputs, series, plan, year, parts) for parts in (4, 1))
     for timing in (quarter, ours):
-        yield f"The replay of {timing.result:,} hours: {timing.seconds:,.1f} s, {timing.peak_mb:,.0f} MB."
+        yield f"The replay of {timing.result:,} hours: {_spent(timing)}."
     if not find_spec("pypsa"):
         yield _NO_PYPSA
         return
     grid = HourlyGrid(inputs, hours_of(series, inputs, year), year)
     numbers = grid.numbers(slice(None)) | {id(grid.model.pyomo.grid.hours): np.ones(ours.result)}
     theirs = _pypsa(grid.model, numbers, shedding=True)
-    yield f"PyPSA, those hours once, with no plants: {theirs.seconds:,.1f} s, {theirs.peak_mb:,.0f} MB."
+    yield f"PyPSA, those hours once, with no plants: {_spent(theirs)}."
     yield f"The replay takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
 
 
@@ -114,10 +114,14 @@ def _plan(case: Case) -> dict[str, Any]:
     return solve(prepare(case), Settings(time_limit_s=3600)).summary
 
 
+def _spent(timing: Timing) -> str:
+    return f"{timing.seconds:,.1f} s, {timing.peak_mb:,.0f} MB"
+
+
 def _line(name: str, timing: Timing) -> str:
     summary = timing.result
     share = summary["gap"] / (summary["net_benefit"] or np.inf)
     return (
-        f"{name}: {timing.seconds:,.1f} s, {timing.peak_mb:,.0f} MB, {summary['most_trucks']} "
+        f"{name}: {_spent(timing)}, {summary['most_trucks']} "
         f"trucks, {summary['status']} with a gap of {share:.2%} of the net benefit."
     )

@@ -42,9 +42,9 @@ class Inputs:
         trend = self.years.get(f"{name}_trend", pd.Series(1.0, self.years.index))
         return (getattr(self.parameters, name) * trend).set_axis(self.years.year)
 
-    def with_parameters(self, **values: float) -> "Inputs":
+    def with_parameters(self, **values: Any) -> "Inputs":
         """Unchecked, and for those that the grid's tables do not depend on."""
-        parameters = replace(self.parameters, **values)  # type: ignore[arg-type]
+        parameters = replace(self.parameters, **values)
         return replace(self, parameters=parameters, years=_discounted(self.years, parameters))
 
     def scaled(self, factors: Mapping[str, Any]) -> "Inputs":

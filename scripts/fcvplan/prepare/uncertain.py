@@ -8,6 +8,19 @@ PRICES = ("internal_price", "import_price", "export_price")
 FUEL = "fuel_price"
 GASOLINE = "gasoline_fuel_economy"
 
+DEMAND_GROWTH = "demand_growth"
+# Parameters that only the joint draws move, and the parts of the cost that they scale.
+VALUES = {
+    "urban_co2_cost_per_t": ["co2_credit"],
+    "generation_co2_cost_per_t": [],
+    "gasoline_price_per_litre": ["gasoline_saved"],
+    "plant_cost_per_mw": ["plant_investment", "plant_upkeep"],
+    "vehicle_cost_per_year": ["vehicle_cost"],
+    "delivery_cost_per_kg": ["delivery"],
+    "power_charge_per_mwh": ["power_charges"],
+    "storage_cost_per_kg_year": ["storage"],
+}
+
 _LABELS = {
     "annual_mileage": "Annual mileage",
     "fcv_fuel_economy": "FCV fuel economy",

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyomo.core as pyo
 
 from fcvplan.model.compiled import Model
-from fcvplan.model.elastic import add_missed_load, add_slack
+from fcvplan.model.elastic import make_elastic
 from fcvplan.model.forms import Forms
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.prepare.uncertain import PRICES, price_column
@@ -19,7 +18,7 @@ from fcvplan.sheets.names import listing
 class HourlyGrid:
     def __init__(self, inputs: Inputs, hours: Hours, year: int) -> None:
         self.hours, self._series = hours, shaped(hours, inputs, year)
-        self.model = m = Model(_with_room(inputs, self._series), amend=_elastic)
+        self.model = m = Model(_with_room(inputs, self._series), amend=make_elastic)
         self.points = np.flatnonzero(m.points.keys.year == year)
         g = m.pyomo.grid
         self._shaped = {
@@ -67,11 +66,6 @@ class HourlyGrid:
             least, most = id(g.minimum_mw[unit]), id(g.capacity_mw[unit])
             numbers[least] = np.minimum(numbers[least], numbers[most])
         return numbers
-
-
-def _elastic(m: pyo.ConcreteModel) -> None:
-    add_slack(m.grid)
-    add_missed_load(m.grid)
 
 
 def _with_room(inputs: Inputs, series: dict[str, pd.DataFrame]) -> Inputs:

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from fcvplan.sensitivity.intervals import mean_interval
 from fcvplan.sensitivity.statuses import NO_PLAN
 from fcvplan.sheets.names import listing
 from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike
 
-CONFIDENCE = 0.95
 # A group holds the indices that reach this share of the largest.
 GROUPS = {"high": 1 / 3, "medium": 1 / 30, "low": 0.0}
 COLUMNS = ["draw", "true", "actual", "gap", "status"]
@@ -74,16 +73,6 @@ def caveats(ranking: pd.DataFrame) -> list[str]:
         for column, wording in wordings.items()
         if column in ranking and ranking[column].any()
     ]
-
-
-def mean_interval(values: np.ndarray) -> tuple[float, float, float]:
-    """The mean, with Student's interval for it. Too few values give NaN."""
-    count = len(values)
-    mean = values.mean() if count else np.nan
-    if count < 2:
-        return mean, np.nan, np.nan
-    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std(ddof=1) / np.sqrt(count)
-    return mean, mean - half, mean + half
 
 
 def _index(deviations: np.ndarray) -> dict[str, Any]:

@@ -23,9 +23,11 @@ class Blocks:
     `slopes` say how its `cost` moves with the links. Where a block could not take the links that
     were asked for, `at` is the nearest that it can, `short` is the distance to there, and
     `short_slopes` say how that distance moves.
+
+    Blocks `like` these, which differ only in costs and bounds, give up their programs.
     """
 
-    def __init__(self, stack: Stack) -> None:
+    def __init__(self, stack: Stack, like: "Blocks | None" = None) -> None:
         count, size = len(stack), max(_BATCH_ROWS // stack.height, 1)
         self.stack = replace(stack, costs=stack.costs.copy())
         self.asked, self.at, self.slopes, self.short_slopes = (
@@ -38,7 +40,15 @@ class Blocks:
         )
         self._batches = [slice(start, start + size) for start in range(0, count, size)]
         self._batch_of = np.arange(count) // size
-        self._programs: dict[int, Program] = {}
+        self._programs: dict[int, Program] = like._programs if like else {}
+        for number, program in self._programs.items():
+            own = self.stack[self._batches[number]]
+            columns = own.links.size + np.arange(own.costs.size)
+            program.set_costs(columns, own.costs.ravel())
+            program.set_bounds(columns, own.lower.ravel(), own.upper.ravel())
+            program.set_row_bounds(
+                np.arange(own.row_lower.size), own.row_lower.ravel(), own.row_upper.ravel()
+            )
 
     def set_costs(self, blocks: np.ndarray, columns: np.ndarray, costs: np.ndarray) -> None:
         self.stack.costs[np.ix_(blocks, columns)] = costs

@@ -45,6 +45,7 @@ class Sifted:
         if like and like._on_roads.shape == self._on_roads.shape:
             for roads in like._order:
                 self._bring_in(roads)
+        self._bring_in_forced()
 
     def start_from(self, other: "Sifted") -> None:
         """Take the other's basis, if its rows and columns are in the same order."""
@@ -63,9 +64,7 @@ class Sifted:
         inside = self._column[columns] != _OUT
         self._program.set_bounds(self._column[columns[inside]], lower[inside], upper[inside])
         if (lower[~inside] > 0).any():
-            self._bring_in(
-                np.flatnonzero(self._out & (self.linear.lower[self._on_roads] > 0).any(axis=1))
-            )
+            self._bring_in_forced()
 
     def set_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
         """Of entries that exist, and are not a road's."""
@@ -114,6 +113,11 @@ class Sifted:
 
     def column_duals(self) -> np.ndarray:
         return np.append(self._program.column_duals(), 0.0)[self._column]
+
+    def _bring_in_forced(self) -> None:
+        forced = self._out & (self.linear.lower[self._on_roads] > 0).any(axis=1)
+        if forced.any():
+            self._bring_in(np.flatnonzero(forced))
 
     def _bring_in(self, roads: np.ndarray) -> None:
         linear, program = self.linear, self._program

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.sensitivity.adi import mean_interval
+from fcvplan.sensitivity.intervals import mean_interval
 from fcvplan.sensitivity.scores import PURCHASES
 from fcvplan.solver.settings import FAILED, INFEASIBLE, STOPPED, Settings
 from fcvplan.trust.operation import Operation, Operator

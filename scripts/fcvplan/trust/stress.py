@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincinv, ndtr
+from scipy.special import ndtr
 
 from fcvplan.plan.plan import Plan
 from fcvplan.prepare.uncertain import GASOLINE
 from fcvplan.robust.bounds import exact_bound, violation_bound
-from fcvplan.sensitivity.adi import CONFIDENCE
+from fcvplan.sensitivity.intervals import share_interval
 
 _AT_A_TIME = 5000
 
@@ -60,7 +60,7 @@ def _test(
     violations = int((extra > exposure.protection.sum() * (1 + 1e-12)).sum())
     covered = np.concatenate([[0], np.sort(np.abs(deviations[deviations != 0]))[::-1].cumsum()])
     needed = np.quantile(extra, 1 - risk, method="higher")
-    low, high = _interval(violations, stress.samples)
+    low, high = share_interval(violations, stress.samples)
     return {
         "budget": float(budget),
         "price_correlation": float(correlation),
@@ -88,11 +88,3 @@ def _scaled(is_price: np.ndarray, correlation: float, stress: Stress) -> Iterato
         )
         normal = np.sqrt(weight) * shared + np.sqrt(1 - weight) * own
         yield np.sign(normal) if stress.distribution == "extremes" else 2 * ndtr(normal) - 1
-
-
-def _interval(hits: int, trials: int) -> tuple[float, float]:
-    """Clopper and Pearson's, which holds even for no hits."""
-    tail = (1 - CONFIDENCE) / 2
-    low = betaincinv(hits, trials - hits + 1, tail) if hits else 0.0
-    high = betaincinv(hits + 1, trials - hits, 1 - tail) if hits < trials else 1.0
-    return low, high

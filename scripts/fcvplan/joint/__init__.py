@@ -1,0 +1,1 @@
+"""Whether a plan pays when everything is uncertain at once."""

@@ -1,0 +1,24 @@
+"""Confidence intervals of what draws estimate."""
+
+import numpy as np
+from scipy.special import betaincinv, stdtrit
+
+CONFIDENCE = 0.95
+
+
+def mean_interval(values: np.ndarray) -> tuple[float, float, float]:
+    """The mean, with Student's interval for it. Too few values give NaN."""
+    count = len(values)
+    mean = values.mean() if count else np.nan
+    if count < 2:
+        return mean, np.nan, np.nan
+    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std(ddof=1) / np.sqrt(count)
+    return mean, mean - half, mean + half
+
+
+def share_interval(hits: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's, which holds even for no hits."""
+    tail = (1 - CONFIDENCE) / 2
+    low = betaincinv(hits, trials - hits + 1, tail) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, 1 - tail) if hits < trials else 1.0
+    return low, high

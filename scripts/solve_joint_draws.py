@@ -1,0 +1,26 @@
+"""Run plans under one shard of the joint draws: for their risk, or for the Sobol indices."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fcvplan.joint.programme import outcomes
+from fcvplan.joint.risk import explained
+from fcvplan.joint.sampling import crossed, factors
+from fcvplan.plan.plan import read_plan
+from fcvplan.prepare.inputs import read_inputs
+from fcvplan.storage import write_parquet
+from fcvplan.study.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings, ranges = snakemake.params.settings, pd.read_parquet(snakemake.input.ranges)
+    plans = {name: read_plan(folder) for name, folder in settings["plans"]}
+    numbers = range(int(snakemake.wildcards.first), int(snakemake.wildcards.last) + 1)
+    a, b = factors(ranges, numbers, settings["seed"], settings["price_correlation"])
+    draws = a.rename_axis("draw")
+    if snakemake.wildcards.purpose == "sobol":
+        plans, draws = {explained(plans): plans[explained(plans)]}, crossed(ranges, a, b)
+    write_parquet(outcomes(read_inputs(snakemake.input.inputs), plans, draws), snakemake.output[0])

@@ -1,0 +1,198 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fcvplan
+from fcvplan.errors import ConfigError
+from fcvplan.joint.programme import outcomes
+from fcvplan.joint.ranges import joint_ranges
+from fcvplan.joint.risk import joint_sensitivity, programme_risk
+from fcvplan.joint.sampling import crossed, factors
+from fcvplan.model.compiled import Model
+from fcvplan.plan.solve import solve
+from fcvplan.prepare.coefficients import nominal
+from fcvplan.prepare.inputs import prepare
+from fcvplan.solver.search import Search
+from helpers import CASES, EXACT, inputs_of
+
+VEHICLES = 20_000 * 3544 * 0.7 / 39.45 / 200
+CREDIT = 125 * VEHICLES * 20_000 * (0.6 / 12.5 + 0.4 / 9.2) * 2.3 / 1000 / 1.08
+POWER = 20 * (32 * 2088 + 35 * 1456) / 1.08
+
+
+@pytest.fixture(scope="module")
+def one_zone():
+    inputs = inputs_of("one-zone", generation_co2_cost_per_t=0)
+    return inputs, {"recommended": solve(inputs, EXACT)}
+
+
+def risk(one_zone, own, count=1024):
+    inputs, plans = one_zone
+    draws, _ = factors(joint_ranges(inputs, list(own), own), range(count), 0, 0)
+    summaries = {"recommended": plans["recommended"].summary | {"charged": True}}
+    return programme_risk(outcomes(inputs, plans, draws), summaries).iloc[0]
+
+
+def test_one_uniform_input_by_arithmetic(one_zone):
+    found = risk(one_zone, {"urban_co2_cost_per_t": {"low": 0.5, "high": 1.5}})
+    assert found.chance_of_loss == pytest.approx(POWER / CREDIT - 0.5, abs=0.002)
+    assert found.chance_of_loss_ci_low < POWER / CREDIT - 0.5 < found.chance_of_loss_ci_high
+    assert found.mean_net_benefit == pytest.approx(CREDIT - POWER, rel=1e-3)
+    assert found.net_benefit_p05 == pytest.approx(0.55 * CREDIT - POWER, abs=0.002 * CREDIT)
+    assert found.vehicles_p05 == pytest.approx(VEHICLES)
+
+
+def test_the_fleet_follows_from_the_hydrogen(one_zone):
+    found = risk(one_zone, {"annual_mileage": {"low": 0.8, "high": 1.2}})
+    assert (found.vehicles_p05, found.vehicles_p50) == pytest.approx(
+        (VEHICLES / 1.18, VEHICLES), rel=1e-3
+    )
+    assert found.net_benefit_p05 == pytest.approx(CREDIT - POWER)
+
+
+@pytest.mark.parametrize("name", ["trucks", "seasons", "negative-price"])
+def test_with_no_spread_the_net_benefit_is_the_plans_own(name):
+    inputs = inputs_of(name, urban_co2_cost_per_t=300)
+    plan = solve(inputs, EXACT)
+    draws, _ = factors(joint_ranges(inputs, spread=0), range(2), 0, 0)
+    found = outcomes(inputs, {"plan": plan}, draws)
+    assert found.net_benefit.tolist() == pytest.approx([plan.summary["net_benefit"]] * 2, rel=1e-6)
+    assert found.vehicles.tolist() == pytest.approx([plan.summary["vehicles"]] * 2)
+
+
+def test_the_indices_of_a_product_of_two_uniform_inputs(one_zone):
+    inputs, plans = one_zone
+    own = {
+        "urban_co2_cost_per_t": {"low": 0, "high": 2},
+        "fcv_fuel_economy": {"low": 0.4, "high": 1.6},
+    }
+    ranges = joint_ranges(inputs, [*own, "cab_cost"], own)
+    draws = crossed(ranges, *factors(ranges, range(1024), 0, 0))
+    found = joint_sensitivity(outcomes(inputs, plans, draws), ranges.group, 0)
+    a, b = 2**2 / 12, 1.2**2 / 12
+    whole = a + b + a * b
+    assert found.parameter.tolist() == [*own, "cab_cost"]
+    assert found.first_order.tolist() == pytest.approx([a / whole, b / whole, 0], abs=0.01)
+    assert found.total.tolist() == pytest.approx([1 - b / whole, 1 - a / whole, 0], abs=0.01)
+    assert found.total_ci_low[0] < 1 - b / whole < found.total_ci_high[0]
+
+
+def test_draws_match_cold_solves_with_trucks_and_congestion():
+    inputs = inputs_of(
+        "trucks", urban_co2_cost_per_t=300, gasoline_price_per_litre=0.1, plant_cost_per_mw=1e5
+    )
+    plan = solve(inputs, EXACT)
+    assert plan.summary["trucks"] and plan.tables["flows"].loading.max() > 0.999
+    ranges = joint_ranges(
+        inputs, own={"plant_efficiency_gain": {"low": 1, "high": 1}}, price_correlation=0.5
+    )
+    draws, _ = factors(ranges, range(4), 3, 0.5)
+    found = outcomes(inputs, {"plan": plan}, draws)
+    for draw, row in zip(draws.to_dict("records"), found.itertuples(), strict=True):
+        values = {
+            n: getattr(inputs.parameters, n) * f
+            for n, f in draw.items()
+            if "_per_" in n and n != "truck_cost_per_km"
+        }
+        first = inputs.demand.groupby(["zone", "period"]).demand_mw.transform("first")
+        demand = inputs.demand.assign(
+            demand_mw=first * (inputs.demand.demand_mw / first) ** draw["demand_growth"]
+        )
+        drawn = replace(
+            inputs.with_parameters(**values, uniform_penetration=False), demand=demand
+        ).scaled(draw)
+        m = Model(
+            drawn,
+            amend=lambda m: [
+                c.deactivate()
+                for c in (m.small_deliveries, m.last_deliveries, m.rising_penetration)
+            ],
+        )
+        problem = m.problem.with_bounds(m.columns("penetration_bp"), 0, np.inf)
+        routes = (
+            m.keys("trucks", ["from_zone", "to_zone", "year"])
+            .merge(plan.tables["routes"], how="left")
+            .fillna(0)
+        )
+        kept = {
+            "plant_mw": plan.tables["plants"].plant_mw,
+            "trucks": routes.trucks,
+            "shipped_t_per_day": routes.hydrogen_t_per_day,
+        }
+        for name, held in kept.items():
+            problem = problem.with_bounds(m.columns(name), held.to_numpy(), held.to_numpy())
+        built, bare = (
+            Search(p, EXACT).run().solution
+            for p in (problem, m.problem.with_bounds(problem.optional, 0, 0))
+        )
+        assert row.net_benefit == pytest.approx((bare.value - built.value) * m.money_unit, rel=1e-6)
+        assert row.vehicles == pytest.approx(m.values("vehicles", built)[-1])
+
+
+def test_power_that_cannot_be_had_is_hydrogen_not_made_and_no_draw_is_dropped():
+    case = fcvplan.load_case(CASES / "huge-limit", parameters={"loss_blocks": 0})
+    zones = case.zones.assign(max_plant_mw=[0, 20], demand_growth=0.1)
+    inputs = prepare(
+        case.with_tables(zones=zones, generation=case.generation.assign(capacity_mw=130))
+    )
+    plan = solve(inputs, EXACT)
+    found = outcomes(inputs, {"plan": plan}, pd.DataFrame({"demand_growth": [1.0, 2.0, 3.0]}))
+    shares = np.array([1, (130 - 121) / 20, 0])
+    assert found.vehicles.tolist() == pytest.approx(plan.summary["vehicles"] * shares, abs=1e-3)
+    assert found.net_benefit.tolist() == pytest.approx(plan.summary["net_benefit"] * shares, abs=1)
+    assert found.hydrogen_short_share.tolist() == pytest.approx(1 - shares)
+
+
+def test_a_better_efficiency_saves_power_and_a_worse_one_makes_less(one_zone):
+    inputs = one_zone[0].with_parameters(plant_efficiency_gain=0.1)
+    plan, draws = solve(inputs, EXACT), pd.DataFrame({"plant_efficiency_gain": [0.0, 2.0]})
+    worse, better = outcomes(inputs, {"plan": plan}, draws).itertuples()
+    assert nominal(inputs)["efficiency"][2031] == pytest.approx(0.75)
+    assert worse.net_benefit == pytest.approx(CREDIT - POWER)
+    assert better.net_benefit == pytest.approx(CREDIT * 0.75 / 0.7 - POWER * 0.75 / 0.8)
+
+
+def test_shards_are_parts_of_one_sample_whose_prices_move_together(one_zone):
+    own = {
+        "import_price": {"distribution": "normal"},
+        "cab_cost": {"distribution": "triangular", "high": 1.5},
+    }
+    ranges = joint_ranges(one_zone[0], own=own, price_correlation=0.8)
+    whole, _ = factors(ranges, range(512), 1, 0.8)
+    pd.testing.assert_frame_equal(factors(ranges, range(100, 130), 1, 0.8)[0], whole[100:130])
+    ranks = whole.corr("spearman")["internal_price.weekday"]
+    assert ranks["import_price.weekend"] == pytest.approx(6 / np.pi * np.arcsin(0.4), abs=0.03)
+    assert abs(ranks["annual_mileage"]) < 0.05
+    assert (whole.cab_cost.mean(), whole.cab_cost.std()) == pytest.approx(
+        (1.2, 0.6 / 24**0.5), rel=0.02
+    )
+    assert (ranges.group == "prices").sum() == 6
+
+
+@pytest.mark.parametrize(
+    ("own", "message"),
+    [
+        ({"anual_mileage": {}}, "Did you mean 'annual_mileage'"),
+        ({"annual_mileage": {"low": 0}}, "no meaning"),
+        ({"cab_cost": {"low": 2}}, "is above high"),
+        ({"plant_cost_per_mw": {}}, "the case has no uncertain plant_cost_per_mw"),
+    ],
+)
+def test_a_bad_range_is_explained(one_zone, own, message):
+    with pytest.raises(ConfigError, match=message):
+        joint_ranges(one_zone[0], own=own)
+
+
+def test_a_plan_beats_the_recommended_one_only_on_both_counts():
+    benefits = {
+        "recommended": [-5, 20],
+        "bolder": [-50, -50, 900],
+        "better": [5, 30],
+        "none": [0, 0],
+    }
+    draws = pd.concat(pd.DataFrame({"plan": p, "net_benefit": b}) for p, b in benefits.items())
+    summaries = dict.fromkeys(benefits, {"budget": 1, "charged": True, "vehicles": 1})
+    table = programme_risk(draws.assign(vehicles=1, hydrogen_short_share=0), summaries)
+    assert table.plan[table.beats_recommended].tolist() == ["better"]
