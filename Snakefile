@@ -1,4 +1,5 @@
-# The whole study: case -> inputs -> plans -> sensitivity -> robust sweep -> trust -> report.
+# The whole study: case -> inputs -> plans -> sensitivity -> robust sweep -> trust, replay,
+# joint draws -> report.
 
 import sys
 from pathlib import Path
@@ -16,6 +17,8 @@ include: "rules/solve.smk"
 include: "rules/sensitivity.smk"
 include: "rules/robust.smk"
 include: "rules/trust.smk"
+include: "rules/replay.smk"
+include: "rules/joint.smk"
 include: "rules/report.smk"
 
 
@@ -68,6 +71,22 @@ rule trust:
     input:
         [study.table(name) for name in study.trust_tables],
         figures("trust"),
+        rules.record.output,
+    localrule: True
+
+
+rule replay:
+    input:
+        [study.table(name) for name in study.replay_tables],
+        figures("replay"),
+        rules.record.output,
+    localrule: True
+
+
+rule joint:
+    input:
+        [study.table(name) for name in study.joint_tables],
+        figures("joint"),
         rules.record.output,
     localrule: True
 

@@ -108,6 +108,41 @@ properties:
       enabled: { type: boolean, default: true }
       confirm: { type: integer, minimum: 0, default: 3 }
 
+  replay:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      enabled: { type: boolean, default: true }
+      year: { type: [integer, "null"], default: null }
+      shards: { type: integer, minimum: 1, maximum: 53, default: 2 }
+
+  joint:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      enabled: { type: boolean, default: true }
+      samples: { type: integer, minimum: 8, maximum: 1048576, default: 512 }
+      sobol_samples:
+        enum: [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536]
+        type: integer
+        default: 256
+      shard_size: { type: integer, minimum: 1, maximum: 10000, default: 256 }
+      spread: { type: number, minimum: 0, exclusiveMaximum: 1, default: 0.1 }
+      price_correlation: { type: number, minimum: 0, maximum: 1, default: 0.5 }
+      parameters: { type: [array, "null"], minItems: 1, items: { type: string }, default: null }
+      inputs:
+        type: object
+        default: {}
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          properties:
+            distribution: { type: string, enum: [uniform, triangular, normal] }
+            low: { type: number, minimum: -100, maximum: 100 }
+            high: { type: number, minimum: -100, maximum: 100 }
+
   scenarios:
     type: object
     default: {}

@@ -11,6 +11,7 @@ from fcvplan.study import resources as requests
 from fcvplan.study.config import BASE
 from fcvplan.study.layout import EMISSIONS, number
 from fcvplan.study.record import versions
+from fcvplan.study.shards import shard_files
 
 study = attach_study(workflow, config, ROOT)
 settings = study.config

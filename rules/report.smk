@@ -73,9 +73,9 @@ rule record:
 
 
 rule workbook:
-    """Every table in one spreadsheet, in which a name such as 01 stays text."""
+    """The tables in one spreadsheet, in which a name such as 01 stays text."""
     input:
-        tables=[study.table(name) for name in study.tables],
+        tables=[study.table(name) for name in study.tables if name != "replay_hours"],
     output:
         f"{OUT}/tables.xlsx",
     log:

@@ -34,6 +34,7 @@ SMALL_STUDY = {
     "stress": {"samples": 2000},
     "ranges": {"net_benefit": []},
     "binding": {"confirm": 1},
+    "joint": {"samples": 16, "sobol_samples": 8},
 }
 
 

@@ -20,11 +20,15 @@ groups:
   measure_regret: analyses
   find_ranges: analyses
   find_limits: analyses
+  replay_weeks: replay
+  solve_joint_draws: joint
 group-components:
   plans: 8
   draws: 8
   robust: 8
   analyses: 4
+  replay: 2
+  joint: 2
 # default-resources:
 #   slurm_account: my-project
 #   slurm_partition: short

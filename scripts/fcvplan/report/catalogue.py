@@ -27,6 +27,8 @@ FIGURES: dict[str, dict[str, str | None]] = {
         "power_prices": "power_prices",
         "hydrogen_costs": "hydrogen_costs",
     },
+    "replay": {},
+    "joint": {},
     "report": {"hydrogen_price": "economics", "scenarios": "scenarios", "comparison": "comparison"},
 }
 

@@ -10,6 +10,7 @@ from typing import Any
 from fcvplan.case.files import locate
 from fcvplan.case.load import Outline, case_files, load_case, read_outline, side_table_file
 from fcvplan.case.schema import MOVABLE
+from fcvplan.case.series import series_files
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.prepare.uncertain import (
     absent_prices,
@@ -91,6 +92,7 @@ class Study:
         """The names of the tables that this study makes."""
         made = ["emission_cost_sweep", "adi", "adi_convergence", "worst_case", "robust_sweep"]
         made += self.trust_tables
+        made += self.replay_tables + self.joint_tables
         made += ["scenarios"] if self.config["scenarios"] else []
         made += ["economics"] if self.side_table("economics") else []
         return made + (["comparison", "scorecard"] if self.side_table("published") else [])
@@ -98,6 +100,21 @@ class Study:
     @property
     def trust_tables(self) -> list[str]:
         return [t for key, tables in _TRUST.items() if self.config[key]["enabled"] for t in tables]
+
+    @property
+    def replay_tables(self) -> list[str]:
+        wanted = self.series and self.config["replay"]["enabled"]
+        return ["replay", "replay_zones", "replay_hours"] if wanted else []
+
+    @property
+    def joint_tables(self) -> list[str]:
+        wanted = self.config["joint"]["enabled"]
+        return ["programme_risk", "joint_sensitivity", "joint_inputs"] if wanted else []
+
+    @cached_property
+    def series(self) -> dict[str, str]:
+        """The files of the case's hourly series, by their kind."""
+        return {kind: str(file) for kind, file in series_files(self.config["case"]).items()}
 
     @property
     def compared_tables(self) -> list[str]:
@@ -130,10 +147,21 @@ class Study:
     def scenario_plans(self) -> dict[str, dict[str, str]]:
         return {name: self.headline_plans(variant) for name, variant in self.scenarios.items()}
 
-    def robust_plans(self, charged: bool) -> list[str]:
+    @property
+    def budgets(self) -> list[float]:
         robust = self.config["robust"]
-        budgets = swept_budgets(robust["budgets"], robust["risk"], self.coefficients())
-        return [self.plan(charged, budget) for budget in budgets]
+        return swept_budgets(robust["budgets"], robust["risk"], self.coefficients())
+
+    def robust_plans(self, charged: bool) -> list[str]:
+        return [self.plan(charged, budget) for budget in self.budgets]
+
+    def swept_plans(self, charged: bool) -> dict[str, str]:
+        """The deterministic and robust plans, by the names that a reader sees."""
+        headline = {folder: name for name, folder in self.headline_plans().items()}
+        names = {None: "deterministic"} | {b: f"budget {number(b)}" for b in self.budgets}
+        free = "" if charged else ", generation CO2 free"
+        folders = {self.plan(charged, budget): name + free for budget, name in names.items()}
+        return {headline.get(folder, name): folder for folder, name in folders.items()}
 
     def coefficients(self, variant: str = BASE) -> int:
         return coefficient_count(self.uncertain(variant), self.outlines[variant].years)
@@ -186,7 +214,7 @@ class Study:
     def input_files(self) -> list[str]:
         files = [file for variant in self.sources for file in self.case_files(variant)]
         files += self.side_table("economics") + self.side_table("published") + self.ieso_reports
-        return sorted(set(files))
+        return sorted({*files, *map(str, series_files(self.config["case"]).values())})
 
     @property
     def ieso_reports(self) -> list[str]:
