@@ -141,6 +141,9 @@ def test_the_reason_for_no_fcvs_is_given_once(results):
     for plan in results.plans.values():
         plan.summary["why_no_fcvs"] = "They cost too much."
     assert plain(as_text(results)).count("Why neither plan has any: They cost too much.") == 1
+    results.plans["deterministic"].summary["why_no_fcvs"] = "They earn too little."
+    text = plain(as_text(results))
+    assert "deterministic plan has none: They earn" in text and "They cost" not in text
     results.plans["deterministic"].summary["why_no_fcvs"] = None
     assert "Why the recommended plan has none: They cost" in plain(as_text(results))
 

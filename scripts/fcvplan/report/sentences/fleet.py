@@ -32,6 +32,9 @@ def why_none(results: Results) -> str:
     for name in ("recommended", "deterministic"):
         if reason := results.plans[name].summary["why_no_fcvs"]:
             plans_by_reason.setdefault(reason, []).append(name)
+    # Where worse inputs only add to the deterministic plan's reason, that one is enough.
+    if len(plans_by_reason) > 1 and results.plans["recommended"].summary["status"] == OPTIMAL:
+        del plans_by_reason[results.plans["recommended"].summary["why_no_fcvs"]]
     return " ".join(
         f"Why {'neither plan has any' if names[1:] else f'the {names[0]} plan has none'}: {reason}"
         for reason, names in plans_by_reason.items()
