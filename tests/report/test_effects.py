@@ -72,6 +72,15 @@ def test_the_opening_tells_of_the_other_plan_if_it_adds_co2(results):
     assert "The deterministic plan adds 40 t in 2034" in plain(co2.headline(results))
 
 
+def test_co2_that_comes_of_guarding_against_prices_is_not_put_down_to_fcvs(results):
+    plan = results.plans["recommended"]
+    plan.summary["budget"] = 5
+    assert "not the FCVs' alone" not in co2.headline(results)
+    plan.tables["co2"].loc[0, "added_t"] = -20_000
+    assert "not the FCVs' alone" in co2.headline(results)
+    assert "The deterministic plan" in co2.headline(results)
+
+
 def test_the_co2_of_trade_is_said_to_be_left_out(results):
     for imports_mw in (0, 5):
         for plan in results.plans.values():
@@ -83,7 +92,7 @@ def test_the_co2_of_trade_is_said_to_be_left_out(results):
 
 def test_a_kilograms_co2_follows_from_the_case(dirty):
     par, last = dirty.inputs.parameters, dirty.inputs.years.iloc[-1]
-    added = par.hydrogen_hhv_kwh_per_kg / (par.plant_efficiency + par.plant_efficiency_gain)
+    added = par.hydrogen_hhv_kwh_per_kg / par.plant_efficiency
     avoided = par.fcv_km_per_kg * last.litres_per_km * par.gasoline_co2_kg_per_litre
     expected = f"adds {added:.1f} kg of CO2 at power plants and avoids {avoided:.1f} kg"
     assert expected in plain(co2.of_hydrogen(dirty))

@@ -6,12 +6,14 @@ from fcvplan.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, number
 
+_VISIBLE = 0.001
+
 
 def headline(results: Results) -> str:
-    """The recommended plan's; and the other's where it alone has FCVs, or where it adds CO2."""
+    """The recommended plan's; and the other's where that alone could mislead."""
     expected = results.plans["deterministic"].summary
     adds = min(expected["net_co2_t"] or 0, expected["total_net_co2_t"] or 0) < 0
-    both = adds or not results.has_fcvs("recommended")
+    both = adds or _is_hedged(results) or not results.has_fcvs("recommended")
     return net(results, ("recommended", "deterministic") if both else ("recommended",))
 
 
@@ -25,6 +27,11 @@ def net(results: Results, plans: Sequence[str] = ("recommended", "deterministic"
     if not effects:
         return ""
     text = f"Counting tailpipes and power plants, the {' The '.join(effects)}"
+    if results.has_fcvs("recommended") and _is_hedged(results):
+        text += (
+            " The recommended plan's figures are not the FCVs' alone: it also changes which "
+            "generators run, to guard against prices."
+        )
     return f"{text} {trade_left_out(results)}".strip()
 
 
@@ -74,6 +81,14 @@ def batteries(results: Results, plan: str = "recommended") -> str:
         return text
     verb = "add" if net_t < 0 else "save"
     return f"{text} They would {verb} a net {amount(abs(net_t))}\u00a0t of CO₂ in that year."
+
+
+def _is_hedged(results: Results) -> bool:
+    """Whether the budget visibly moves generation, which shows in the years with no FCVs."""
+    plan = results.plans["recommended"]
+    table = plan.tables["co2"]
+    idle_t = table.added_t[table.co2_kg_per_kg.isna()].abs().sum()
+    return bool(plan.summary["budget"] and idle_t > 1 + _VISIBLE * table.net_co2_t.abs().sum())
 
 
 def _effect(results: Results, plan: str, of: str) -> str:
