@@ -16,13 +16,14 @@ FIGURES = [
     "vehicles",
     "fleet",
     "trucks",
+    "net_co2_t",
 ]
 
 
 def headlines(summaries: Iterable[dict[str, Any]], *keys: str) -> pd.DataFrame:
     """A row for each plan: its `keys`, which are numbers, and then its figures."""
     table = pd.DataFrame(list(summaries), columns=[*keys, *FIGURES])
-    return table.astype(dict.fromkeys([*keys, "net_benefit"], float))
+    return table.astype(dict.fromkeys([*keys, "net_benefit", "net_co2_t"], float))
 
 
 def emission_cost_sweep(summaries: Sequence[dict[str, Any]]) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from fcvplan.solver.settings import OPTIMAL, Settings, status_of
 
 _RANGES = {column.name: (column.low, column.high) for column in PARAMETERS.values}
 _PRECISION = 1e-3
-_STEP, _STEPS, _STEPS_FROM_ZERO = 4.0, 4, 12
+_STEP, _STEPS, _STEPS_FROM_ZERO = 4.0, 4, 15
 _WHOLE_COSTS = (
     "gasoline_price_per_litre",
     "plant_cost_per_mw",
