@@ -166,3 +166,20 @@ properties:
       export_price_ratio: { type: number, minimum: 0, default: 0.9 }
       allow_part_years: { type: boolean, default: false }
       carry_to: { type: [integer, "null"], default: null }
+
+  hourly:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      demand: { type: [string, "null"], default: null }
+      generation: { type: [string, "null"], default: null }
+      prices: { type: [string, "null"], default: null }
+      timezone: { type: [string, "null"], default: null }
+      dates: { type: [string, "null"], enum: [day-first, month-first, null], default: null }
+      stamps: { type: [string, "null"], enum: [start, end, null], default: null }
+      decimal: { type: [string, "null"], enum: [point, comma, null], default: null }
+      repeats: { type: [string, "null"], enum: [mean, leave-out, null], default: null }
+      year: { type: [integer, "null"], default: null }
+      co2: { type: object, default: {}, additionalProperties: { type: number } }
+      allow_part_years: { type: boolean, default: false }

@@ -64,3 +64,26 @@ rule import_ieso:
         settings=plain(**settings["ieso"]),
     script:
         "../scripts/import_ieso.py"
+
+
+rule import_hourly:
+    """Average hourly series into the case's tables, and keep them for the replay."""
+    input:
+        **study.hourly_files,
+        case=lambda wildcards: study.hourly_case_files,
+    output:
+        **study.hourly_tables,
+        **{f"{kind}_series": study.series[kind] for kind in study.hourly_files},
+        findings=f"{OUT}/hourly/findings.parquet",
+    log:
+        f"{LOGS}/import_hourly.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=plain(case=study.hourly_case, **settings["hourly"]),
+    script:
+        "../scripts/import_hourly.py"

@@ -1,9 +1,11 @@
-"""`fcvplan import-ieso`: make a case's demand and prices from the IESO's hourly reports."""
+"""`fcvplan import-ieso`: make tables from the IESO's hourly reports, or put them into a case."""
 
 import argparse
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
+from fcvplan.cli.import_hourly import add_co2_argument, save_and_tell
 from fcvplan.errors import ConfigError
 
 FINDINGS = "ieso_findings"
@@ -12,13 +14,16 @@ FINDINGS = "ieso_findings"
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "import-ieso",
-        help="make demand.csv and prices.csv from the IESO's hourly reports",
-        description="Average PUB_DemandZonal and PUB_PriceHOEPPredispOR files by year and window. "
-        "The HOEP ended in April 2025, and its successor is not read.",
+        help="make tables from the IESO's hourly reports, or put them into a case",
+        description="Average the IESO's reports of zonal demand, the HOEP, the Ontario Zonal "
+        "Price, generators and interties, by year and window.",
     )
     add = parser.add_argument
     add("paths", nargs="+", type=Path, metavar="FILE_OR_FOLDER")
-    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the tables")
+    add("--out", type=Path, metavar="DIR", help="the folder for the tables, or for the new case")
+    add("--case", type=Path, help="put the means and the hours into CASE, as import-hourly does")
+    add("--key", type=Path, metavar="FILE", help="a table of each generator's zone")
+    add_co2_argument(parser)
     add(
         "--window",
         action="append",
@@ -30,24 +35,45 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     add("--export-price-ratio", type=float, metavar="RATIO", help="to the HOEP (default: 0.9)")
     add("--allow-part-years", action="store_true", help="average part years too, and mark them")
     add("--carry-to", type=int, metavar="YEAR", help="repeat the last year up to YEAR, marked so")
-    add("--overwrite", action="store_true", help="replace tables that are already in DIR")
+    add("--overwrite", action="store_true", help="replace tables that are already in DIR or CASE")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
+    ratios = {name: getattr(args, name) for name in ("import_price_ratio", "export_price_ratio")}
+    options = {name: ratio for name, ratio in ratios.items() if ratio is not None}
+    options |= {"allow_part_years": args.allow_part_years, "key": args.key}
+    if args.case:
+        _into_case(args, options)
+    elif args.out and not args.co2:
+        _into_tables(args, options)
+    else:
+        raise ConfigError("Give --out DIR for tables of means, or --case CASE, which --co2 needs.")
+
+
+def _into_case(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    from fcvplan.importers.hourly.target import read_target
+    from fcvplan.importers.ieso.into_case import import_into
+
+    if args.window or args.carry_to is not None:
+        raise ConfigError(
+            "Leave out --window and --carry-to: with --case the windows are the case's periods, "
+            "and a row holds until the next."
+        )
+    imported = import_into(read_target(args.case), args.paths, co2=dict(args.co2), **options)
+    save_and_tell(imported, args.out, args.overwrite)
+
+
+def _into_tables(args: argparse.Namespace, options: dict[str, Any]) -> None:
+    from fcvplan.importers.hourly.years import summary
     from fcvplan.importers.ieso.importer import import_reports
     from fcvplan.importers.ieso.windows import parse_windows
     from fcvplan.storage import replacing, write_csv
 
-    ratios = {name: getattr(args, name) for name in ("import_price_ratio", "export_price_ratio")}
-    imported = import_reports(
-        args.paths,
-        windows=parse_windows(args.window) if args.window else None,
-        allow_part_years=args.allow_part_years,
-        carry_to=args.carry_to,
-        **{name: ratio for name, ratio in ratios.items() if ratio is not None},
-    )
+    windows = parse_windows(args.window) if args.window else None
+    imported = import_reports(args.paths, windows=windows, carry_to=args.carry_to, **options)
     means = {"demand": imported.demand, "prices": imported.prices}
+    means |= {"ieso_supply": imported.supply, "ieso_trade": imported.trade}
     tables = {name: table for name, table in means.items() if len(table)}
     files = {name: args.out / f"{name}.csv" for name in (*tables, FINDINGS)}
     if (taken := [str(file) for file in files.values() if file.exists()]) and not args.overwrite:
@@ -60,12 +86,10 @@ def run(args: argparse.Namespace) -> None:
     for name in means:
         if name in tables:
             print(f"{files[name]}: {tables[name]['year'].min()} to {tables[name]['year'].max()}")
-        else:
+        elif name in ("demand", "prices"):
             print(f"No {name}.csv, as none of its reports was given.")
     print(f"{files[FINDINGS]}: {len(imported.findings):,} findings")
-    for (problem, action), rows in imported.findings.groupby(["problem", "action"]):
-        hours = rows["hours"].sum()
-        where = f"{hours:,} h" if hours else ", ".join(rows["report"])
-        print(f"  {problem} ({where}): {action}")
+    for line in summary(imported.findings):
+        print(f"  {line}")
     if args.window:
         print("Make the hours and days in the case's periods.csv agree with these windows.")

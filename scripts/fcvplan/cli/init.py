@@ -46,6 +46,7 @@ def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
     """The copy stands alone: it holds the tables that the shipped case takes from its base."""
     from fcvplan.case.based_on import BASED_ON
     from fcvplan.case.files import locate
+    from fcvplan.case.series import series_files, series_folder
     from fcvplan.sheets.faults import Faults
 
     target.mkdir()
@@ -53,6 +54,9 @@ def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
     for name, table in locate(source, None, Faults()).items():
         if name not in (*sheets, BASED_ON.name):
             shutil.copyfile(table.path, target / table.path.name)
+    for file in series_files(source).values():
+        series_folder(target).mkdir(exist_ok=True)
+        shutil.copyfile(file, series_folder(target) / file.name)
 
 
 def _write_workbook(source: Path, path: Path) -> list[str]:

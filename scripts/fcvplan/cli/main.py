@@ -4,10 +4,21 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from fcvplan.cli import benchmark, check, export, fit, import_ieso, init, replay, run, solve
+from fcvplan.cli import (
+    benchmark,
+    check,
+    export,
+    fit,
+    import_hourly,
+    import_ieso,
+    init,
+    replay,
+    run,
+    solve,
+)
 from fcvplan.errors import FcvplanError
 
-COMMANDS = (init, check, run, solve, replay, export, import_ieso, fit, benchmark)
+COMMANDS = (init, check, run, solve, replay, export, import_hourly, import_ieso, fit, benchmark)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

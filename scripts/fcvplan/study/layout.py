@@ -10,12 +10,14 @@ from typing import Any
 from fcvplan.case.files import locate
 from fcvplan.case.load import Outline, case_files, load_case, read_outline, side_table_file
 from fcvplan.case.schema import MOVABLE
-from fcvplan.case.series import series_files
+from fcvplan.case.series import KINDS, series_files
 from fcvplan.errors import CaseError, ConfigError
+from fcvplan.importers.hourly.titles import PRICES, prices_in
 from fcvplan.prepare.uncertain import (
     absent_prices,
     coefficient_count,
     fuels_of,
+    price_column,
     uncertain_parameters,
 )
 from fcvplan.robust.bounds import recommended_budget, swept_budgets
@@ -45,11 +47,16 @@ class Study:
     def planned(cls, config: Config, whole: bool = False) -> "Study":
         """Read each case `whole`, or just enough to list the jobs. Raises what must be mended."""
         study = cls(config)
+        for kind, file in study.hourly_files.items():
+            if not Path(file).is_file():
+                raise ConfigError(f"hourly.{kind}: {file} is not a file. Mend its path.")
         for variant, source in study.sources.items():
-            # The importer's tables do not exist yet, and the outline does not need them.
-            tables = {k: v for k, v in source["tables"].items() if v not in study.imported.values()}
+            # The importers' tables do not exist yet, so the outline is of those that they replace.
+            tables = config["tables"] | {
+                name: file for name, file in source["tables"].items() if file not in study.made
+            }
             try:
-                if whole and not study.imported:
+                if whole and not study.made:
                     load_case(**source)
                 study.outlines[variant] = read_outline(
                     source["path"], parameters=source["parameters"], tables=tables
@@ -111,11 +118,6 @@ class Study:
         wanted = self.config["joint"]["enabled"]
         return ["programme_risk", "joint_sensitivity", "joint_inputs"] if wanted else []
 
-    @cached_property
-    def series(self) -> dict[str, str]:
-        """The files of the case's hourly series, by their kind."""
-        return {kind: str(file) for kind, file in series_files(self.config["case"]).items()}
-
     @property
     def compared_tables(self) -> list[str]:
         return [
@@ -168,8 +170,10 @@ class Study:
 
     def uncertain(self, variant: str = BASE) -> list[str]:
         outline = self.outlines[variant]
-        imported = self.sources[variant]["tables"].get("prices") in self.imported.values()
-        absent = [] if imported else absent_prices(outline.periods, outline.prices)
+        absent = absent_prices(outline.periods, outline.prices)
+        if self.sources[variant]["tables"].get("prices") in self.made:
+            imported = self._imported_prices
+            absent = [name for name in absent if price_column(name.split(".")[0]) not in imported]
         return uncertain_parameters(
             outline.zones, outline.periods, fuels_of(outline.generation), absent
         )
@@ -196,9 +200,7 @@ class Study:
         return {variant: self._source(name) for name, variant in self.scenarios.items()}
 
     def case_files(self, variant: str = BASE) -> list[str]:
-        source = self.sources[variant]
-        made = [path for path in self.imported.values() if path in source["tables"].values()]
-        return sorted({*map(str, case_files(source["path"], source["tables"])), *made})
+        return self._files(self.sources[variant])
 
     def unread_files(self, variant: str) -> list[str]:
         """The warnings of files that lie in a case and are none of its tables."""
@@ -214,7 +216,10 @@ class Study:
     def input_files(self) -> list[str]:
         files = [file for variant in self.sources for file in self.case_files(variant)]
         files += self.side_table("economics") + self.side_table("published") + self.ieso_reports
-        return sorted({*files, *map(str, series_files(self.config["case"]).values())})
+        if self.hourly_files:
+            files += [*self.hourly_files.values(), *self.hourly_case_files]
+        files += [file for kind, file in self.series.items() if kind not in self.hourly_files]
+        return sorted(set(files))
 
     @property
     def ieso_reports(self) -> list[str]:
@@ -228,6 +233,49 @@ class Study:
         reports = {"demand": "demand_reports", "prices": "price_reports"}
         listed = [table for table, key in reports.items() if self.config["ieso"][key]]
         return {table: f"{self.folder}/ieso/{table}.csv" for table in listed}
+
+    @property
+    def hourly_files(self) -> dict[str, str]:
+        return {kind: file for kind in KINDS if (file := self.config["hourly"][kind])}
+
+    @property
+    def hourly_tables(self) -> dict[str, str]:
+        """The case's tables, once the means of the hourly files are in them."""
+        return {kind: f"{self.folder}/hourly/{kind}.csv" for kind in self.hourly_files}
+
+    @property
+    def hourly_case(self) -> dict[str, Any]:
+        """The arguments of `load_case` for the case that the hourly files go into."""
+        return {
+            "path": self.config["case"],
+            "parameters": self.config["parameters"],
+            "tables": self.imported | self.config["tables"],
+        }
+
+    @property
+    def hourly_case_files(self) -> list[str]:
+        return self._files(self.hourly_case)
+
+    @property
+    def made(self) -> list[str]:
+        """The files of all the tables that importers make."""
+        return [*self.imported.values(), *self.hourly_tables.values()]
+
+    @property
+    def series(self) -> dict[str, str]:
+        """The file of each kind of hourly series: the imported one, or else the case's own."""
+        own = {kind: str(file) for kind, file in series_files(self.config["case"]).items()}
+        return own | {kind: f"{self.folder}/hourly/{kind}.parquet" for kind in self.hourly_files}
+
+    @cached_property
+    def _imported_prices(self) -> list[str]:
+        """The columns of prices that the importers fill."""
+        from_ieso = "prices" in self.imported and "prices" not in self.config["tables"]
+        return list(PRICES) if from_ieso else prices_in(self.hourly_files["prices"])
+
+    def _files(self, source: dict[str, Any]) -> list[str]:
+        made = [path for path in self.made if path in source["tables"].values()]
+        return sorted({*map(str, case_files(source["path"], source["tables"])), *made})
 
     @cached_property
     def parameters(self) -> dict[str, str]:
@@ -252,7 +300,7 @@ class Study:
         return {
             "path": self.config["case"],
             "parameters": self.config["parameters"] | own["parameters"],
-            "tables": self.imported | self.config["tables"] | own["tables"],
+            "tables": self.hourly_case["tables"] | self.hourly_tables | own["tables"],
         }
 
 

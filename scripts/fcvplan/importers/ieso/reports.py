@@ -1,25 +1,26 @@
 """Read the Hourly Zonal Demand and yearly HOEP reports as the IESO publishes them."""
 
-import csv
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.storage import PathLike
 
 DEMAND = "Hourly Zonal Demand Report"
 PRICES = "Yearly HOEP OR Predispatch Report"
+ZONAL = "Day-Ahead Hourly Ontario Zonal Price Report"
+GENERATORS = "Generator Output and Capability Report"
+INTERTIES = "Intertie Schedule and Flow Report"
 TOTAL = "Ontario Demand"
 PRICE = "HOEP"
 HOEP_LAST_YEAR = 2025
 HOEP_ENDED = (
-    f"The HOEP ended on 30 April {HOEP_LAST_YEAR}. Its successor, the Ontario Zonal Price, is not "
-    "read: put later prices in prices.csv yourself, or carry the last year forward."
+    f"The HOEP ended on 30 April {HOEP_LAST_YEAR}. For later hours, add the daily reports of its "
+    "successor, the Ontario Zonal Price, or carry the last year forward."
 )
 
 NOT_ZONES = ("", "Date", "Hour", "Zone Total", "Zones Total", "Diff")
@@ -34,40 +35,13 @@ class Report:
     readings: pd.DataFrame  # by the start of each hour; NaN where a cell holds no number
 
 
-def read_reports(paths: Iterable[PathLike]) -> tuple[list[Report], list[Path]]:
-    """The reports in these files and folders, and the folders' other CSV files."""
-    named: dict[Path, bool] = {}
-    for path in map(Path, paths):
-        if path.is_dir():
-            for file in sorted(path.glob("[!.]*.[cC][sS][vV]")):
-                named.setdefault(file.resolve(), False)
-        elif path.is_file():
-            named[path.resolve()] = True
-        else:
-            raise CaseError(f"{path} does not exist. Give IESO reports, or a folder of them.")
-    wanted = f"Give the IESO's {DEMAND} or {PRICES}, as the CSV file that it publishes."
-    wanted += f" {HOEP_ENDED}"
-    reports, others = [], []
-    for file, by_name in named.items():
-        if report := _read_report(file):
-            reports.append(report)
-        elif by_name or file.name.startswith(("PUB_DemandZonal", "PUB_PriceHOEP")):
-            raise CaseError(f"{file} has no header with Date, Hour and zones or HOEP. {wanted}")
-        else:
-            others.append(file)
-    if not reports:
-        raise CaseError(f"No report was found. {wanted}")
-    return reports, others
+def header_row(rows: list[list[str]]) -> int | None:
+    return next((n for n, row in enumerate(rows[:20]) if row[:2] == ["Date", "Hour"]), None)
 
 
-def _read_report(file: Path) -> Report | None:
-    with file.open(encoding="utf-8-sig", errors="replace", newline="") as stream:
-        try:
-            rows = [[cell.strip() for cell in row] for row in csv.reader(stream)]
-        except csv.Error:
-            return None
-    top = next((n for n, row in enumerate(rows[:20]) if row[:2] == ["Date", "Hour"]), None)
-    if top is None:
+def read_yearly(file: Path, rows: list[list[str]]) -> Report | None:
+    """A report of demand or of the HOEP, if it is one."""
+    if (top := header_row(rows)) is None:
         return None
     header = rows[top]
     if PRICE in header:
@@ -78,45 +52,52 @@ def _read_report(file: Path) -> Report | None:
         return None
     if len(set(names)) < len(names):
         raise CaseError(f"{file}, row {top + 1}: a column is named twice. Download it again.")
-    places = [header.index(name) for name in names]
+    return Report(file, kind, hourly_columns(file, rows, top, {header.index(n): n for n in names}))
+
+
+def hourly_columns(
+    file: Path, rows: list[list[str]], top: int, names: dict[int, str]
+) -> pd.DataFrame:
+    """The columns at these places, under the header in row `top`."""
+    header = rows[top]
     # A download that broke off may end in the middle of a number, so a short row is not trusted.
-    shortest = min(len(header), max(places) + 2)
-    days: dict[str, datetime] = {}
+    shortest = min(len(header), max(names, default=0) + 2)
     starts, values = [], []
-    for number, row in enumerate(rows[top + 1 :], top + 2):
+    for count, row in enumerate(rows[top + 1 :], top + 2):
         if not any(row) or row == header or row[0].startswith("\\"):
             continue
-        if row[0] not in days:
-            days[row[0]] = _day(row[0], f"{file}, row {number}")
-        starts.append(days[row[0]].replace(hour=_hour(row[1:2], f"{file}, row {number}") - 1))
+        starts.append(hour_start(row[0], "".join(row[1:2]), f"{file}, row {count}"))
         whole = len(row) >= shortest and not any(row[len(header) :])
-        values.append([_number(row[place] if whole else "") for place in places])
+        values.append([number(row[place] if whole else "") for place in names])
     if not starts:
-        ended = f" {HOEP_ENDED}" if kind == PRICES else ""
+        ended = f" {HOEP_ENDED}" if PRICE in header else ""
         raise CaseError(
             f"{file} has a header and no hours. Download it again, or leave it out.{ended}"
         )
-    return Report(file, kind, pd.DataFrame(values, pd.DatetimeIndex(starts), names))
+    return pd.DataFrame(values, pd.DatetimeIndex(starts), list(names.values()))
 
 
-def _day(text: str, place: str) -> datetime:
+def hour_start(day: str, hour: str, place: str) -> datetime:
+    """The IESO numbers an hour by its end, in Eastern Standard Time all year."""
+    if (date := _date(day)) is None:
+        raise CaseError(
+            f"{place}, column Date: '{day}' is not a date like 2008-01-31. "
+            "Use the file as published; a spreadsheet may have rewritten it."
+        )
+    if not re.fullmatch(r"[0-9]{1,2}", hour) or not 1 <= int(hour) <= 24:
+        raise CaseError(f"{place}, column Hour: '{hour}' is not from 1 to 24. Mend or delete it.")
+    return date.replace(hour=int(hour) - 1)
+
+
+@lru_cache(maxsize=64)
+def _date(text: str) -> datetime | None:
     for form in DATE_FORMATS:
         try:
             return datetime.strptime(text, form)
         except ValueError:
             continue
-    raise CaseError(
-        f"{place}, column Date: '{text}' is not a date like 2008-01-31. "
-        "Use the file as published; a spreadsheet may have rewritten it."
-    )
+    return None
 
 
-def _hour(cells: list[str], place: str) -> int:
-    text = "".join(cells)
-    if not re.fullmatch(r"[0-9]{1,2}", text) or not 1 <= int(text) <= 24:
-        raise CaseError(f"{place}, column Hour: '{text}' is not from 1 to 24. Mend or delete it.")
-    return int(text)
-
-
-def _number(text: str) -> float:
+def number(text: str) -> float:
     return float(text.replace(",", "")) if NUMBER.fullmatch(text) else float("nan")

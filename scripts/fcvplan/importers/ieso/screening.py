@@ -1,12 +1,24 @@
 """Find a year's missing, duplicate and implausible hours, and say what is done with each."""
 
-from dataclasses import dataclass, field
-from typing import Any
-
 import pandas as pd
 
-from fcvplan.importers.ieso.reports import DEMAND, HOEP_LAST_YEAR, PRICE, PRICES, TOTAL
+from fcvplan.errors import CaseError
+from fcvplan.importers.hourly.years import KEPT, LEFT_OUT, Year
+from fcvplan.importers.ieso.generators import Key, totals
+from fcvplan.importers.ieso.reports import (
+    DEMAND,
+    GENERATORS,
+    HOEP_ENDED,
+    HOEP_LAST_YEAR,
+    INTERTIES,
+    PRICE,
+    PRICES,
+    TOTAL,
+    ZONAL,
+    Report,
+)
 
+OUTPUT = "output"  # the kind of a year of what generators made, which no table of a case takes
 MOST_MW = 50_000  # about twice the highest demand that the IESO has met
 ODD_MISMATCH, MOST_MISMATCH = 0.05, 0.2  # sound hours mostly agree with the total to 2 %
 ROUNDING_MW = 2
@@ -16,66 +28,68 @@ DEAD_HOURS = 6  # a real reading does not stay at exactly zero so long
 PRICE_CAP = 2_000  # the market clears within plus and minus this
 PRICE_SPIKE = 500
 
-KEPT, LEFT_OUT = "kept", "left out"
-FINDING_COLUMNS = (
-    *("report", "year", "first_date", "first_hour", "last_date", "last_hour"),
-    *("hours", "problem", "action"),
-)
+
+def screened_years(reports: list[Report], key: Key | None) -> list[Year]:
+    years = []
+    kinds = {"demand": [DEMAND], "prices": [PRICES, ZONAL], "interties": [INTERTIES]}
+    for kind, titles in kinds.items():
+        mine = [report for report in reports if report.kind in titles]
+        for year, rows in _by_year(mine):
+            there = {r.kind for r in mine if year in r.readings.index.year}
+            years.append(_screen(kind, " and ".join(t for t in titles if t in there), year, rows))
+    if units := [report.readings for report in reports if report.kind == GENERATORS]:
+        years += _generation_years(units, key)
+    return years
 
 
-@dataclass
-class Year:
-    """One report's readings for every hour of a year. NaN marks those that are not used."""
-
-    kind: str
-    year: int
-    readings: pd.DataFrame
-    given: pd.Series  # whether each hour has a row
-    findings: list[dict[str, Any]] = field(default_factory=list)
-
-    @property
-    def spans_the_year(self) -> bool:
-        return bool(self.given.iloc[:24].any() and self.given.iloc[-24:].any())
-
-    def note(self, hours: pd.Series, problem: str, action: str) -> None:
-        """Record one finding for each unbroken run of the marked hours."""
-        runs = (~hours).cumsum()[hours]
-        for starts in runs.groupby(runs).groups.values():
-            first, last = starts[0], starts[-1]
-            cells = (
-                *(self.kind, self.year, f"{first:%Y-%m-%d}", first.hour + 1),
-                *(f"{last:%Y-%m-%d}", last.hour + 1, len(starts), problem, action),
+def _by_year(reports: list[Report]) -> list[tuple[int, pd.DataFrame]]:
+    if not reports:
+        return []
+    for report in reports:
+        if odd := set(report.readings) ^ set(reports[0].readings):
+            raise CaseError(
+                f"{reports[0].file} and {report.file} differ in the columns "
+                f"{', '.join(sorted(odd))}. Import them apart."
             )
-            self.findings.append(dict(zip(FINDING_COLUMNS, cells, strict=True)))
-
-    def leave_out(self, hours: pd.Series, problem: str, column: str | None = None) -> None:
-        self.note(hours, problem, LEFT_OUT if column is None else left_out_of(column))
-        self.readings.loc[hours, column or slice(None)] = float("nan")
+    rows = pd.concat(report.readings for report in reports)
+    return [(int(year), part) for year, part in rows.groupby(rows.index.year)]
 
 
-def left_out_of(zone: str) -> str:
-    return f"{LEFT_OUT} of {zone} only"
+def _generation_years(months: list[pd.DataFrame], key: Key | None) -> list[Year]:
+    """A unit that a day's report lacks was not in service."""
+    units, years = pd.concat(months).fillna(0), []
+    for kind in ("generation", OUTPUT):
+        mw, blank = totals(units, key, output=kind == OUTPUT)
+        for number, rows in mw.groupby(mw.index.year):
+            year = _screen(kind, GENERATORS, int(number), rows)
+            blanks = blank.any(axis=1).groupby(level=0).any()
+            what = "output" if kind == OUTPUT else "available power"
+            hours = blanks.reindex(year.readings.index, fill_value=False)
+            year.note(hours, f"some unit's {what} is blank", "that unit counted as zero")
+            years.append(year)
+    return years
 
 
-def screen(kind: str, year: int, rows: pd.DataFrame) -> Year:
+def _screen(kind: str, report: str, year: int, rows: pd.DataFrame) -> Year:
     hours = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h")
+    if ZONAL in report:  # the HOEP's last report has blank rows for the hours that these give
+        rows = rows.dropna()
     distinct = rows[~rows.reset_index().duplicated().to_numpy()]
     copies = rows.index.value_counts().reindex(hours, fill_value=0)
     versions = distinct.index.value_counts().reindex(hours, fill_value=0)
-    screened = Year(kind, year, distinct[~distinct.index.duplicated()].reindex(hours), copies > 0)
-    ended = (
-        (hours >= f"{HOEP_LAST_YEAR}-05-01")
-        & (kind == PRICES)
-        & screened.readings.isna().all(axis=1)
-    )
+    readings = distinct[~distinct.index.duplicated()].reindex(hours)
+    screened = Year(kind, report, f"the IESO {report} for {year}", year, readings, copies > 0)
+    ended = (hours >= f"{HOEP_LAST_YEAR}-05-01") & (report == PRICES) & readings.isna().all(axis=1)
+    if report == PRICES and year >= HOEP_LAST_YEAR:
+        screened.mend = HOEP_ENDED
     screened.note(ended, f"the HOEP ended on 30 April {HOEP_LAST_YEAR}", LEFT_OUT)
     screened.note((copies == 0) & ~ended, "missing", LEFT_OUT)
     screened.note((copies > 1) & (versions == 1), "duplicate, with equal values", "counted once")
     screened.leave_out(versions > 1, "duplicate, with different values")
     _screen_blanks(screened, (versions == 1) & ~ended)
-    if kind == DEMAND:
+    if kind == "demand":
         _screen_demand(screened)
-    else:
+    elif kind == "prices":
         _screen_prices(screened)
     return screened
 
@@ -83,7 +97,7 @@ def screen(kind: str, year: int, rows: pd.DataFrame) -> Year:
 def _screen_blanks(year: Year, read: pd.Series) -> None:
     """One zone's blank spoils that zone alone. With no total, no zone can be checked."""
     blank = year.readings.isna()
-    whole = read & blank[TOTAL if year.kind == DEMAND else PRICE]
+    whole = read & (blank[TOTAL] if year.kind == "demand" else blank.all(axis=1))
     year.leave_out(whole, "missing: a cell is blank or is no number")
     for name in blank:
         year.leave_out(read & ~whole & blank[name], f"missing: {name} is blank or no number", name)

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from fcvplan.errors import ConfigError
@@ -19,36 +18,27 @@ DEFAULT_WINDOWS = {
 }
 
 
-@dataclass(frozen=True)
-class Window:
-    period: str
-    slots: frozenset[int]  # hours of the week, from 0 at the start of Monday
-
-    def covers(self, starts: pd.DatetimeIndex) -> np.ndarray:
-        return np.isin(starts.day_of_week * 24 + starts.hour, list(self.slots))
-
-
-def read_windows(settings: Mapping[str, Any] | None) -> list[Window]:
-    """Check plain data like `DEFAULT_WINDOWS`, which stands in for None."""
+def read_windows(settings: Mapping[str, Any] | None) -> pd.DataFrame:
+    """Check plain data like `DEFAULT_WINDOWS`, which stands in for None, and give its periods."""
     settings = DEFAULT_WINDOWS if settings is None else settings
     if not settings:
         raise ConfigError("Give at least one off-peak window.")
-    windows: list[Window] = []
+    periods = []
+    holders: dict[tuple[int, int], str] = {}
     for period, setting in settings.items():
         if not isinstance(setting, Mapping) or set(setting) != {"days", "hours"}:
             raise ConfigError(f"The window '{period}' needs 'days' and 'hours', and nothing else.")
         days = _positions(period, "days", setting["days"], DAYS)
         hours = _positions(period, "hours", setting["hours"], HOURS)
-        window = Window(str(period), frozenset(day * 24 + hour for day in days for hour in hours))
-        for other in windows:
-            if shared := window.slots & other.slots:
-                day, hour = divmod(min(shared), 24)
+        for day, hour in sorted(product(days, hours)):
+            if (other := holders.setdefault((day, hour), period)) != period:
                 raise ConfigError(
-                    f"The windows '{other.period}' and '{period}' both hold hour {HOURS[hour]} "
+                    f"The windows '{other}' and '{period}' both hold hour {HOURS[hour]} "
                     f"on {DAYS[day]}. Take it out of one."
                 )
-        windows.append(window)
-    return windows
+        lists = (",".join(map(str, setting[key])) for key in ("days", "hours"))
+        periods.append((str(period), "", *lists))
+    return pd.DataFrame(periods, columns=["period", "months", "days", "hours"])
 
 
 def parse_windows(texts: Sequence[str]) -> dict[str, dict[str, list[Any]]]:

@@ -1,0 +1,90 @@
+"""`fcvplan import-hourly`: put hourly series, and their means, into a case."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fcvplan.errors import ConfigError
+
+if TYPE_CHECKING:
+    from fcvplan.importers.hourly.importer import Import
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "import-hourly",
+        help="put hourly demand, generation and prices into a case",
+        description="Average hourly series over the case's periods, and keep them for the replay. "
+        "A file is CSV, a workbook or Parquet, with a column of times and one for each series.",
+    )
+    add = parser.add_argument
+    add("case", type=Path, metavar="CASE", help="a case's folder or workbook")
+    add("--demand", type=Path, metavar="FILE", help="MW, with a column for each zone")
+    add("--generation", type=Path, metavar="FILE", help="MW available, for each zone/technology")
+    add("--prices", type=Path, metavar="FILE", help="with columns internal, import or export")
+    add("--timezone", metavar="NAME", help="the local clock, such as Europe/Berlin")
+    add("--dates", choices=("day-first", "month-first"), help="how to read 01/02/2021")
+    add("--stamps", choices=("start", "end"), help="which end of its hour a time marks")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark of the numbers")
+    add("--repeats", choices=("mean", "leave-out"), help="for a time with differing readings")
+    add("--year", type=int, help="write the means of all the hours for this year of the case")
+    add_co2_argument(parser)
+    add("--allow-part-years", action="store_true", help="average part years too, and mark them")
+    add("--out", type=Path, metavar="DIR", help="leave CASE alone, and make a case based on it")
+    add("--overwrite", action="store_true", help="replace the rows and hours that CASE has")
+    parser.set_defaults(run=run)
+
+
+def add_co2_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--co2",
+        action="append",
+        default=[],
+        type=_rate,
+        metavar="TECHNOLOGY=T_PER_MWH",
+        help="the CO2 of generators that the case lacks; may be repeated",
+    )
+
+
+def _rate(text: str) -> tuple[str, float]:
+    technology, _, rate = text.rpartition("=")
+    try:
+        if technology:
+            return technology, float(rate)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"write '{text}' like gas=0.37")
+
+
+def run(args: argparse.Namespace) -> None:
+    from fcvplan.case.series import KINDS
+    from fcvplan.importers.hourly.importer import plan_import, read_files
+    from fcvplan.importers.hourly.options import Reading
+    from fcvplan.importers.hourly.target import read_target
+
+    files = {kind: getattr(args, kind) for kind in KINDS if getattr(args, kind)}
+    if not files:
+        raise ConfigError("Give a file with --demand, --generation or --prices.")
+    reading = Reading(args.timezone, args.dates, args.stamps, args.decimal, args.repeats)
+    target = read_target(args.case)
+    years = read_files(files, target, reading, args.year)
+    imported = plan_import(
+        target, years, allow_part_years=args.allow_part_years, co2=dict(args.co2)
+    )
+    save_and_tell(imported, args.out, args.overwrite)
+
+
+def save_and_tell(imported: "Import", out: Path | None, overwrite: bool) -> None:
+    from fcvplan.importers.hourly.saving import save
+    from fcvplan.importers.hourly.years import summary
+
+    (*files, findings), replaced = save(imported, out, overwrite)
+    for file in files:
+        print(f"Wrote {file}")
+    for what in replaced:
+        print(f"Replaced {what}")
+    print(f"{findings}: {len(imported.findings):,} findings")
+    for line in summary(imported.findings):
+        print(f"  {line}")
+    for note in imported.notes:
+        print(note)

@@ -1,0 +1,31 @@
+"""Average hourly series into the case's tables, and keep them for the replay."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+from fcvplan.case.series import KINDS
+from fcvplan.importers.hourly.importer import plan_import, read_files
+from fcvplan.importers.hourly.options import Reading
+from fcvplan.importers.hourly.target import read_target
+from fcvplan.importers.hourly.years import summary
+from fcvplan.storage import write_parquet, write_table, write_text
+from fcvplan.study.logs import log, logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    settings = snakemake.params.settings
+    target = read_target(**settings["case"])
+    files = {kind: settings[kind] for kind in KINDS if settings[kind]}
+    reading = Reading(**{field.name: settings[field.name] for field in fields(Reading)})
+    years = read_files(files, target, reading, settings["year"])
+    imported = plan_import(
+        target, years, allow_part_years=settings["allow_part_years"], co2=settings["co2"]
+    )
+    for kind in files:
+        write_text(imported.edits[kind].text(), snakemake.output[kind])
+        write_parquet(imported.series[kind].reset_index(), snakemake.output[f"{kind}_series"])
+    write_table(imported.findings, snakemake.output.findings)
+    for line in (*summary(imported.findings), *imported.notes):
+        log.warning("%s", line)

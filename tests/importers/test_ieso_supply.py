@@ -1,0 +1,108 @@
+"""The IESO's generator, intertie and zonal price reports, made up in its layout."""
+
+import shutil
+import zipfile
+
+import pandas as pd
+import pytest
+
+from fcvplan.case.load import load_case
+from fcvplan.case.series import read_series, series_files
+from fcvplan.cli.main import main
+from fcvplan.errors import CaseError
+from fcvplan.importers.ieso.importer import import_reports
+from fcvplan.prepare.inputs import prepare
+from helpers import CASES
+
+DAYS = ("2030-01-04", "2030-01-05")  # a Friday and a Saturday
+UNITS = {
+    "DAM,HYDRO": {"Capability": 90, "Output": 40},
+    "MILL.G1,GAS": {"Capability": 300, "Output": 70},
+    "MILL.G2,GAS": {"Capability": 200, "Output": " "},
+    "HILL,WIND": {"Available Capacity": 60, "Forecast": 25, "Output": 20},
+}
+
+
+@pytest.fixture
+def reports(tmp_path):
+    folder = tmp_path / "reports"
+    folder.mkdir()
+    hours = ",".join(f"Hour {hour}" for hour in range(1, 25))
+    lines = ["\\\\Report,,", f"Delivery Date,Generator,Fuel Type,Measurement,{hours}"]
+    lines += [
+        f"{day},{unit},{measure}," + f"{mw}," * 24
+        for day in DAYS
+        for unit, measures in UNITS.items()
+        for measure, mw in measures.items()
+    ]
+    with zipfile.ZipFile(folder / "PUB_GenOutputCapabilityMonth_2030.zip", "w") as archive:
+        archive.writestr("PUB_GenOutputCapabilityMonth_203001.csv", "\n".join(lines))
+    lines = ["," + ",MICHIGAN" * 3 + ",Total" * 3, "Date,Hour" + ",Imp,Exp,Flow" * 2]
+    lines += [f"{day},{hour}" + ",10,50,44" * 2 for day in DAYS for hour in range(1, 25)]
+    (folder / "PUB_IntertieScheduleFlowYear_2030.csv").write_text("\n".join(lines))
+    for day in DAYS:
+        (folder / f"PUB_DAHourlyOntarioZonalPrice_{day}.xml").write_text(zonal_report(day))
+    (tmp_path / "key.csv").write_text(
+        "generator,zone\nDAM,west\nMILL_G1,West\nMILL.G2,West\nHILL,West\n"
+    )
+    return folder
+
+
+def zonal_report(day):
+    hours = "".join(
+        f"<HourlyPriceComponents><PricingHour>{hour}</PricingHour>"
+        f"<ZonalPrice>{hour}</ZonalPrice></HourlyPriceComponents>"
+        for hour in range(1, 25)
+    )
+    return (
+        '<Document docID="DAHourlyOntarioZonalPrice" xmlns="http://www.ieso.ca/schema">'
+        f"<DocBody><DeliveryDate>{day}</DeliveryDate>{hours}</DocBody></Document>"
+    )
+
+
+def test_means_of_supply_trade_and_the_zonal_price(reports):
+    imported = import_reports([reports], allow_part_years=True)
+    supply = imported.supply.query("period == 'weekday'").set_index("generator")
+    assert supply.available_mw.to_dict() == {"gas": 500, "hydro": 40, "wind": 25}
+    assert supply.output_mw.to_dict() == {"gas": 70, "hydro": 40, "wind": 20}
+    trade = imported.trade.groupby("intertie").scheduled_mw.mean()
+    assert trade.to_dict() == {"West/export": 50, "West/import": 10}
+    assert imported.prices.internal_per_mwh[0] == (24 + sum(range(1, 8))) / 8
+    assert "some unit's output is blank" in imported.findings.problem.tolist()
+
+
+def test_the_zonal_price_takes_over_from_the_hoep(tmp_path):
+    rows = [f"2025-04-30,{hour},40,9" for hour in range(1, 25)] + ["2025-05-01,1,,"]
+    (tmp_path / "hoep.csv").write_text("\n".join(["Date,Hour,HOEP,OR", *rows]))
+    (tmp_path / "day.xml").write_text(zonal_report("2025-05-01"))
+    (tmp_path / "more.csv").write_text(
+        "date,hour_ending,price_mwh,price_type\n2025-05-02,1,4,DA-OZP"
+    )
+    windows = {"first": {"days": ["wed", "thu", "fri"], "hours": [1]}}
+    prices = import_reports(tmp_path.iterdir(), windows=windows, allow_part_years=True).prices
+    assert prices.internal_per_mwh.tolist() == [(40 + 1 + 4) / 3]
+
+
+def test_a_generator_that_the_key_lacks_is_named(reports, tmp_path):
+    (tmp_path / "key.csv").write_text("generator,zone\nDAM,West\nHILL,West\nMILL_G1,West\n")
+    with pytest.raises(CaseError, match="no zone for MILL.G2"):
+        import_reports([reports], key=tmp_path / "key.csv")
+
+
+def test_the_reports_take_the_place_of_a_cases_supply(reports, tmp_path):
+    case = shutil.copytree(CASES / "one-zone", tmp_path / "case")
+    for file in case.glob("*.csv"):
+        file.write_text(file.read_text().replace("Town", "West").replace(",hydro,", ",coal,"))
+    periods = pd.read_csv(case / "periods.csv").assign(days=["mon-fri", "sat-sun"], hours="1-2")
+    periods.to_csv(case / "periods.csv", index=False)
+    words = [reports, "--case", case, "--key", tmp_path / "key.csv", "--co2", "gas=0.4"]
+    assert main(["import-ieso", *map(str, words), "--allow-part-years", "--overwrite"]) == 0
+
+    loaded = load_case(case)
+    units = prepare(loaded).generation.query("year == 2030 and period == 'weekend'")
+    capacity = units.query("capacity_mw > 0").set_index("technology").capacity_mw
+    assert capacity.to_dict() == {"gas": 500, "hydro": 40, "wind": 25}
+    assert loaded.interties[["import_max_mw", "export_max_mw"]].iloc[0].tolist() == [10, 50]
+    series = read_series(series_files(case))
+    assert series["prices"].loc["2030-01-04 09:00"].tolist() == pytest.approx([10, 11, 9])
+    assert series["generation"]["West/gas"].tolist() == [500] * 48

@@ -1,0 +1,63 @@
+import shutil
+
+import pandas as pd
+import pytest
+
+from fcvplan.case.series import read_series, series_files
+from fcvplan.cli import init
+from fcvplan.cli.main import main
+from fcvplan.study.config import load_config
+from fcvplan.study.layout import Study
+from helpers import CASES, ROOT, run_snakemake
+
+CONFIG = {"case": "town", "hourly": {"demand": "load.csv", "prices": "price.csv"}}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    case = shutil.copytree(CASES / "one-zone", tmp_path / "town")
+    (case / "demand.csv").unlink()
+    (case / "prices.csv").unlink()
+    periods = pd.read_csv(case / "periods.csv").assign(days=["mon-fri", "sat-sun"])
+    periods.assign(hours=["1-8", "1-14"]).to_csv(case / "periods.csv", index=False)
+    hours = pd.date_range("2030-01-01", "2030-12-31 23:00", freq="h", name="time")
+    pd.DataFrame({"Town": 400 + hours.hour}, hours).to_csv(tmp_path / "load.csv")
+    pd.DataFrame({"internal": 20}, hours).to_csv(tmp_path / "price.csv")
+    (case / "hourly").mkdir()
+    own = pd.DataFrame({"time": hours, "Town/hydro": 900.0})
+    own.to_parquet(case / "hourly" / "generation.parquet")
+    return tmp_path
+
+
+def test_a_study_knows_its_series_and_prices_before_they_are_imported(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    study = Study.planned(load_config(CONFIG, ROOT))
+    assert study.series == {
+        "demand": "results/town/hourly/demand.parquet",
+        "generation": "town/hourly/generation.parquet",
+        "prices": "results/town/hourly/prices.parquet",
+    }
+    prices = [name for name in study.uncertain() if "_price." in name]
+    assert prices == ["internal_price.weekday", "internal_price.weekend"]
+
+
+@pytest.mark.slow
+def test_hourly_files_make_the_tables_and_series_of_a_study(folder):
+    run_snakemake(folder, "prepare", config=CONFIG)
+
+    demand = pd.read_parquet(folder / "results/town/inputs/base/demand.parquet")
+    assert demand.demand_mw.tolist() == [403.5, 403.5, 406.5, 406.5]
+    series = read_series({"demand": folder / "results/town/hourly/demand.parquet"})
+    assert series["demand"].Town.tolist() == list(range(400, 424)) * 365
+    assert not (folder / "town" / "demand.csv").exists()
+
+
+@pytest.mark.parametrize("flags", [[], ["--xlsx"]])
+def test_init_copies_a_cases_series(folder, monkeypatch, flags):
+    shipped = shutil.copytree(CASES / "one-zone", folder / "resources" / "tutorial")
+    shutil.copytree(folder / "town" / "hourly", shipped / "hourly")
+    shutil.copytree(ROOT / "config", folder / "config")
+    monkeypatch.setattr(init, "workflow_folder", lambda: folder)
+    assert main(["init", str(folder / "new"), "--case", "tutorial", *flags]) == 0
+    copied = read_series(series_files(folder / "new" / "resources" / "tutorial"))
+    assert copied["generation"].equals(read_series(series_files(shipped))["generation"])
