@@ -123,11 +123,11 @@ properties:
     default: {}
     properties:
       enabled: { type: boolean, default: true }
-      samples: { type: integer, minimum: 8, maximum: 1048576, default: 512 }
+      samples: { type: integer, minimum: 8, maximum: 1048576, default: 256 }
       sobol_samples:
         enum: [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536]
         type: integer
-        default: 256
+        default: 128
       shard_size: { type: integer, minimum: 1, maximum: 10000, default: 256 }
       spread: { type: number, minimum: 0, exclusiveMaximum: 1, default: 0.1 }
       price_correlation: { type: number, minimum: 0, maximum: 1, default: 0.5 }

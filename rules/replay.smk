@@ -23,7 +23,9 @@ rule replay_weeks:
         runtime=minutes(40 / settings["replay"]["shards"]),
     params:
         settings=plain(
-            kinds=list(study.series), versions=SOLVER_VERSIONS, **section("replay", "year", "shards")
+            kinds=list(study.series),
+            versions=SOLVER_VERSIONS,
+            **section("replay", "year", "shards"),
         ),
     script:
         "../scripts/replay_weeks.py"

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from fcvplan.plan.solve import solve
 from fcvplan.prepare.coefficients import nominal
 from fcvplan.prepare.inputs import prepare
 from fcvplan.solver.search import Search
-from helpers import CASES, EXACT, inputs_of
+from helpers import CASES, EXACT, SMALL_STUDY, inputs_of, rules_in, run_snakemake
 
 VEHICLES = 20_000 * 3544 * 0.7 / 39.45 / 200
 CREDIT = 125 * VEHICLES * 20_000 * (0.6 / 12.5 + 0.4 / 9.2) * 2.3 / 1000 / 1.08
@@ -196,3 +197,18 @@ def test_a_plan_beats_the_recommended_one_only_on_both_counts():
     summaries = dict.fromkeys(benefits, {"budget": 1, "charged": True, "vehicles": 1})
     table = programme_risk(draws.assign(vehicles=1, hydrogen_short_share=0), summaries)
     assert table.plan[table.beats_recommended].tolist() == ["better"]
+
+
+@pytest.mark.slow
+def test_more_draws_run_only_the_new_ones_and_shards_change_nothing(tmp_path):
+    config = SMALL_STUDY | {"case": str(CASES / "one-zone")}
+    table = Path("results", "small", "tables", "programme_risk.parquet")
+    for name, runs in (("grown", [(8, 8), (24, 8)]), ("whole", [(24, 256)])):
+        (tmp_path / name).mkdir()
+        for samples, size in runs:
+            joint = {"samples": samples, "sobol_samples": 8, "shard_size": size}
+            done = run_snakemake(tmp_path / name, table, config=config | {"joint": joint})
+        assert rules_in(done.stdout + done.stderr)["solve_joint_draws"] == 2
+    pd.testing.assert_frame_equal(
+        *(pd.read_parquet(tmp_path / n / table) for n in ("grown", "whole"))
+    )

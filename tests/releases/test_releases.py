@@ -49,6 +49,7 @@ def test_a_later_format_is_refused(tmp_path):
 
 def test_released_python_names_remain():
     names = "Case CaseError FcvplanError InfeasibleError Plan SolveError load_case read_plan solve"
+    names += " StoppedError"
     assert all(callable(getattr(fcvplan, name)) for name in names.split())
 
 
@@ -56,10 +57,11 @@ def test_released_python_names_remain():
     ("command", "flags"),
     [
         ("init", "--case --xlsx"),
-        ("solve", "--out --set --budget --gap --time-limit --solver"),
+        ("solve", "--out --set --budget --gap --time-limit --solver --prove"),
+        ("replay", "--out --year"),
         ("export", "--out --set --budget"),
         ("fit", "--out"),
-        ("benchmark", "--draws --only"),
+        ("benchmark", "--draws --only --against --config"),
         ("import-ieso", "--out --window --allow-part-years --carry-to --overwrite"),
         ("import-ieso", "--import-price-ratio --export-price-ratio"),
     ],
@@ -71,6 +73,8 @@ def test_released_flags_remain(command, flags, capsys):
 
 
 def test_released_targets_remain(tmp_path):
-    targets = "all check prepare solve sensitivity robust trust scenarios tables report"
+    targets = (
+        "replay joint all check prepare solve sensitivity robust trust scenarios tables report"
+    )
     run = run_snakemake(tmp_path, "--dry-run", *targets.split(), config=SMALL_STUDY)
     assert "solve_robust" in run.stdout

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.slow
 STUDY = {**SMALL_STUDY, "case": "case"}
 SOLVES = {"solve_deterministic", "solve_emission_cost", "solve_draws", "solve_robust"}
 SOLVES |= {"find_worst_case", "measure_regret", "find_ranges", "find_break_even", "find_limits"}
+SOLVES |= {"find_parameter_break_even", "solve_joint_draws"}
 ENDING = {"record", "workbook", "report", "all"}
 
 
@@ -123,6 +124,8 @@ def test_an_added_budget_runs_only_its_solves_and_their_tables(project):
     config = changed("robust", budgets=[2.5])
     ran = jobs(project, "--dry-run", config=config)
     tables = {"robust_sweep", "stress_test", "plot_robust", "plot_trust"}
+    # Every swept plan is run in the same joint draws.
+    tables |= {"solve_joint_draws", "gather_joint_draws", "plot_joint"}
     assert ran == Counter({"solve_robust": 2, **dict.fromkeys(tables | ENDING, 1)})
     assert jobs(project, "robust", config=config)["solve_robust"] == 2
     sweep = pd.read_parquet(project / "results/small/tables/robust_sweep.parquet")

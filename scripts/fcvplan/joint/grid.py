@@ -11,8 +11,9 @@ from fcvplan.prepare.coefficients import coefficients
 from fcvplan.prepare.uncertain import DEMAND_GROWTH, FUEL, PRICES
 from fcvplan.solver.linear import Stack
 
+EFFICIENCY = "plant_efficiency_gain"
 # The kinds of input that the grid feels. The plants' efficiency moves their load.
-ON_GRID = (*PRICES, FUEL, DEMAND_GROWTH, "generation_co2_cost_per_t", "plant_efficiency_gain")
+ON_GRID = (*PRICES, FUEL, DEMAND_GROWTH, "generation_co2_cost_per_t", EFFICIENCY)
 # Draws are turned into arrays in batches of about this many operating points.
 _POINTS = 1500
 
@@ -26,9 +27,11 @@ def dispatch_draws(
     """
     added, got, grid = np.zeros(loads.shape[:2]), np.zeros(loads.shape), None
     points = np.arange(len(m.points.keys))
+    own = draws.drop(columns=EFFICIENCY, errors="ignore").to_numpy()
     for draw, stack in enumerate(_stacks(m, draws)):
-        grid = ElasticGrid(m, stack, points, like=grid)
-        without = (stack.costs * grid.solve(0 * loads[draw, 0])).sum()
+        if grid is None or (own[draw] != own[draw - 1]).any():
+            grid = ElasticGrid(m, stack, points, like=grid)
+            without = (stack.costs * grid.solve(0 * loads[draw, 0])).sum()
         for plan, load_mw in enumerate(loads[draw]):
             if load_mw.any():
                 y = grid.solve(load_mw)

@@ -34,7 +34,7 @@ def outcomes(inputs: Inputs, plans: Mapping[str, Plan], draws: pd.DataFrame) -> 
     free = inputs.with_parameters(plant_min_load=0.0, uniform_penetration=False)
     programme = _Programme(Model(free, amend=make_elastic), plans)
     # Draws that the grid cannot tell apart go side by side, and are dispatched once.
-    felt = [name for name in draws if name.partition(".")[0] in ON_GRID]
+    felt = [name for kind in ON_GRID for name in draws if name.partition(".")[0] == kind]
     ordered = draws.sort_values(felt, kind="stable") if felt else draws
     size = max(_NUMBERS // (len(plans) * programme.loads[0].size + programme.x[0].size), 1)
     parts = [programme.at(ordered[n : n + size], felt) for n in range(0, len(draws), size)]

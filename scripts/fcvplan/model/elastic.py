@@ -50,8 +50,8 @@ def make_elastic(m: pyo.ConcreteModel) -> None:
 class ElasticGrid:
     """Copies of an elastic model's grid, each with the loss blocks of one of its `points`.
 
-    Of equal choices it takes the one with the least `co2_rates`. A grid `like` it, which differs
-    only in costs and bounds, hands over its bases.
+    Of equal choices it takes the one with the least `co2_rates`. A grid `like` it hands over
+    its bases.
     """
 
     def __init__(

@@ -23,7 +23,7 @@ class Dispatch:
 
 
 class Span:
-    def __init__(self, grid: HourlyGrid, span: slice) -> None:
+    def __init__(self, grid: HourlyGrid, span: slice, like: "Span | None" = None) -> None:
         m, count = grid.model, len(grid.hours.times[span])
         self._grid, self._numbers = grid, grid.numbers(span)
         self._stack = stack = m.grid.stack(
@@ -35,7 +35,8 @@ class Span:
             .reshape(len(g.generators), count)
             .T
         )
-        self._elastic = ElasticGrid(m, stack, grid.points[grid.hours.like[span]], self._rates)
+        points, before = grid.points[grid.hours.like[span]], like._elastic if like else None
+        self._elastic: ElasticGrid = ElasticGrid(m, stack, points, self._rates, before)
         self._columns = self._elastic.columns
 
     def dispatch(self, load_mw: np.ndarray) -> Dispatch:

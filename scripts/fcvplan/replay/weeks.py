@@ -37,13 +37,14 @@ def replay_weeks(
         generation_co2_cost_per_t=plan.summary["generation_co2_cost_per_t"]
     )
     hours = hours_of(series, inputs, year)
-    grid, parts = HourlyGrid(charged, hours, year), []
+    grid, week, parts = HourlyGrid(charged, hours, year), None, []
     starts = np.array_split(np.arange(0, len(hours.times), WEEK), shard[1])[shard[0]]
     for start in starts.tolist():
         span = slice(start, start + WEEK)
         period = hours.period[span]
         planned_mw = np.where((period == NO_PERIOD)[:, None], 0, by_period[period])
-        parts.append(_week(grid, span, planned_mw, capacity_mw))
+        week = Span(grid, span, like=week)
+        parts.append(_week(grid, week, span, planned_mw, capacity_mw))
     tables = {
         name: pd.concat([part[name] for part in parts], ignore_index=True)
         for name in (parts[0] if parts else ())
@@ -72,8 +73,10 @@ def _plants(inputs: Inputs, plan: Plan, year: int) -> tuple[np.ndarray, np.ndarr
     return plants.set_index("zone").plant_mw[zones].to_numpy(), by_period.to_numpy()
 
 
-def _week(grid: HourlyGrid, span: slice, planned_mw: np.ndarray, capacity_mw: np.ndarray) -> Tables:
-    week, points, times = Span(grid, span), grid.model.points, grid.hours.times[span]
+def _week(
+    grid: HourlyGrid, week: Span, span: slice, planned_mw: np.ndarray, capacity_mw: np.ndarray
+) -> Tables:
+    points, times = grid.model.points, grid.hours.times[span]
     none, fixed = week.dispatch(0 * planned_mw), week.dispatch(planned_mw)
     best = week.dispatch(
         _best_loads(none, week.dispatch(0 * planned_mw + capacity_mw), planned_mw, capacity_mw)

@@ -24,7 +24,7 @@ class Blocks:
     were asked for, `at` is the nearest that it can, `short` is the distance to there, and
     `short_slopes` say how that distance moves.
 
-    Blocks `like` these, which differ only in costs and bounds, give up their programs.
+    Blocks `like` these give up their programs, if they differ only in costs and bounds.
     """
 
     def __init__(self, stack: Stack, like: "Blocks | None" = None) -> None:
@@ -40,7 +40,8 @@ class Blocks:
         )
         self._batches = [slice(start, start + size) for start in range(0, count, size)]
         self._batch_of = np.arange(count) // size
-        self._programs: dict[int, Program] = like._programs if like else {}
+        alike = like and np.array_equal(stack.entries, like.stack.entries)
+        self._programs: dict[int, Program] = like._programs if like and alike else {}
         for number, program in self._programs.items():
             own = self.stack[self._batches[number]]
             columns = own.links.size + np.arange(own.costs.size)
