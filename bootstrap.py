@@ -2,6 +2,7 @@
 
 python3 bootstrap.py study [Snakemake arguments]
 python3 bootstrap.py test [pytest arguments]
+python3 bootstrap.py test-pypsa [pytest arguments]    (installs PyPSA too)
 """
 
 import hashlib
@@ -15,10 +16,12 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / "python")
+PYTEST = [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile"]
 # For each task: its pins, and the command that the user's arguments follow.
 TASKS = {
     "study": ("requirements.txt", [str(PROGRAMS / "fcvplan"), "run"]),
-    "test": ("requirements-dev.txt", [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile"]),
+    "test": ("requirements-dev.txt", PYTEST),
+    "test-pypsa": ("requirements-pypsa.txt", PYTEST),
 }
 
 

@@ -154,6 +154,20 @@ properties:
         parameters: *parameters
         tables: *tables
 
+  pypsa:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      network: { type: [string, "null"], minLength: 1, default: null }
+      zones: { type: [string, "null"], default: null }
+      periods: { type: [string, "null"], default: null }
+      losses: { type: [boolean, "null"], default: null }
+      year: { type: [integer, "null"], default: null }
+      years: { type: [integer, "null"], minimum: 1, maximum: 200, default: null }
+      carriers: { type: array, items: { type: string }, default: [] }
+      currency: { type: string, minLength: 1, default: EUR }
+
   ieso:
     type: object
     additionalProperties: false

@@ -12,16 +12,21 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 
 def pins(file):
     lines = (ROOT / "envs" / file).read_text().splitlines()
-    return dict(line.split(" ;")[0].split("==") for line in lines if line != "-r requirements.txt")
+    return dict(line.split(" ;")[0].split("==") for line in lines if not line.startswith("-r "))
 
 
 def test_every_dependency_is_pinned_within_its_range():
     for file, needs in [
         ("requirements.txt", PROJECT["dependencies"]),
         ("requirements-dev.txt", PROJECT["optional-dependencies"]["dev"]),
+        ("requirements-pypsa.txt", PROJECT["optional-dependencies"]["pypsa"]),
     ]:
         for need in map(Requirement, needs):
             assert pins(file)[need.name] in need.specifier, need
+
+
+def test_pypsa_stays_optional():
+    assert "pypsa" not in pins("requirements.txt") | pins("requirements-dev.txt")
 
 
 def test_conda_has_the_same_dependencies():

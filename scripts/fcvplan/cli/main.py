@@ -11,6 +11,7 @@ from fcvplan.cli import (
     fit,
     import_hourly,
     import_ieso,
+    import_pypsa,
     init,
     replay,
     run,
@@ -18,7 +19,10 @@ from fcvplan.cli import (
 )
 from fcvplan.errors import FcvplanError
 
-COMMANDS = (init, check, run, solve, replay, export, import_hourly, import_ieso, fit, benchmark)
+COMMANDS = (
+    *(init, check, run, solve, replay, export),
+    *(import_hourly, import_ieso, import_pypsa, fit, benchmark),
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

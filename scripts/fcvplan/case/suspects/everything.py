@@ -5,6 +5,7 @@ from fcvplan.case.suspects.dates import review_dates
 from fcvplan.case.suspects.fuels import review_fuels
 from fcvplan.case.suspects.grid import review_grid
 from fcvplan.case.suspects.money import review_money
+from fcvplan.case.suspects.placeholders import review_placeholders
 from fcvplan.case.suspects.review import Review
 from fcvplan.case.suspects.roads import review_roads
 from fcvplan.case.suspects.seasons import review_seasons
@@ -15,6 +16,7 @@ from fcvplan.case.suspects.uptake import review_uptake
 
 
 def warn_of_suspects(case: Review) -> None:
+    review_placeholders(case)
     review_trade(case)
     review_uptake(case)
     review_grid(case)

@@ -1,0 +1,1 @@
+"""Make a case from a PyPSA network. Only `read` needs PyPSA itself."""

@@ -1,0 +1,359 @@
+"""PyPSA networks as cases. The slow tests have PyPSA itself write and dispatch them."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fcvplan.case.load import load_case
+from fcvplan.case.series import read_series, series_files
+from fcvplan.case.suspects.placeholders import PLACEHOLDERS
+from fcvplan.cli.main import main
+from fcvplan.errors import CaseError, ConfigError
+from fcvplan.importers.pypsa.importer import Options, convert
+from fcvplan.importers.pypsa.network import Network, Parts
+from fcvplan.importers.pypsa.notes import Notes
+from fcvplan.importers.pypsa.write import check_target, write_case
+from fcvplan.prepare.inputs import prepare
+
+DAY = pd.date_range("2030-01-01", periods=24, freq="h")
+LINE = {"bus0": "a", "bus1": "b", "s_nom": 100.0, "x_pu_eff": 1e-3, "r_pu_eff": 4e-4}
+GAS = {"bus": "a", "p_nom": 200.0, "carrier": "gas", "marginal_cost": 50.0, "efficiency": 0.5}
+
+
+def network(times=DAY, weights=1.0, **changes):
+    """Two buses. A list in place of a number is a series."""
+    kinds = {
+        "buses": {"a": {"carrier": "AC"}, "b": {"carrier": "AC"}},
+        "carriers": {"gas": {"co2_emissions": 0.2}},
+        "generators": {"gas": GAS},
+        "loads": {"town": {"bus": "b", "p_set": 60.0}},
+        "lines": {"1": LINE},
+    } | changes
+    parts = {}
+    for kind, members in kinds.items():
+        static, varying = {name: {} for name in members}, {}
+        for name, attributes in members.items():
+            for attribute, value in attributes.items():
+                if np.ndim(value):
+                    varying.setdefault(attribute, pd.DataFrame())[name] = value
+                else:
+                    static[name][attribute] = value
+        table = pd.DataFrame(list(static.values()), list(static))
+        if members:
+            parts[kind] = Parts(kind, table, len(times), varying)
+    return Network("made.nc", pd.Series(weights, times), parts)
+
+
+def converted(made, **options):
+    return convert(made, Options(**options), Notes())
+
+
+def case_of(made, folder, **options):
+    return write_case(converted(made, **options), folder / "case")[0]
+
+
+def notes_on(imported, name):
+    return " ".join(imported.notes.table().query("name == @name").note)
+
+
+def placeholder_warnings(case):
+    return {text.partition(".csv")[0]: text for text in case.warnings if "placeholder" in text}
+
+
+def test_a_year_is_averaged_over_off_peak_windows_and_kept_for_the_replay(tmp_path):
+    times = pd.date_range("2030-01-01", periods=8760, freq="h")
+    load, wind = np.random.default_rng(0).uniform(0.2, 0.9, (2, 8760))
+    made = network(
+        times,
+        loads={"town": {"bus": "b", "p_set": 80 * load}},
+        generators={
+            "gas": GAS,
+            "w": {"bus": "b", "p_nom": 10, "carrier": "wind", "p_max_pu": wind},
+        },
+    )
+    case = case_of(made, tmp_path)
+    inside = times.month.isin(range(4, 10)) & (times.day_of_week < 5) & ((times.hour + 1) % 24 < 8)
+    assert len(case.periods) == 4
+    demand = case.demand.set_index(["zone", "period"]).demand_mw
+    assert demand["b", "apr-sep weekday"] == pytest.approx(80 * load[inside].mean())
+    units = case.generation.set_index(["technology", "period"])
+    assert units.capacity_mw["wind", "apr-sep weekday"] == pytest.approx(10 * wind[inside].mean())
+    assert units.loc[("gas", ""), ["co2_t_per_mwh", "fuel"]].tolist() == [0.4, "gas"]
+    series = read_series(series_files(tmp_path / "case"))
+    assert series["demand"].index.equals(times)
+    assert series["demand"].b.to_numpy() == pytest.approx(80 * load)
+    assert series["generation"]["b/wind"].to_numpy() == pytest.approx(10 * wind)
+    for file in (tmp_path / "case").glob("*.csv"):
+        assert pd.read_csv(file).source.notna().all(), file
+
+
+@pytest.mark.parametrize(
+    ("step", "weight", "hourly"),
+    [("3h", 3, [0, 0, 0, 1]), ("15min", 0.25, [1.5, 5.5, 9.5, 13.5]), ("h", 365, [0, 1, 2, 3])],
+)
+def test_snapshots_of_any_length_become_hours(step, weight, hourly):
+    times = pd.date_range("2030-01-01", "2030-01-02", freq=step, inclusive="left")
+    made = network(times, weight, loads={"town": {"bus": "b", "p_set": np.arange(len(times))}})
+    demand = converted(made).series["demand"]
+    assert demand.index.equals(DAY) and demand.b[:4].tolist() == pytest.approx(hourly)
+
+
+def test_snapshots_keep_their_weights_and_are_periods_if_they_are_not_times():
+    made = network(pd.Index(["low", "high", "unused"]), [8000.0, 760.0, 0.0])
+    periods = converted(made).tables["periods"].set_index("period")
+    assert dict(periods.hours_per_day * periods.days_per_year) == pytest.approx(
+        {"low": 8000, "high": 760}
+    )
+
+
+def test_periods_may_come_from_a_file(tmp_path):
+    file = tmp_path / "mine.csv"
+    file.write_text("period,hours_per_day,days_per_year,hours\nnoon,2,365,12-13\n")
+    made = network(loads={"town": {"bus": "b", "p_set": np.arange(24)}})
+    demand = converted(made, periods=str(file)).tables["demand"]
+    assert demand.query("zone == 'b'").demand_mw.tolist() == [11.5]
+
+
+@pytest.mark.parametrize("x", [1e-3, 5.0, 2e-9])
+def test_the_model_sees_pypsa_s_susceptance_and_loss(tmp_path, x):
+    made = network(lines={"1": LINE | {"x_pu_eff": x, "r_pu_eff": 0.4 * x, "s_max_pu": 0.7}})
+    line = prepare(case_of(made, tmp_path)).corridors.iloc[0]
+    assert [line.mw_per_rad * x, line.loss_per_mw2 / x] == pytest.approx([1, 0.4])
+    assert line.forward_mw == line.reverse_mw == 70
+
+
+def test_a_link_is_one_way_and_has_its_efficiency_at_full_load(tmp_path):
+    link = {"bus0": "a", "bus1": "b", "p_nom": 100.0, "efficiency": 0.9, "marginal_cost": 1.0}
+    made = network(lines={}, links={"dc": link})
+    row = prepare(case_of(made, tmp_path)).corridors.iloc[0]
+    assert (row.forward_mw, row.reverse_mw) == (100, 0) and np.isnan(row.reactance_pu)
+    assert row.loss_per_mw2 * 95**2 == pytest.approx(10)
+    notes = notes_on(converted(made, losses=False), "dc")
+    assert "efficiency is taken as 1" in notes and "marginal cost" in notes
+
+
+def test_what_has_no_place_is_named():
+    buses = {"a": {"carrier": "AC"}, "b": {"carrier": "AC"}, "tank": {"carrier": "H2"}}
+    made = network(
+        buses=buses,
+        generators={
+            "gas": GAS | {"committable": True, "p_min_pu": 0.5, "ramp_limit_up": 0.1},
+            "shut": GAS | {"active": False},
+            "new": GAS | {"bus": "b", "p_nom_extendable": True, "p_nom_opt": 7.0},
+        },
+        links={"cell": {"bus0": "tank", "bus1": "a", "p_nom": 5.0}},
+        storage_units={"dam": {"bus": "a"}},
+        global_constraints={"cap": {"constant": 1.0}},
+    )
+    imported = converted(made)
+    for name, words in {
+        "tank": "'H2'",
+        "gas": "unit commitment is left out, so it may run at any level from 0 ramp limits",
+        "shut": "not active",
+        "new": "p_nom_opt",
+        "cell": "that it supplies",
+        "dam": "stores no electricity",
+        "cap": "no cap",
+    }.items():
+        assert words in notes_on(imported, name)
+    units = imported.tables["generation"]
+    assert units.capacity_mw.tolist() == [200, 7] and not units.minimum_mw.any()
+    assert len(converted(made, carriers=["h2"]).tables["zones"]) == 3
+
+
+@pytest.mark.parametrize("how", ["land", "2", "file"])
+def test_buses_are_grouped_and_the_lines_between_two_zones_merged(tmp_path, how):
+    places = {"a": (5, "W"), "c": (5.1, "W"), "b": (9, "E")}
+    made = network(
+        buses={bus: {"x": x, "y": 50, "land": land} for bus, (x, land) in places.items()},
+        generators={"gas": GAS, "twin": GAS | {"bus": "c"}},
+        lines={"1": LINE, "2": LINE | {"bus0": "b", "bus1": "c"}, "3": LINE | {"bus1": "c"}},
+    )
+    (tmp_path / "file").write_text("bus,zone\na,W\nc,w\nb,E\n")
+    imported = converted(made, zones=str(tmp_path / how) if how == "file" else how, losses=False)
+    assert imported.tables["zones"].longitude.tolist() == pytest.approx([5.05, 9])
+    assert imported.tables["generation"].capacity_mw.tolist() == [400]
+    (line,) = imported.tables["corridors"].itertuples()
+    assert (line.forward_mw, line.reactance_pu) == pytest.approx((200, 0.05))
+    assert "one zone" in notes_on(imported, "3")
+
+
+def test_names_stay_text_and_apart_and_a_negative_load_is_a_generator(tmp_path):
+    made = network(
+        buses={"a": {}, "b": {}, "A": {}, "=1+1": {}},
+        loads={"town": {"bus": "b", "p_set": 60.0}, "roofs": {"bus": "=1+1", "p_set": -5.0}},
+    )
+    case = case_of(made, tmp_path)
+    assert case.zones.zone.tolist() == ["a", "b", "A (2)", "=1+1"]
+    assert "\n'=1+1," in (tmp_path / "case" / "zones.csv").read_text()
+    fed = case.generation.set_index("zone").loc["=1+1"]
+    assert (fed.minimum_mw, fed.capacity_mw, fed.cost_per_mwh) == (5, 5, 0)
+
+
+def test_a_placeholder_is_flagged_until_its_figure_or_its_mark_is_changed(tmp_path):
+    case = case_of(network(carriers={}), tmp_path)
+    tables = {"parameters", "zones", "vehicles", "transition", "generation"}
+    assert placeholder_warnings(case).keys() == tables
+    case = case.with_tables(zones=case.zones.assign(vehicles=20_000))
+    assert "for vehicle_growth, demand_growth, so" in " ".join(case.warnings)
+    case = case.with_tables(
+        zones=case.zones.assign(source="The census"),
+        vehicles=case.vehicles.assign(km_per_litre=13),
+        transition=case.transition.assign(max_penetration=[0, 0.1]),
+        generation=case.generation.assign(co2_t_per_mwh=0.4),
+    )
+    assert len(placeholder_warnings(case)) == 1
+    rounded = {name: round(value, 2) for name, value in PLACEHOLDERS.items()}
+    assert not case.with_parameters(**rounded).warnings
+
+
+def test_an_imported_case_is_planned_and_its_plan_keeps_the_flags(tmp_path):
+    case = case_of(network(), tmp_path)
+    assert main(["solve", str(tmp_path / "case"), "--out", str(tmp_path / "plan")]) == 0
+    summary = json.loads((tmp_path / "plan" / "summary.json").read_text())
+    assert summary["vehicles"] > 0
+    assert len(flags := placeholder_warnings(case)) == 4
+    assert set(flags.values()) <= set(summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "options", "words"),
+    [
+        ({"loads": {"town": {"bus": "nowhere"}}}, {}, "loads town: its bus is not"),
+        ({"loads": {"town": {"bus": "b", "p_set": [1] * 23 + [np.nan]}}}, {}, "p_set has gaps"),
+        ({"lines": {"1": LINE | {"x_pu_eff": 1e4}}}, {}, "v_nom in kV"),
+        ({"generators": {"gas": GAS | {"efficiency": 0.001}}}, {}, "Nothing was written"),
+        ({"generators": {}}, {}, "no generator"),
+        ({"times": DAY[::-1]}, {}, "out of order"),
+        ({"times": DAY[:3]}, {"periods": "all-hours"}, "no snapshot falls in the period morning"),
+        ({}, {"periods": "snapshot"}, "no choice of periods"),
+        ({}, {"zones": "country"}, "neither a file nor a column"),
+        ({}, {"zones": "2"}, "not degrees"),
+    ],
+)
+def test_a_fault_is_named_and_nothing_is_written(tmp_path, changes, options, words):
+    with pytest.raises(CaseError, match=words):
+        case_of(network(**changes), tmp_path, **options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_nothing_is_overwritten_unasked_or_ever_lost(tmp_path):
+    out = tmp_path / "case"
+    case_of(network(), tmp_path)
+    (out / "mine.txt").write_text("my work")
+    with pytest.raises(ConfigError, match="--overwrite"):
+        check_target(out, overwrite=False)
+    with pytest.raises(ConfigError, match="not a case"):
+        check_target(tmp_path, overwrite=True)
+    _, earlier = write_case(converted(network()), out)
+    assert (earlier / "mine.txt").exists() and not (out / "mine.txt").exists()
+
+
+def test_without_pypsa_the_command_says_how_to_get_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "pypsa", None)
+    (tmp_path / "n.nc").touch()
+    assert main(["import-pypsa", str(tmp_path / "n.nc"), "--out", str(tmp_path / "case")]) == 1
+    assert "pip install" in capsys.readouterr().err and not (tmp_path / "case").exists()
+
+
+@pytest.fixture
+def pypsa():
+    module = pytest.importorskip("pypsa")
+    with module.option_context("general.allow_network_requests", False):
+        yield module
+
+
+def generated(pypsa, seed):
+    """A congested mesh on two voltages, a DC ring beside it, and generators of every kind."""
+    rng, n = np.random.default_rng(seed), pypsa.Network()
+    n.set_snapshots(pd.date_range("2030-01-01", periods=8, freq="3h"))
+    n.snapshot_weightings["objective"] = rng.uniform(1, 3, 8)
+    n.add("Carrier", ["gas", "wind"], co2_emissions=[0.2, 0])
+    for i in range(8):
+        n.add("Bus", f"b{i}", v_nom=380 if i < 4 else 220)
+        n.add("Load", f"b{i}", bus=f"b{i}", p_set=rng.uniform(100, 300, 8))
+        gas = {"bus": f"b{i}", "carrier": "gas", "efficiency": 0.5}
+        n.add("Generator", f"gas{i}", p_nom=400, marginal_cost=rng.uniform(30, 150, 8), **gas)
+        n.add("Generator", f"run{i}", p_nom=40, p_min_pu=0.5, marginal_cost=90, **gas)
+        if i % 3 == 0:
+            wind = {"carrier": "wind", "p_nom": 1200, "p_max_pu": rng.random(8)}
+            n.add("Generator", f"wind{i}", bus=f"b{i}", **wind)
+    n.add("Generator", "held", bus="b1", p_nom=50, p_set=rng.uniform(0, 50, 8), marginal_cost=99)
+    n.add("Generator", "in kW", bus="b2", p_nom=3e4, sign=1e-3, marginal_cost=0.02)
+    n.add("Generator", "shut", bus="b5", p_nom=500, active=False)
+    for i, j in [(0, 1), (1, 2), (2, 3), (4, 5), (5, 6), (6, 7), (7, 4)]:
+        line = {
+            "x": rng.uniform(5, 30),
+            "r": rng.uniform(1, 20),
+            "s_max_pu": rng.uniform(0.6, 1, 8),
+        }
+        n.add("Line", f"{i}{j}", bus0=f"b{i}", bus1=f"b{j}", s_nom=rng.uniform(80, 250), **line)
+    typed = {"type": "Al/St 240/40 4-bundle 380.0", "length": 120, "num_parallel": 2}
+    n.add("Line", "typed", bus0="b3", bus1="b0", s_nom=300, v_ang_max=0.5, **typed)
+    n.add("Transformer", "01", bus0="b0", bus1="b4", x=0.1, s_nom=200, tap_ratio=1.1)
+    n.add("Transformer", "t", bus0="b2", bus1="b6", type="160 MVA 380/110 kV")
+    for i in range(3):
+        n.add("Bus", f"d{i}", v_nom=200, carrier="DC")
+        n.add("Link", f"c{i}", bus0=f"b{3 * i + i % 2}", bus1=f"d{i}", p_nom=150, p_min_pu=-0.8)
+    for i in range(3):
+        n.add("Line", f"d{i}", bus0=f"d{i}", bus1=f"d{(i + 1) % 3}", r=1 + 2 * i, s_nom=50)
+    n.add("Link", "one way", bus0="b7", bus1="b3", p_nom=60)
+    return n
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "name"), [(1, "n.nc"), (2, "folder")])
+def test_a_generated_network_costs_what_pypsa_says(pypsa, tmp_path, seed, name):
+    n, case, plan = generated(pypsa, seed), tmp_path / "case", tmp_path / "plan"
+    (n.export_to_netcdf if name.endswith(".nc") else n.export_to_csv_folder)(tmp_path / name)
+    assert n.optimize(solver_options={"threads": 1}) == ("ok", "optimal")
+    assert n.buses_t.marginal_price.std(axis=1).min() > 1  # so the grid matters
+    flags = ["--periods", "snapshots", "--no-losses"]
+    assert main(["import-pypsa", str(tmp_path / name), "--out", str(case), *flags]) == 0
+    assert main(["solve", str(case), "--out", str(plan)]) == 0
+    cost = json.loads((plan / "summary.json").read_text())["objective"]
+    assert cost == pytest.approx(n.objective, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_one_investment_period_is_taken(pypsa, tmp_path):
+    n = pypsa.Network()
+    n.set_snapshots(DAY)
+    n.investment_periods = [2030, 2040]
+    n.add("Bus", "a")
+    n.add("Load", "town", bus="a", p_set=pd.Series(np.repeat([50.0, 70.0], 24), n.snapshots))
+    n.add(
+        "Generator", ["old", "new"], bus="a", p_nom=[80, 90], build_year=[2010, 2035], lifetime=25
+    )
+    n.export_to_netcdf(tmp_path / "n.nc")
+    command = ["import-pypsa", str(tmp_path / "n.nc"), "--out", str(tmp_path / "case")]
+    assert main([*command, "--year", "2035"]) == 1
+    assert main([*command, "--year", "2040"]) == 0
+    case = load_case(tmp_path / "case")
+    assert (case.demand.demand_mw.item(), case.generation.capacity_mw.item()) == (70, 90)
+
+
+@pytest.mark.slow
+def test_a_file_that_is_no_network_gets_a_message(pypsa, tmp_path, capsys):
+    (tmp_path / "n.nc").write_text("not a network")
+    assert main(["import-pypsa", str(tmp_path / "n.nc"), "--out", str(tmp_path / "case")]) == 1
+    assert "n.nc: PyPSA cannot read it" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_the_rule_makes_the_case_once_and_leaves_the_user_s_edits(pypsa, tmp_path):
+    generated(pypsa, 1).export_to_netcdf(tmp_path / "n.nc")
+    (tmp_path / "study.yaml").write_text("case: region\npypsa: {network: n.nc, years: 3}\n")
+    snakefile = Path(__file__).parents[2] / "Snakefile"
+    command = [sys.executable, "-m", "snakemake", "import_pypsa", "-s", snakefile, "--cores", "1"]
+    command += ["--configfile", "study.yaml"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert load_case(tmp_path / "region").parameters.last_year == 2032
+    (tmp_path / "region" / "mine.txt").touch()
+    subprocess.run([*command, "--forceall"], cwd=tmp_path, check=True)
+    assert (tmp_path / "region" / "mine.txt").exists()
