@@ -105,6 +105,7 @@ def test_a_later_year_is_carried_back_to_the_first_and_can_be_imported_again(cas
 def test_twelve_months_of_two_years_can_count_as_one(case, run):
     span = {"start": "2020-07-01", "count": 8760, "prices": {"internal": 10}}
     assert "--year YEAR" in run(case, status=1, **span)
+    assert "part year" in run(case, "--year", 2031, status=1, **span | {"count": 10_000})
     run(case, "--year", 2031, **span)
     row = load_case(case).prices.query("year == 2031").iloc[0]
     assert (row.internal_per_mwh, row.import_per_mwh) == (10 + WEEKDAY, 36)

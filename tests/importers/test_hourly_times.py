@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fcvplan.errors import CaseError, ConfigError
+from fcvplan.importers.hourly.importer import read_files
 from fcvplan.importers.hourly.options import Reading
 from fcvplan.importers.hourly.readings import read_hourly
 from fcvplan.importers.hourly.target import read_target
@@ -84,6 +85,18 @@ def counted(times):
 )
 def test_daylight_saving_keeps_the_local_clock(read, times, columns, timezone):
     assert_hours(read(columns(times), timezone=timezone), times)
+
+
+def test_files_on_different_clocks_are_pointed_out(tmp_path, titles):
+    files = {"prices": tmp_path / "prices.csv", "demand": tmp_path / "demand.csv"}
+    pd.DataFrame({"internal": 1}, AUTUMN).to_csv(files["prices"])
+    standard = pd.DataFrame({"Town": 1}, AUTUMN.tz_convert("+01:00"))
+    standard.to_csv(files["demand"])
+    with pytest.raises(CaseError, match="different offsets.*--timezone"):
+        read_files(files, titles.target, Reading())
+    standard.tz_localize(None).to_csv(files["demand"])
+    _, demand = read_files(files, titles.target, Reading())
+    assert "an hour apart" in demand.findings[-1]["action"]
 
 
 def test_a_file_may_run_backwards(read):

@@ -54,7 +54,13 @@ def read_files(
                 f"{files[one]} and {files[other]} give one hour different offsets from UTC, so "
                 f"the local clock is ambiguous. Add {option('timezone', 'NAME')}."
             )
-    return [year for hourly in read.values() for year in hourly.years]
+    years = [year for hourly in read.values() for year in hourly.years]
+    changing = {year.year for year in years if year.readings.index.has_duplicates}
+    for one_year in years:
+        if one_year.year in changing and one_year.readings.index.is_unique:
+            problem = "another file follows daylight saving and this one does not"
+            one_year.remark(problem, "read as written, so their summers may be an hour apart")
+    return years
 
 
 def plan_import(

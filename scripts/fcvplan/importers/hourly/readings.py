@@ -1,5 +1,6 @@
 """Read an hourly file into years of readings, and note each hour that is left out."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -152,7 +153,9 @@ def _years(
         }
     else:
         first, last = given[given].index[[0, -1]]
-        spans = {as_year: (first, max(last, first + pd.DateOffset(years=1) - HOUR))}
+        # Up to a whole number of years, so that a season too many makes it a part year.
+        count = max(1, math.ceil(((last - first).days - 1) / 365.25))
+        spans = {as_year: (first, max(last, first + pd.DateOffset(years=count) - HOUR))}
     years = []
     for number, (first, last) in spans.items():
         inside = (hours.index >= first) & (hours.index <= last)

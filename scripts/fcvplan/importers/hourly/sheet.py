@@ -101,9 +101,8 @@ def _under_header(raw: RawSheet, is_series: Callable[[str], bool]) -> Sheet:
         raise UnreadableFile("it is empty. Give a column of times, and one for each series.")
     tops = [[tidy(str(cell)) for cell in cells] for _, cells in raw.rows[:TITLE_ROWS]]
     # A title above the header may name a series too, but it stands alone in its row.
-    top = max(
-        range(len(tops)), key=lambda n: sum(map(is_series, tops[n])) * (any(tops[n][1:]) + 0.1)
-    )
+    scores = [sum(map(is_series, set(cells))) * (any(cells[1:]) + 0.1) for cells in tops]
+    top = scores.index(max(scores))
     titles, heading = tops[top], raw.rows[top][1]
     if not any(map(is_series, titles)):
         return Sheet(raw.origin, titles, pd.DataFrame())
