@@ -111,7 +111,7 @@ def _completed(value: Any, schema: Any) -> Any:
         }
     if isinstance(value, list):
         return [_completed(item, schema.get("items")) for item in value]
-    if "string" in kinds:
+    if "string" in kinds and "integer" not in kinds:
         return str(value) if type(value) is int and "number" not in kinds else value
     if isinstance(value, str):
         with suppress(ValueError):
