@@ -11,9 +11,11 @@ from fcvplan.errors import FcvplanError
 
 CONFIGS = {
     "ontario": "config.yaml",
+    "ontario-2045": "ontario-2045.yaml",
     "ontario-observed": "ontario-observed.yaml",
     "tutorial": "tutorial.yaml",
 }
+SCENARIOS = "scenarios"  # the subfolder of a shipped case that holds its scenarios' tables
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -57,6 +59,9 @@ def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
     for file in series_files(source).values():
         series_folder(target).mkdir(exist_ok=True)
         shutil.copyfile(file, series_folder(target) / file.name)
+    for file in source.glob(f"{SCENARIOS}/*.csv"):
+        (target / SCENARIOS).mkdir(exist_ok=True)
+        shutil.copyfile(file, target / SCENARIOS / file.name)
 
 
 def _write_workbook(source: Path, path: Path) -> list[str]:

@@ -1,0 +1,88 @@
+# Ontario from 2026 to 2045, with whole costs, in CAD of 2025. docs/ontario-2045.md explains it.
+study: ontario-2045
+title: Ontario to 2045
+case: resources/ontario-2045
+
+# Values of 2026, for tailpipes alone. They follow the trend of the social cost of carbon.
+emission_costs: [100, 200, 320, 400, 500]
+
+sensitivity:
+  draws: 20
+  generation_emissions: true # rank the inputs of the headline plan, which pays for its CO2
+
+robust:
+  budgets: [0, 10]
+
+regret:
+  draws: 5
+
+ranges:
+  objective: []
+
+break_even:
+  parameters:
+    - gasoline_price_per_litre
+    - vehicle_cost_per_year
+    - plant_cost_per_mw
+    - delivery_cost_per_kg
+    - power_charge_per_mwh
+    - fcv_km_per_kg
+
+joint:
+  samples: 256
+  sobol_samples: 64
+  inputs: # multiples of the case's value; any other input is within 10 %
+    demand_growth: { distribution: triangular, low: 0.64, high: 1.3 } # the IESO's +38 % to +92 %
+    gasoline_price_per_litre: { low: 0.82, high: 1.18 } # the wholesale prices of 2019 and 2022
+    delivery_cost_per_kg: { low: 0.57, high: 1.43 } # 1,200 to 3,000 US dollars for a kg a day
+    # The ranges below are assumed.
+    fuel_price: { distribution: triangular, low: 0.5, high: 1.5 }
+    export_price: { distribution: triangular, low: 0.5, high: 1.5 }
+    import_price: { distribution: triangular, low: 0.5, high: 1.5 }
+    plant_cost_per_mw: { distribution: triangular, low: 0.5, high: 1.5 }
+    storage_cost_per_kg_year: { low: 0.5, high: 1.5 }
+    vehicle_cost_per_year: { distribution: triangular, low: 0, high: 2 }
+    fcv_fuel_economy: { low: 0.85, high: 1.15 }
+    vehicle_growth: { low: 0.5, high: 1.5 }
+    # A tonne has one value wherever it is emitted, and draws would set these two apart.
+    urban_co2_cost_per_t: { low: 1, high: 1 }
+    generation_co2_cost_per_t: { low: 1, high: 1 }
+
+scenarios:
+  heavy trucks:
+    parameters: # values of 2026; docs/ontario-2045.md gives their sources
+      annual_mileage_km: 100750
+      fcv_km_per_kg: 12.82
+      vehicle_cost_per_year: 18060
+      battery_kwh_per_km: 1.583
+      gasoline_price_per_litre: 1.19 # diesel
+      gasoline_co2_kg_per_litre: 2.68 # diesel
+    tables:
+      zones: resources/ontario-2045/scenarios/heavy-trucks-zones.csv
+      vehicles: resources/ontario-2045/scenarios/heavy-trucks-vehicles.csv
+      trends: resources/ontario-2045/scenarios/heavy-trucks-trends.csv
+  low demand:
+    tables:
+      zones: resources/ontario-2045/scenarios/low-demand-zones.csv
+  high demand:
+    tables:
+      zones: resources/ontario-2045/scenarios/high-demand-zones.csv
+  cheap electrolysers:
+    parameters:
+      plant_cost_per_mw: 1728500 # assumed: half the case's price
+  Global Adjustment:
+    parameters:
+      power_charge_per_mwh: 41.25 # the IESO's mean Class B rate, October 2025 to September 2026
+  more wind:
+    tables:
+      generation: resources/ontario-2045/scenarios/more-wind-generation.csv
+  no new wind:
+    tables:
+      generation: resources/ontario-2045/scenarios/no-new-wind-generation.csv
+  exports kept:
+    tables:
+      interties: resources/ontario-2045/scenarios/exports-kept-interties.csv
+  half the cost of carbon:
+    parameters: { urban_co2_cost_per_t: 159.85, generation_co2_cost_per_t: 159.85 }
+  twice the cost of carbon:
+    parameters: { urban_co2_cost_per_t: 639.4, generation_co2_cost_per_t: 639.4 }
