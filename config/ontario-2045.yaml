@@ -27,6 +27,7 @@ break_even:
     - delivery_cost_per_kg
     - power_charge_per_mwh
     - fcv_km_per_kg
+    - fuel_price.gas
 
 joint:
   samples: 256
