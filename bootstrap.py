@@ -2,7 +2,8 @@
 
 python3 bootstrap.py study [Snakemake arguments]
 python3 bootstrap.py test [pytest arguments]
-python3 bootstrap.py test-pypsa [pytest arguments]    (installs PyPSA too)
+
+With FCVPLAN_TEST_PYPSA=1, the tests install PyPSA too.
 """
 
 import hashlib
@@ -16,12 +17,14 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / "python")
-PYTEST = [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile"]
+TEST_PINS = "pypsa" if os.environ.get("FCVPLAN_TEST_PYPSA") == "1" else "dev"
 # For each task: its pins, and the command that the user's arguments follow.
 TASKS = {
     "study": ("requirements.txt", [str(PROGRAMS / "fcvplan"), "run"]),
-    "test": ("requirements-dev.txt", PYTEST),
-    "test-pypsa": ("requirements-pypsa.txt", PYTEST),
+    "test": (
+        f"requirements-{TEST_PINS}.txt",
+        [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile"],
+    ),
 }
 
 

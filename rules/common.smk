@@ -20,6 +20,7 @@ LOGS = f"{OUT}/logs"
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 # The priority of the longest chain of jobs. The others fill the cores that it leaves idle.
 LEADING = 1
+SWEPT = {**study.swept_plans(True), **study.swept_plans(False)}
 SOLVER_VERSIONS = versions(["highspy", "pyomo"])
 
 
@@ -78,3 +79,17 @@ def range_solves():
 def figures(*stages):
     names = [name for stage in stages for name in figures_of(stage, study.tables)]
     return [f"{OUT}/figures/{name}.svg" for name in names]
+
+
+def replay_shards(plan):
+    count = settings["replay"]["shards"]
+    return [f"{OUT}/replay/{plan}/{shard}" for shard in range(1, count + 1)]
+
+
+def joint_plans(wildcards):
+    return study.headline_plans() if wildcards.purpose == "sobol" else SWEPT
+
+
+def joint_shards(purpose, key):
+    size, total = settings["joint"]["shard_size"], settings["joint"][key]
+    return shard_files(f"{OUT}/joint/{purpose}", size, total, total)

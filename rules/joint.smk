@@ -1,16 +1,5 @@
 # Whether each swept plan pays when everything is uncertain at once.
 
-SWEPT = {**study.swept_plans(True), **study.swept_plans(False)}
-
-
-def joint_plans(wildcards):
-    return study.headline_plans() if wildcards.purpose == "sobol" else SWEPT
-
-
-def joint_shards(purpose, key):
-    size, total = settings["joint"]["shard_size"], settings["joint"][key]
-    return shard_files(f"{OUT}/joint/{purpose}", size, total, total)
-
 
 rule list_joint_inputs:
     """The inputs that are drawn together, with their ranges."""

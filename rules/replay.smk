@@ -1,11 +1,6 @@
 # The headline plans, run hour by hour on the case's series.
 
 
-def replay_shards(plan):
-    count = settings["replay"]["shards"]
-    return [f"{OUT}/replay/{plan}/{shard}" for shard in range(1, count + 1)]
-
-
 rule replay_weeks:
     """One shard of one plan's weeks."""
     input:

@@ -11,12 +11,12 @@ import pytest
 
 from fcvplan.case.load import load_case
 from fcvplan.case.series import read_series, series_files
-from fcvplan.case.suspects.placeholders import PLACEHOLDERS
 from fcvplan.cli.main import main
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.importers.pypsa.importer import Options, convert
 from fcvplan.importers.pypsa.network import Network, Parts
 from fcvplan.importers.pypsa.notes import Notes
+from fcvplan.importers.pypsa.vehicle_side import PLACEHOLDERS
 from fcvplan.importers.pypsa.write import check_target, write_case
 from fcvplan.prepare.inputs import prepare
 
@@ -208,8 +208,9 @@ def test_a_placeholder_is_flagged_until_its_figure_or_its_mark_is_changed(tmp_pa
         generation=case.generation.assign(co2_t_per_mwh=0.4),
     )
     assert len(placeholder_warnings(case)) == 1
-    rounded = {name: round(value, 2) for name, value in PLACEHOLDERS.items()}
-    assert not case.with_parameters(**rounded).warnings
+    assert "annual_mileage_km" in case.warnings[0]
+    assert "annual_mileage_km" not in case.with_parameters(annual_mileage_km=12_000).warnings[0]
+    assert not case.with_parameters(**PLACEHOLDERS).warnings
 
 
 def test_an_imported_case_is_planned_and_its_plan_keeps_the_flags(tmp_path):

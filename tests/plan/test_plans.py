@@ -53,6 +53,13 @@ def test_free_emissions_are_reported_cleanest_first():
     assert output.nuclear.tolist() == pytest.approx([900, 900])
 
 
+def test_a_region_that_imports_all_its_power():
+    case = fcvplan.load_case(CASES / "import-export-loop")
+    summary = fcvplan.solve(case.with_tables(generation=case.generation[:0])).summary
+    assert summary["vehicles"] > 0
+    assert summary["co2_kg_per_kg"] == 0
+
+
 def test_a_case_with_no_vehicles_has_no_fcvs():
     case = fcvplan.load_case(CASES / "trucks")
     summary = fcvplan.solve(case.with_tables(zones=case.zones.assign(vehicles=0))).summary

@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 import fcvplan
+from fcvplan.case.series import series_files
 from fcvplan.cli.main import main
 from fcvplan.prepare.inputs import prepare
 from fcvplan.replay.summary import gathered
 from fcvplan.replay.weeks import replay_weeks
+from fcvplan.sheets.write_xlsx import write_workbook
 from helpers import CASES
 
 YEAR = pd.date_range("2030-01-01", "2030-12-31 23:00", freq="h", name="time")
@@ -156,3 +158,14 @@ def test_the_command_and_its_errors(tmp_path, capsys):
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     assert (summary["hours"], summary["hours_short"]) == (335, 0)
     assert "1 hours with a gap" in capsys.readouterr().err
+
+
+def test_series_are_found_through_a_base_and_beside_a_workbook(tmp_path):
+    base = shutil.copytree(CASES / "one-zone", tmp_path / "base")
+    for folder in (base / "hourly", tmp_path / "child", tmp_path / "book" / "case-hourly"):
+        folder.mkdir(parents=True)
+    (tmp_path / "child" / "based_on.csv").write_text("case\n../base\n")
+    write_workbook(fcvplan.load_case(base).tables(), tmp_path / "book" / "case.xlsx")
+    for case, folder in (("child", "base/hourly"), ("book", "book/case-hourly")):
+        (tmp_path / folder / "demand.parquet").touch()
+        assert series_files(tmp_path / case) == {"demand": tmp_path / folder / "demand.parquet"}

@@ -94,9 +94,10 @@ def checked_case(
     check_case(tables, settings, faults)
     faults.raise_any(subject)
     parameters = Parameters(**settings.values)
-    warn_of_suspects(Review(tables, parameters, settings.places, faults))
     notes = notes[["name", "unit", "source"]].reset_index(drop=True)
     notes.loc[notes["name"].isin(settings.overridden), "source"] = "Set by an override"
+    sources = dict(zip(notes["name"], notes["source"], strict=True))
+    warn_of_suspects(Review(tables, parameters, settings.places, sources, faults))
     return Case(
         parameters,
         **{name: tables[name].finished() for name in FRAMES},

@@ -6,13 +6,16 @@ clock. Rows are in order, so the hour that daylight saving repeats stands twice.
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.case.calendar import CYCLES, positions
+from fcvplan.case.files import layers
 from fcvplan.errors import CaseError
+from fcvplan.sheets.faults import Faults
 from fcvplan.storage import PathLike
 
 KINDS = ("demand", "generation", "prices")
@@ -27,8 +30,20 @@ def series_folder(case_path: PathLike) -> Path:
 
 
 def series_files(case_path: PathLike) -> dict[str, Path]:
-    files = {kind: series_folder(case_path) / f"{kind}.parquet" for kind in KINDS}
-    return {kind: file for kind, file in files.items() if file.is_file()}
+    """The case's own, or else those of the nearest base that has any."""
+    paths = [Path(case_path)]
+    with suppress(CaseError):  # loading the case will say why
+        for tables in layers(case_path, None, Faults()):
+            # A folder that holds one workbook is the same case as that workbook.
+            paths += [
+                source.path if source.sheet else source.path.parent for source in tables.values()
+            ]
+            paths += [source.path.parent for source in tables.values()]
+    for path in dict.fromkeys(paths):
+        files = {kind: series_folder(path) / f"{kind}.parquet" for kind in KINDS}
+        if found := {kind: file for kind, file in files.items() if file.is_file()}:
+            return found
+    return {}
 
 
 def read_series(files: Mapping[str, PathLike]) -> dict[str, pd.DataFrame]:

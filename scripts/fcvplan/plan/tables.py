@@ -72,8 +72,8 @@ def _vehicles(m: Model, found: Solution) -> pd.DataFrame:
 def _dispatch(m: Model, found: Solution) -> pd.DataFrame:
     key = ["zone", "technology"]
     units = m.table(found, key, generation_mw="grid.generation_mw").merge(m.inputs.generation)
-    hours = units.period.map(m.inputs.periods.set_index("period").hours_per_year)
-    units["co2_t"] = (units.generation_mw * units.co2_t_per_mwh * hours).astype(float)
+    hours = units.period.map(m.inputs.periods.set_index("period").hours_per_year).astype(float)
+    units["co2_t"] = units.generation_mw * units.co2_t_per_mwh * hours
     return units[[*key, *POINT, "generation_mw", "capacity_mw", "co2_t"]]
 
 

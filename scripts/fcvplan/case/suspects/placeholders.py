@@ -1,12 +1,12 @@
 """Made-up figures that an importer wrote, and that nobody has replaced yet.
 
 A row's `source` records what was written, so changing a figure is enough to replace it.
-A parameter is its own mark: its last digits are ones that nobody would type.
 """
 
 import math
 import re
 from contextlib import suppress
+from dataclasses import asdict
 
 import pandas as pd
 
@@ -14,25 +14,6 @@ from fcvplan.case.suspects.review import Review
 from fcvplan.sheets.names import listing
 
 MARK = "Placeholder"
-PLACEHOLDERS = {
-    "discount_rate": 0.0600001,
-    "annual_mileage_km": 15_000.0001,
-    "fcv_km_per_kg": 100.0001,
-    "plant_efficiency": 0.7000001,
-    "urban_co2_cost_per_t": 200.0001,
-    "truck_capacity_t": 0.8000001,
-    "truck_cost_per_km": 1.200001,
-    "cab_cost": 110_000.0001,
-    "trailer_cost": 280_000.0001,
-    "route_max_t_per_day": 4.000001,
-}
-# Whole numbers and zeros cannot be marks, so each is named along with a parameter that is one.
-COMPANIONS = {
-    "plant_efficiency": ("plant_efficiency_gain", 0),
-    "cab_cost": ("cab_life_years", 6),
-    "trailer_cost": ("trailer_life_years", 15),
-    "route_max_t_per_day": ("route_min_t_per_day", 0),
-}
 _RECORD = re.compile(rf"{MARK} \[(.*?)\]")
 
 
@@ -61,13 +42,14 @@ def review_placeholders(case: Review) -> None:
 
 
 def _parameters(case: Review) -> None:
-    left = [name for name, value in PLACEHOLDERS.items() if getattr(case.parameters, name) == value]
-    if left:
-        names = [f"{n} (with {COMPANIONS[n][0]})" if n in COMPANIONS else n for n in left]
+    values = asdict(case.parameters)
+    marks = {name: source for name, source in case.sources.items() if _RECORD.match(source)}
+    if left := [name for name, mark in marks.items() if _unchanged(values | {"source": mark})]:
         case.warn_of_parameter(
             left[0],
-            f"these parameters are placeholders, so do not quote the plan yet: {listing(names)}. "
-            "Give your own values. To keep one, round off its last digit.",
+            "these parameters are placeholders, so do not quote the plan yet: "
+            f"{listing(left, len(left))}. Give your own values. To keep one, write its real origin "
+            "in the row's source.",
         )
 
 

@@ -25,6 +25,7 @@ class Review:
     tables: Mapping[str, Table]
     parameters: Parameters
     places: Mapping[str, Place]
+    sources: Mapping[str, str]  # of the parameters
     faults: Faults
 
     @property

@@ -2,10 +2,26 @@
 
 import pandas as pd
 
-from fcvplan.case.suspects.placeholders import COMPANIONS, MARK, PLACEHOLDERS, marked
+from fcvplan.case.suspects.placeholders import marked
 
 VEHICLES_PER_MW = 500  # of mean demand, as in a rich region
 UPTAKE_A_YEAR = 0.01
+PLACEHOLDERS = {
+    "discount_rate": 0.06,
+    "annual_mileage_km": 15_000,
+    "fcv_km_per_kg": 100,
+    "plant_efficiency": 0.7,
+    "plant_efficiency_gain": 0,
+    "urban_co2_cost_per_t": 200,
+    "truck_capacity_t": 0.8,
+    "truck_cost_per_km": 1.2,
+    "cab_cost": 110_000,
+    "cab_life_years": 6,
+    "trailer_cost": 280_000,
+    "trailer_life_years": 15,
+    "route_min_t_per_day": 0,
+    "route_max_t_per_day": 4,
+}
 
 
 def zone_table(mean_demand_mw: pd.Series, places: pd.DataFrame, source: str) -> pd.DataFrame:
@@ -47,7 +63,5 @@ def parameter_table(
         ("gasoline_co2_kg_per_litre", 2.3, "The CO2 from burning a litre of gasoline"),
     ]
     for name, value in PLACEHOLDERS.items():
-        rows.append((name, value, f"{MARK} while it is {value}; round it to keep it"))
-        if name in COMPANIONS:
-            rows.append((*COMPANIONS[name], f"{MARK} until {name} is replaced"))
+        rows.append((name, value, marked(pd.DataFrame([{name: value}]), "not in the network")[0]))
     return pd.DataFrame(rows, columns=["name", "value", "source"], dtype=object)
