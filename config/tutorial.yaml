@@ -12,6 +12,18 @@ sensitivity:
 regret:
   draws: 20
 
+ranges:
+  net_benefit: []
+
+replay:
+  shards: 1
+
+joint:
+  samples: 128
+  sobol_samples: 128
+  inputs: # factors on the case's values; the other inputs keep the default, from 0.9 to 1.1
+    urban_co2_cost_per_t: { distribution: triangular, low: 0.2, high: 1.8 }
+
 break_even:
   parameters: [vehicle_cost_per_year, fcv_km_per_kg]
 

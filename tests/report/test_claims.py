@@ -20,6 +20,8 @@ from fcvplan.report.results import read_results
 from fcvplan.storage import read_json
 from helpers import CASES, SMALL_STUDY, run_snakemake
 
+METHOD_WORDS = r"Γ|\bADI\b|(?i:determinis|robust|\bgaps?\b|budget)"
+
 
 def plain(text):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", text)).replace("₂", "2").split())
@@ -78,20 +80,27 @@ def test_no_risk_is_quoted_where_nothing_is_exposed(study):
         assert "The risk would cover none of the recommended plan's cost" in text
         assert "the CO2 charge and generators' own costs" in text
         assert "allows for adverse" not in text and "at most about" not in text
-    assert '<dd id="risk">Not assessed' in report and "<th>Risk</th>" not in report
+    assert "No risk is quoted" in report and "<th>Risk</th>" not in report
 
 
 def test_a_ranking_of_another_plan_is_named_with_both_fleets(study, results):
     free = results.tables["robust_sweep"].query("budget.isna() and not generation_emissions")
     fleet = free.vehicles.item()
     assert fleet > 1000
-    for file in ("answer.txt", "report.html"):
+    for file, plan in (("answer.txt", "best-guess"), ("report.html", "deterministic")):
         text = plain((study / file).read_text("utf-8"))
-        assert "the deterministic plan with generation CO2 free is most sensitive" in text
+        assert f"the {plan} plan with generation CO2 free is most sensitive" in text
         assert f"has {fleet:,.0f} FCVs with generation CO2 free, and no FCVs with it" in text
     assert "far from" not in as_text(replace(results, ranked_charged=True))
     change(results, "robust_sweep", vehicles=lambda t: 1000 - 100 * t.generation_emissions)
     assert "far from" not in as_text(results)
+
+
+def test_the_answer_has_none_of_the_methods_words(study):
+    opening = (study / "report.html").read_text("utf-8").partition("<main>")[2]
+    for text in (opening.partition("</section>")[0], (study / "answer.txt").read_text("utf-8")):
+        assert "best-guess plan" in plain(text)
+        assert not re.search(METHOD_WORDS, plain(text))
 
 
 def test_figures_name_their_plan(study, results):
@@ -143,7 +152,7 @@ def test_the_reason_for_no_fcvs_is_given_once(results):
     assert plain(as_text(results)).count("Why neither plan has any: They cost too much.") == 1
     results.plans["deterministic"].summary["why_no_fcvs"] = "They earn too little."
     text = plain(as_text(results))
-    assert "deterministic plan has none: They earn" in text and "They cost" not in text
+    assert "best-guess plan has none: They earn" in text and "They cost" not in text
     results.plans["deterministic"].summary["why_no_fcvs"] = None
     assert "Why the recommended plan has none: They cost" in plain(as_text(results))
 

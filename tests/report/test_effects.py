@@ -178,7 +178,7 @@ def test_none_comes_with_what_would_change_it_and_what_is_not_settled(results):
 def test_a_plans_own_warning_names_it(case):
     free = solved(case.with_parameters(storage_cost_per_kg_year=0))
     starts = [warning.partition(" leans")[0] for warning in input_warnings(free)]
-    assert {"The recommended plan", "The deterministic plan"} <= set(starts)
+    assert {"The recommended plan", "The best-guess plan"} <= set(starts)
 
 
 def test_the_map_tells_a_link_from_a_line(results):

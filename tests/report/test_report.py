@@ -52,17 +52,26 @@ def test_the_headline_numbers_are_the_tables(results):
     assert 0 < recommended.vehicles < deterministic.vehicles
     plan = fcvplan.read_plan(results / f"plans/base/with_emissions/budget_{recommended.budget:g}")
     net_t = plan.tables["co2"].net_co2_t.iloc[-1]
+    risk = pd.read_csv(results / "tables" / "programme_risk.csv", index_col="plan").loc[
+        "recommended"
+    ]
+    paying = 1 - (risk.chance_of_loss or risk.chance_of_loss_ci_high)
     assert tiles == {
         "net-co2": f"Saves {net_t:,.0f} t",
         "cost-per-kg": f"{plan.summary['cost_per_kg']:.2f}",
         "vehicles": f"{recommended.vehicles:,.0f}",
         "expected-vehicles": f"{deterministic.vehicles:,.0f}",
-        "objective": f"{recommended.objective / 1e6:.2f} million",
-        "risk": f"{100 * recommended.violation_probability:.1f} %",
+        "chance-of-paying": f"{paying * 100:.0f} %"
+        if risk.chance_of_loss
+        else f"Over {int(paying * 100)} %",
+        "promised-vehicles": f"{risk.vehicles_p05:,.0f}",
     }
     answer = " ".join((results / "answer.txt").read_text(encoding="utf-8").split())
     assert all(text.lower() in answer for text in tiles.values())
     assert f"{100 * recommended.penetration:.2f} % of the fleet" in answer
+    for text in (answer, page):
+        assert f"is {recommended.objective / 1e6:.2f} million" in text
+        assert f"at most about {100 * recommended.violation_probability:.1f} %" in text
 
 
 @pytest.mark.parametrize("width", [1200, 360])
@@ -81,7 +90,7 @@ def test_the_page_has_no_errors_outside_requests_or_broken_figures(results, brow
     )
     drawn = {path.stem for path in results.glob("figures/*.svg")}
     assert sorted(shown) == sorted(drawn - {"plant_loads", "tank_levels"})
-    assert len(drawn) == len(list(results.glob("figures/*.png"))) == 20
+    assert len(drawn) == len(list(results.glob("figures/*.png"))) == 22
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate("[...document.links].every(link => document.querySelector(link.hash))")
     assert set(NAMES) <= set(page.locator("#plan td.text").all_inner_texts())

@@ -34,6 +34,16 @@ _LABELS = {
     "truck_cost_per_km": "Truck running cost",
     "cab_cost": "Cab cost",
     "trailer_cost": "Trailer cost",
+    DEMAND_GROWTH: "Demand growth",
+    "prices": "Prices of power and fuels",
+    "urban_co2_cost_per_t": "Urban CO₂ cost",
+    "generation_co2_cost_per_t": "Generation CO₂ cost",
+    "gasoline_price_per_litre": "Gasoline price",
+    "plant_cost_per_mw": "Electrolyser cost",
+    "vehicle_cost_per_year": "Vehicles' extra cost",
+    "delivery_cost_per_kg": "Station cost",
+    "power_charge_per_mwh": "Fees on power",
+    "storage_cost_per_kg_year": "Tank cost",
 }
 
 

@@ -27,8 +27,8 @@ FIGURES: dict[str, dict[str, str | None]] = {
         "power_prices": "power_prices",
         "hydrogen_costs": "hydrogen_costs",
     },
-    "replay": {},
-    "joint": {},
+    "replay": {"short_hours": "replay_hours", "spare_power": "replay_hours"},
+    "joint": {"benefit_by_loss": "programme_risk", "sobol_indices": "joint_sensitivity"},
     "report": {"hydrogen_price": "economics", "scenarios": "scenarios", "comparison": "comparison"},
 }
 

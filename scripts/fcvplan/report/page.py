@@ -12,10 +12,23 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from fcvplan.case.case import FRAMES, Case
 from fcvplan.prepare.seasons import seasons
 from fcvplan.prepare.uncertain import label
+from fcvplan.replay.summary import CLEAN_LIMITS
 from fcvplan.report import wording
 from fcvplan.report.answer import answer, input_warnings
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, costs, limits, proof, ranking, risk
+from fcvplan.report.sentences import (
+    break_evens,
+    co2,
+    costs,
+    fleet,
+    limits,
+    programme,
+    proof,
+    ranking,
+    replay,
+    risk,
+)
+from fcvplan.report.swept import distinct_plans
 from fcvplan.sensitivity.adi import caveats
 from fcvplan.storage import PathLike
 
@@ -46,6 +59,7 @@ def render(
         "figures": {Path(path).stem: _embedded(path) for path in figures},
         "limit_name": wording.limit_name,
         "gap_note": proof.gap_note,
+        "scale": wording.scale,
     }
     sources = _sources(case)
     return environment.get_template("report.html").render(
@@ -59,7 +73,9 @@ def render(
         basis=results.basis(),
         ranked=results.ranked,
         coverage=results.coverage,
-        covered=risk.covered(results),
+        cost_and_risk=f"{risk.cost(results)} {risk.risk(results)}",
+        how_sure=fleet.how_sure(results),
+        what_matters=f"{ranking.what_matters(results)} {ranking.draws_left_out(results)}",
         other_plan=ranking.other_plan(results),
         break_evens=_break_evens(results),
         parameter_break_evens=break_evens.rows(results),
@@ -67,7 +83,8 @@ def render(
         per_tonne=partial(limits.per_tonne, results),
         left_at_zero=costs.left_at_zero(results),
         unpriced=costs.free_for_hydrogen(results),
-        net_co2=co2.net(results),
+        net_co2=co2.beyond_headline(results),
+        kilograms_co2=co2.of_hydrogen(results),
         batteries=list(filter(None, (co2.batteries(results, plan) for plan in PLANS))),
         with_fcvs=[plan for plan in PLANS if results.has_fcvs(plan)],
         seasonal=len(seasons(results.inputs.periods)) > 1,
@@ -84,7 +101,34 @@ def render(
         any_fitted=sources.source.str.contains(r"(?:^|[;,] )[Ff]itted\b").any(),
         config=config,
         record=record,
+        **_programme(results),
+        **_replay(results),
     )
+
+
+def _programme(results: Results) -> dict[str, Any]:
+    if "programme_risk" not in results.tables:
+        return {"paying": None}
+    row = programme.headline(results)
+    return {
+        "paying": row,
+        "chance_of_paying": "" if row is None else programme.chance(row),
+        "swept": distinct_plans(results),
+        "rivals": programme.rivals(results),
+        "narrow": programme.narrow(results),
+        "unsettled_indices": programme.unsettled_indices(results),
+        "indices": programme.indices(results),
+    }
+
+
+def _replay(results: Results) -> dict[str, Any]:
+    if "replay" not in results.tables:
+        return {}
+    return {
+        "replays": replay.with_plants(results),
+        "grid_alone": replay.grid_alone(results),
+        "clean_limits": CLEAN_LIMITS,
+    }
 
 
 def _embedded(svg: PathLike) -> str:

@@ -52,7 +52,7 @@ _LIMITS = {
     "generation": "{technology} generation in {}",
     "imports": "imports at {}",
     "exports": "exports at {}",
-    "transition_curve": "transition curve",
+    "transition_curve": "pace at which drivers take up FCVs",
     "route_load": "load limit of the routes",
 }
 

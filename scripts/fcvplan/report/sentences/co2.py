@@ -11,10 +11,16 @@ _VISIBLE = 0.001
 
 def headline(results: Results) -> str:
     """The recommended plan's; and the other's where that alone could mislead."""
-    expected = results.plans["deterministic"].summary
-    adds = min(expected["net_co2_t"] or 0, expected["total_net_co2_t"] or 0) < 0
-    both = adds or _is_hedged(results) or not results.has_fcvs("recommended")
-    return net(results, ("recommended", "deterministic") if both else ("recommended",))
+    return net(results) if _needs_both(results) else net(results, ["recommended"])
+
+
+def beyond_headline(results: Results) -> str:
+    """The other plan's, unless the headline has told it."""
+    if _needs_both(results) or not results.has_fcvs("deterministic"):
+        return ""
+    if results.plans["deterministic"].summary["net_co2_t"] is None:
+        return ""
+    return f"The deterministic plan {_effect(results, 'deterministic', ' of CO₂')}."
 
 
 def net(results: Results, plans: Sequence[str] = ("recommended", "deterministic")) -> str:
@@ -57,7 +63,8 @@ def of_hydrogen(results: Results) -> str:
     made_t = results.final("recommended", "plants").hydrogen_t_per_day.sum() * DAYS_PER_YEAR
     avoided = results.final("recommended", "co2").avoided_t.sum() / made_t
     return (
-        f"In {results.last_year}, each kilogram of it {'cuts' if added < 0 else 'adds'} "
+        f"In {results.last_year}, each kilogram of the recommended plan's hydrogen "
+        f"{'cuts' if added < 0 else 'adds'} "
         f"{number(abs(added), 1)}\u00a0kg of CO₂ at power plants and avoids "
         f"{number(avoided, 1)}\u00a0kg at tailpipes."
     )
@@ -81,6 +88,12 @@ def batteries(results: Results, plan: str = "recommended") -> str:
         return text
     verb = "add" if net_t < 0 else "save"
     return f"{text} They would {verb} a net {amount(abs(net_t))}\u00a0t of CO₂ in that year."
+
+
+def _needs_both(results: Results) -> bool:
+    expected = results.plans["deterministic"].summary
+    adds = min(expected["net_co2_t"] or 0, expected["total_net_co2_t"] or 0) < 0
+    return adds or _is_hedged(results) or not results.has_fcvs("recommended")
 
 
 def _is_hedged(results: Results) -> bool:

@@ -12,7 +12,7 @@ def of_hydrogen(results: Results) -> str:
     charged = results.inputs.yearly("generation_co2_cost_per_t").any()
     free = free_for_hydrogen(results)
     return (
-        f"Levelised over all the years, the recommended plan's hydrogen costs "
+        f"Averaged over all the years, the recommended plan's hydrogen costs "
         f"{number(summary['cost_per_kg'], 2)} {results.currency} a kilogram"
         + (" before the charge for CO₂" if charged else "")
         + (f", with no cost entered for {joined(free, 'or')}." if free else ".")
@@ -35,10 +35,16 @@ def free_for_hydrogen(results: Results) -> list[str]:
 
 
 def left_at_zero(results: Results) -> str:
+    free = zeros(results)
+    return f"This case leaves these at zero: {joined(free)}." if free else ""
+
+
+def zeros(results: Results) -> list[str]:
+    """The parts of the net benefit that the case leaves at zero."""
     free = free_for_hydrogen(results)
     free += ["the vehicles' extra cost"] if _is_zero(results, "vehicle_cost_per_year") else []
     free += ["the gasoline saved"] if _is_zero(results, "gasoline_price_per_litre") else []
-    return f"This case leaves these at zero: {joined(free)}." if free else ""
+    return free
 
 
 def _is_zero(results: Results, name: str) -> bool:

@@ -19,11 +19,12 @@ def how_many(results: Results) -> str:
     if round(expected["vehicles"]):
         others = f"{number(expected['vehicles'])} ({percent(expected['penetration'])} of the fleet)"
     allowed = _allowed_for(results)
-    allows = f" It allows for {joined(allowed)}." if allowed else ""
+    allows = f" To be safe, it allows for {joined(allowed)}." if allowed else ""
+    charged = results.basis() != results.basis(False)
     return (
         f"{_subject(results, 'recommended', 'The')} fuels {fuelled}.{allows} With every input as "
         f"expected, {_subject(results, 'deterministic', 'the')} fuels {others}. "
-        f"Both plans have {results.basis()}."
+        f"{'Both plans pay' if charged else 'Neither plan pays'} for the CO₂ of power plants."
     )
 
 

@@ -23,7 +23,7 @@ def what_matters(results: Results) -> str:
     if not top:
         return (
             f"No single input, of {drawn}, moves the cost of the {results.ranked()} by more than "
-            "the solver's gaps when it is misjudged."
+            "the solver's margin of error when it is misjudged."
         )
     text = f"Of {drawn}, the {results.ranked()} is most sensitive to {joined(top)}."
     regret = results.tables.get("regret")

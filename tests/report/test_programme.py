@@ -1,0 +1,170 @@
+"""What the report says of the joint draws and of the replay, from tables made here."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fcvplan
+from fcvplan.joint.risk import programme_risk
+from fcvplan.prepare.inputs import prepare
+from fcvplan.prepare.uncertain import DEMAND_GROWTH, VALUES, label
+from fcvplan.report.answer import input_warnings
+from fcvplan.report.figures import hourly
+from fcvplan.report.figures.programme import benefit_by_loss
+from fcvplan.report.results import Results
+from fcvplan.report.sentences import programme, replay
+from fcvplan.report.swept import distinct_plans
+from helpers import CASES
+
+# A loss in 10 of the 100 draws, and a mean of 3,950.
+BENEFIT = 100.0 * np.arange(-10, 90)
+
+
+def plain(text):
+    return text.replace("\u00a0", " ")
+
+
+@pytest.fixture(scope="module")
+def shared():
+    case = fcvplan.load_case(CASES / "one-zone", parameters={"generation_co2_cost_per_t": 1})
+    plan = fcvplan.solve(case)
+    return Results(prepare(case), {}, {"recommended": plan, "deterministic": deepcopy(plan)}, True)
+
+
+@pytest.fixture
+def results(shared):
+    ranges = pd.DataFrame({"parameter": ["cab_cost"], "low": 0.9, "high": 1.1})
+    return replace(shared, tables={"joint_inputs": ranges}, plans=deepcopy(shared.plans))
+
+
+def sweep(results, **benefits):
+    """Plans by name. Each counts 800 FCVs, and fuels 1,000 in every draw."""
+    draws = pd.concat(
+        pd.DataFrame({"plan": plan, "net_benefit": values}) for plan, values in benefits.items()
+    ).assign(vehicles=1000.0, hydrogen_short_share=0.0)
+    summaries = {
+        plan: {"budget": None if plan == "deterministic" else place, "vehicles": 800.0}
+        | {"charged": plan != "free"}
+        for place, plan in enumerate(benefits)
+    }
+    results.tables["programme_risk"] = programme_risk(draws, summaries)
+
+
+def test_the_chance_of_paying_is_that_of_no_loss_and_names_its_range(results):
+    sweep(results, recommended=BENEFIT)
+    text = plain(programme.pays(results))
+    assert "recommended plan pays, against having no FCVs, is 90 % (likely 82 % to 95 %)" in text
+    assert "gains 3,950" in text and "nothing for electrolysers" in text
+    assert "up to 10 %. Real uncertainty is wider" in text
+    results.tables["joint_inputs"]["high"] = 2.0
+    assert "wider" not in programme.pays(results)
+
+
+@pytest.mark.parametrize(("shift", "expected"), [(2000, "over 96 %"), (-20_000, "under 4 %")])
+def test_draws_that_all_agree_are_not_a_certainty(results, shift, expected):
+    sweep(results, recommended=BENEFIT + shift)
+    text = plain(programme.pays(results))
+    assert f"is {expected}. On average it {'gains' if shift > 0 else 'loses'}" in text
+
+
+def test_a_plan_with_no_fcvs_is_not_said_to_pay(results):
+    sweep(results, recommended=0 * BENEFIT, deterministic=BENEFIT)
+    results.plans["recommended"].summary["vehicles"] = 0.0
+    assert "the deterministic plan pays" in programme.pays(results)
+    results.plans["deterministic"].summary["vehicles"] = 0.0
+    assert not programme.pays(results) + programme.promise(results)
+
+
+def test_a_promise_above_the_plans_own_count_is_explained(results):
+    sweep(results, recommended=BENEFIT)
+    results.plans["recommended"].summary["factors"] = {"annual_mileage": 1.1, "cab_cost": 1.1}
+    text = programme.promise(results)
+    assert "promise 1,000 FCVs" in text and "takes annual mileage at its worst" in text
+    results.tables["programme_risk"]["vehicles"] = 1200.0
+    assert "its own count" not in programme.promise(results)
+
+
+def test_plans_that_fare_the_same_are_merged(results):
+    sweep(
+        results, deterministic=BENEFIT, a=BENEFIT, recommended=BENEFIT, b=BENEFIT / 2, free=BENEFIT
+    )
+    results.tables["programme_risk"].loc[0, "vehicles"] = 950.0
+    plans = distinct_plans(results)
+    assert list(plans.title.map(plain)) == ["Recommended", "Γ = 3"]
+    assert plain(plans.also[0]) == "deterministic and Γ = 1; Γ = 4 with generation CO₂ free"
+    assert list(plans.counts) == ["800 to 950", "800"]
+    lines = {line.get_label(): line for line in benefit_by_loss(results).axes[0].lines}
+    assert lines["Recommended"].get_xydata().tolist() == [[10, 3.95]]
+    assert not programme.better_plan(results)
+
+
+@pytest.mark.parametrize(("lead", "verdict"), [(100, "within"), (5000, "beyond")])
+def test_a_better_plan_is_named_with_how_sure_its_lead_is(results, lead, verdict):
+    sweep(results, recommended=BENEFIT, better=BENEFIT + lead, riskier=20 * BENEFIT - 9000)
+    (text,) = map(plain, programme.rivals(results))
+    assert text.startswith(f"Γ = 1: its mean net benefit is {lead:,} CAD higher")
+    assert text.count(f"which is {verdict}") == 2
+    assert ("too small to be sure" in programme.better_plan(results)) == (verdict == "within")
+
+
+def test_correlated_prices_stand_beside_the_highest_adi_among_them(results):
+    names = ["import_price.a", "export_price.a", "cab_cost"]
+    results.tables["joint_inputs"] = pd.DataFrame(
+        {"parameter": names, "group": ["prices", "prices", "cab_cost"]}
+    )
+    results.tables["adi"] = pd.DataFrame(
+        {"parameter": names, "adi": [5.0, 9.0, np.nan], "rank": [2, 1, 3], "draws": [4, 4, 0]}
+    ).assign(above_tolerance=True)
+    results.tables["joint_sensitivity"] = pd.DataFrame({"parameter": ["prices", "cab_cost"]})
+    prices, cab = programme.indices(results)
+    assert (prices["member"], prices["adi"]) == ("export_price.a", 9) and np.isnan(cab["adi"])
+
+
+def test_indices_that_cannot_be_true_are_flagged(results):
+    results.tables["joint_sensitivity"] = pd.DataFrame({"total": [0.5, 0.2]})
+    assert "add up to only 70 %" in plain(programme.unsettled_indices(results))
+    results.tables["joint_sensitivity"] = pd.DataFrame({"total": [0.7, 0.3]})
+    assert not programme.unsettled_indices(results)
+
+
+def test_co2_that_differs_hour_by_hour_is_told(results):
+    planned = results.plans["recommended"].summary["co2_kg_per_kg"]
+    row = {"plan": "recommended", "year": results.last_year, "plant_hours": 1}
+    for added, told in ((planned + 3, True), (planned + 0.1, False), (None, False)):
+        results.tables["replay"] = pd.DataFrame([row | {"co2_kg_per_kg_added": added}])
+        assert ("the picture is worse" in replay.co2_by_hour(results)) == told
+
+
+def test_every_input_of_the_joint_draws_has_a_label_of_its_own():
+    names = [DEMAND_GROWTH, "prices", *VALUES]
+    assert len(set(map(label, names))) == len(names)
+
+
+def test_the_replay_counts_the_grids_own_short_hours_apart(results):
+    row = {"plan": "deterministic", "year": 2030, "plant_hours": 100, "hours_short": 7}
+    row |= {"plant_hours_grid_short": 3, "hydrogen_short_share": 0.05, "warnings": "A gap."}
+    row |= {"vehicles": 1000.0, "vehicles_fuelled": 950.0}
+    results.tables["replay"] = pd.DataFrame([row | {"plan": "recommended", "plant_hours": 0}, row])
+    text = plain(replay.shortfall(results))
+    assert "deterministic plan's plants go short of power in 10 of their 100 hours, in 3 of" in text
+    assert "5.0 % of their hydrogen, which leaves 950 of its 1,000 FCVs" in text
+    assert input_warnings(results).count("A gap.") == 1
+    results.tables["replay"][["hours_short", "plant_hours_grid_short"]] = 0
+    assert "get their power in all of their 100 hours" in replay.shortfall(results)
+
+
+def test_the_calendar_and_the_duration_curve_show_the_hours(results):
+    times = pd.date_range("2030-02-03", periods=48, freq="h")
+    hours = pd.DataFrame({"time": times, "spare_mw": np.arange(48.0), "plan": "recommended"})
+    hours = hours.assign(planned_mw=5.0 * (times.hour < 6), missed_mw=0.0, grid_short_mw=0.0)
+    hours.loc[[0, 1, 24], "missed_mw"] = 1.0
+    hours.loc[[24, 40], "grid_short_mw"] = 1.0
+    results.tables["replay_hours"] = hours
+    plants, grid = (axes.images[0].get_array() for axes in hourly.short_hours(results).axes[:2])
+    assert (plants[1, 2], plants.sum(), grid[1, 3], grid.sum()) == (2, 2, 2, 2)
+    every, running = hourly.spare_power(results).axes[0].lines[:2]
+    assert list(every.get_ydata()) == list(range(47, -1, -1))
+    assert list(running.get_ydata()) == [*range(29, 23, -1), *range(5, -1, -1)]
