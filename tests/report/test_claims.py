@@ -136,6 +136,7 @@ def test_warnings_follow_the_opening_and_stay_text(study, results, page):
     results.plans["deterministic"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
     assert "zones.csv: &lt;b&gt;odd" in page(results).partition("</section>")[0]
     scenario = {"scenario": ["dry", "dry"], "plan": ["recommended", "deterministic"]}
+    scenario["vehicles"] = 0.0
     scenario["warnings"] = "zones.csv: <b>odd</b>.\nprices.csv: new."
     results.tables["scenarios"] = pd.DataFrame(scenario)
     paragraphs = as_text(results).split("\n\n")

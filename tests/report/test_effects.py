@@ -13,7 +13,7 @@ from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import co2 as co2_figures
 from fcvplan.report.figures import maps, operation, plans
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, costs, limits, risk
+from fcvplan.report.sentences import break_evens, co2, costs, fleet, limits, risk
 from fcvplan.trust.parameter_break_even import COLUMNS
 from helpers import CASES
 
@@ -173,6 +173,21 @@ def test_none_comes_with_what_would_change_it_and_what_is_not_settled(results):
     assert "fuel price (gas) from 1 to 0.5 times" in text
     assert "No value that was tried of station cost gives" in text
     assert "did not settle whether FCV fuel economy" in text
+
+
+def test_the_answer_says_when_the_plants_start(results):
+    plants = results.plans["recommended"].tables["plants"]
+    plants["plant_mw"] = 5.0 * (plants.year >= 2032)
+    assert "The first run in 2032." in fleet.where(results)
+    plants["plant_mw"] = 5.0 * (plants.year == 2034)
+    assert "The first run only in 2034." in fleet.where(results)
+
+
+def test_the_answer_gives_the_range_of_the_other_scenarios(results):
+    table = pd.DataFrame({"scenario": ["base", "dry", "wet"], "vehicles": [900.0, 0.0, 70.0]})
+    results.tables["scenarios"] = table.assign(plan="recommended")
+    assert "2 other scenarios" in fleet.in_scenarios(results)
+    assert "0 to 70 FCVs, and none in 1 of them" in fleet.in_scenarios(results)
 
 
 def test_a_plans_own_warning_names_it(case):

@@ -101,6 +101,12 @@ def test_plans_that_fare_the_same_are_merged(results):
     assert not programme.better_plan(results)
 
 
+def test_a_ruinous_plan_that_ignored_its_co2_does_not_flatten_the_chart(results):
+    sweep(results, recommended=BENEFIT, free=BENEFIT - 1e9)
+    axes = benefit_by_loss(results).axes[0]
+    assert axes.get_ylabel() == "Mean net benefit, thousand CAD" and axes.get_ylim()[0] > -1
+
+
 @pytest.mark.parametrize(("lead", "verdict"), [(100, "within"), (5000, "beyond")])
 def test_a_better_plan_is_named_with_how_sure_its_lead_is(results, lead, verdict):
     sweep(results, recommended=BENEFIT, better=BENEFIT + lead, riskier=20 * BENEFIT - 9000)

@@ -89,7 +89,9 @@ def test_the_page_has_no_errors_outside_requests_or_broken_figures(results, brow
         "[...document.images].filter(i => i.naturalWidth).map(i => i.dataset.name)"
     )
     drawn = {path.stem for path in results.glob("figures/*.svg")}
-    assert sorted(shown) == sorted(drawn - {"plant_loads", "tank_levels"})
+    # No plant turns down, no tank is used, and no plan loses in any draw.
+    assert not pd.read_csv(results / "tables" / "programme_risk.csv").chance_of_loss.any()
+    assert sorted(shown) == sorted(drawn - {"plant_loads", "tank_levels", "benefit_by_loss"})
     assert len(drawn) == len(list(results.glob("figures/*.png"))) == 22
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate("[...document.links].every(link => document.querySelector(link.hash))")

@@ -25,7 +25,7 @@ def answer(results: Results) -> dict[str, str]:
     """For a decision maker, and so without the words of the method. A paragraph by its heading."""
     when_none = [] if results.has_fcvs("deterministic") else [limits.when_it_pays]
     outline: dict[str, list[Sentence]] = {
-        "How many": [fleet.how_many],
+        "How many": [fleet.how_many, fleet.in_scenarios],
         "Not proven": [proof.unproven_plans],
         "Why none": [fleet.why_none],
         "What would have to change": [break_evens.what_would_pay, *when_none],

@@ -21,6 +21,10 @@ _VISIBLE = 0.001
 def benefit_by_loss(results: Results) -> Figure:
     plans = distinct_plans(results).query("has_fcvs").dropna(subset="mean_net_benefit")
     about = "Swept plans that have FCVs, with 95 % intervals. Higher and further left is better"
+    # These can lose so much that the others would shrink to a dot.
+    if (losing := ~plans.generation_emissions & (plans.mean_net_benefit < 0)).any():
+        plans = plans[~losing]
+        about += ". Left out: plans made with generation CO₂ free that lose on average"
     figure, axes = chart("Net benefit against the chance of a loss", about, 4)
     size, unit = scale(plans.mean_net_benefit.abs().max(), results.currency)
     axes.set(xlabel="Chance of a loss, %", ylabel=f"Mean net benefit, {unit}")
@@ -46,7 +50,7 @@ def benefit_by_loss(results: Results) -> Figure:
             axes.plot(x, y, linestyle="", label=name, clip_on=False, **look)
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.set_xlim(left=0)
-    _name_budgets(axes, plans[~headline].dropna(subset="budget"), size)
+    _name_budgets(axes, plans[~headline].dropna(subset="budget"), plans[headline], size)
     legend(figure, axes)
     return figure
 
@@ -78,10 +82,10 @@ def _ends(rows: pd.DataFrame, column: str, factor: float) -> tuple[pd.Series, pd
     return factor * rows[f"{column}_ci_low"], factor * rows[f"{column}_ci_high"]
 
 
-def _name_budgets(axes: Axes, plans: pd.DataFrame, size: float) -> None:
-    """Each point's Γ, unless it would stand on another's."""
+def _name_budgets(axes: Axes, plans: pd.DataFrame, headline: pd.DataFrame, size: float) -> None:
+    """Each point's Γ, unless it would stand on another's or by a headline plan."""
     room = np.array([0.15 * np.ptp(axes.get_xlim()), 0.06 * np.ptp(axes.get_ylim())])
-    named: list[tuple[float, float]] = []
+    named = list(zip(100 * headline.chance_of_loss, headline.mean_net_benefit / size, strict=True))
     for row in plans.itertuples():
         point = (100 * row.chance_of_loss, row.mean_net_benefit / size)
         if not any((abs(np.subtract(point, other)) < room).all() for other in named):

@@ -1,9 +1,11 @@
 """How many FCVs the two headline plans fuel, and where."""
 
+import pandas as pd
+
 from fcvplan.prepare.uncertain import label
 from fcvplan.report.coverage import LITTLE
 from fcvplan.report.results import Results
-from fcvplan.report.wording import amount, in_sentence, joined, number, percent
+from fcvplan.report.wording import amount, counted, in_sentence, joined, number, percent
 from fcvplan.solver.settings import OPTIMAL
 
 
@@ -62,7 +64,25 @@ def where(results: Results) -> str:
     if len(results.inputs.routes) and not trucks:
         carried = "It uses no trucks."
     total = number(plants.plant_mw.sum(), digits)
-    return f"The recommended plan builds {total}\u00a0MW of electrolysers{zones}. {carried}".strip()
+    first = plan.tables["plants"].query("plant_mw > 1e-6").year.min()
+    since = f" The first run {'only ' if first == results.last_year else ''}in {first}."
+    builds = f"The recommended plan builds {total}\u00a0MW of electrolysers{zones}."
+    return f"{builds}{since if pd.notna(first) else ''} {carried}".strip()
+
+
+def in_scenarios(results: Results) -> str:
+    if (table := results.tables.get("scenarios")) is None:
+        return ""
+    # The study's own case stands first.
+    fleets = table[table.plan == "recommended"].vehicles.iloc[1:].round()
+    if not fleets.any():
+        return ""
+    found = " to ".join(dict.fromkeys(map(number, (fleets.min(), fleets.max()))))
+    none = f", and none in {count} of them" if (count := (fleets == 0).sum()) else ""
+    return (
+        f"In the study's {counted(len(fleets), 'other scenario')}, the recommended plan ends with "
+        f"{found} FCVs{none}."
+    )
 
 
 def how_sure(results: Results) -> str:

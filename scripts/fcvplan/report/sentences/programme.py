@@ -77,8 +77,9 @@ def better_plan(results: Results) -> str:
         return ""
     ours, best = found[0]
     doubt = ", though the lead is too small to be sure of" if _means_overlap(ours, best) else ""
+    other = "the deterministic plan" if best.plan == "deterministic" else "another plan"
     return (
-        f"Another plan that was tried, which can promise {number(best.vehicles_p05)} FCVs, gains "
+        f"But {other}, which can promise {number(best.vehicles_p05)} FCVs, gains "
         f"more on average than the recommended plan with no more chance of a loss{doubt}."
     )
 
