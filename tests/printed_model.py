@@ -26,7 +26,7 @@ def printed_optimum(case):
             _grid(h, case, year, period, loads, cost[year])
     rate = 1 + par.discount_rate
     h.minimize(h.qsum(term / rate ** (y - years[0]) for y in years for term in cost[y]))
-    assert h.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    assert h.getModelStatus() == highspy.HighsModelStatus.kOptimal, h.getModelStatus()
     return h.getObjectiveValue()
 
 
@@ -54,6 +54,9 @@ def _months(text):
 def _operate(h, case, year, plant, supplied, link, cost):
     """Each period's load, and twelve balances. `supplied` is in MW of a plant that never rests."""
     par, loads, made = case.parameters, {}, [0] * 12
+    if par.plant_min_load == 1 and not case.periods.months.any() and not par.power_charge_per_mwh:
+        h.addConstr(plant == supplied)  # as printed
+        return dict.fromkeys(case.periods.period, plant)
     total = (case.periods.hours_per_day * case.periods.days_per_year).sum()
     for period in case.periods.itertuples():
         hours, months = period.hours_per_day * period.days_per_year, _months(period.months)

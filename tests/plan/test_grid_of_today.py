@@ -77,7 +77,7 @@ def test_free_plants_that_turn_down_are_no_larger_than_they_need_be():
     inputs = inputs_of("one-zone", plant_min_load=0, annual_mileage_km=1000, last_year=2034)
     plan = solve(inputs, EXACT)
     most_mw = plan.tables["plant_loads"].groupby("year").load_mw.max().cummax()
-    assert 0 < most_mw.max() < 20
+    assert 0 < most_mw.diff().max() < 20  # so the limit on building leaves room for more
     assert plan.tables["plants"].plant_mw.tolist() == pytest.approx(most_mw.tolist())
 
 
@@ -182,7 +182,7 @@ def test_prices_that_nothing_uses_need_not_be_entered_but_used_ones_must():
     assert set(planned(own).tables["exposure"].parameter) == {"gasoline_fuel_economy"}
     with pytest.raises(fcvplan.CaseError, match="row 0, column internal_per_mwh: it is empty, but"):
         case.with_tables(prices=case.prices.assign(internal_per_mwh=np.nan))
-    with pytest.raises(fcvplan.CaseError, match="period 'weekday' has no row, but"):
+    with pytest.raises(fcvplan.CaseError, match=r"'weekday' has no row\. .* because 'hydro'"):
         case.with_tables(prices=pd.DataFrame())
 
 

@@ -129,6 +129,13 @@ def test_coverage_parts_own_costs_from_the_internal_price(price):
     assert list(found.certain) == ["generators' own costs"]
 
 
+def test_coverage_is_whole_when_every_generator_names_its_fuel():
+    case = fcvplan.load_case(CASES / "one-zone", parameters={"last_year": 2030})
+    case = case.with_tables(generation=case.generation.assign(cost_per_mwh=30, fuel="gas"))
+    case = case.with_parameters(generation_co2_cost_per_t=0)
+    assert coverage(fcvplan.solve(case, budget=1), prepare(case)).share == pytest.approx(1)
+
+
 def test_warnings_follow_the_opening_and_stay_text(study, results, page):
     opening = (study / "report.html").read_text("utf-8").partition("</section>")[0]
     assert "more than any power station emits" in opening

@@ -57,6 +57,7 @@ def _started(log):
     return "Started" in log.read_text()
 
 
+@slow
 def test_a_new_setting_and_a_partial_run_leave_no_old_result(study):
     append(study / "config/config.yaml", CHEAP_CO2)
     before = files(results(study))

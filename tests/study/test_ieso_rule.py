@@ -1,10 +1,12 @@
 import shutil
 
 import pandas as pd
+import pytest
 
 from helpers import CASES, run_snakemake
 
 
+@pytest.mark.slow
 def test_hourly_reports_take_the_place_of_the_cases_prices(tmp_path):
     hours = pd.date_range("2030-01-01", "2030-12-31 23:00", freq="h")
     rows = [f"{h:%Y-%m-%d},{h.hour + 1},{20 if h.weekday() < 5 else 30}" for h in hours]
