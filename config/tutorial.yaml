@@ -3,14 +3,14 @@ study: tutorial
 title: A fictional island
 case: resources/tutorial
 
-emission_costs: [50, 100, 150, 200, 250, 300]
+emission_costs: [50, 100, 200, 300]
 
 sensitivity:
-  draws: 50
+  draws: 25
   generation_emissions: true # rank the inputs of the headline plan, which pays for its CO2
 
 regret:
-  draws: 20
+  draws: 10
 
 ranges:
   net_benefit: []

@@ -178,9 +178,9 @@ def test_none_comes_with_what_would_change_it_and_what_is_not_settled(results):
 def test_the_answer_says_when_the_plants_start(results):
     plants = results.plans["recommended"].tables["plants"]
     plants["plant_mw"] = 5.0 * (plants.year >= 2032)
-    assert "The first run in 2032." in fleet.where(results)
+    assert "It has none before 2032." in fleet.where(results)
     plants["plant_mw"] = 5.0 * (plants.year == 2034)
-    assert "The first run only in 2034." in fleet.where(results)
+    assert "It has none before 2034." in fleet.where(results)
 
 
 def test_the_answer_gives_the_range_of_the_other_scenarios(results):

@@ -6,7 +6,8 @@ import pandas as pd
 from fcvplan.report.results import Results
 from fcvplan.report.wording import brief, capital, joined, number
 
-_OUTCOMES = ["mean_net_benefit", "net_benefit_p05", "vehicles_p05", "vehicles_p50"]
+_BENEFITS = ["mean_net_benefit", "net_benefit_p05"]
+_FLEETS = ["vehicles_p05", "vehicles_p50"]
 # Plans whose outcomes differ by less than this share differ only in trifles.
 _TRIFLE = 0.001
 _HEADLINE = ("recommended", "deterministic")
@@ -26,8 +27,8 @@ def distinct_plans(results: Results) -> pd.DataFrame:
     )
     rows = []
     while len(left):
-        first, outcomes = left.iloc[0], left[_OUTCOMES].to_numpy(float)
-        same = np.isclose(outcomes, outcomes[0], _TRIFLE, 0.5, equal_nan=True).all(axis=1)
+        first = left.iloc[0]
+        same = _like_first(left[_BENEFITS]) & _like_first(left[_FLEETS])
         same &= (left.chance_of_loss == first.chance_of_loss).to_numpy()
         group, left = left[same], left[~same]
         counts = dict.fromkeys(map(number, (group.vehicles.min(), group.vehicles.max())))
@@ -42,6 +43,12 @@ def distinct_plans(results: Results) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows).sort_values("mean_net_benefit", ascending=False, ignore_index=True)
+
+
+def _like_first(figures: pd.DataFrame) -> np.ndarray:
+    values = figures.to_numpy(float)
+    room = np.fmax(_TRIFLE * np.abs(values[0]).max(), 0.5)
+    return np.isclose(values, values[0], 0, room, equal_nan=True).all(axis=1)
 
 
 def _names(plans: pd.DataFrame) -> str:

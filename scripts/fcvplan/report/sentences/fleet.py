@@ -65,7 +65,7 @@ def where(results: Results) -> str:
         carried = "It uses no trucks."
     total = number(plants.plant_mw.sum(), digits)
     first = plan.tables["plants"].query("plant_mw > 1e-6").year.min()
-    since = f" The first run {'only ' if first == results.last_year else ''}in {first}."
+    since = f" It has none before {first}."
     builds = f"The recommended plan builds {total}\u00a0MW of electrolysers{zones}."
     return f"{builds}{since if pd.notna(first) else ''} {carried}".strip()
 
