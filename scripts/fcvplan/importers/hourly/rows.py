@@ -180,7 +180,7 @@ def _carry_back(rows: Rows) -> None:
         if year <= first or (old.year <= first).any():
             continue
         if rows.kind == "interties" or (rows.kind == "generation" and (others.year <= first).any()):
-            if not (old.year <= year).any():
+            if row.get("capacity_mw") != 0 and not (old.year <= year).any():
                 rows.say(f"absent before {year}.", rows.label(row))
             continue
         copy, how = row | {"year": first}, ""
