@@ -150,6 +150,13 @@ def test_a_faulty_import_writes_nothing(case, run, kinds, message):
     assert message in run(case, "--overwrite", status=1, **kinds)
 
 
+def test_only_a_generator_with_output_is_said_to_start_late(case, run, tmp_path):
+    times = hours("2031-01-06", 168)
+    series = pd.DataFrame({"Town/wind": 50, "Town/solar": 0}, times)
+    series.to_csv(tmp_path / "late.csv", index_label="time")
+    assert "(Town/wind): absent before 2031" in run(case, "--generation", tmp_path / "late.csv")
+
+
 def test_a_workbook_gains_sheets_unless_saving_would_spoil_it(case, run, tmp_path):
     book, tables = tmp_path / "town.xlsx", load_case(case).tables()
     del tables["demand"]
