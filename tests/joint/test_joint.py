@@ -155,6 +155,15 @@ def test_a_better_efficiency_saves_power_and_a_worse_one_makes_less(one_zone):
     assert better.net_benefit == pytest.approx(CREDIT * 0.75 / 0.7 - POWER * 0.75 / 0.8)
 
 
+@pytest.mark.parametrize("count", [64, 128, 256])
+def test_no_two_independent_inputs_move_in_step_and_each_is_evenly_spread(count):
+    ranges = pd.DataFrame({"parameter": [f"p{n}" for n in range(35)], "low": 0, "high": 1})
+    ranges = ranges.assign(group=ranges.parameter, distribution="uniform")
+    both = np.hstack(factors(ranges, range(count), 0, 0))
+    assert np.abs(np.corrcoef(both.T) - np.eye(70)).max() < 4.5 / count**0.5
+    assert (np.arange(count) == np.sort(np.floor(both * count), axis=0).T).all()
+
+
 def test_shards_are_parts_of_one_sample_whose_prices_move_together(one_zone):
     own = {
         "import_price": {"distribution": "normal"},

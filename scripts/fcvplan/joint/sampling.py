@@ -12,6 +12,7 @@ _SHAPES = {
     "triangular": stats.triang(0.5),
     "normal": stats.truncnorm(-2, 2, loc=0.5, scale=0.25),
 }
+_CHECKED_SIZES = (32, 64, 128, 256, 512)
 
 
 def factors(
@@ -23,8 +24,7 @@ def factors(
     factor, which makes a Gaussian copula.
     """
     width = len(ranges) + 1
-    sequence = stats.qmc.Sobol(2 * width, rng=np.random.default_rng(seed))
-    points = sequence.random_base2((draws.stop - 1).bit_length())[draws.start : draws.stop]
+    points = _points(2 * width, draws.stop, seed)[draws.start : draws.stop]
     weight = price_correlation * (ranges.group == PRICE_GROUP).to_numpy()
 
     def sample(uniform: np.ndarray) -> pd.DataFrame:
@@ -39,6 +39,30 @@ def factors(
         return pd.DataFrame(columns, draws)
 
     return sample(points[:, :width]), sample(points[:, width:])
+
+
+def _points(columns: int, count: int, seed: int) -> np.ndarray:
+    """At least `count` points of a scrambled Sobol sequence, with no two columns in step.
+
+    Among its first few points, some columns nearly copy an earlier one, and the effects of those
+    two inputs could not be told apart. Such a column is shuffled between each two powers of two,
+    which keeps every sample of such a size evenly spread.
+    """
+    power = (max(count, *_CHECKED_SIZES) - 1).bit_length()
+    points = stats.qmc.Sobol(columns, rng=np.random.default_rng(seed)).random_base2(power)
+    for column in range(1, columns):
+        if any(_in_step(points[:size, : column + 1]) for size in _CHECKED_SIZES):
+            random = np.random.default_rng([seed, column])
+            for start in 2 ** np.arange(power):
+                random.shuffle(points[start : 2 * start, column])
+    return points
+
+
+def _in_step(points: np.ndarray) -> bool:
+    """Whether the last column follows another more closely than chance would have it."""
+    scores = stats.zscore(points)
+    correlations = scores[:, -1] @ scores[:, :-1] / len(points)
+    return bool(np.abs(correlations).max() > 3 / np.sqrt(len(points)))
 
 
 def crossed(ranges: pd.DataFrame, a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
