@@ -216,3 +216,10 @@ def test_many_periods_make_a_duration_curve(results, monkeypatch):
     loads, hours, _ = operation.plant_loads(results).axes[0].patches[0].get_data()
     assert list(loads) == sorted(loads, reverse=True) and loads[0] > loads[-1]
     assert hours[-1] == results.inputs.periods.hours_per_year.sum()
+
+
+def test_periods_that_fill_the_year_are_not_called_off_peak(results):
+    assert "off-peak power" in fleet.how_many(results)
+    periods = results.inputs.periods.assign(hours_per_year=8760 / len(results.inputs.periods))
+    whole = replace(results, inputs=replace(results.inputs, periods=periods))
+    assert "year-round power" in fleet.how_many(whole)

@@ -71,6 +71,7 @@ def render(
         recommended=results.recommended,
         correlated=results.correlated,
         basis=results.basis(),
+        hours=results.hours,
         ranked=results.ranked,
         coverage=results.coverage,
         cost_and_risk=f"{risk.cost(results)} {risk.risk(results)}",

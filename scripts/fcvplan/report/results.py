@@ -34,6 +34,11 @@ class Results:
     def last_year(self) -> int:
         return self.inputs.parameters.last_year
 
+    @property
+    def hours(self) -> str:
+        """What to call the periods' hours: they are not off-peak if they fill the year."""
+        return "year-round" if self.inputs.periods.hours_per_year.sum() > 8700 else "off-peak"
+
     @cached_property
     def coverage(self) -> Coverage:
         return coverage(self.plans["recommended"], self.inputs)

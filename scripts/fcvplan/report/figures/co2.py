@@ -15,7 +15,8 @@ def co2(results: Results) -> Figure:
     tables = {plan: results.plans[plan].tables["co2"].set_index("year") for plan in PLANS}
     if tables["recommended"].net_co2_t.isna().all():
         title, note = "CO₂ each year", "With no plan without FCVs, net CO₂ is not known."
-        shown = {"avoided_t": "Avoided by FCVs", "emitted_t": "Emitted by all off-peak generation"}
+        emitted = f"Emitted by all {results.hours} generation"
+        shown = {"avoided_t": "Avoided by FCVs", "emitted_t": emitted}
     else:
         title, note = "Net CO₂ each year, against no FCVs", ""
         shown = {

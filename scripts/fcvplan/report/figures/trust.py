@@ -109,7 +109,7 @@ def power_prices(results: Results) -> Figure:
     table = results.tables["power_prices"].merge(results.inputs.periods, on="period")
     hours = results.inputs.periods.hours_per_year.sum()
     table["value"] = table.price_per_mwh * table.hours_per_year / hours
-    title = "Marginal price of off-peak power"
+    title = "Marginal price of power"
     return _by_zone(results, table, title, f"{results.currency}/MWh, mean")
 
 

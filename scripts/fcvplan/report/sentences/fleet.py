@@ -15,7 +15,7 @@ def how_many(results: Results) -> str:
     if round(summary["vehicles"]):
         fuelled = (
             f"{number(summary['vehicles'])} fuel-cell vehicles (FCVs) in {results.last_year} from "
-            f"off-peak power, {percent(summary['penetration'])} of the fleet"
+            f"{results.hours} power, {percent(summary['penetration'])} of the fleet"
         )
     others = "none"
     if round(expected["vehicles"]):
