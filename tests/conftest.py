@@ -1,5 +1,7 @@
 """Tests that run whole studies are marked `slow`, and run only with `--slow`."""
 
+import signal
+
 import pytest
 
 # Others that count as slow: in each file, a test or a fixture that runs a study.
@@ -8,6 +10,11 @@ SLOW = {
     "test_claims.py": "study",
     "test_extremes.py": "test_one_zone_one_year_and_so_no_vehicles",
 }
+
+
+def pytest_configure():
+    # A shell's background job starts with Ctrl-C ignored, and the tests that send it would hang.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

@@ -19,7 +19,8 @@ def test_short_jobs_go_in_batches_and_ask_for_minutes(tmp_path):
     output = run_study(tmp_path, "--slurm", "--dry-run")
     assert output.count("rule solve_draws:") == 22
     assert output.count("Group job draws") == 3
-    assert output.count("Group job") <= 10
+    assert output.count("Group job replay") == output.count("Group job joint") == 1
+    assert output.count("Group job") <= 10 + 2
     for rule in ("solve_deterministic", "solve_draws", "solve_robust"):
         assert requested_minutes(output, rule) == {2}
 

@@ -13,10 +13,11 @@ from pathlib import Path
 from fcvplan.storage import PathLike
 from fcvplan.study.receipts import Job, Receipt, Receipts, Recipe, checksum
 
-# What release 1.0.0 wrote. It gave no receipts.
+# A study's results, to find them where there are no receipts, as release 1.0.0 gave none.
 _SINGLES = "answer.txt report.html tables.xlsx config.yaml record.json checks/*.json inputs/*/"
 _SINGLES += " plans/*/with*_emissions/*/ emission_cost_plans/*/ draws/*/*-*.parquet"
-_SINGLES += " ieso/demand.csv ieso/prices.csv"
+_SINGLES += " ieso/demand.csv ieso/prices.csv joint/*/*-*.parquet replay/*/*/"
+_SINGLES += " hourly/*.csv hourly/*.parquet"
 _TWINS = {"tables/*.parquet": ".csv", "ieso/findings.parquet": ".csv", "figures/*.svg": ".png"}
 
 
