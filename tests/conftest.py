@@ -1,6 +1,7 @@
-"""Tests that run whole studies are marked `slow`, and run only with `--slow`."""
+"""Whole studies, other long tests and the later seeds of a property test need `--slow`."""
 
 import signal
+from collections import defaultdict
 
 import pytest
 
@@ -10,6 +11,7 @@ SLOW = {
     "test_claims.py": "study",
     "test_extremes.py": "test_one_zone_one_year_and_so_no_vehicles",
 }
+QUICK_SEEDS = 2
 
 
 def pytest_configure():
@@ -18,13 +20,18 @@ def pytest_configure():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--slow", action="store_true", help="also run the tests of whole studies")
+    parser.addoption("--slow", action="store_true", help="also run whole studies and every seed")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    seeds = defaultdict(list)
     for item in items:
-        if SLOW.get(item.path.name) in (item.name, *item.fixturenames):
+        seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+        seen = seeds[item.path, item.originalname]
+        seen += [] if seed in seen else [seed]
+        later = seen.index(seed) >= QUICK_SEEDS
+        if later or SLOW.get(item.path.name) in (item.name, *item.fixturenames):
             item.add_marker(pytest.mark.slow)
     if not config.getoption("--slow"):
         slow = [item for item in items if item.get_closest_marker("slow")]

@@ -13,6 +13,7 @@ from fcvplan.cli.main import main
 from helpers import CASES, ROOT
 
 
+@pytest.mark.slow
 def test_speed_and_scaling_solve_the_draws_that_they_claim(capsys):
     arguments = ["--draws", "2", "--only", "speed", "--only", "scaling"]
     assert main(["benchmark", str(CASES / "one-zone"), *arguments]) == 0

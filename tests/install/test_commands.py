@@ -50,6 +50,7 @@ def test_run_without_a_config_points_to_init(tmp_path, monkeypatch, capsys):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_run_goes_on_after_a_run_that_was_killed_holding_the_locks(tmp_path):
     def run(*arguments):
         code = "import sys; from fcvplan.cli.main import main; sys.exit(main())"

@@ -25,6 +25,7 @@ def test_one_zone_one_year_and_so_no_vehicles(tmp_path):
     assert "No plants are built" in (figures / "build_out.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_100_zones_with_no_coordinates_stay_readable():
     like = fcvplan.load_case(CASES / "trucks", parameters={"last_year": 2031, "loss_blocks": 0})
     case = generated_case(like.with_parameters(truck_cost_per_km=5), 100)

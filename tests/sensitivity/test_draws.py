@@ -28,6 +28,7 @@ def test_a_draw_depends_only_on_seed_parameter_and_number():
     assert (all_draws.mean(), all_draws.std()) == pytest.approx((0, 1), abs=0.07)
 
 
+@pytest.mark.slow
 def test_fast_draws_match_cold_tight_solves_where_the_trucks_change():
     inputs = inputs_of("trucks", urban_co2_cost_per_t=150, generation_co2_cost_per_t=0)
     parameters = uncertain_parameters(["City"], ["weekday"])

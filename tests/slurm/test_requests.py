@@ -14,6 +14,7 @@ def requested_minutes(output, rule):
     return set(map(int, jobs))
 
 
+@pytest.mark.slow
 def test_short_jobs_go_in_batches_and_ask_for_minutes(tmp_path):
     main(["init", str(tmp_path), "--case", "tutorial"])
     output = run_study(tmp_path, "--slurm", "--dry-run")

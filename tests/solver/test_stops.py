@@ -73,6 +73,7 @@ def test_an_unproven_plan_says_so_and_prove_goes_on(tmp_path, capsys, monkeypatc
     assert summary["gap"] <= 0.001 * summary["net_benefit"]
 
 
+@pytest.mark.slow
 def test_a_stopped_solve_without_fcvs_does_not_make_the_break_even_zero():
     case = fcvplan.load_case(ISLAND, parameters={"loss_blocks": 5})
     prices = case.prices.set_index(["period", "year"])

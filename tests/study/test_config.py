@@ -85,6 +85,7 @@ def test_shards_on_disk_keep_their_bounds(monkeypatch, tmp_path):
         ("short-of-power", {}, "Port is short of 11.07 MW in 2033"),
     ],
 )
+@pytest.mark.slow
 def test_the_workflow_explains_bad_input_with_no_traceback(case, change, message, tmp_path):
     shutil.copytree(CASES / case, tmp_path / "case")
     config = SMALL_STUDY | {"case": "case"} | change

@@ -84,6 +84,7 @@ def test_an_older_file_of_the_same_size_takes_effect(study, by):
     assert vehicles(study) == 0
 
 
+@slow
 def test_a_copy_with_other_dates_and_a_reinstalled_workflow_run_nothing(study):
     copy_of_workflow(study)
     tomorrow = time.time() + 86_400

@@ -30,6 +30,7 @@ FAULTS = {
     + [pytest.param("fcvplan", f, marks=slow) for f in FAULTS if f not in ("key", "infeasible")]
     + [pytest.param("snakemake", fault, marks=slow) for fault in FAULTS],
 )
+@slow
 def test_a_fault_is_said_once(by, fault, tmp_path):
     file, addition, message = FAULTS[fault]
     append(elm(tmp_path) / file, addition)
@@ -133,6 +134,7 @@ if os.path.exists("hang"):
         pytest.param("snakemake", os.kill, signal.SIGKILL, -9, marks=slow),
     ],
 )
+@slow
 def test_a_signal_ends_the_run_and_its_solver_and_the_run_resumes(by, send, number, code, tmp_path):
     append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", ENDLESS)
     (tmp_path / "hang").touch()

@@ -19,6 +19,7 @@ def equal_prices(count, budget):
 
 
 @pytest.mark.parametrize("distribution", ["uniform", "extremes"])
+@pytest.mark.slow
 def test_independent_symmetric_draws_stay_under_the_exact_bound(distribution):
     plans = [solve(inputs_of("trucks"), EXACT, budget) for budget in (0, 2, 5.5, 12, 42)]
     table = stress_test({True: plans}, Stress(20_000, 0, distribution), 0.05)

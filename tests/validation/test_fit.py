@@ -69,6 +69,7 @@ def test_the_fit_finds_the_known_values_and_marks_their_rows(folder, tmp_path):
     assert contents(out) == fitted
 
 
+@pytest.mark.slow
 def test_a_robust_row_is_a_target(folder):
     # One of the two years' prices goes 10 % wrong. The dearer is 3/5 of the cost at a trend of 1/2.
     (folder / "published.csv").write_text(
@@ -105,6 +106,7 @@ def test_a_basis_may_be_blank_only_in_rows_that_do_not_need_it(folder):
         fit(folder)
 
 
+@pytest.mark.slow
 def test_a_target_out_of_reach_leaves_the_input_at_its_bound(folder):
     row = "growth,,0,1,fleet,zones,,vehicle_growth,times,people_growth"
     (folder / "fitted.csv").write_text(FITTED_HEADER + row)
