@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from fcvplan import load_case
 from fcvplan.benchmark.grid import network
