@@ -135,7 +135,9 @@ def test_a_failed_run_leaves_no_old_result_and_mending_it_solves_nothing(study, 
     (study / file).write_bytes(good)
     scripts_run(study)
     run_study(study)
-    assert scripts_run(study) <= {"check", "prepare", "record.log"}
+    # The failed run may have got as far as any job that needs no solve.
+    unsolved = {"check", "prepare", "record.log", "list_joint_inputs.log", "price_hydrogen.log"}
+    assert scripts_run(study) <= unsolved
     assert (results(study) / "answer.txt").read_text() == answer
 
 

@@ -3,7 +3,8 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 from snakemake.scheduling.job_scheduler import JobScheduler
@@ -25,6 +26,10 @@ def stopping(end_jobs: Callable[[], None]) -> Iterator[None]:
         end_jobs()
         raise KeyboardInterrupt  # on which Snakemake cancels what it has submitted
 
+    # Snakemake imports Polars for a job if it is there, as it is with PyPSA. That import puts in a
+    # handler under which the scheduler sleeps through Ctrl-C, so ours must come after it.
+    with suppress(ImportError):
+        import_module("polars")
     handlers = {number: signal.signal(number, stop) for number in _SIGNALS}
     # The scheduler is yet to be made, and makes this method the handler of SIGTERM.
     graceful, JobScheduler.exit_gracefully = JobScheduler.exit_gracefully, staticmethod(stop)
