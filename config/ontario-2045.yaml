@@ -1,20 +1,20 @@
 # Ontario from 2026 to 2045, with whole costs, in CAD of 2025. docs/ontario-2045.md explains it.
 study: ontario-2045
-title: Ontario to 2045
+title: Ontario
 case: resources/ontario-2045
 
 # Values of 2026, for tailpipes alone. They follow the trend of the social cost of carbon.
 emission_costs: [100, 200, 320, 400, 500]
 
 sensitivity:
-  draws: 20
+  draws: 40
   generation_emissions: true # rank the inputs of the headline plan, which pays for its CO2
 
 robust:
   budgets: [0, 10]
 
 regret:
-  draws: 5
+  draws: 10
 
 ranges:
   objective: []
@@ -31,7 +31,7 @@ break_even:
 
 joint:
   samples: 256
-  sobol_samples: 64
+  sobol_samples: 256
   inputs: # multiples of the case's value; any other input is within 10 %
     demand_growth: { distribution: triangular, low: 0.64, high: 1.3 } # the IESO's +38 % to +92 %
     gasoline_price_per_litre: { low: 0.82, high: 1.18 } # the wholesale prices of 2019 and 2022

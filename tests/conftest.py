@@ -5,12 +5,6 @@ from collections import defaultdict
 
 import pytest
 
-# Others that count as slow: in each file, a test or a fixture that runs a study.
-SLOW = {
-    "test_report.py": "results",
-    "test_claims.py": "study",
-    "test_extremes.py": "test_one_zone_one_year_and_so_no_vehicles",
-}
 QUICK_SEEDS = 2
 
 
@@ -30,8 +24,7 @@ def pytest_collection_modifyitems(config, items):
         seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
         seen = seeds[item.path, item.originalname]
         seen += [] if seed in seen else [seed]
-        later = seen.index(seed) >= QUICK_SEEDS
-        if later or SLOW.get(item.path.name) in (item.name, *item.fixturenames):
+        if seen.index(seed) >= QUICK_SEEDS:
             item.add_marker(pytest.mark.slow)
     if not config.getoption("--slow"):
         slow = [item for item in items if item.get_closest_marker("slow")]

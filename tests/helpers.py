@@ -40,6 +40,7 @@ SMALL_STUDY = {
 
 def snakemake_command(folder, workflow=ROOT):
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(workflow / "Snakefile")]
+    command += ["--scheduler", "greedy"]  # the default starts a solver to choose each job
     return [*command, "--configfile", str(Path(folder, "study.yaml")), "--cores", "2"]
 
 

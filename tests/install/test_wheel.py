@@ -28,7 +28,7 @@ def programs(tmp_path_factory):
     (wheel,) = folder.glob("*.whl")
     venv.create(folder / "env", symlinks=True)
     python = folder / "env" / "bin" / "python"
-    install = [sys.executable, "-m", "pip", "--python", python, "install", wheel]
+    install = [sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", wheel]
     if os.environ.get("FCVPLAN_TEST_INSTALL") == "1":
         call(*install, "--constraint", ROOT / "envs" / "requirements.txt", cwd=folder)
     else:

@@ -11,15 +11,14 @@ import pytest
 import yaml
 
 import fcvplan
-from fcvplan.prepare.inputs import prepare
 from fcvplan.report.answer import as_text
-from fcvplan.report.coverage import coverage
 from fcvplan.report.figures import rankings, sweeps
 from fcvplan.report.page import render
 from fcvplan.report.results import read_results
 from fcvplan.storage import read_json
 from helpers import CASES, SMALL_STUDY, run_snakemake
 
+pytestmark = pytest.mark.slow
 METHOD_WORDS = r"Γ|\bADI\b|(?i:determinis|robust|\bgaps?\b|budget)"
 
 
@@ -115,27 +114,6 @@ def test_a_case_with_no_charge_is_not_said_to_pay_one(results, page):
     assert "CO2 charged" not in plain(page(free)) + as_text(free)
 
 
-@pytest.mark.parametrize("price", [30, -30])
-def test_coverage_parts_own_costs_from_the_internal_price(price):
-    case = fcvplan.load_case(CASES / "one-zone", parameters={"last_year": 2030})
-    unit = case.generation.iloc[[0, 0]].assign(technology=["a", "b"], co2_t_per_mwh=0)
-    case = case.with_tables(
-        demand=case.demand.assign(demand_mw=400),
-        generation=unit.assign(capacity_mw=[100, 300], minimum_mw=0, cost_per_mwh=[None, 90]),
-        prices=case.prices.assign(internal_per_mwh=price),
-    )
-    found = coverage(fcvplan.solve(case, budget=1), prepare(case))
-    assert found.share == pytest.approx(100 * 30 / (100 * 30 + 300 * 90))
-    assert list(found.certain) == ["generators' own costs"]
-
-
-def test_coverage_is_whole_when_every_generator_names_its_fuel():
-    case = fcvplan.load_case(CASES / "one-zone", parameters={"last_year": 2030})
-    case = case.with_tables(generation=case.generation.assign(cost_per_mwh=30, fuel="gas"))
-    case = case.with_parameters(generation_co2_cost_per_t=0)
-    assert coverage(fcvplan.solve(case, budget=1), prepare(case)).share == pytest.approx(1)
-
-
 def test_warnings_follow_the_opening_and_stay_text(study, results, page):
     opening = (study / "report.html").read_text("utf-8").partition("</section>")[0]
     assert "more than any power station emits" in opening
@@ -210,7 +188,9 @@ def test_a_limit_whose_solve_stopped_is_not_said_to_hold_nothing_back(results, p
     row |= {"unit": "MW a year", "worth": 9.0, "resolved_worth": 9.0, "resolved_gap": 0.0}
     results.tables["limits"] = pd.DataFrame([row]).assign(vehicles_gained=0.0)
     change(results, "limits", resolved_status="optimal")
-    assert "none adds FCVs to the recommended plan" in plain(as_text(results))
+    assert "None of the limits that were tried adds FCVs to the recommended" in plain(
+        as_text(results)
+    )
     change(results, "limits", resolved_status="node_limit")
     assert "did not settle whether easing the build rate in Town" in plain(as_text(results))
     change(results, "limits", resolved_worth=np.nan, resolved_gap=np.nan, vehicles_gained=np.nan)

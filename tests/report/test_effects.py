@@ -54,9 +54,10 @@ def test_a_plan_that_adds_co2_says_so(dirty):
     table = dirty.plans["recommended"].tables["co2"]
     added = table.added_t - table.avoided_t
     assert added.iloc[-1] > 1000
-    expected = f"recommended plan adds {added.iloc[-1]:,.0f} t of CO2 in {dirty.last_year}, and "
     text = plain(co2.net(dirty))
-    assert f"{expected}{added.sum():,.0f} t over all the years" in text
+    # Its FCVs come in the last year alone, so the total is not said twice.
+    assert added.sum() == pytest.approx(added.iloc[-1])
+    assert f"recommended plan adds {added.iloc[-1]:,.0f} t of CO2 in {dirty.last_year}." in text
     assert "saves" not in text and "imports" not in text
     assert co2_figures.co2(dirty).axes[0].lines[0].get_ydata() == pytest.approx(-added / 1000)
 
@@ -64,6 +65,8 @@ def test_a_plan_that_adds_co2_says_so(dirty):
 def test_a_last_year_that_differs_from_the_whole_is_not_hidden(results):
     results.plans["recommended"].summary.update(net_co2_t=50.0, total_net_co2_t=-70.0)
     assert "saves 50 t of CO2 in 2034, but adds 70 t over" in plain(co2.net(results))
+    results.plans["recommended"].summary.update(net_co2_t=-50.0)
+    assert "adds 50 t of CO2 in 2034, and 70 t over" in plain(co2.net(results))
 
 
 def test_the_opening_tells_of_the_other_plan_if_it_adds_co2(results):
@@ -99,11 +102,11 @@ def test_a_kilograms_co2_follows_from_the_case(dirty):
 
 
 def test_only_the_costs_at_zero_are_said_to_be_left_out(results, dirty):
-    assert not costs.left_at_zero(results) and "no cost entered" not in costs.of_hydrogen(results)
+    assert not costs.zeros(results) and "no cost entered" not in costs.of_hydrogen(results)
     free = replace(results, inputs=results.inputs.with_parameters(storage_cost_per_kg_year=0))
     assert costs.of_hydrogen(free).endswith("with no cost entered for tanks.")
-    assert "vehicles' extra cost" in costs.left_at_zero(dirty)
-    assert "tanks" not in costs.left_at_zero(dirty)
+    assert "the vehicles' extra cost" in costs.zeros(dirty)
+    assert "tanks" not in costs.zeros(dirty)
 
 
 def test_the_chart_of_costs_adds_up_to_the_plans_cost(results):
@@ -134,9 +137,13 @@ def test_a_value_with_a_trend_is_not_given_as_every_years(results):
     row = {"generation_emissions": True, "urban_co2_cost_per_t": 150.0, "status": "optimal"}
     results.tables["break_even"] = pd.DataFrame([row | {"lower_bound": 150.0}])
     text = limits.when_it_pays(results)
-    assert "worth 150 CAD before its trend" in text
-    assert "226 in 2030 and 262.2 in 2034" in text
+    assert "worth 150 CAD in 2030" in text
+    assert "226 CAD a tonne in 2030 and 262.2 in 2034" in text
     assert limits.per_tonne(results, "generation_co2_cost_per_t") == "72 CAD a tonne"
+
+    years = results.inputs.years.assign(urban_co2_cost_per_t_trend=2.0)
+    doubled = replace(results, inputs=replace(results.inputs, years=years))
+    assert "worth 150 CAD before its trend. This study takes 452 " in limits.when_it_pays(doubled)
 
 
 @pytest.mark.parametrize(
@@ -169,7 +176,7 @@ def test_none_comes_with_what_would_change_it_and_what_is_not_settled(results):
     assert not break_evens.what_would_pay(results)
     results.plans["deterministic"].summary["vehicles"] = 0.0
     text = break_evens.what_would_pay(results)
-    assert "electrolyser cost from 600,000 to 412,000 CAD/MW before its trend;" in text
+    assert "electrolyser cost from 600,000 to 412,000 CAD/MW in 2030;" in text
     assert "fuel price (gas) from 1 to 0.5 times" in text
     assert "No value that was tried of station cost gives" in text
     assert "did not settle whether FCV fuel economy" in text

@@ -14,6 +14,7 @@ from fcvplan.report.style import house_style
 from helpers import CASES, SMALL_STUDY, run_snakemake
 
 
+@pytest.mark.slow
 def test_one_zone_one_year_and_so_no_vehicles(tmp_path):
     config = SMALL_STUDY | {"case": str(CASES / "one-zone"), "parameters": {"last_year": 2030}}
     config |= {"emission_costs": [50], "sensitivity": {"draws": 2, "parameters": ["cab_cost"]}}

@@ -12,6 +12,7 @@ from fcvplan.benchmark.generated import generated_case
 from fcvplan.sheets.write_xlsx import write_workbook
 from helpers import CASES, SMALL_STUDY, run_snakemake
 
+pytestmark = pytest.mark.slow
 NAMES = ["NA", "01", "Sept-Îles", "a/b", "<b>x</b>", "$x$", "=1+1"]
 
 
@@ -58,7 +59,7 @@ def test_the_headline_numbers_are_the_tables(results):
     paying = 1 - (risk.chance_of_loss or risk.chance_of_loss_ci_high)
     assert tiles == {
         "net-co2": f"Saves {net_t:,.0f} t",
-        "cost-per-kg": f"{plan.summary['cost_per_kg']:.2f}",
+        "cost-per-kg": f"{plan.summary['cost_per_kg']:.2f} CAD",
         "vehicles": f"{recommended.vehicles:,.0f}",
         "expected-vehicles": f"{deterministic.vehicles:,.0f}",
         "chance-of-paying": f"{paying * 100:.0f} %"
@@ -67,7 +68,7 @@ def test_the_headline_numbers_are_the_tables(results):
         "promised-vehicles": f"{risk.vehicles_p05:,.0f}",
     }
     answer = " ".join((results / "answer.txt").read_text(encoding="utf-8").split())
-    assert all(text.lower() in answer for text in tiles.values())
+    assert all(text.lower() in answer.lower() for text in tiles.values())
     assert f"{100 * recommended.penetration:.2f} % of the fleet" in answer
     for text in (answer, page):
         assert f"is {recommended.objective / 1e6:.2f} million" in text

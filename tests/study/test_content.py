@@ -12,7 +12,7 @@ import fcvplan
 from fcvplan.cli.main import main
 from helpers import COMMANDS, ROOT, append, copy_of_workflow, elm, rules_in, run_study
 
-slow = pytest.mark.slow
+pytestmark = pytest.mark.slow
 PLAN = "plans/base/with_emissions/deterministic"
 CHEAP_CO2 = "parameters: {urban_co2_cost_per_t: 20}\n"
 LATER = ["answer.txt", "report.html", "tables.xlsx", "tables/robust_sweep.csv", "figures/costs.png"]
@@ -57,7 +57,6 @@ def _started(log):
     return "Started" in log.read_text()
 
 
-@slow
 def test_a_new_setting_and_a_partial_run_leave_no_old_result(study):
     append(study / "config/config.yaml", CHEAP_CO2)
     before = files(results(study))
@@ -73,7 +72,6 @@ def test_a_new_setting_and_a_partial_run_leave_no_old_result(study):
     assert not list(results(study).glob("plans/*/*/budget_*"))
 
 
-@slow
 @pytest.mark.parametrize("by", COMMANDS)
 def test_an_older_file_of_the_same_size_takes_effect(study, by):
     prices = study / "case/prices.csv"
@@ -84,7 +82,6 @@ def test_an_older_file_of_the_same_size_takes_effect(study, by):
     assert vehicles(study) == 0
 
 
-@slow
 def test_a_copy_with_other_dates_and_a_reinstalled_workflow_run_nothing(study):
     copy_of_workflow(study)
     tomorrow = time.time() + 86_400
@@ -97,13 +94,11 @@ def test_a_copy_with_other_dates_and_a_reinstalled_workflow_run_nothing(study):
     assert files(results(study)) == before
 
 
-@slow
 def test_an_input_from_the_future_is_no_error(tmp_path):
     os.utime(elm(tmp_path) / "case/demand.csv", (time.time() + 86_400,) * 2)
     run_study(tmp_path, "check", by="snakemake")
 
 
-@slow
 def test_edited_code_reruns_whatever_its_date(study):
     script = copy_of_workflow(study) / "scripts/fcvplan/sensitivity/worst_case.py"
     append(script, "# edited\n")
@@ -113,7 +108,6 @@ def test_edited_code_reruns_whatever_its_date(study):
     assert not ran["solve_deterministic"] + ran["solve_draws"]
 
 
-@slow
 @pytest.mark.parametrize(
     ("file", "fault"),
     [
@@ -141,7 +135,6 @@ def test_a_failed_run_leaves_no_old_result_and_mending_it_solves_nothing(study, 
     assert (results(study) / "answer.txt").read_text() == answer
 
 
-@slow
 def test_a_case_that_is_only_saved_again_solves_nothing(study):
     append(study / "case/demand.csv", "\n")
     scripts_run(study)
@@ -149,7 +142,6 @@ def test_a_case_that_is_only_saved_again_solves_nothing(study):
     assert scripts_run(study) == {"check", "prepare", "record.log", "report.log"}
 
 
-@slow
 def test_the_hydrogen_price_follows_the_cases_own_tables(tmp_path):
     main(["init", str(tmp_path), "--case", "tutorial"])
     table, path = "results/tutorial/tables/economics.csv", "resources/tutorial/parameters.csv"
@@ -162,7 +154,6 @@ def test_the_hydrogen_price_follows_the_cases_own_tables(tmp_path):
     assert (tmp_path / table).read_text() != before
 
 
-@slow
 def test_a_forced_job_runs_and_what_follows_it_is_withdrawn(study):
     scripts_run(study)
     run_study(study, "solve", "--forcerun", "solve_emission_cost")
@@ -170,7 +161,6 @@ def test_a_forced_job_runs_and_what_follows_it_is_withdrawn(study):
     assert not (results(study) / "report.html").exists()
 
 
-@slow
 def test_an_edited_result_is_made_again_and_the_users_files_are_kept(study):
     folder = results(study)
     (folder / "tables/adi.csv").write_text("my edit")
@@ -187,7 +177,6 @@ def test_an_edited_result_is_made_again_and_the_users_files_are_kept(study):
     assert (folder / "kept/1/tables/adi.csv").read_text() == "my edit"
 
 
-@slow
 def test_results_with_no_receipts_are_kept_whole_and_not_trusted(study):
     """As release 1.0.0 stored them."""
     folder = results(study)
@@ -206,7 +195,6 @@ def test_results_with_no_receipts_are_kept_whole_and_not_trusted(study):
     assert not [name for name in [*LATER, PLAN] if (folder / name).exists()]
 
 
-@slow
 def test_a_module_follows_content_and_leaves_other_rules_to_snakemake(study):
     (study / "Snakefile").write_text(
         'configfile: "config/config.yaml"\n'
@@ -222,7 +210,6 @@ def test_a_module_follows_content_and_leaves_other_rules_to_snakemake(study):
     assert not (results(study) / "answer.txt").exists()
 
 
-@slow
 def test_a_case_that_is_edited_during_the_run_gives_no_result(tmp_path):
     edit = 'open("case/demand.csv", "a").write("Elm,night,2041,120\\n")\n'
     append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", edit)

@@ -12,7 +12,7 @@ import pytest
 
 from helpers import COMMANDS, ROOT, append, copy_of_workflow, elm, run_study, start_study
 
-slow = pytest.mark.slow
+pytestmark = pytest.mark.slow
 PLAN = "results/s/plans/base/with_emissions/deterministic"
 FAULTS = {
     "key": ("config/config.yaml", "sead: 3\n", "sead: no such key. Did you mean 'seed'?"),
@@ -24,13 +24,8 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize(
-    ("by", "fault"),
-    [("fcvplan", "key"), ("fcvplan", "infeasible")]
-    + [pytest.param("fcvplan", f, marks=slow) for f in FAULTS if f not in ("key", "infeasible")]
-    + [pytest.param("snakemake", fault, marks=slow) for fault in FAULTS],
-)
-@slow
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("by", COMMANDS)
 def test_a_fault_is_said_once(by, fault, tmp_path):
     file, addition, message = FAULTS[fault]
     append(elm(tmp_path) / file, addition)
@@ -39,7 +34,6 @@ def test_a_fault_is_said_once(by, fault, tmp_path):
     assert output.count("The job's log is") == (fault in ("table", "infeasible"))
 
 
-@slow
 @pytest.mark.parametrize("by", COMMANDS)
 @pytest.mark.parametrize("flags", [["--dry-run"], ["--quiet", "all"]], ids=lambda flags: flags[0])
 def test_a_dry_or_quiet_run_says_it_too(by, flags, tmp_path):
@@ -48,7 +42,6 @@ def test_a_dry_or_quiet_run_says_it_too(by, flags, tmp_path):
     assert message in run_study(tmp_path, *flags, by=by, code=1)
 
 
-@slow
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -63,7 +56,6 @@ def test_a_named_config_that_cannot_be_read(content, message, tmp_path):
     assert message in run_study(elm(tmp_path), "--configfile", "mine.yaml", code=1)
 
 
-@slow
 @pytest.mark.parametrize("fault", ["parameter", "infeasible"])
 def test_a_module_says_it_too(fault, tmp_path):
     file, addition, message = FAULTS[fault]
@@ -75,7 +67,6 @@ def test_a_module_says_it_too(fault, tmp_path):
     assert message in run_study(tmp_path, "fcv_solve", by="snakemake", code=1)
 
 
-@slow
 def test_bootstrap_says_it_too(tmp_path):
     """With this environment for its own, so that nothing is installed."""
     append(elm(tmp_path) / "config/config.yaml", "sead: 3\n")
@@ -93,7 +84,6 @@ def test_bootstrap_says_it_too(tmp_path):
     assert (done.returncode, "sead: no such key" in done.stderr) == (1, True)
 
 
-@slow
 @pytest.mark.parametrize(
     ("by", "statement", "message"),
     [
@@ -128,13 +118,12 @@ if os.path.exists("hang"):
     ("by", "send", "number", "code"),
     [
         ("fcvplan", os.kill, signal.SIGTERM, 143),
-        pytest.param("fcvplan", os.killpg, signal.SIGINT, 130, marks=slow),
-        pytest.param("snakemake", os.kill, signal.SIGTERM, 1, marks=slow),
-        pytest.param("snakemake", os.kill, signal.SIGINT, 1, marks=slow),
-        pytest.param("snakemake", os.kill, signal.SIGKILL, -9, marks=slow),
+        ("fcvplan", os.killpg, signal.SIGINT, 130),
+        ("snakemake", os.kill, signal.SIGTERM, 1),
+        ("snakemake", os.kill, signal.SIGINT, 1),
+        ("snakemake", os.kill, signal.SIGKILL, -9),
     ],
 )
-@slow
 def test_a_signal_ends_the_run_and_its_solver_and_the_run_resumes(by, send, number, code, tmp_path):
     append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", ENDLESS)
     (tmp_path / "hang").touch()
@@ -158,7 +147,6 @@ def test_a_signal_ends_the_run_and_its_solver_and_the_run_resumes(by, send, numb
     assert json.loads((tmp_path / PLAN / "summary.json").read_text())["vehicles"] > 0
 
 
-@slow
 def test_a_second_run_takes_nothing_from_under_the_first(tmp_path):
     append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", ENDLESS)
     (tmp_path / "hang").touch()

@@ -67,8 +67,7 @@ def coverage(plan: Plan, inputs: Inputs) -> Coverage:
 def _own_costs_with_no_fuel(plan: Plan, inputs: Inputs) -> float:
     key = ["zone", "technology", *POINT]
     units = plan.tables["dispatch"].merge(inputs.generation[inputs.generation.fuel == ""], on=key)
-    if units.empty:
-        return 0.0
-    hours = units.period.map(inputs.periods.set_index("period").hours_per_year)
-    discount = units.year.map(inputs.years.set_index("year").discount)
-    return float((units.cost_per_mwh.abs() * units.generation_mw * hours * discount).sum())
+    units = units.merge(inputs.periods[["period", "hours_per_year"]])
+    units = units.merge(inputs.years[["year", "discount"]])
+    yearly = units.cost_per_mwh.abs() * units.generation_mw * units.hours_per_year
+    return float((yearly * units.discount).sum())

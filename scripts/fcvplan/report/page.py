@@ -82,7 +82,7 @@ def render(
         parameter_break_evens=break_evens.rows(results),
         budgeted=risk.budgeted(results),
         per_tonne=partial(limits.per_tonne, results),
-        left_at_zero=costs.left_at_zero(results),
+        left_at_zero=costs.zeros(results),
         unpriced=costs.free_for_hydrogen(results),
         net_co2=co2.beyond_headline(results),
         kilograms_co2=co2.of_hydrogen(results),
@@ -93,7 +93,8 @@ def render(
         stores=any(results.final(plan, "plants").tank_kg.max() >= 1 for plan in PLANS),
         charged=results.basis() != results.basis(False),
         final=results.final,
-        has_trend=results.has_trend,
+        as_entered=results.as_entered,
+        same_ends=_same_ends(results),
         zones=_zones(results),
         caveats=caveats(results.tables["adi"]),
         currency=results.currency,
@@ -145,6 +146,17 @@ def _break_evens(results: Results) -> list[str]:
 def _turns_down(results: Results, plan: str) -> bool:
     loads = results.final(plan, "plant_loads").merge(results.final(plan, "plants"))
     return bool((loads.plant_mw - loads.load_mw > 1e-4).any())
+
+
+def _same_ends(results: Results) -> bool:
+    """Whether both plans end with the same plants and trucks, which are then shown once."""
+
+    def end(plan: str) -> list[str]:
+        plants = results.final(plan, "plants")[["zone", "plant_mw", "capacity_factor", "tank_kg"]]
+        routes = results.final(plan, "routes")[["from_zone", "to_zone", "trucks"]]
+        return [table.to_csv(index=False, float_format="%.4g") for table in (plants, routes)]
+
+    return end("recommended") == end("deterministic")
 
 
 def _zones(results: Results) -> pd.DataFrame:

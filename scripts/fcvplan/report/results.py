@@ -77,6 +77,14 @@ class Results:
     def has_trend(self, parameter: str) -> bool:
         return bool(np.any(self.inputs.years.get(f"{parameter}_trend", 1) != 1))
 
+    def as_entered(self, parameter: str) -> str:
+        """What follows a value of a parameter that a trend moves, such as " in 2026"."""
+        if not self.has_trend(parameter):
+            return ""
+        first = self.inputs.years.iloc[0]
+        is_first = first[f"{parameter}_trend"] == 1
+        return f" in {self.inputs.parameters.first_year}" if is_first else " before its trend"
+
 
 def read_results(
     inputs: PathLike,

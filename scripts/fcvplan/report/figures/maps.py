@@ -39,9 +39,9 @@ def _map(results: Results, plan: str) -> Figure:
     zones = zones.sort_values("plant_mw", ascending=False, kind="stable")
     built = zones.plant_mw > 0
     largest_pt = 10 if len(zones) <= 30 else 5.5
-    zones["radius"] = np.maximum(
-        largest_pt * np.sqrt(zones.plant_mw / (zones.plant_mw.max() or 1)), 2
-    )
+    # One scale for both plans' maps, which stand side by side.
+    most_mw = max(results.final(name, "plants").plant_mw.max() for name in results.plans)
+    zones["radius"] = np.maximum(largest_pt * np.sqrt(zones.plant_mw / (most_mw or 1)), 2)
     digits = 0 if zones.plant_mw.max() >= 100 else 1
     zones["note"] = [f": {number(mw, digits)}" if mw else "" for mw in zones.plant_mw]
 

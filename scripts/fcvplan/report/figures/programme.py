@@ -20,7 +20,7 @@ _VISIBLE = 0.001
 
 def benefit_by_loss(results: Results) -> Figure:
     plans = distinct_plans(results).query("has_fcvs").dropna(subset="mean_net_benefit")
-    about = "Swept plans that have FCVs, with 95 % intervals. Higher and further left is better"
+    about = "The plans that have FCVs, with 95 % intervals. Higher and further left is better"
     # These can lose so much that the others would shrink to a dot.
     if (losing := ~plans.generation_emissions & (plans.mean_net_benefit < 0)).any():
         plans = plans[~losing]

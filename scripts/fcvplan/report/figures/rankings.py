@@ -29,10 +29,9 @@ _GROUPS = {"high": (BLUE, "o"), "medium": (ORANGE, "s"), "low": (GREEN, "D")}
 
 def adi(results: Results) -> Figure:
     table = results.tables["adi"]
-    shown = table.head(_MOST_ROWS).reset_index(drop=True)
-    figure, axes = ranking(
-        _title("Sensitivity to each input", table), results.ranked(), shown.parameter.map(label)
-    )
+    shown = _leading(table, table.above_tolerance)
+    title = _title("Sensitivity to each input", shown, table)
+    figure, axes = ranking(title, results.ranked(), shown.parameter.map(label))
     least = _log_axis(axes, shown.ci_high[shown.above_tolerance], shown.adi[shown.above_tolerance])
     for group, (colour, marker) in _GROUPS.items():
         rows = shown[(shown.group == group) & shown.above_tolerance]
@@ -48,10 +47,9 @@ def adi(results: Results) -> Figure:
 
 def regret(results: Results) -> Figure:
     table = results.tables["regret"]
-    shown = table.head(_MOST_ROWS).reset_index(drop=True)
-    figure, axes = ranking(
-        _title("Regret beside ADI", table), results.ranked(), shown.parameter.map(label)
-    )
+    shown = _leading(table, (table.regret > table.gap + 1) | (table.adi > 1))
+    title = _title("Regret beside ADI", shown, table)
+    figure, axes = ranking(title, results.ranked(), shown.parameter.map(label))
     real, felt = shown[shown.regret > shown.gap + 1], shown[shown.adi > 1]
     least = _log_axis(
         axes, pd.concat([real.ci_high, felt.adi]), pd.concat([real.regret, felt.adi / 10])
@@ -91,8 +89,14 @@ def adi_convergence(results: Results) -> Figure:
     return figure
 
 
-def _title(subject: str, table: pd.DataFrame) -> str:
-    return subject if len(table) <= _MOST_ROWS else f"{subject}: top {_MOST_ROWS} of {len(table)}"
+def _leading(table: pd.DataFrame, has_effect: pd.Series) -> pd.DataFrame:
+    """The inputs that have an effect or were not measured; or, if none has one, any."""
+    rows = table[has_effect | (table.draws == 0)] if has_effect.any() else table
+    return rows.head(_MOST_ROWS).reset_index(drop=True)
+
+
+def _title(subject: str, shown: pd.DataFrame, table: pd.DataFrame) -> str:
+    return subject if len(shown) == len(table) else f"{subject}: top {len(shown)} of {len(table)}"
 
 
 def _log_axis(axes: Axes, highs: pd.Series, values: pd.Series) -> float:

@@ -36,7 +36,7 @@ def emission_cost_sweep(results: Results) -> Figure:
     _mark_unproven(axes, cost, sweep.vehicles, sweep.status)
     own = results.inputs.parameters.urban_co2_cost_per_t
     axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")
-    trend = ", before its trend" if results.has_trend("urban_co2_cost_per_t") else ""
+    trend = results.as_entered("urban_co2_cost_per_t")
     axes.set_xlabel(f"Urban CO₂ cost, {results.currency}/t{trend}")
     axes.set_ylabel(f"FCVs in {results.last_year}")
     count_axis(axes.yaxis, sweep.vehicles.max())

@@ -91,13 +91,14 @@ def limits(results: Results) -> Figure:
     entries: dict[str, Any] = {}
     for axes, plan in zip(rows, PLANS, strict=True):
         top = table[table.plan == plan].head(6).reset_index(drop=True)
-        name_rows(axes, [capital(limit_name(row)) for row in top.to_dict("records")])
+        names = (capital(limit_name(row)) for row in top.to_dict("records"))
+        name_rows(axes, [name.replace(" generation in ", " in ") for name in names])
         size, unit = scale(top.worth.max(), results.currency)
         axes.set(title=capital(plan), xlabel=f"Saving, {unit}")
         if top.empty:
             say(axes, "No limit binds")
             continue
-        entries["From the duals"] = axes.barh(top.index, top.worth / size, 0.65, color=BLUE)
+        entries["Marginal value"] = axes.barh(top.index, top.worth / size, 0.65, color=BLUE)
         if top.resolved_worth.notna().any():
             look: dict[str, Any] = {"color": ORANGE, "marker": "D", "zorder": 3}
             entries["Solved again"] = axes.scatter(top.resolved_worth / size, top.index, **look)

@@ -88,5 +88,4 @@ def _named(results: Results, parameter: str) -> tuple[str, str]:
     if not hasattr(results.inputs.parameters, parameter):
         return label(parameter), "times the case's"
     name, unit = PARAMETERS.get(parameter, (parameter, ""))
-    trend = " before its trend" if results.has_trend(parameter) else ""
-    return name, unit.format(results.currency) + trend
+    return name, unit.format(results.currency) + results.as_entered(parameter)

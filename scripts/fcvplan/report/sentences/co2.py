@@ -107,6 +107,8 @@ def _is_hedged(results: Results) -> bool:
 def _effect(results: Results, plan: str, of: str) -> str:
     summary = results.plans[plan].summary
     last, total = summary["net_co2_t"], summary["total_net_co2_t"]
+    if round(last) == round(total):
+        return f"{change(last, of)} in {results.last_year}"
     overall = change(total)
     agree = (round(last) < 0) == (round(total) < 0)
     overall = f"and {overall.partition(' ')[2]}" if agree else f"but {overall}"

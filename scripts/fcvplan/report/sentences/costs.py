@@ -34,11 +34,6 @@ def free_for_hydrogen(results: Results) -> list[str]:
     return [name for name, is_free in free.items() if is_free]
 
 
-def left_at_zero(results: Results) -> str:
-    free = zeros(results)
-    return f"This case leaves these at zero: {joined(free)}." if free else ""
-
-
 def zeros(results: Results) -> list[str]:
     """The parts of the net benefit that the case leaves at zero."""
     free = free_for_hydrogen(results)

@@ -43,7 +43,7 @@ def what_limits(results: Results) -> str:
             unmoved.append(f"the {plan} plan")
     if unmoved:
         plans = "either plan" if unmoved[1:] else unmoved[0]
-        sentences.insert(0, f"Of the limits that were eased by a unit, none adds FCVs to {plans}.")
+        sentences.insert(0, f"None of the limits that were tried adds FCVs to {plans} when eased.")
     return " ".join(sentences)
 
 
@@ -55,19 +55,20 @@ def when_it_pays(results: Results) -> str:
 
 def per_tonne(results: Results, parameter: str) -> str:
     """One of the two CO2 costs, as the case has it."""
-    text = f"{getattr(results.inputs.parameters, parameter):,.10g} {results.currency} a tonne"
+    unit = f"{results.currency} a tonne"
     if not results.has_trend(parameter):
-        return text
+        return f"{getattr(results.inputs.parameters, parameter):,.10g} {unit}"
     path = results.inputs.yearly(parameter)
-    ends = joined([f"{brief(path[year])} in {year}" for year in path.index[[0, -1]].unique()])
-    return f"{text} before its trend, which makes that {ends}"
+    first, *last = path.index[[0, -1]].unique()
+    later = [f"{brief(path[year])} in {year}" for year in last]
+    return joined([f"{brief(path[first])} {unit} in {first}", *later])
 
 
 def break_even(results: Results, charged: bool) -> str:
     table = results.tables["break_even"]
     row = table[table.generation_emissions == charged].iloc[0]
     cost, low, money = row.urban_co2_cost_per_t, row.lower_bound, results.currency
-    trend = " before its trend" if results.has_trend(_URBAN) else ""
+    trend = results.as_entered(_URBAN)
     given = f"With every input as expected and {results.basis(charged)},"
     if results.plans["deterministic"].summary["net_benefit"] is None:
         return f"{given} the grid has no plan without FCVs, whatever CO₂ is worth."
