@@ -15,9 +15,10 @@ from fcvplan.runner.reruns import follow_content
 from fcvplan.runner.resume import is_in_use
 from fcvplan.runner.run import Run
 from fcvplan.study.config import load_config, named_study
-from fcvplan.study.layout import Study, folder_of
+from fcvplan.study.layout import Study
 from fcvplan.study.outdated import Outdated
 from fcvplan.study.receipts import Receipts
+from fcvplan.study.sources import folder_of
 
 
 def attach_study(workflow: Any, config: Mapping[str, Any], root: Path) -> Study:
