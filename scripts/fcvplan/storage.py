@@ -52,9 +52,8 @@ def write_parquet(table: pd.DataFrame, path: PathLike) -> None:
 
 
 def write_csv(table: pd.DataFrame, path: PathLike) -> None:
-    """Write a CSV file, with an apostrophe before any text that looks like a formula."""
     with replacing(path) as draft:
-        table.astype(object).map(_as_text).to_csv(draft, index=False, lineterminator="\n")
+        table.astype(object).map(protected).to_csv(draft, index=False, lineterminator="\n")
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
@@ -85,5 +84,6 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: PathLike) -> None:
         write_table(table, Path(folder) / f"{name}.parquet")
 
 
-def _as_text(cell: Any) -> Any:
+def protected(cell: Any) -> Any:
+    """A cell for a CSV file, with an apostrophe before text that looks like a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell

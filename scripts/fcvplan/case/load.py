@@ -17,7 +17,7 @@ from fcvplan.case.schema import PARAMETERS, SPECS
 from fcvplan.errors import CaseError
 from fcvplan.sheets.draft import Table, empty_table
 from fcvplan.sheets.faults import Faults, Place
-from fcvplan.sheets.source import read_source
+from fcvplan.sheets.source import read_finished, read_source
 from fcvplan.sheets.spec import TableSpec
 from fcvplan.storage import PathLike
 
@@ -94,12 +94,7 @@ def side_table_file(case_path: PathLike, name: str) -> Path | None:
 def read_side_table(case_path: PathLike, spec: TableSpec) -> pd.DataFrame | None:
     """A table that the plan itself does not need, or None if the case has no such table."""
     source = locate(case_path, None, Faults()).get(spec.name)
-    if source is None:
-        return None
-    faults = Faults()
-    table = read_source(source, spec, faults)
-    faults.raise_any(case_path)
-    return table.finished()
+    return read_finished(source, spec, case_path) if source else None
 
 
 def _read(

@@ -29,12 +29,20 @@ def read_source(source: Source, spec: TableSpec, faults: Faults) -> Table:
     return _read(lambda: raw_source(source, spec, faults), spec, source.label, faults)
 
 
+def read_finished(source: Source, spec: TableSpec, subject: object) -> pd.DataFrame:
+    """A table that is checked by itself, or a CaseError that lists the faults of `subject`."""
+    faults = Faults()
+    table = read_source(source, spec, faults)
+    faults.raise_any(subject)
+    return table.finished()
+
+
 def raw_source(source: Source, spec: TableSpec, faults: Faults) -> RawSheet:
     if source.path.exists() and not source.path.is_file():
         raise UnreadableFile("it is not a file. Name a .csv or .xlsx file.")
     if not is_workbook(source.path):
         return raw_csv(source.path, spec, source.label, faults)
-    sheet = source.sheet or _sheet_for(source.path, spec)
+    sheet = source.sheet or sheet_for(source.path, spec)
     label = source.label if source.sheet else f"{source.label}, sheet {sheet}"
     return raw_sheet(source.path, sheet, spec, label)
 
@@ -59,7 +67,8 @@ def _read(raw: Callable[[], RawSheet], spec: TableSpec, origin: str, faults: Fau
     return empty_table(spec, origin, spoilt=True)
 
 
-def _sheet_for(path: Path, spec: TableSpec) -> str:
+def sheet_for(path: Path, spec: TableSpec) -> str:
+    """The sheet that is named as the table, or else the only one."""
     sheets = sheet_names(path)
     named = [s for s in sheets if identifier(s.removesuffix(".csv")) == identifier(spec.name)]
     if len(named or sheets) != 1:

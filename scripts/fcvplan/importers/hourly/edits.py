@@ -17,14 +17,11 @@ from fcvplan.errors import CaseError
 from fcvplan.importers.hourly.rows import Rows, stale_rows
 from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.header import find_header
-from fcvplan.sheets.names import identifier
 from fcvplan.sheets.numbers import style_of
 from fcvplan.sheets.raw import RawSheet, Unreadable
-from fcvplan.sheets.read_csv import raw_csv
-from fcvplan.sheets.read_xlsx import is_workbook, raw_sheet, sheet_names
-from fcvplan.sheets.source import Source
+from fcvplan.sheets.source import Source, raw_source
 from fcvplan.sheets.spec import TableSpec
-from fcvplan.storage import FORMULA_STARTS
+from fcvplan.storage import protected
 
 Cells = dict[tuple[int, int], Any]  # by row number, and position from 0
 
@@ -61,9 +58,7 @@ class Edit:
             text = np.format_float_positional(cell, trim="-")
             # With three decimals it could be taken for thousands.
             return (text + "0" * (text[-4:-3] == ".")).replace(".", self.decimal)
-        return (
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else str(cell)
-        )
+        return str(protected(cell))
 
 
 def edit_of(rows: Rows) -> Edit:
@@ -98,15 +93,8 @@ def edit_of(rows: Rows) -> Edit:
 
 
 def _raw(source: Source | None, spec: TableSpec) -> RawSheet:
-    if source is not None:
-        if is_workbook(source.path):
-            sheets = sheet_names(source.path)
-            named = [s for s in sheets if identifier(s.removesuffix(".csv")) == spec.name]
-            raw = raw_sheet(source.path, source.sheet or (named or sheets)[0], spec, source.label)
-        else:
-            raw = raw_csv(source.path, spec, source.label, Faults())
-        if raw.rows:
-            return raw
+    if source and (raw := raw_source(source, spec, Faults())).rows:
+        return raw
     return RawSheet(f"{spec.name}.csv", [(1, [column.name for column in spec.all_columns])], ",")
 
 

@@ -11,10 +11,11 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.sheets.faults import Faults, Place
-from fcvplan.sheets.names import identifier, listing, tidy
+from fcvplan.sheets.names import tidy
 from fcvplan.sheets.raw import TITLE_ROWS, RawSheet, Row, UnreadableFile, is_blank
 from fcvplan.sheets.read_csv import raw_csv
-from fcvplan.sheets.read_xlsx import is_workbook, raw_sheet, sheet_names
+from fcvplan.sheets.read_xlsx import is_workbook, raw_sheet
+from fcvplan.sheets.source import sheet_for
 from fcvplan.sheets.spec import Column, TableSpec
 
 MAX_ROWS = 2_000_000
@@ -76,18 +77,15 @@ def _parquet(path: Path) -> Sheet:
 def _workbook(path: Path, spec: TableSpec) -> RawSheet:
     from openpyxl import load_workbook
 
-    sheets = sheet_names(path)
-    named = [sheet for sheet in sheets if identifier(sheet) == spec.name] or sheets
-    if len(named) != 1:
-        raise UnreadableFile(f"name one sheet '{spec.name}'. It has: {listing(sheets)}.")
-    raw = raw_sheet(path, named[0], spec, f"{path}, sheet {named[0]}")
+    name = sheet_for(path, spec)
+    raw = raw_sheet(path, name, spec, f"{path}, sheet {name}")
     # A case's tables hold no times, so their reader refuses those cells. Put them back.
     rows = dict(raw.rows)
     with (
         warnings.catch_warnings(action="ignore"),
         closing(load_workbook(path, read_only=True, data_only=True)) as book,
     ):
-        sheet = book[named[0]]
+        sheet = book[name]
         sheet.reset_dimensions()
         for number, values in enumerate(sheet.values, start=1):
             for position, value in enumerate(values[: len(rows.get(number, []))]):

@@ -17,9 +17,8 @@ from fcvplan.importers.pypsa.hours import clock_hours, stand_for_more
 from fcvplan.importers.pypsa.names import distinct
 from fcvplan.importers.pypsa.network import Network
 from fcvplan.importers.pypsa.notes import Notes
-from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import listing
-from fcvplan.sheets.source import Source, read_source
+from fcvplan.sheets.source import Source, read_finished
 
 OFF_PEAK, ALL_HOURS, SNAPSHOTS = "off-peak", "all-hours", "snapshots"
 HOURS_IN_A_YEAR = 8_760
@@ -93,10 +92,7 @@ def choose_periods(network: Network, choice: str | None, notes: Notes) -> Period
 
 def _candidates(choice: str) -> list[pd.DataFrame]:
     if choice not in _CHOICES:
-        faults = Faults()
-        table = read_source(Source(Path(choice), Path(choice).name), PERIODS, faults)
-        faults.raise_any(choice)
-        rows = table.finished()
+        rows = read_finished(Source(Path(choice), Path(choice).name), PERIODS, choice)
         return [rows.assign(source=rows.source.replace("", f"From {Path(choice).name}"))]
     return [
         pd.DataFrame(

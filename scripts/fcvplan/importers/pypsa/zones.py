@@ -10,9 +10,8 @@ from fcvplan.case.schema import ZONES
 from fcvplan.errors import CaseError
 from fcvplan.importers.pypsa.names import distinct
 from fcvplan.importers.pypsa.network import Network, Parts
-from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import fold, suggest, tidy
-from fcvplan.sheets.source import Source, read_source
+from fcvplan.sheets.source import Source, read_finished
 from fcvplan.sheets.spec import Column, TableSpec
 
 BUS_ZONES = TableSpec("buses", (Column("bus", "name"), Column("zone", "name")), key=("bus",))
@@ -74,10 +73,7 @@ def _by_distance(network: Network, count: int) -> pd.Series:
 
 
 def _from_file(buses: Parts, path: Path) -> pd.Series:
-    faults = Faults()
-    table = read_source(Source(path, path.name), BUS_ZONES, faults)
-    faults.raise_any(path)
-    rows = table.finished()
+    rows = read_finished(Source(path, path.name), BUS_ZONES, path)
     spelling = rows.zone.groupby(rows.zone.map(fold)).transform("first")
     given = dict(zip(rows.bus.map(fold), spelling, strict=True))
     labels = pd.Series([given.get(fold(bus)) for bus in distinct(buses.names)], buses.names)
