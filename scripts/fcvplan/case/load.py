@@ -114,8 +114,7 @@ def _read(
             continue
         tables[name] = empty_table(spec, label, spoilt=not spec.optional)
         if not spec.optional:
-            columns = ", ".join(column.name for column in spec.columns if not column.optional)
-            faults.add(Place(label), f"it is missing. Add it, with the columns {columns}.")
+            faults.add(Place(label), f"it is missing. Add it, with the columns {spec.needed}.")
     settings = DraftParameters.from_table(tables[PARAMETERS.name])
     settings.override(overrides or {}, faults)
     return tables, settings

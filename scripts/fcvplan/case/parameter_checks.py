@@ -8,7 +8,7 @@ from fcvplan.case.schema import PARAMETERS
 from fcvplan.sheets.cells import BadCell, convert
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults, Place
-from fcvplan.sheets.names import identifier, suggest
+from fcvplan.sheets.names import suggest
 from fcvplan.sheets.numbers import Style
 
 MAX_YEARS = 200
@@ -38,12 +38,11 @@ class DraftParameters:
         return years if len(years) <= MAX_YEARS else range(0)
 
     def override(self, changes: Mapping[str, object], faults: Faults) -> None:
-        rules = {identifier(rule.name): rule for rule in PARAMETERS.values}
         for name, given in changes.items():
             place = Place(f"parameter override {name}")
-            rule = rules.get(identifier(str(name)))
+            rule = PARAMETERS.value_named(str(name))
             if rule is None:
-                hint = suggest(str(name), (rule.name for rule in rules.values()))
+                hint = suggest(str(name), (rule.name for rule in PARAMETERS.values))
                 faults.add(place, f"there is no such parameter. {hint}")
                 continue
             self.values.pop(rule.name, None)

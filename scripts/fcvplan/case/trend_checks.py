@@ -31,6 +31,6 @@ def check_trends(trends: Table, faults: Faults) -> None:
 
 
 def _why_not(name: str) -> str:
-    if any(identifier(rule.name) == identifier(name) for rule in PARAMETERS.values):
+    if PARAMETERS.value_named(name):
         return f"{quoted(name)} cannot follow a trend. These can: {listing(TRENDED)}."
     return f"{quoted(name)} is not a parameter that can follow a trend. {suggest(name, TRENDED)}"

@@ -27,9 +27,10 @@ def find_header(raw: RawSheet, spec: TableSpec, faults: Faults) -> Header:
     candidates = raw.rows[: 1 if raw.from_python else TITLE_ROWS]
     scores = [header_score(cells, spec) for _, cells in candidates]
     if not any(scores):
-        needed = ", ".join(column.name for column in spec.columns if not column.optional)
         problem = "no row names its columns" if raw.rows else "it is empty"
-        raise UnreadableFile(f"{problem}. Start it with a row of these, a cell each: {needed}.")
+        raise UnreadableFile(
+            f"{problem}. Start it with a row of these, a cell each: {spec.needed}."
+        )
     index = scores.index(max(scores))
     number, cells = raw.rows[index]
     titles = ["" if is_blank(cell) else tidy(str(cell)) for cell in cells]

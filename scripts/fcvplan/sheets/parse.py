@@ -6,7 +6,7 @@ from fcvplan.sheets.cells import BadCell, convert, quoted
 from fcvplan.sheets.draft import Table, draft_column, empty_table
 from fcvplan.sheets.faults import Faults, Place
 from fcvplan.sheets.header import Header, find_header
-from fcvplan.sheets.names import fold, identifier, listing, suggest
+from fcvplan.sheets.names import fold, listing, suggest
 from fcvplan.sheets.numbers import Style, style_of
 from fcvplan.sheets.raw import RawSheet, Row, UnreadableFile, check_row_count
 from fcvplan.sheets.rows import data_rows
@@ -80,16 +80,15 @@ def _named_values(
     table: Table, rows: list[Row], header: Header, style: Style, faults: Faults
 ) -> None:
     """Type each value of a name-value table by its name. A blank optional value is left out."""
-    frame = table.frame
-    rules = {identifier(rule.name): rule for rule in table.spec.values}
+    frame, rules = table.frame, table.spec.values
     values: dict[int, object] = {}
     for number, cells in rows:
         name = frame.at[number, "name"]
         if not isinstance(name, str):
             continue
-        rule = rules.get(identifier(name))
+        rule = table.spec.value_named(name)
         if rule is None:
-            hint = suggest(name, (rule.name for rule in rules.values()))
+            hint = suggest(name, (rule.name for rule in rules))
             faults.add(table.place(number, "name"), f"{quoted(name)} is not known. {hint}", "name")
             continue
         frame.at[number, "name"] = rule.name
@@ -102,7 +101,7 @@ def _named_values(
         except BadCell as bad:
             faults.add(place, str(bad), bad.kind)
     present = set(frame["name"])
-    missing = [r.name for r in rules.values() if not r.optional and r.name not in present]
+    missing = [r.name for r in rules if not r.optional and r.name not in present]
     if missing and table.is_sound("name"):
         faults.add(table.place(), f"add a row for each of: {listing(missing, len(missing))}.")
     frame["value"] = pd.Series([values.get(n) for n in frame.index], frame.index, dtype=object)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from fcvplan.sheets.cells import quoted
 from fcvplan.sheets.faults import Faults, Place
 from fcvplan.sheets.header import Header
-from fcvplan.sheets.names import identifier, listing
+from fcvplan.sheets.names import listing
 from fcvplan.sheets.numbers import readings
 from fcvplan.sheets.raw import RawSheet, Row, is_blank
 from fcvplan.sheets.spec import Column, TableSpec
@@ -80,7 +80,7 @@ def _is_data(cells: list[object], header: Header, spec: TableSpec) -> bool:
     """Whether a row above the header is no title, as happens when a sheet is sorted."""
     texts = {name: str(cells[at]) for name, at in header.positions.items() if at < len(cells)}
     if spec.values:
-        return identifier(texts.get("name", "")) in {identifier(v.name) for v in spec.values}
+        return spec.value_named(texts.get("name", "")) is not None
     numeric = [c.name for c in spec.columns if c.is_numeric and not c.may_be_blank]
     filled = all(texts.get(c.name, "").strip() for c in spec.columns if not c.may_be_blank)
     # A title may well hold a year, so a year with no amount beside it is not yet data.

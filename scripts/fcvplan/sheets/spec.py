@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
+
+from fcvplan.sheets.names import identifier
 
 # A name is text that identifies something; text is free. A fraction is a number that may be
 # typed as a percentage.
@@ -54,6 +57,19 @@ class TableSpec:
     def all_columns(self) -> tuple[Column, ...]:
         declared = any(column.name == SOURCE.name for column in self.columns)
         return self.columns if declared else (*self.columns, SOURCE)
+
+    @property
+    def needed(self) -> str:
+        """The columns that may not be left out, as a message lists them."""
+        return ", ".join(column.name for column in self.columns if not column.optional)
+
+    def value_named(self, typed: str) -> Column | None:
+        """Of a name-value table, the value that `typed` is a spelling of."""
+        return self._by_identifier.get(identifier(typed))
+
+    @cached_property
+    def _by_identifier(self) -> dict[str, Column]:
+        return {identifier(value.name): value for value in self.values}
 
 
 def name_value_table(name: str, values: tuple[Column, ...]) -> TableSpec:
