@@ -11,6 +11,8 @@ DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sun
 HOURS = tuple(str(hour) for hour in range(1, 25))  # by their end
 CYCLES = {"months": MONTHS, "days": DAYS, "hours": HOURS}
 MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+HOURS_PER_YEAR = 8_760
+HOURS_PER_LEAP_YEAR = 8_784
 
 _PHRASES = {
     "weekday": "mon-fri",
@@ -36,6 +38,10 @@ def positions(text: str, cycle: Sequence[str]) -> list[int]:
         length = (ends[-1] - ends[0]) % len(cycle) + 1
         found |= {(ends[0] + step) % len(cycle) for step in range(length)}
     return sorted(found)
+
+
+def days_in(months: str) -> int:
+    return sum(MONTH_DAYS[month] for month in positions(months, MONTHS))
 
 
 def is_list(text: str, cycle: Sequence[str]) -> bool:

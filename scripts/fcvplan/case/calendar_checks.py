@@ -1,11 +1,10 @@
 """Check that the periods fit in a year, and that their months, days and hours can be read."""
 
-from fcvplan.case.calendar import CYCLES, is_list, looks_like_a_date
+from fcvplan.case.calendar import CYCLES, HOURS_PER_LEAP_YEAR, is_list, looks_like_a_date
 from fcvplan.sheets.cells import quoted
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults
 
-HOURS_IN_A_LEAP_YEAR = 8_784
 MENDS = {
     "months": "Write it like apr-sep, 4-9 or dec,jan,feb, or leave it blank for all.",
     "days": "Write it like mon-fri or sat,sun, or leave it blank for all.",
@@ -31,7 +30,7 @@ def check_calendar(periods: Table, faults: Faults) -> None:
 
 def _check_total(periods: Table, faults: Faults) -> None:
     hours = (periods.frame["hours_per_day"] * periods.frame["days_per_year"]).sum()
-    if hours > HOURS_IN_A_LEAP_YEAR + 1e-6:
+    if hours > HOURS_PER_LEAP_YEAR + 1e-6:
         message = (
             f"hours_per_day x days_per_year adds up to {hours:,.0f} hours, more than a year has. "
             "Count each hour in one period only."

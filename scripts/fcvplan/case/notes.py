@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 from fcvplan.case.calendar import CYCLES, is_list, looks_like_a_date
 from fcvplan.case.calendar_checks import MENDS
-from fcvplan.case.schema import TRENDED, TRENDS
+from fcvplan.case.schema import LIMITS, TRENDED, TRENDS
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import identifier, listing, nearest
@@ -25,7 +25,7 @@ def set_notes_aside(tables: Mapping[str, Table], faults: Faults) -> None:
         if _is_calendar_note(periods, column):
             _blank(periods, column, f"it holds no lists of {column}", MENDS[column], faults)
     names = periods.frame["period"].tolist()
-    for table in (tables["generation"], tables["corridors"], tables["interties"]):
+    for table in (tables[name] for name in LIMITS):
         if _is_period_note(table, names):
             mend = f"Every row holds in every period. To limit one, use one of: {listing(names)}."
             _blank(table, "period", "it names no period", mend, faults)

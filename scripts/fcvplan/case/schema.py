@@ -3,9 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from fcvplan.case.calendar import CYCLES, is_list
+from fcvplan.case.calendar import CYCLES, HOURS_PER_LEAP_YEAR, is_list
 from fcvplan.sheets.spec import Column, TableSpec, name_value_table
 
+YEARS = range(1900, 2501)
 MAX_MW = 1e7
 MAX_VEHICLES = 1e10
 MAX_PRICE = 1e9  # room for currencies with small units
@@ -23,7 +24,7 @@ def _name(name: str) -> Column:
 
 
 def _year(name: str = "year") -> Column:
-    return Column(name, "integer", 1900, 2500)
+    return Column(name, "integer", YEARS[0], YEARS[-1])
 
 
 def _mw(name: str, blank: bool = False) -> Column:
@@ -109,7 +110,7 @@ PERIODS = TableSpec(
         _list("hours"),
     ),
     key=("period",),
-    max_rows=8_784,
+    max_rows=HOURS_PER_LEAP_YEAR,
 )
 
 DEMAND = TableSpec(
@@ -217,6 +218,13 @@ TRENDS = TableSpec(
     optional=True,
     max_rows=10_000,
 )
+
+# The tables whose rows may be for one period or for all, and their upper limits in MW.
+LIMITS = {
+    "generation": ("capacity_mw",),
+    "corridors": ("forward_mw", "reverse_mw"),
+    "interties": ("import_max_mw", "export_max_mw"),
+}
 
 # The parameters that may follow a trend.
 TRENDED = (

@@ -13,6 +13,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.case.load import load_case
+    from fcvplan.case.schema import LIMITS
     from fcvplan.prepare.uncertain import fuels_of
     from fcvplan.sheets.names import listing
 
@@ -30,9 +31,8 @@ def run(args: argparse.Namespace) -> None:
     print(f"  corridors: {case.corridors['corridor'].nunique():,}{of_which}")
     print(f"  interties: {case.interties['zone'].nunique():,}")
     print(f"  routes: {len(case.routes):,}")
-    limited = ("generation", "corridors", "interties")
     for title, names in (
-        ("rows by period", [name for name in limited if any(getattr(case, name)["period"])]),
+        ("rows by period", [name for name in LIMITS if any(getattr(case, name)["period"])]),
         ("fuels", fuels_of(case.generation)),
         ("trends", list(case.trends["name"].unique())),
     ):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fcvplan.cli.options import add_case_arguments, chosen_case
 from fcvplan.errors import SolveError
-from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock
+from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock, Settings
 
 _STOPS = {
     TIME_LIMIT: "The solver ran out of time. Raise --time-limit to let it go on.",
@@ -28,11 +28,13 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     parser.add_argument(
         "--time-limit",
         type=float,
-        default=600,
+        default=Settings.time_limit_s,
         metavar="SECONDS",
-        help="for the whole solve (default: 600)",
+        help="for the whole solve (default: %(default)g)",
     )
-    parser.add_argument("--solver", default="highs", metavar="NAME", help="any that Pyomo knows")
+    parser.add_argument(
+        "--solver", default=Settings.name, metavar="NAME", help="any that Pyomo knows"
+    )
     parser.set_defaults(run=run)
 
 

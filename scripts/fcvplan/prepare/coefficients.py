@@ -10,10 +10,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from fcvplan.case.calendar import HOURS_PER_YEAR
 from fcvplan.prepare.inputs import POINT, Inputs
 from fcvplan.prepare.uncertain import FUEL, GASOLINE, PRICES, price_column
 
-HOURS_PER_YEAR = 8760
 DAYS_PER_YEAR = 365
 
 

@@ -5,13 +5,9 @@ from itertools import pairwise
 from math import isnan
 
 from fcvplan.case.calendar import HOURS, is_list, positions
+from fcvplan.case.schema import LIMITS
 from fcvplan.case.suspects.review import Review, cells
 
-LIMITS = {
-    "generation": ("capacity_mw",),
-    "corridors": ("forward_mw", "reverse_mw"),
-    "interties": ("import_max_mw", "export_max_mw"),
-}
 DARK = set(positions("21-7", HOURS))
 SOLAR = re.compile(r"solar|photovolt|(?<![a-z])pv(?![a-z])")
 RUNS_AT_NIGHT = re.compile(r"thermal|csp|concentr|stor|batter|wind|hydro")

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from fcvplan.case.schema import LIMITS
 from fcvplan.case.suspects.review import Review, cells
 
 MOST_LOSS = 0.25  # of a corridor's flow; the longest real lines lose about a tenth
@@ -71,11 +72,7 @@ def _links(case: Review) -> None:
 def _oversized(case: Review) -> None:
     if not case.peak_mw:
         return
-    for table, columns in (
-        ("generation", ["capacity_mw"]),
-        ("corridors", ["forward_mw", "reverse_mw"]),
-        ("interties", ["import_max_mw", "export_max_mw"]),
-    ):
+    for table, columns in LIMITS.items():
         rows = case.used[table]
         mw = np.column_stack([rows[column] for column in columns])
         at, across = np.nonzero((mw > OVERSIZE * case.peak_mw) & ~np.isin(mw, NO_LIMIT))

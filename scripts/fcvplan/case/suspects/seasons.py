@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fcvplan.case.calendar import DAYS, HOURS, MONTH_DAYS, MONTHS, is_list, positions
+from fcvplan.case.calendar import DAYS, HOURS, MONTHS, days_in, is_list, positions
 from fcvplan.case.suspects.review import Review, cells
 
 HOLIDAYS = 0.05  # the share of a year's days that may count as another day of the week
@@ -36,7 +36,7 @@ def _days_fit(case: Review) -> bool:
     periods = case.tables["periods"].frame
     too_long, odd = {}, {}
     for row, months, days, count in cells(periods, "row", "months", "days", "days_per_year"):
-        room = sum(MONTH_DAYS[month] for month in positions(months, MONTHS))
+        room = days_in(months)
         if count > ROUNDING * room:
             too_long[row] = (
                 f"'{months}' has {room} days, but days_per_year is {count:g}. Count only the days "
@@ -59,7 +59,7 @@ def _crowded_months(case: Review) -> None:
     daily, rows = np.zeros(len(MONTHS)), {}
     for row, text, hours, days in cells(periods, "row", "months", "hours_per_day", "days_per_year"):
         months = positions(text, MONTHS)
-        daily[months] += hours * days / sum(MONTH_DAYS[month] for month in months)
+        daily[months] += hours * days / days_in(text)
         if text:
             rows[row] = months
     month = int(daily.argmax())

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from fcvplan.case.calendar import HOURS_PER_YEAR
 from fcvplan.case.load import load_case
-from fcvplan.case.schema import SPECS
+from fcvplan.case.schema import SPECS, YEARS
 from fcvplan.case.series import KINDS, TIME
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.importers.hourly.edits import Edit, edit_of
@@ -41,7 +42,7 @@ class Import:
 def read_files(
     files: Mapping[str, PathLike], target: Target, reading: Reading, year: int | None = None
 ) -> list[Year]:
-    if year is not None and not 1900 <= year <= 2500:
+    if year is not None and year not in YEARS:
         raise ConfigError(f"The year {year} is out of range. Give one such as {target.years[0]}.")
     read = {
         kind: read_hourly(Path(file), Titles(kind, target), reading, year)
@@ -116,7 +117,7 @@ def _uneven_periods(year: Year, target: Target) -> list[str]:
     notes, periods = [], target.periods
     stated = periods.hours_per_day * periods.days_per_year
     for (period, covered), hours in zip(hours_of(year, periods).items(), stated, strict=True):
-        held = covered.mean() * 8760
+        held = covered.mean() * HOURS_PER_YEAR
         if abs(held - hours) > HOURS_TOLERANCE * hours:
             notes.append(
                 f"Warning: the period {period} has {hours:,.0f} hours a year, but its months, days "

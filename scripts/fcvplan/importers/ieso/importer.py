@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from fcvplan.case.schema import YEARS
 from fcvplan.errors import ConfigError
 from fcvplan.importers.hourly.means import period_means
 from fcvplan.importers.hourly.years import Finding, findings_table
@@ -20,7 +21,6 @@ from fcvplan.storage import PathLike
 
 IMPORT_PRICE_RATIO = 1.1
 EXPORT_PRICE_RATIO = 0.9
-LAST_YEAR = 2500
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ def import_reports(
     """Each year's mean in each window. `carry_to` repeats the last year's up to that year."""
     periods = read_windows(windows)
     check_ratios(import_price_ratio, export_price_ratio)
-    if carry_to is not None and not 1900 <= carry_to <= LAST_YEAR:
+    if carry_to is not None and carry_to not in YEARS:
         raise ConfigError(f"Cannot carry forward to {carry_to}. Give a year such as 2025.")
     reports, others = read_reports(paths)
     years = screened_years(reports, read_key(key) if key else None)

@@ -6,6 +6,7 @@ from datetime import date
 
 import pandas as pd
 
+from fcvplan.case.parameter_checks import MAX_YEARS
 from fcvplan.case.schema import SPECS
 from fcvplan.errors import CaseError
 from fcvplan.importers.pypsa.corridors import corridor_table
@@ -93,8 +94,8 @@ def _horizon(network: Network, options: Options) -> range:
     if count is None:
         # Over one year, the plan is the network's own dispatch, and its cost is PyPSA's.
         count = 1 if options.periods == SNAPSHOTS else YEARS
-    if not 1 <= count <= 200:
-        raise CaseError(f"a horizon of {count} years cannot be planned. Give 1 to 200.")
+    if not 1 <= count <= MAX_YEARS:
+        raise CaseError(f"a horizon of {count} years cannot be planned. Give 1 to {MAX_YEARS}.")
     first, snapshots = options.year, network.weights.index
     if first is None:
         first = snapshots[0].year if isinstance(snapshots, pd.DatetimeIndex) else date.today().year

@@ -7,8 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from fcvplan.case.calendar import DAYS, HOURS, MONTH_DAYS, MONTHS, positions
-from fcvplan.case.calendar_checks import HOURS_IN_A_LEAP_YEAR
+from fcvplan.case.calendar import (
+    DAYS,
+    HOURS,
+    HOURS_PER_LEAP_YEAR,
+    HOURS_PER_YEAR,
+    days_in,
+    positions,
+)
 from fcvplan.case.schema import PERIODS
 from fcvplan.case.series import NO_PERIOD, TIME, period_of
 from fcvplan.case.suspects.placeholders import marked
@@ -21,8 +27,8 @@ from fcvplan.sheets.names import listing
 from fcvplan.sheets.source import Source, read_finished
 
 OFF_PEAK, ALL_HOURS, SNAPSHOTS = "off-peak", "all-hours", "snapshots"
-HOURS_IN_A_YEAR = 8_760
 MOST_UNASKED = 48  # snapshots that become periods by default, where they cannot be averaged
+_WHOLE_YEAR_H = 0.97 * HOURS_PER_YEAR  # fewer hours than these draw a note
 _LEAST_WEIGHT = 1e-4  # the shortest period that a case allows
 
 _SEASONS = {"oct-mar ": "oct-mar", "apr-sep ": "apr-sep"}
@@ -105,11 +111,10 @@ def _candidates(choice: str) -> list[pd.DataFrame]:
 
 
 def _window(name: str, months: str, days: str, hours: str) -> dict[str, object]:
-    in_months = sum(MONTH_DAYS[month] for month in positions(months, MONTHS))
     return {
         "period": name,
         "hours_per_day": len(positions(hours, HOURS)),
-        "days_per_year": round(in_months * len(positions(days, DAYS)) / len(DAYS), 2),
+        "days_per_year": round(days_in(months) * len(positions(days, DAYS)) / len(DAYS), 2),
         "months": months,
         "days": days,
         "hours": hours,
@@ -118,7 +123,7 @@ def _window(name: str, months: str, days: str, hours: str) -> dict[str, object]:
 
 def _note_coverage(weights: pd.Series, times: pd.DatetimeIndex, notes: Notes) -> None:
     span = [f"{times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}"]
-    if len(times) < 0.97 * HOURS_IN_A_YEAR:
+    if len(times) < _WHOLE_YEAR_H:
         notes.add("snapshots", span, f"these {len(times):,} hours stand for the whole year")
     if stand_for_more(weights) and weights.nunique() > 1:
         notes.add("snapshots", span, "their weights count in the periods, but not in a replay")
@@ -127,10 +132,10 @@ def _note_coverage(weights: pd.Series, times: pd.DatetimeIndex, notes: Notes) ->
 def _each_snapshot(network: Network, notes: Notes) -> Periods:
     """A period lasts for its snapshot's weight, so that a year's cost is PyPSA's objective."""
     weights, source = network.weights, f"{network.source}: a snapshot and its weight"
-    if (total := weights.sum()) > HOURS_IN_A_LEAP_YEAR + 1e-6:
+    if (total := weights.sum()) > HOURS_PER_LEAP_YEAR + 1e-6:
         note = f"their {total:,.0f} hours are scaled to one year of 8,760, and so are costs"
         notes.add("snapshots", ["all"], note)
-        weights = weights * HOURS_IN_A_YEAR / total
+        weights = weights * HOURS_PER_YEAR / total
     counted = (weights >= _LEAST_WEIGHT).to_numpy()
     notes.add("snapshots", weights.index[~counted], "left out, as it has no weight")
     hours, labels = weights.to_numpy()[counted], weights.index[counted]
@@ -146,8 +151,8 @@ def _each_snapshot(network: Network, notes: Notes) -> Periods:
     table["hours_per_day"] = hours.clip(0.01, 24)
     table["days_per_year"] = hours / table.hours_per_day
     table["source"] = source
-    if total < 0.97 * HOURS_IN_A_YEAR:
-        mend = f"multiply days_per_year by {HOURS_IN_A_YEAR / total:.6g} to fill a year"
+    if total < _WHOLE_YEAR_H:
+        mend = f"multiply days_per_year by {HOURS_PER_YEAR / total:.6g} to fill a year"
         notes.add("snapshots", ["all"], f"plants run for only their {total:,.6g} hours; {mend}")
         table["source"] = marked(table[["days_per_year"]], f"{source}; {mend}")
     period = np.where(counted, counted.cumsum() - 1, NO_PERIOD)
