@@ -26,6 +26,17 @@ def rows_in_force(table: Table, years: Sequence[int], periods: Iterable[str]) ->
     return _held(rows, list(table.spec.key[:-1]), years)
 
 
+def grown_mw(demand: pd.DataFrame, zones: pd.DataFrame) -> pd.Series:
+    """The demand of rows in force, as it has grown since each row's own year."""
+    growth = demand.zone.map(zones.set_index("zone").demand_growth)
+    return demand.demand_mw * (1 + growth) ** (demand.year - demand.since)
+
+
+def in_service(corridors: pd.DataFrame) -> pd.DataFrame:
+    """The rows that let some power through."""
+    return corridors[(corridors.forward_mw != 0) | (corridors.reverse_mw != 0)]
+
+
 def _by_period(table: pd.DataFrame, periods: Iterable[str]) -> pd.DataFrame:
     """A copy of each blank row for every period, followed by the periods' own rows."""
     names, blank = list(periods), (table.period == "").to_numpy()

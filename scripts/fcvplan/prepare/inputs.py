@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.case.case import Case
-from fcvplan.case.in_force import in_force, in_force_by_period
+from fcvplan.case.in_force import grown_mw, in_force, in_force_by_period, in_service
 from fcvplan.case.parameters import Parameters
 from fcvplan.prepare.losses import with_blocks
 from fcvplan.prepare.uncertain import absent_prices, fuels_of, uncertain_parameters
@@ -100,16 +100,14 @@ def prepare(case: Case) -> Inputs:
 
 def _demand(case: Case, years: range) -> pd.DataFrame:
     demand = in_force(case.demand, ["zone", "period"], years)
-    growth = demand.zone.map(case.zones.set_index("zone").demand_growth)
-    demand["demand_mw"] *= (1 + growth) ** (demand.year - demand.since)
-    return demand.drop(columns="since")
+    return demand.assign(demand_mw=grown_mw(demand, case.zones)).drop(columns="since")
 
 
 def _corridors(case: Case, years: range, totals: pd.DataFrame) -> pd.DataFrame:
     """Add the flow and loss coefficients of (27) to (31), in MW rather than radians."""
     rows = in_force_by_period(case.corridors, ["corridor"], years, case.periods.period)
-    # A corridor that can carry nothing is open. Kept, it would tie its ends' angles together.
-    rows = rows[(rows.forward_mw != 0) | (rows.reverse_mw != 0)].reset_index(drop=True)
+    # Kept, a corridor that can carry nothing would tie its ends' angles together.
+    rows = in_service(rows).reset_index(drop=True)
     r, x, base_mva = rows.resistance_pu, rows.reactance_pu, case.parameters.base_mva
     impedance, blocks = np.hypot(r, x), case.parameters.loss_blocks
     # The paper's terms take the reactance to be the larger. Past that, their loss has no bound.

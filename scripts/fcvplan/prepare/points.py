@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -122,7 +123,7 @@ def _loss_blocks(lines: pd.DataFrame) -> pd.DataFrame:
         (*key, block, start, end)
         for key in lines[shape].drop_duplicates().itertuples(index=False)
         for ends in [block_ends(*key)]
-        for block, (start, end) in enumerate(zip(ends, ends[1:], strict=False), start=1)
+        for block, (start, end) in enumerate(pairwise(ends), start=1)
     ]
     shapes = pd.DataFrame(rows, columns=[*shape, "block", "block_start_mw", "end_mw"], dtype=float)
     blocks = lines.merge(shapes.astype({"block": int})).sort_values(["corridor", "block"])

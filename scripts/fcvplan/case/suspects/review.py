@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcvplan.case.in_force import rows_in_force
+from fcvplan.case.in_force import grown_mw, in_service, rows_in_force
 from fcvplan.case.parameters import Parameters
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults, Place
@@ -47,9 +47,7 @@ class Review:
         years = [y for y in self.years if y in (first, last) or y in dated or y + 1 in dated]
         periods = self.tables["periods"].frame.period.tolist()
         held = {name: rows_in_force(self.tables[name], years, periods) for name in _DATED}
-        demand = held["demand"]
-        growth = 1 + demand.zone.map(self.zones.set_index("zone").demand_growth)
-        demand["demand_mw"] *= growth ** (demand.year - demand.since)
+        held["demand"]["demand_mw"] = grown_mw(held["demand"], self.zones)
         return held
 
     @cached_property
@@ -65,14 +63,14 @@ class Review:
     @cached_property
     def lines(self) -> pd.DataFrame:
         """The rows of corridors that are used, and that let some power through."""
-        return _open(self.used["corridors"])
+        return in_service(self.used["corridors"])
 
     @cached_property
     def islands(self) -> dict[tuple[int, str], dict[str, str]]:
         """By year and period, the groups of zones that lines and links join."""
         ends = defaultdict(list)
         for year, period, start, end in cells(
-            _open(self.held["corridors"]), "year", "period", "from_zone", "to_zone"
+            in_service(self.held["corridors"]), "year", "period", "from_zone", "to_zone"
         ):
             ends[year, period].append((start, end))
         groups = cache(self.groups)
@@ -151,7 +149,3 @@ class Review:
 def cells(rows: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     """Row by row, and much faster than `itertuples` on a small table. "row" is the row's number."""
     return zip(*((rows.index if c == "row" else rows[c]).tolist() for c in columns), strict=True)
-
-
-def _open(corridors: pd.DataFrame) -> pd.DataFrame:
-    return corridors[(corridors.forward_mw != 0) | (corridors.reverse_mw != 0)]

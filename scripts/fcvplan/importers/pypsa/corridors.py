@@ -8,7 +8,7 @@ import pandas as pd
 from fcvplan.case.schema import CORRIDORS, MAX_MW
 from fcvplan.importers.pypsa.impedance import per_unit
 from fcvplan.importers.pypsa.names import distinct
-from fcvplan.importers.pypsa.network import Network, Parts, scaled
+from fcvplan.importers.pypsa.network import Network, Parts, scaled, varies
 from fcvplan.importers.pypsa.notes import Notes
 from fcvplan.importers.pypsa.periods import Periods
 from fcvplan.importers.pypsa.rows import by_period, summed
@@ -122,7 +122,7 @@ def _links(
 def _note_varying(parts: Parts, limit: pd.DataFrame, periods: Periods, notes: Notes) -> None:
     if periods.times is not None:
         note = "its limit varies, and a replay takes the period's mean"
-        notes.of(parts, limit.max() > limit.min(), note)
+        notes.of(parts, varies(limit), note)
 
 
 def _joined(kinds: list[Branches]) -> Branches:

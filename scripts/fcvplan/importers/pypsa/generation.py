@@ -7,7 +7,7 @@ from fcvplan.case.schema import GENERATION, MAX_MW
 from fcvplan.case.suspects.placeholders import marked
 from fcvplan.errors import CaseError
 from fcvplan.importers.pypsa.names import distinct
-from fcvplan.importers.pypsa.network import Network, Parts, scaled
+from fcvplan.importers.pypsa.network import Network, Parts, scaled, varies
 from fcvplan.importers.pypsa.notes import Notes
 from fcvplan.importers.pypsa.periods import Periods
 from fcvplan.importers.pypsa.rows import by_period, summed
@@ -27,9 +27,9 @@ def generation_table(
     cost = periods.means(units.series("marginal_cost", 0.0)) / sign
     co2 = periods.means(_co2_rates(network, notes)) / sign
     if periods.times is not None:
-        varies = _varies(units.series("marginal_cost", 0.0)) | _varies(least)
+        moves = varies(units.series("marginal_cost", 0.0)) | varies(least)
         note = "its cost or least output varies, and a replay takes the period's mean of those"
-        notes.of(units, varies, note)
+        notes.of(units, moves, note)
     if not most.any(axis=None):
         raise CaseError(
             "no generator on an electric bus can supply power. Give some a p_nom, or optimise "
@@ -72,7 +72,7 @@ def generation_table(
     if not network["carriers"].get("co2_emissions", 0.0).any():
         _mark_unknown_co2(table, notes)
     most.columns = [f"{row.zone}/{row.technology}" for row in members.itertuples()]
-    return table, most.loc[:, _varies(most)]
+    return table, most.loc[:, varies(most)]
 
 
 def _ranges(units: Parts, notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -119,7 +119,3 @@ def _mark_unknown_co2(table: pd.DataFrame, notes: Notes) -> None:
         table.loc[rows.index, "source"] = marked(rows[["co2_t_per_mwh"]], rows.source)
         note = "none has co2_emissions, so the generators' CO2 is a placeholder of 0"
         notes.add("carriers", ["all"], note)
-
-
-def _varies(series: pd.DataFrame) -> pd.Series:
-    return series.max() > series.min()

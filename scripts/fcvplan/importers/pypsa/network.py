@@ -71,3 +71,8 @@ class Network:
 def scaled(shares: pd.DataFrame, capacity_mw: pd.Series) -> pd.DataFrame:
     """Shares of a capacity, in MW. No share of an endless capacity is no power."""
     return (shares * capacity_mw.astype(float)).fillna(0.0)
+
+
+def varies(series: pd.DataFrame) -> pd.Series:
+    """Which components differ from one snapshot to another."""
+    return series.max() > series.min()
