@@ -55,12 +55,13 @@ def uncertain_parameters(
 ) -> list[str]:
     """`absent` names the prices that were not entered."""
     prices = (f"{price}.{period}" for period in periods for price in PRICES)
+    left_out = set(absent)
     return [
         "annual_mileage",
         "fcv_fuel_economy",
         GASOLINE,
         "plant_efficiency_gain",
-        *(name for name in prices if name not in set(absent)),
+        *(name for name in prices if name not in left_out),
         *(f"{FUEL}.{fuel}" for fuel in fuels),
         *(f"vehicle_growth.{zone}" for zone in zones),
         "truck_cost_per_km",
