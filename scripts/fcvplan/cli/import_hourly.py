@@ -2,12 +2,9 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from fcvplan.cli.importing import add_co2_argument, save_and_tell
 from fcvplan.errors import ConfigError
-
-if TYPE_CHECKING:
-    from fcvplan.importers.hourly.importer import Import
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -35,27 +32,6 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     parser.set_defaults(run=run)
 
 
-def add_co2_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--co2",
-        action="append",
-        default=[],
-        type=_rate,
-        metavar="TECHNOLOGY=T_PER_MWH",
-        help="the CO2 of generators that the case lacks; may be repeated",
-    )
-
-
-def _rate(text: str) -> tuple[str, float]:
-    technology, _, rate = text.rpartition("=")
-    try:
-        if technology:
-            return technology, float(rate)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"write '{text}' like gas=0.37")
-
-
 def run(args: argparse.Namespace) -> None:
     from fcvplan.case.series import KINDS
     from fcvplan.importers.hourly.importer import plan_import, read_files
@@ -72,19 +48,3 @@ def run(args: argparse.Namespace) -> None:
         target, years, allow_part_years=args.allow_part_years, co2=dict(args.co2)
     )
     save_and_tell(imported, args.out, args.overwrite)
-
-
-def save_and_tell(imported: "Import", out: Path | None, overwrite: bool) -> None:
-    from fcvplan.importers.hourly.saving import save
-    from fcvplan.importers.hourly.years import summary
-
-    (*files, findings), replaced = save(imported, out, overwrite)
-    for file in files:
-        print(f"Wrote {file}")
-    for what in replaced:
-        print(f"Replaced {what}")
-    print(f"{findings}: {len(imported.findings):,} findings")
-    for line in summary(imported.findings):
-        print(f"  {line}")
-    for note in imported.notes:
-        print(note)

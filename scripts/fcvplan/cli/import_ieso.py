@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from fcvplan.cli.import_hourly import add_co2_argument, save_and_tell
+from fcvplan.cli.importing import add_co2_argument, save_and_tell, tell_findings
 from fcvplan.errors import ConfigError
 
 FINDINGS = "ieso_findings"
@@ -65,7 +65,6 @@ def _into_case(args: argparse.Namespace, options: dict[str, Any]) -> None:
 
 
 def _into_tables(args: argparse.Namespace, options: dict[str, Any]) -> None:
-    from fcvplan.importers.hourly.years import summary
     from fcvplan.importers.ieso.importer import import_reports
     from fcvplan.importers.ieso.windows import parse_windows
     from fcvplan.storage import replacing, write_csv
@@ -88,8 +87,6 @@ def _into_tables(args: argparse.Namespace, options: dict[str, Any]) -> None:
             print(f"{files[name]}: {tables[name]['year'].min()} to {tables[name]['year'].max()}")
         elif name in ("demand", "prices"):
             print(f"No {name}.csv, as none of its reports was given.")
-    print(f"{files[FINDINGS]}: {len(imported.findings):,} findings")
-    for line in summary(imported.findings):
-        print(f"  {line}")
+    tell_findings(imported.findings, files[FINDINGS])
     if args.window:
         print("Make the hours and days in the case's periods.csv agree with these windows.")

@@ -1,0 +1,52 @@
+"""What `import-hourly` and `import-ieso` share."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fcvplan.importers.hourly.importer import Import
+
+
+def add_co2_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--co2",
+        action="append",
+        default=[],
+        type=_rate,
+        metavar="TECHNOLOGY=T_PER_MWH",
+        help="the CO2 of generators that the case lacks; may be repeated",
+    )
+
+
+def _rate(text: str) -> tuple[str, float]:
+    technology, _, rate = text.rpartition("=")
+    try:
+        if technology:
+            return technology, float(rate)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"write '{text}' like gas=0.37")
+
+
+def save_and_tell(imported: "Import", out: Path | None, overwrite: bool) -> None:
+    from fcvplan.importers.hourly.saving import save
+
+    (*files, findings), replaced = save(imported, out, overwrite)
+    for file in files:
+        print(f"Wrote {file}")
+    for what in replaced:
+        print(f"Replaced {what}")
+    tell_findings(imported.findings, findings)
+    for note in imported.notes:
+        print(note)
+
+
+def tell_findings(findings: "pd.DataFrame", file: Path) -> None:
+    from fcvplan.importers.hourly.years import summary
+
+    print(f"{file}: {len(findings):,} findings")
+    for line in summary(findings):
+        print(f"  {line}")
