@@ -1,5 +1,6 @@
-"""`fcvplan init` and `fcvplan run`."""
+"""`fcvplan init` and `fcvplan run`, and what every command shares."""
 
+import io
 import os
 import socket
 import subprocess
@@ -15,7 +16,7 @@ from fcvplan.case.schema import SIDE_TABLES
 from fcvplan.cli.init import CONFIGS
 from fcvplan.cli.main import main
 from fcvplan.runner.resume import resuming
-from helpers import ROOT
+from helpers import CASES, ROOT
 
 
 @pytest.mark.parametrize("form", [[], ["--xlsx"]], ids=["csv", "xlsx"])
@@ -41,6 +42,23 @@ def test_init_neither_overwrites_nor_half_writes(mine, tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 1
     assert "exists" in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["init", "€", "--case", "tutorial"],
+        ["export", str(CASES / "one-zone"), "--out", "€.lp"],
+        ["solve", str(CASES / "one-zone"), "--set", "currency=€", "--out", "plan"],
+    ],
+    ids=lambda words: words[0],
+)
+def test_a_command_prints_a_name_that_its_output_cannot_encode(words, tmp_path, monkeypatch):
+    output = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr("sys.stdout", output)
+    monkeypatch.chdir(tmp_path)
+    assert main(words) == 0
+    assert rb"\u20ac" in output.buffer.getvalue()
 
 
 def test_run_without_a_config_points_to_init(tmp_path, monkeypatch, capsys):

@@ -1,7 +1,6 @@
 """`fcvplan check`: report every fault of a case."""
 
 import argparse
-import sys
 from pathlib import Path
 
 
@@ -19,7 +18,7 @@ def run(args: argparse.Namespace) -> None:
 
     case = load_case(args.case)
     for warning in case.warnings:
-        _say(f"Warning: {warning}")
+        print(f"Warning: {warning}")
     count = len(case.warnings)
     warned = f" Read the {'warning' if count == 1 else f'{count} warnings'} above." if count else ""
     print(f"{args.case} has no faults.{warned}")
@@ -37,10 +36,4 @@ def run(args: argparse.Namespace) -> None:
         ("trends", list(case.trends["name"].unique())),
     ):
         if names:
-            _say(f"  {title}: {listing(names)}")
-
-
-def _say(line: str) -> None:
-    """The line quotes the user's names, which a redirected output may have no letters for."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(line.encode(encoding, "backslashreplace").decode(encoding))
+            print(f"  {title}: {listing(names)}")

@@ -1,7 +1,6 @@
 """`fcvplan import-pypsa`: make a case from a PyPSA network."""
 
 import argparse
-import sys
 from dataclasses import fields
 from pathlib import Path
 
@@ -53,7 +52,4 @@ def run(args: argparse.Namespace) -> None:
 
     given = {field.name: getattr(args, field.name) for field in fields(Options)}
     options = Options(**{name: value for name, value in given.items() if value is not None})
-    text = "\n".join(import_network(args.network, args.out, options, args.overwrite))
-    # It quotes the network's names, which a redirected output may have no letters for.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print("\n".join(import_network(args.network, args.out, options, args.overwrite)))
