@@ -176,6 +176,19 @@ def test_a_workbook_gains_sheets_unless_saving_would_spoil_it(case, run, tmp_pat
     assert list(series_files(tmp_path / "new")) == ["demand", "prices"]
 
 
+def test_merged_cells_are_parted_only_where_they_get_new_values(case, run, tmp_path):
+    book = tmp_path / "town.xlsx"
+    write_workbook(load_case(case).tables(), book)
+    workbook = openpyxl.load_workbook(book)
+    workbook["demand"].merge_cells("E2:E3")  # one source for both rows
+    workbook["demand"].merge_cells("G2:G3")
+    workbook.save(book)
+    run(book, "--overwrite", demand={"Town": 400})
+    sheet = openpyxl.load_workbook(book)["demand"]
+    assert [sheet["D2"].value, sheet["D3"].value] == pytest.approx([400 + WEEKDAY, 400 + WEEKEND])
+    assert sheet["E3"].value.startswith("derived") and str(sheet.merged_cells) == "G2:G3"
+
+
 def test_a_base_is_never_changed(case, run, tmp_path):
     (tmp_path / "own").mkdir()
     (tmp_path / "own" / "based_on.csv").write_text("case\n../case\n")

@@ -117,6 +117,9 @@ def save_workbook(book: Path, edits: Mapping[str, Edit], draft: Path) -> None:
         if sheet.calculate_dimension() == "A1:A1":  # the table is new, or was a base's
             rows = edit.raw.rows
             cells = {(n, at): cell for n, row in rows for at, cell in enumerate(row)} | cells
+        for span in list(sheet.merged_cells.ranges):  # they hold one value for all their cells
+            if any((number, column - 1) in cells for number, column in span.cells):
+                sheet.unmerge_cells(span.coord)
         for (number, at), value in cells.items():
             cell = sheet.cell(number, at + 1)
             blank = isinstance(value, Unreadable) or pd.isna(value) or value == ""
