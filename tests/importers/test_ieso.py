@@ -241,6 +241,7 @@ def test_the_last_year_is_carried_forward_and_marked(tmp_path):
         ("date,hour_ending,price_mwh\n2026-01-01,1,30", "HOEP ended on 30 April 2025"),
         (PRICE_HEADER, "no hours"),
         (f"{PRICE_HEADER}\n1/2/2021,1,5,5,", "row 2, column Date"),
+        (f"{PRICE_HEADER}\n0021-01-01,1,5,5,", "row 2, column Date"),
         (f"{PRICE_HEADER}\n2021-01-01,25,5,5,", "row 2, column Hour"),
     ],
 )

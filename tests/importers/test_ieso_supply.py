@@ -83,6 +83,25 @@ def test_the_zonal_price_takes_over_from_the_hoep(tmp_path):
     assert prices.internal_per_mwh.tolist() == [(40 + 1 + 4) / 3]
 
 
+@pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_LZMA])
+def test_a_damaged_archive_is_named(tmp_path, method):
+    file = tmp_path / "odd.zip"
+    with zipfile.ZipFile(file, "w", method) as archive:
+        archive.writestr("a.csv", str(list(range(999))))
+    content = file.read_bytes()
+    file.write_bytes(content[:39] + b"\xff" * 20 + content[59:])
+    with pytest.raises(CaseError, match="odd.zip cannot be unpacked"):
+        import_reports([file])
+
+
+@pytest.mark.parametrize("encoding", ["utf-80", "shift_jis"])
+def test_xml_in_an_unknown_encoding_is_named(tmp_path, encoding):
+    file = tmp_path / "odd.xml"
+    file.write_text(f'<?xml version="1.0" encoding="{encoding}"?>{zonal_report(DAYS[0])}')
+    with pytest.raises(CaseError, match="odd.xml.*encoding.*Download it again"):
+        import_reports([file])
+
+
 def test_a_generator_that_the_key_lacks_is_named(reports, tmp_path):
     (tmp_path / "key.csv").write_text("generator,zone\nDAM,West\nHILL,West\nMILL_G1,West\n")
     with pytest.raises(CaseError, match="no zone for MILL.G2"):

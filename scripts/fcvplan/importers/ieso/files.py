@@ -56,7 +56,9 @@ def _unpacked(path: Path) -> list[tuple[Path, bytes]]:
         with zipfile.ZipFile(path) as archive:
             names = [name for name in archive.namelist() if not name.endswith("/")]
             return [(path / n, archive.read(n)) for n in names if not Path(n).name.startswith(".")]
-    except (zipfile.BadZipFile, RuntimeError) as error:
+    except PermissionError:
+        raise
+    except Exception as error:  # each method of compression has errors of its own
         raise CaseError(f"{path} cannot be unpacked ({error}). Download it again.") from None
 
 

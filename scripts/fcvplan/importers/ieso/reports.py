@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from fcvplan.case.schema import YEARS
 from fcvplan.errors import CaseError
 
 DEMAND = "Hourly Zonal Demand Report"
@@ -79,7 +80,7 @@ def hourly_columns(
 
 def hour_start(day: str, hour: str, place: str) -> datetime:
     """The IESO numbers an hour by its end, in Eastern Standard Time all year."""
-    if (date := _date(day)) is None:
+    if (date := _date(day)) is None or date.year not in YEARS:
         raise CaseError(
             f"{place}, column Date: '{day}' is not a date like 2008-01-31. "
             "Use the file as published; a spreadsheet may have rewritten it."

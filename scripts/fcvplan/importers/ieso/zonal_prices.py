@@ -16,7 +16,7 @@ def read_zonal_xml(file: Path, content: bytes) -> Report | None:
     """One day's report."""
     try:
         root = ElementTree.fromstring(content)
-    except ElementTree.ParseError as error:
+    except (ElementTree.ParseError, LookupError, ValueError) as error:  # or its encoding is wrong
         raise CaseError(f"{file} is not whole XML ({error}). Download it again.") from None
     if root.get("docID") != DOCUMENT:
         return None
