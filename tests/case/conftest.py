@@ -104,7 +104,8 @@ def clean(tmp_path_factory):
 def assert_same():
     def check(case, expected):
         assert case.parameters == expected.parameters
+        tables = expected.tables()
         for name, table in case.tables().items():
-            assert_frame_equal(table, expected.tables()[name], check_exact=True, obj=name)
+            assert_frame_equal(table, tables[name], check_exact=True, obj=name)
 
     return check

@@ -170,7 +170,8 @@ def test_gaps_and_repeats_are_listed_and_never_filled(read):
         read({"time": times}, values)
     year = read({"time": times}, values, repeats="leave-out")
     assert year.readings.internal_per_mwh.dropna().tolist() == [1, 2, 5]
-    findings = findings_table(year.findings).query("hours == 1").set_index("first_hour")
+    findings = findings_table(year.findings)
+    findings = findings[findings.hours == 1].set_index("first_hour")
     assert findings.problem.to_dict() == {
         2: "duplicate, with equal values",
         3: "missing",

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,11 @@ from fcvplan.runner.resume import resuming
 from helpers import CASES, ROOT
 
 
+@cache
+def tables_of(case):
+    return load_case(case).tables()
+
+
 @pytest.mark.parametrize("form", [[], ["--xlsx"]], ids=["csv", "xlsx"])
 @pytest.mark.parametrize("name", CONFIGS)
 def test_init_writes_the_shipped_case_where_its_config_looks(name, form, tmp_path):
@@ -28,7 +34,7 @@ def test_init_writes_the_shipped_case_where_its_config_looks(name, form, tmp_pat
     copy = folder / yaml.safe_load((folder / "config" / "config.yaml").read_bytes())["case"]
     shipped = ROOT / "resources" / name
     assert any(copy.glob("*.csv")) != bool(form)
-    expected = load_case(shipped).tables()
+    expected = tables_of(shipped)
     for title, table in load_case(copy).tables().items():
         assert_frame_equal(table, expected[title])
     for side in SIDE_TABLES:
