@@ -1,6 +1,6 @@
 """From prepared inputs to one checked plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -56,11 +56,7 @@ def solve_model(
 ) -> Solved:
     """A search `like` this one lends its cuts, and a solution to `start` from its trucks."""
     problem, clock = model.problem, clock or Clock(settings.time_limit_s)
-    bare = Search(
-        problem.with_bounds(problem.optional, 0, 0),
-        replace(settings, name="highs", plain=False),
-        like,
-    )
+    bare = Search(problem.baseline(), settings.by_highs(), like)
     try:
         without = bare.run(clock=clock)
     except InfeasibleError:
@@ -86,20 +82,12 @@ def resumed(
         .fillna(0)
     )
     x = np.zeros(model.problem.master.width)
-    x[model.columns("trucks")], x[model.columns("shipped_t_per_day")] = (
-        routes.trucks,
-        routes.hydrogen_t_per_day,
-    )
-    value = summary["objective"] / model.money_unit
-    search = Search(
-        model.problem,
-        replace(settings, name="highs", plain=False, gap_share=0, gap=1.1 * summary["gap"] + 1),
-    )
-    return (
-        model,
-        search,
-        search.run(bound=value - summary["gap"] / model.money_unit, start=x).solution,
-    )
+    x[model.columns("trucks")] = routes.trucks
+    x[model.columns("shipped_t_per_day")] = routes.hydrogen_t_per_day
+    bound = summary["objective"] / model.money_unit - summary["gap"] / model.money_unit
+    # A little more than the stored gap is allowed, so the search ends with the plan's own trucks.
+    search = Search(model.problem, settings.by_highs(gap_share=0, gap=1.1 * summary["gap"] + 1))
+    return model, search, search.run(bound=bound, start=x).solution
 
 
 def plan_of(solved: Solved) -> Plan:

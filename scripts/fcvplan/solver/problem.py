@@ -71,6 +71,9 @@ class Problem:
     ) -> "Problem":
         return replace(self, master=self.master.with_bounds(columns, lower, upper))
 
+    def baseline(self) -> "Problem":
+        return self.with_bounds(self.optional, 0, 0)
+
 
 @dataclass(frozen=True)
 class Change:

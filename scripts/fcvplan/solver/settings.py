@@ -1,8 +1,9 @@
 """When a solve may stop, and how it ended."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import monotonic
+from typing import Any
 
 from fcvplan.errors import InfeasibleError, SolveError, StoppedError
 
@@ -41,6 +42,10 @@ class Settings:
     @property
     def direct(self) -> bool:
         return self.name == "highs" and not self.plain
+
+    def by_highs(self, **changes: Any) -> "Settings":
+        """For the solves that HiGHS makes directly, whichever solver was chosen."""
+        return replace(self, name="highs", plain=False, **changes)
 
     def nodes(self, rows: int, brisk: bool) -> int | None:
         """For one MILP. A `brisk` one is a first try, and never gets more than `auto` gives."""

@@ -39,19 +39,15 @@ def break_even(inputs: Inputs, settings: Settings) -> BreakEven:
     problem, unit = m.problem, m.money_unit
     credits = {("co2_credit", year): -d for year, d in zip(years.year, years.discount, strict=True)}
     tonnes = m.weights("cost", credits)  # discounted, and weighted by the cost's trend
-    search = Search(
-        problem.with_bounds(problem.optional, 0, 0), replace(settings, name="highs", plain=False)
-    )
+    search = Search(problem.baseline(), settings.by_highs())
     try:
         without = search.run()
     except InfeasibleError:
         return BreakEven(0.0, 0.0, OPTIMAL)  # the grid needs the plants, whatever they earn
 
     def at(cost: float) -> Problem:
-        return replace(
-            problem,
-            master=replace(problem.master, costs=problem.master.costs - (cost - 1) * tonnes / unit),
-        )
+        costs = problem.master.costs - (cost - 1) * tonnes / unit
+        return replace(problem, master=replace(problem.master, costs=costs))
 
     def whole(cost: float) -> tuple[float, float, str]:
         nonlocal search
@@ -59,11 +55,8 @@ def break_even(inputs: Inputs, settings: Settings) -> BreakEven:
         search.baseline = without.bound
         result: Result = search.run(without.solution)
         # Only a plan that beats every possible plan without FCVs is known to pay.
-        return (
-            (without.bound - result.solution.value) * unit,
-            tonnes @ result.solution.x,
-            result.status,
-        )
+        benefit = (without.bound - result.solution.value) * unit
+        return benefit, tonnes @ result.solution.x, result.status
 
     def fractional(cost: float) -> tuple[float, float, str]:
         nonlocal search

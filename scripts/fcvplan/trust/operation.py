@@ -42,7 +42,7 @@ class Operator:
         self._vehicles = m.weights("vehicles", {inputs.parameters.last_year: 1})
         self._columns = {name: m.columns(name) for name in (*PURCHASES, "built_mw")}
         running = replace(problem.master, costs=problem.master.costs - self._sunk)
-        own = replace(settings, name="highs", plain=False, search_limit=AUTO)
+        own = settings.by_highs(search_limit=AUTO)
         self._search = Search(replace(problem, master=running), own)
         self._search.baseline = -np.inf if without_fcvs is None else without_fcvs / m.money_unit
         self.allow_searches()

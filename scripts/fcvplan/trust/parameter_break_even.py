@@ -90,7 +90,7 @@ class _Trial:
     def __init__(self, inputs: Inputs, settings: Settings) -> None:
         self.inputs, self.status, self.first_status = inputs, OPTIMAL, OPTIMAL
         # Any plan that pays settles it, so the gap can be as wide as its benefit.
-        self._settings = replace(settings, name="highs", plain=False, gap_share=1e6)
+        self._settings = settings.by_highs(gap_share=1e6)
         self._last: Search | None = None
 
     def pays_at(self, name: str, value: float) -> bool | None:
@@ -105,7 +105,7 @@ class _Trial:
     def pays(self, inputs: Inputs) -> bool:
         problem, first = Model(inputs).problem, self._last is None
         exact = replace(self._settings, gap_share=0)
-        bare = Search(problem.with_bounds(problem.optional, 0, 0), exact, self._last)
+        bare = Search(problem.baseline(), exact, self._last)
         self._last = bare
         try:
             without = bare.run()
