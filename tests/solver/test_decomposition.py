@@ -21,7 +21,7 @@ from random_cases import random_case
 
 
 def whole_program(problem):
-    return undivided(problem, np.zeros((len(problem.blocks), problem.curves.count), bool))
+    return undivided(problem, exact=False)
 
 
 def relaxed_optimum(linear):

@@ -1,6 +1,5 @@
 """Draws solved as the workflow does, and as the paper did. Each gives the draws' statuses."""
 
-import numpy as np
 import pandas as pd
 
 from fcvplan.errors import SolveError
@@ -33,8 +32,7 @@ def solve_baseline(inputs: Inputs, parameters: list[str], draws: int) -> pd.Seri
         parameter = parameters[draw * len(parameters) // draws]
         drawn = lambdas(parameter, range(draw, draw + 1), len(inputs.years), sampling)
         problem = Model(inputs.scaled({parameter: 1 + sampling.perturbation * drawn})).problem
-        linear = undivided(problem, np.ones((len(problem.blocks), problem.curves.count), bool))
-        linear = linear.with_floors(problem.trucks.loads.ravel())
+        linear = undivided(problem, exact=True).with_floors(problem.trucks.loads.ravel())
         try:
             found = solve_elsewhere(
                 linear,

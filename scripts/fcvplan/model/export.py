@@ -30,7 +30,7 @@ def export_model(model: Model, path: PathLike) -> None:
     if kind not in _FORMATS:
         raise FcvplanError(f"{path}: end the file's name in .lp or .mps to choose the format.")
     problem, (columns, rows) = model.problem, model.names()
-    linear = undivided(problem, np.ones((len(problem.blocks), problem.curves.count), bool))
+    linear = undivided(problem, exact=True)
     columns += [("exact_loss", n) for n in range(linear.width - len(columns))]
     rows += [("exact_loss", n) for n in range(linear.height - len(rows))]
     loads = [load for load in problem.trucks.loads.ravel() if linear.floor[load] > 0]

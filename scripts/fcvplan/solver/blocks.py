@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fcvplan.errors import InfeasibleError
 from fcvplan.solver.linear import Stack
-from fcvplan.solver.program import Program, Status, failure
+from fcvplan.solver.program import Program, Status, failure, infeasible
 from fcvplan.solver.settings import Clock
 
 # HiGHS has a fixed cost for each solve, so small blocks are solved side by side up to this size.
@@ -33,18 +32,15 @@ class Blocks:
         self.asked, self.at, self.slopes, self.short_slopes = (
             np.full(stack.links.shape, np.nan) for _ in range(4)
         )
-        self.cost, self.short, self.y = (
-            np.zeros(count),
-            np.zeros(count),
-            np.zeros(stack.costs.shape),
-        )
+        self.cost, self.short = np.zeros(count), np.zeros(count)
+        self.y = np.zeros(stack.costs.shape)
         self._batches = [slice(start, start + size) for start in range(0, count, size)]
         self._batch_of = np.arange(count) // size
         alike = like and np.array_equal(stack.entries, like.stack.entries)
         self._programs: dict[int, Program] = like._programs if like and alike else {}
         for number, program in self._programs.items():
             own = self.stack[self._batches[number]]
-            columns = own.links.size + np.arange(own.costs.size)
+            columns = _own_columns(own)
             program.set_costs(columns, own.costs.ravel())
             program.set_bounds(columns, own.lower.ravel(), own.upper.ravel())
             program.set_row_bounds(
@@ -56,9 +52,7 @@ class Blocks:
         self.asked[blocks] = np.nan
         for number in set(self._batch_of[blocks].tolist()) & self._programs.keys():
             own = self.stack[self._batches[number]]
-            self._programs[number].set_costs(
-                own.links.size + np.arange(own.costs.size), own.costs.ravel()
-            )
+            self._programs[number].set_costs(_own_columns(own), own.costs.ravel())
 
     def solve(self, links: np.ndarray, wanted: np.ndarray, clock: Clock) -> None:
         """Bring the `wanted` blocks up to date. Raises if one is infeasible at any links."""
@@ -73,8 +67,7 @@ class Blocks:
         """Of each block's cheapest solutions, move to one with little of the `penalties`."""
         for number in np.unique(self._batch_of[wanted]).tolist():
             batch, program = self._batches[number], self._program(number)
-            costs = self.stack.costs[batch].ravel()
-            columns = self.asked[batch].size + np.arange(costs.size)
+            costs, columns = self.stack.costs[batch].ravel(), _own_columns(self.stack[batch])
             program.set_costs(columns, costs + _NUDGE * penalties[batch].ravel())
             try:
                 program.solve(clock)
@@ -113,9 +106,14 @@ class Blocks:
         ties = sparse.hstack([sparse.eye_array(size, own.width), one, -one], format="csr")
         program = Program(free.with_rows(ties, links.ravel(), links.ravel()))
         if program.solve(clock) == np.inf:
-            raise InfeasibleError("No plan satisfies the case.")
+            raise infeasible()
         nearest = program.solution()[:size].reshape(links.shape)
         distance = np.abs(nearest - links).sum(axis=1)
         self.short[batch] = np.where(distance > _SHORT, distance, 0)
         self.short_slopes[batch] = program.row_duals()[-size:].reshape(links.shape)
         return nearest
+
+
+def _own_columns(batch: Stack) -> np.ndarray:
+    """In a batch's program they come after its links."""
+    return batch.links.size + np.arange(batch.costs.size)

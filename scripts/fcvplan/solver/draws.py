@@ -9,7 +9,7 @@ import numpy as np
 from fcvplan.errors import SolveError
 from fcvplan.solver.line import Line, concave_bounds
 from fcvplan.solver.problem import NO_SOLUTION, Change, Problem, Solution
-from fcvplan.solver.search import Search
+from fcvplan.solver.search import ROUNDING, Search
 from fcvplan.solver.settings import INFEASIBLE, OPTIMAL, SEARCH_LIMIT, Settings, status_of
 
 # Cuts on a block are lost when its costs move, so up to this many rows of such blocks are held.
@@ -132,7 +132,7 @@ class _Batch:
         if relaxed is NO_SOLUTION or not self.patterns.is_whole(relaxed.x):
             return relaxed
         true = self.patterns.true(relaxed)
-        return true if true.value <= relaxed.value + 1e-6 else relaxed
+        return true if true.value <= relaxed.value + ROUNDING else relaxed
 
     def _is_plan(self, solution: Solution) -> bool:
         every = np.arange(len(solution.y))
@@ -159,7 +159,7 @@ class _Batch:
         except SolveError as error:
             draw.status = status_of(error) if draw.value == np.inf else SEARCH_LIMIT
             return
-        better = result.solution.value < draw.value - 1e-6
+        better = result.solution.value < draw.value - ROUNDING
         self._keep(draw, result.solution, "search" if self.search.settings.direct else "plain")
         draw.bound, draw.trucks = result.bound, result.solution.x
         if prove or result.status == OPTIMAL:
@@ -182,7 +182,9 @@ class _Batch:
             except SolveError:
                 return
             excess = (solution.value - draw.bound) / self.search.allowed_gap(solution.value)
-            if solution.value >= draw.value - 1e-6 or (draw.value == np.inf and excess > serves):
+            if solution.value >= draw.value - ROUNDING or (
+                draw.value == np.inf and excess > serves
+            ):
                 return
             self._keep(draw, solution, "shared_trucks")
             draw.trucks = trucks

@@ -48,7 +48,8 @@ class Layout:
         return cls(linear, columns, estimates, offset)
 
 
-def undivided(problem: Problem, exact: np.ndarray) -> Linear:
-    """The whole problem as one program."""
+def undivided(problem: Problem, exact: np.ndarray | bool) -> Linear:
+    """The whole problem as one program. `exact` is by block and curve, or one answer for all."""
     count = len(problem.blocks)
+    exact = np.broadcast_to(exact, (count, problem.curves.count))
     return Layout.of(problem, np.ones(count, bool), exact, np.zeros(count)).linear

@@ -11,14 +11,14 @@ import highspy
 import numpy as np
 
 from fcvplan.solver.linear import Linear
-from fcvplan.solver.program import INFEASIBLE, Status, failure, loaded, run, set_options
+from fcvplan.solver.program import INFEASIBLE_STATUSES, Status, failure, loaded, run, set_options
 from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock
 
 _ENDS = {
     Status.kOptimal: OPTIMAL,
     Status.kTimeLimit: TIME_LIMIT,
     Status.kSolutionLimit: NODE_LIMIT,
-    **dict.fromkeys(INFEASIBLE, OPTIMAL),
+    **dict.fromkeys(INFEASIBLE_STATUSES, OPTIMAL),
 }
 # From a good start, HiGHS's own hunt for solutions takes most of the time and seldom pays.
 _BRISK = {
@@ -77,16 +77,13 @@ def solve_milp(
         ended, info = run(highs, clock.share_s()), highs.getInfo()
     if ended not in _ENDS:
         raise failure(ended)
-    if ended in INFEASIBLE:
+    if ended in INFEASIBLE_STATUSES:
         return Found(None, np.inf, OPTIMAL)
     has_plan = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    bound = (
-        info.mip_dual_bound
-        if whole.size
-        else info.objective_function_value
-        if ended == Status.kOptimal
-        else -np.inf
-    )
+    if whole.size:
+        bound = info.mip_dual_bound
+    else:
+        bound = info.objective_function_value if ended == Status.kOptimal else -np.inf
     return Found(np.array(highs.getSolution().col_value) if has_plan else None, bound, _ENDS[ended])
 
 

@@ -1,7 +1,6 @@
 """Hand a program to any solver that Pyomo knows."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
@@ -145,9 +144,7 @@ def _older_interface(
     # GLPK calls a plan that meets the gap `feasible`, as it does one that ran out of time.
     if ended == Ended.optimal or "GAP TOLERANCE REACHED" in log:
         status = OPTIMAL
-    elif ended in (Ended.maxTimeLimit, Ended.intermediateNonInteger) or re.search(
-        "TIME LIMIT", log
-    ):
+    elif ended in (Ended.maxTimeLimit, Ended.intermediateNonInteger) or "TIME LIMIT" in log:
         status = TIME_LIMIT
     elif ended in (Ended.feasible, Ended.maxIterations, Ended.maxEvaluations, Ended.other):
         status = UNPROVEN

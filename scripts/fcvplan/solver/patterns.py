@@ -61,14 +61,14 @@ class Patterns:
 
     def solve(self, x: np.ndarray, binaries: np.ndarray = _NO_BINARIES) -> Solution:
         """With the trucks of `x`, and these values of the master's binaries if any are given."""
-        with self.master.holding(*self.bounds(x, binaries)):
+        with self.master.holding(*self._bounds(x, binaries)):
             solution = self.relax()
             # Left free, the purchases are the cheapest for these trucks, and nearly always whole.
             if solution is not NO_SOLUTION and not self.is_whole(solution.x):
                 solution = self._with_whole_purchases()
         return self.true(solution)
 
-    def bounds(self, x: np.ndarray, binaries: np.ndarray = _NO_BINARIES) -> Bounds:
+    def _bounds(self, x: np.ndarray, binaries: np.ndarray) -> Bounds:
         """The columns that hold the master to a pattern, and their lower and upper bounds."""
         trucks, linear = self._problem.trucks, self.master.program.linear
         counts, loads = needed(trucks, x).ravel(), trucks.loads.ravel()

@@ -6,12 +6,12 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from fcvplan.errors import SolveError
+from fcvplan.errors import InfeasibleError, SolveError
 from fcvplan.solver.linear import Linear
 from fcvplan.solver.settings import Clock
 
 Status = highspy.HighsModelStatus
-INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+INFEASIBLE_STATUSES = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _DEVEX = 1
 
 
@@ -88,7 +88,7 @@ class Program:
             status = run(self.highs, clock.left_s())
             if status in (Status.kOptimal, Status.kModelEmpty):
                 return self.highs.getObjectiveValue()
-            if status in INFEASIBLE:
+            if status in INFEASIBLE_STATUSES:
                 return np.inf
             if status == Status.kTimeLimit:
                 raise clock.stopped()
@@ -139,6 +139,10 @@ def run(highs: highspy.Highs, seconds: float) -> Status:
 def release_threads() -> None:
     """HiGHS keeps one thread count for a process, and refuses any other until this is called."""
     highspy.Highs.resetGlobalScheduler(True)
+
+
+def infeasible() -> InfeasibleError:
+    return InfeasibleError("No plan satisfies the case.")
 
 
 def failure(status: Status) -> SolveError:

@@ -10,18 +10,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcvplan.errors import InfeasibleError, StoppedError
+from fcvplan.errors import StoppedError
 from fcvplan.solver.layout import undivided
+from fcvplan.solver.linear import Linear
 from fcvplan.solver.milp import Found, solve_milp
 from fcvplan.solver.other import solve_elsewhere
 from fcvplan.solver.patterns import Patterns
 from fcvplan.solver.problem import NO_SOLUTION, Problem, Result, Solution
+from fcvplan.solver.program import infeasible
 from fcvplan.solver.settings import AUTO, NODE_LIMIT, OPTIMAL, TIME_LIMIT, UNPROVEN, Clock, Settings
 from fcvplan.solver.trucks import WAYS, Roads, broken, dive
 
 log = logging.getLogger("fcvplan")
 
-_ROUNDING = 1e-6
+# Values that differ by less than this are the same.
+ROUNDING = 1e-6
 # With so few routes to choose for, the MILP is quicker than more dives.
 _FEW_ROUTES = 100
 # A plan this many times its allowed gap from the bound is worth HiGHS's own hunt for a better.
@@ -53,7 +56,7 @@ class Search:
         self._known_bound = self._relaxed_bound = -np.inf
 
     def allowed_gap(self, value: float) -> float:
-        floor = self.settings.gap / self.problem.money_unit + _ROUNDING
+        floor = self.settings.gap / self.problem.money_unit + ROUNDING
         return max(floor, self.settings.gap_share * max(self.baseline - value, 0))
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
@@ -91,7 +94,7 @@ class Search:
             bound = min(self._bound, self._best.value)
             return Result(self._best, bound, OPTIMAL if self._is_closed() else status)
         if self._bound == np.inf:
-            raise InfeasibleError("No plan satisfies the case.")
+            raise infeasible()
         if status == TIME_LIMIT:
             raise self._clock.stopped()
         raise StoppedError(
@@ -138,9 +141,8 @@ class Search:
             found = self._milp(brisk) if self.settings.direct else self._elsewhere()
             self._relaxed_bound = max(self._relaxed_bound, found.bound)
             if found.x is not None:
-                self._floored |= broken(
-                    self.problem.trucks, self.problem.master.floor, found.x
-                ).any(axis=1)
+                routes = broken(self.problem.trucks, self.problem.master.floor, found.x)
+                self._floored |= routes.any(axis=1)
                 self._offer(self.patterns.solve(found.x, found.binaries))
             yield UNPROVEN if found.status == OPTIMAL else found.status
             if found.status == NODE_LIMIT and brisk:
@@ -160,7 +162,7 @@ class Search:
             self._clock.tick(bound + offset + self.patterns.lift)
 
         found = solve_milp(
-            linear.with_floors(self.problem.trucks.loads[self._floored].ravel()),
+            self._with_floors(linear),
             self._clock,
             0.9 * self._gap,
             nodes=self.settings.nodes(linear.height, brisk),
@@ -177,7 +179,7 @@ class Search:
         origin = self.baseline - self.patterns.lift if np.isfinite(self.baseline) else self._bound
         share = self.settings.gap_share if np.isfinite(self.baseline) else 0.0
         found = solve_elsewhere(
-            linear.with_floors(self.problem.trucks.loads[self._floored].ravel()),
+            self._with_floors(linear),
             self.settings.name,
             self._clock,
             origin=origin,
@@ -186,6 +188,10 @@ class Search:
             least=self._relaxed_bound,
         )
         return found.on(linear, self.problem.master.width)
+
+    def _with_floors(self, linear: Linear) -> Linear:
+        """A floor takes a binary, so only the roads that a solution has broken get theirs."""
+        return linear.with_floors(self.problem.trucks.loads[self._floored].ravel())
 
     def _is_large(self) -> bool:
         """Whether the usual effort ends with one dive, as a MILP's first node takes minutes."""
@@ -199,7 +205,7 @@ class Search:
             self._offer(self.patterns.solve(x))
 
     def _offer(self, solution: Solution) -> None:
-        if solution.value < self._best.value - _ROUNDING:
+        if solution.value < self._best.value - ROUNDING:
             self._best = solution
 
     def _is_closed(self) -> bool:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from fcvplan.case.case import Case
-from fcvplan.errors import InfeasibleError
 from fcvplan.model.changes import changes_of
 from fcvplan.model.compiled import Model
 from fcvplan.model.protection import DEVIATION
@@ -15,6 +14,7 @@ from fcvplan.prepare.inputs import Inputs, prepare
 from fcvplan.sensitivity.draws import Sampling
 from fcvplan.solver.patterns import Patterns
 from fcvplan.solver.problem import NO_SOLUTION, Solution
+from fcvplan.solver.program import infeasible
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
 
@@ -98,5 +98,5 @@ def _patterns(model: Model) -> Patterns:
 
 def _optimum(patterns: Patterns) -> Solution:
     if (solution := patterns.relax()) is NO_SOLUTION:
-        raise InfeasibleError("No plan satisfies the case.")
+        raise infeasible()
     return solution
