@@ -14,7 +14,8 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.errors import FcvplanError
-from fcvplan.solver.settings import OPTIMAL
+from fcvplan.plan.plan import SUMMARY
+from fcvplan.solver.settings import OPTIMAL, Settings
 
 
 def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:
@@ -65,14 +66,15 @@ def _run(code: Path, study: Path, config: Path, folder: Path) -> float:
 
 
 def _plans(folder: Path) -> pd.DataFrame:
-    paths = sorted(folder.glob("results/**/summary.json"))
+    paths = sorted(folder.glob(f"results/**/{SUMMARY}"))
     summaries = {path.relative_to(folder): json.loads(path.read_bytes()) for path in paths}
     return pd.DataFrame.from_dict(summaries, orient="index")
 
 
 def compared(then: pd.DataFrame, now: pd.DataFrame) -> Iterator[str]:
     both = then[then.status == OPTIMAL].add_suffix("_then").join(now, how="inner")
-    allowed = (0.001 * both.net_benefit_then.astype(float)).fillna(0).clip(lower=100)
+    benefit = both.net_benefit_then.astype(float).fillna(0)
+    allowed = (Settings.gap_share * benefit).clip(lower=Settings.gap)
     near = (both.objective - both.objective_then).abs() <= allowed
     stopped = ~near & (both.status != OPTIMAL)
     yield (

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcvplan.errors import SolveError
 from fcvplan.plan.audit_costs import recount_costs
-from fcvplan.plan.plan import Plan
+from fcvplan.plan.plan import Plan, Tables
 from fcvplan.plan.tanks import tank_levels
 from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
 from fcvplan.prepare.inputs import POINT, Inputs
@@ -15,7 +15,6 @@ from fcvplan.prepare.losses import true_loss_mw
 
 # A check: its name, by how much each row breaks it, and how much is the solver's rounding.
 Check = tuple[str, pd.Series, float]
-Tables = dict[str, pd.DataFrame]
 
 MW = 5e-3
 T_PER_DAY = 1e-4

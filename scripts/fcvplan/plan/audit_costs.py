@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from fcvplan.plan.plan import Tables
 from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
 from fcvplan.prepare.inputs import POINT, Inputs
 from fcvplan.prepare.uncertain import PRICES
 
 
-def recount_costs(tables: dict[str, pd.DataFrame], inputs: Inputs) -> pd.Series:
+def recount_costs(tables: Tables, inputs: Inputs) -> pd.Series:
     """Undiscounted costs by part and year."""
     par, values, years = inputs.parameters, nominal(inputs), inputs.years.set_index("year")
     prices = pd.concat([values[price] for price in PRICES], axis=1).reset_index()

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.plan.plan import Tables
 from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
 from fcvplan.prepare.inputs import Inputs
-
-Tables = dict[str, pd.DataFrame]
 
 # Values put on CO2 and on risk, which nobody pays for hydrogen.
 _NOT_MONEY = ["co2_credit", "generation_co2", "protection"]

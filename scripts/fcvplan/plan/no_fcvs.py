@@ -1,6 +1,7 @@
 """Say why a plan has no FCVs."""
 
 import numpy as np
+import pandas as pd
 
 from fcvplan.errors import SolveError
 from fcvplan.model.compiled import Model
@@ -48,7 +49,7 @@ def _ruled_out(inputs: Inputs) -> str | None:
             f"The transition curve '{par.transition_curve}' allows no FCVs in {par.last_year}."
             + (falls if curve.any() else "")
         )
-    fed = set(zones.zone[(zones.max_build_mw_per_year != 0) & (zones.max_plant_mw != 0)])
+    fed = set(zones.zone[_may_build(zones)])
     if not fed:
         return "No zone may build a plant: each has max_build_mw_per_year or max_plant_mw at 0."
     roads = inputs.routes if par.route_max_t_per_day else inputs.routes[:0]
@@ -65,11 +66,15 @@ def _ruled_out(inputs: Inputs) -> str | None:
     return None
 
 
+def _may_build(zones: pd.DataFrame) -> pd.Series:
+    return (zones.max_build_mw_per_year != 0) & (zones.max_plant_mw != 0)
+
+
 def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
     """For each year, the least that a plant's first MWh adds to the grid's cost, in any zone."""
     inputs, stack = model.inputs, model.problem.blocks
     zones, master = inputs.zones, search.patterns.master
-    allowed = ((zones.max_build_mw_per_year != 0) & (zones.max_plant_mw != 0)).to_numpy()
+    allowed = _may_build(zones).to_numpy()
     links, every = result.solution.x[stack.links], np.ones(len(stack), bool)
     links[:, : len(zones)] = _FIRST_MW * allowed
     master.blocks.solve(links, every, master.clock)

@@ -16,6 +16,8 @@ from fcvplan.storage import (
     write_tables,
 )
 
+Tables = dict[str, pd.DataFrame]
+
 SUMMARY = "summary.json"
 
 
@@ -24,7 +26,7 @@ class Plan:
     """`summary` holds the status, objective, gap and headline figures; `tables` the detail."""
 
     summary: dict[str, Any]
-    tables: dict[str, pd.DataFrame]
+    tables: Tables
 
     def write(self, folder: PathLike) -> None:
         """Write the tables as Parquet and CSV, and `summary.json`, which marks a whole plan."""

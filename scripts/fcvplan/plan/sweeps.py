@@ -1,6 +1,6 @@
-"""Many plans' headline figures in one table."""
+"""Many plans in one table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -24,6 +24,11 @@ def headlines(summaries: Iterable[dict[str, Any]], *keys: str) -> pd.DataFrame:
     """A row for each plan: its `keys`, which are numbers, and then its figures."""
     table = pd.DataFrame(list(summaries), columns=[*keys, *FIGURES])
     return table.astype(dict.fromkeys([*keys, "net_benefit", "net_co2_t"], float))
+
+
+def by_plan(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The same table of several plans, told apart by a `plan` column."""
+    return pd.concat(tables, names=["plan"]).reset_index("plan").reset_index(drop=True)
 
 
 def emission_cost_sweep(summaries: Sequence[dict[str, Any]]) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.model.compiled import Model
+from fcvplan.plan.plan import Tables
 from fcvplan.plan.tanks import tank_levels
 from fcvplan.plan.ties import cleanest, smallest
 from fcvplan.prepare.coefficients import HOURS_PER_YEAR, nominal
@@ -12,7 +13,7 @@ from fcvplan.prepare.uncertain import FUEL, GASOLINE
 from fcvplan.solver.problem import Solution
 
 
-def plan_tables(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
+def plan_tables(m: Model, found: Solution) -> Tables:
     found, routes = cleanest(m, smallest(m, found)), _routes(m, found)
     dispatch, exposure = _dispatch(m, found), _exposure(m, found)
     loads = m.table(found, ["zone", *POINT], load_mw="load_mw")
@@ -35,7 +36,7 @@ def plan_tables(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
     }
 
 
-def costs_and_co2(m: Model, found: Solution) -> dict[str, pd.DataFrame]:
+def costs_and_co2(m: Model, found: Solution) -> Tables:
     """Just the two tables that a plan is compared with."""
     found = cleanest(m, found)
     return {

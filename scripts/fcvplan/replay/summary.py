@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import FcvplanError
-from fcvplan.plan.plan import SUMMARY, Plan
+from fcvplan.plan.plan import SUMMARY, Plan, Tables
+from fcvplan.plan.sweeps import by_plan
 from fcvplan.prepare.coefficients import nominal
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.replay.weeks import Tables
 from fcvplan.storage import FORMAT_VERSION, PathLike, read_json
 
 # The most CO2 in a kilogram of hydrogen, in kg, that each scheme counts as clean.
@@ -132,7 +132,5 @@ def study_tables(replays: dict[str, Replay]) -> Tables:
     tables = {"replay": pd.DataFrame(rows).drop(columns="format_version")}
     for name in ("zones", "hours"):
         parts = {plan: replay.tables[name] for plan, replay in replays.items()}
-        tables[f"replay_{name}"] = (
-            pd.concat(parts, names=["plan"]).reset_index("plan").reset_index(drop=True)
-        )
+        tables[f"replay_{name}"] = by_plan(parts)
     return tables

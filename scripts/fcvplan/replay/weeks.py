@@ -8,15 +8,13 @@ import pandas as pd
 
 from fcvplan.case.series import NO_PERIOD
 from fcvplan.errors import FcvplanError
-from fcvplan.plan.plan import Plan
+from fcvplan.plan.plan import Plan, Tables
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.prepare.islands import islands
 from fcvplan.replay.dispatch import Dispatch, Span
 from fcvplan.replay.grid import HourlyGrid
 from fcvplan.replay.hours import hours_of
 from fcvplan.sheets.names import listing
-
-Tables = dict[str, pd.DataFrame]
 
 WEEK = 168
 # Less power than this is the solver's rounding.

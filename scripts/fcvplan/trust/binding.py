@@ -11,8 +11,9 @@ import pandas as pd
 from fcvplan.errors import SolveError
 from fcvplan.model.compiled import Model
 from fcvplan.model.hydrogen import drop_implied_rows
-from fcvplan.plan.plan import Plan
+from fcvplan.plan.plan import Plan, Tables
 from fcvplan.plan.solve import resumed, solve_model
+from fcvplan.plan.sweeps import by_plan
 from fcvplan.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.solver.duals import Duals, duals_at
@@ -28,21 +29,16 @@ _CONFIRMED = ["resolved_worth", "resolved_gap", "vehicles_gained"]
 
 def binding_tables(
     inputs: Inputs, plans: Mapping[str, Plan], confirm: int, settings: Settings
-) -> dict[str, pd.DataFrame]:
+) -> Tables:
     """The tables of `what_binds` for several plans, told apart by a `plan` column."""
-    found: dict[str, dict[str, pd.DataFrame]] = defaultdict(dict)
+    found: dict[str, Tables] = defaultdict(dict)
     for title, plan in plans.items():
         for name, table in what_binds(inputs, plan, confirm, settings).items():
             found[name][title] = table
-    return {
-        name: pd.concat(tables, names=["plan"]).reset_index("plan").reset_index(drop=True)
-        for name, tables in found.items()
-    }
+    return {name: by_plan(tables) for name, tables in found.items()}
 
 
-def what_binds(
-    inputs: Inputs, plan: Plan, confirm: int, settings: Settings
-) -> dict[str, pd.DataFrame]:
+def what_binds(inputs: Inputs, plan: Plan, confirm: int, settings: Settings) -> Tables:
     """The plan's `power_prices`, `hydrogen_costs` and `limits`."""
     m, search, solution = resumed(inputs, plan, settings, drop_implied_rows)
     duals = duals_at(m.problem, solution, search)

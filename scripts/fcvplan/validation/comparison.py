@@ -10,6 +10,7 @@ from fcvplan.validation.published import (
     DETERMINISTIC,
     ECONOMICS,
     INDICES,
+    ROBUST_TABLES,
     SWEEP,
     SWEEP_TEXT,
     WITH_EMISSIONS,
@@ -59,7 +60,7 @@ def _our_value(tables: Mapping[str, pd.DataFrame], table: str, row: str, quantit
     rows = tables.get(name)
     if rows is None or rows.empty:
         return math.nan
-    if name == "robust_sweep":
+    if table in ROBUST_TABLES:
         rows = rows[rows["generation_emissions"] == (table == WITH_EMISSIONS)]
     if table in (INDICES, ECONOMICS):
         rows = rows[rows[key] == row]
@@ -94,7 +95,7 @@ def scorecard(comparison: pd.DataFrame) -> pd.DataFrame:
         ("Table 2, rank correlation", cells(INDICES, "adi"), _rank_correlation, "", 0.9, None),
         *(
             (f"{table}, worst error in change", robust(table), _most_points, "points", None, 0.3)
-            for table in (WITHOUT_EMISSIONS, WITH_EMISSIONS)
+            for table in ROBUST_TABLES
         ),
         (
             f"{WITH_EMISSIONS}, vehicles at a budget of {RECOMMENDED_BUDGET}",
@@ -103,7 +104,7 @@ def scorecard(comparison: pd.DataFrame) -> pd.DataFrame:
         ),
         (
             "Tables 3 and 4, mean error in vehicles",
-            pd.concat(robust(table, "vehicles") for table in (WITHOUT_EMISSIONS, WITH_EMISSIONS)),
+            pd.concat(robust(table, "vehicles") for table in ROBUST_TABLES),
             *(_mean_error, "vehicles", None, 15_000),
         ),
     ]

@@ -10,6 +10,7 @@ from fcvplan.storage import PathLike
 
 SWEEP, INDICES, WITHOUT_EMISSIONS, WITH_EMISSIONS = "Table 1", "Table 2", "Table 3", "Table 4"
 ECONOMICS, SWEEP_TEXT = "Section 5.1", "Section 5.2"
+ROBUST_TABLES = (WITHOUT_EMISSIONS, WITH_EMISSIONS)
 DETERMINISTIC = "deterministic"
 
 _PLAN = ("objective", "penetration", "vehicles", "trucks")
@@ -53,7 +54,7 @@ def read_published(case_path: PathLike) -> pd.DataFrame:
             )
         if cell.table in (SWEEP, SWEEP_TEXT) and not _is_amount(cell.row):
             raise CaseError(f"{place}, column row: give a CO2 cost, such as 125.")
-        robust = cell.table in (WITHOUT_EMISSIONS, WITH_EMISSIONS)
+        robust = cell.table in ROBUST_TABLES
         if robust and cell.row != DETERMINISTIC and not _is_amount(cell.row):
             raise CaseError(f"{place}, column row: give a budget or '{DETERMINISTIC}'.")
     return cells

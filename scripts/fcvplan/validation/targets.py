@@ -11,6 +11,7 @@ from fcvplan.prepare.uncertain import PRICES
 from fcvplan.validation.published import (
     DETERMINISTIC,
     INDICES,
+    ROBUST_TABLES,
     SWEEP,
     WITH_EMISSIONS,
     WITHOUT_EMISSIONS,
@@ -28,15 +29,14 @@ class Target:
 
 def _marked(cells: pd.DataFrame, table: str, quantity: str) -> pd.Series:
     rows = cells[cells["fitted"] & (cells["table"] == table) & (cells["quantity"] == quantity)]
-    if table in (WITHOUT_EMISSIONS, WITH_EMISSIONS):
+    if table in ROBUST_TABLES:
         rows = rows[rows["row"] == DETERMINISTIC]
     return _needed(rows, f"the {quantity} of {table}").set_index("row")["value"]
 
 
 def _marked_robust(cells: pd.DataFrame, quantity: str) -> pd.DataFrame:
     """With the `budget` of each row, and whether generation `emissions` are charged in it."""
-    robust = cells["table"].isin([WITHOUT_EMISSIONS, WITH_EMISSIONS])
-    robust &= cells["row"] != DETERMINISTIC
+    robust = cells["table"].isin(ROBUST_TABLES) & (cells["row"] != DETERMINISTIC)
     rows = _needed(
         cells[robust & cells["fitted"] & (cells["quantity"] == quantity)],
         f"the {quantity} of a robust row of {WITHOUT_EMISSIONS} or {WITH_EMISSIONS}",
@@ -68,7 +68,7 @@ def _objective(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.nd
 
 
 def _emission_cost(cells: pd.DataFrame, ours: Relaxation) -> tuple[np.ndarray, np.ndarray]:
-    without, charged = (_marked(cells, t, "objective") for t in (WITHOUT_EMISSIONS, WITH_EMISSIONS))
+    without, charged = (_marked(cells, t, "objective") for t in ROBUST_TABLES)
     extra = ours.deterministic(emissions=True).objective - ours.deterministic().objective
     return (charged - without).to_numpy(), np.array([extra])
 
