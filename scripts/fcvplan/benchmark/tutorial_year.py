@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.case.load import load_case
-from fcvplan.case.series import NO_PERIOD, TIME, period_of, series_folder
+from fcvplan.case.series import TIME, period_of, series_folder
 from fcvplan.prepare.inputs import Inputs, prepare
 from fcvplan.prepare.uncertain import PRICES, price_column
+from fcvplan.replay.shapes import at_levels
 from fcvplan.storage import PathLike, write_parquet
 
 SEED = 7
@@ -39,7 +40,8 @@ def made_up_year(inputs: Inputs) -> dict[str, pd.DataFrame]:
 
     def fitted(shape: np.ndarray, rows: pd.DataFrame, column: str) -> np.ndarray:
         means = rows[rows.year == year].set_index("period")[column]
-        return _fitted(shape, means.reindex(inputs.periods.period).fillna(0).to_numpy(), period)
+        levels = means.reindex(inputs.periods.period).fillna(0).to_numpy()
+        return at_levels(shape, levels, period, signed=False)
 
     shapes = {"wind": wind, "solar": sun, "hydro": water}
     units = inputs.generation[inputs.generation.technology.isin(shapes)]
@@ -66,16 +68,6 @@ def _weather(random: np.random.RandomState, count: int, hours: int) -> np.ndarra
     noise = pd.Series(random.standard_normal(2 * count)).ewm(span=2 * hours).mean().to_numpy()
     settled = noise[count:]
     return (settled - settled.mean()) / settled.std()
-
-
-def _fitted(shape: np.ndarray, means: np.ndarray, period: np.ndarray) -> np.ndarray:
-    """Each period's hours get its mean, and the other hours the factor of all those together."""
-    values, inside = shape.copy(), period != NO_PERIOD
-    for place, mean in enumerate(means):
-        own = period == place
-        values[own] *= mean / shape[own].mean() if mean else 0
-    values[~inside] *= values[inside].sum() / shape[inside].sum()
-    return values
 
 
 if __name__ == "__main__":

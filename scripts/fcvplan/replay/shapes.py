@@ -26,7 +26,7 @@ def shaped(hours: Hours, inputs: Inputs, year: int) -> dict[str, pd.DataFrame]:
     return {
         kind: pd.DataFrame(
             {
-                name: _scaled(
+                name: at_levels(
                     series[name].to_numpy(),
                     wanted[kind][name].to_numpy(),
                     hours.period,
@@ -40,7 +40,9 @@ def shaped(hours: Hours, inputs: Inputs, year: int) -> dict[str, pd.DataFrame]:
     }
 
 
-def _scaled(values: np.ndarray, levels: np.ndarray, period: np.ndarray, signed: bool) -> np.ndarray:
+def at_levels(
+    values: np.ndarray, levels: np.ndarray, period: np.ndarray, signed: bool
+) -> np.ndarray:
     """Each period's hours get that period's mean. The other hours move as all of those do."""
     scaled, inside = values.copy(), period != NO_PERIOD
     for place, level in enumerate(levels):
