@@ -99,10 +99,8 @@ class _Programme:
         found = []
         for plan, name in enumerate(self.names):
             # Hydrogen that is not made is missed in every zone alike.
-            made_t, planned_t = (
-                (mean_mw[:, plan] * output).sum(axis=1),
-                self.used_t[plan].sum(axis=0),
-            )
+            made_t = (mean_mw[:, plan] * output).sum(axis=1)
+            planned_t = self.used_t[plan].sum(axis=0)
             share = made_t / np.where(planned_t > 0, planned_t, np.inf)
             used_t = self.used_t[plan] * share[:, None, :]
             penetration = np.minimum(used_t / np.where(full_t > 0, full_t, np.inf), 1)
@@ -110,19 +108,15 @@ class _Programme:
             x[:, m.columns("penetration_bp")] = penetration.reshape(count, -1) / BASIS_POINT
             x[:, m.columns("mean_load_mw")] = mean_mw[:, plan].reshape(count, -1)
             if (tanks := m.columns("tank_mw")).size:
-                x[:, tanks] = (self.tanks_kg[plan] / output / 1000 / DAYS_PER_YEAR).reshape(
-                    count, -1
-                )
+                tank_mw = self.tanks_kg[plan] / output / 1000 / DAYS_PER_YEAR
+                x[:, tanks] = tank_mw.reshape(count, -1)
             cost = (self.costs.at(values, x) * scale).sum(axis=1) + added[:, plan]
+            short = 1 - made_t.sum(axis=1) / planned_t.sum() if planned_t.any() else np.zeros(count)
             columns = {
                 "plan": name,
                 "net_benefit": -cost.round(2) + 0.0,
                 "vehicles": (fleet * penetration)[:, :, -1].sum(axis=1),
-                "hydrogen_short_share": (1 - made_t.sum(axis=1) / planned_t.sum())
-                .round(9)
-                .clip(min=0)
-                if planned_t.any()
-                else 0.0,
+                "hydrogen_short_share": short.round(9).clip(min=0),
             }
             found.append(pd.DataFrame(columns, draws.index))
         return pd.concat(found)

@@ -45,8 +45,9 @@ def programme_risk(draws: pd.DataFrame, summaries: Mapping[str, dict[str, Any]])
             "plan": plan,
             "budget": summary["budget"],
             "generation_emissions": summary["charged"],
+            "vehicles": summary["vehicles"],
+            "samples": count,
         }
-        row |= {"vehicles": summary["vehicles"], "samples": count}
         for name, values in figures.items():
             row |= dict(zip((name, f"{name}_ci_low", f"{name}_ci_high"), values, strict=True))
         rows.append(row | {"hydrogen_short_share": own.hydrogen_short_share.mean()})
@@ -69,10 +70,8 @@ def explained(plans: Mapping[str, Plan]) -> str:
 
 def joint_sensitivity(draws: pd.DataFrame, groups: Iterable[str], seed: int) -> pd.DataFrame:
     """Sobol indices of the net benefit, from the draws of `sampling.crossed`."""
-    benefit, groups = (
-        draws.pivot(index="draw", columns="sample", values="net_benefit"),
-        list(groups),
-    )
+    benefit = draws.pivot(index="draw", columns="sample", values="net_benefit")
+    groups = list(groups)
     if np.ptp(benefit[["A", "B"]].to_numpy()) <= _LEAST:
         return pd.DataFrame(columns=_SENSITIVITY).astype(
             {"parameter": str, "plan": str} | dict.fromkeys(_SENSITIVITY[2:], float)

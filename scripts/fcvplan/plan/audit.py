@@ -86,11 +86,8 @@ def _corridors(tables: Tables, inputs: Inputs) -> Iterator[Check]:
     lines = lines[lines.reactance_pu.notna()]
     zones, misfit = pd.Index(inputs.zones.zone), {}
     starts, ends = (zones.get_indexer(lines[end]) for end in ("from_zone", "to_zone"))
-    stiffness, flow_mw, one = (
-        lines.mw_per_rad.to_numpy(),
-        lines.flow_mw.to_numpy(),
-        np.eye(len(zones)),
-    )
+    stiffness, flow_mw = lines.mw_per_rad.to_numpy(), lines.flow_mw.to_numpy()
+    one = np.eye(len(zones))
     for time, rows in lines.groupby(["period", "year"]).indices.items():
         mw_per_rad = (one[starts[rows]] - one[ends[rows]]) * stiffness[rows, None]
         angles = np.linalg.lstsq(mw_per_rad, flow_mw[rows])[0]

@@ -30,10 +30,8 @@ def grid_limits(model: Model, duals: Duals) -> pd.DataFrame:
         ("export_mw", inputs.interties, "intertie at {zone}", "export_min_mw", "export_max_mw"),
     )
     for family, table, what, least, most in bounds:
-        name, key = (
-            f"grid.{family}",
-            [column for column in ("zone", "technology") if column in table],
-        )
+        name = f"grid.{family}"
+        key = [column for column in ("zone", "technology") if column in table]
         rows = model.keys(name, key).assign(
             dual=duals.block_columns[:, model.columns(name)].T.ravel()
         )

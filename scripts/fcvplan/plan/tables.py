@@ -18,12 +18,11 @@ def plan_tables(m: Model, found: Solution) -> Tables:
     dispatch, exposure = _dispatch(m, found), _exposure(m, found)
     loads = m.table(found, ["zone", *POINT], load_mw="load_mw")
     levels = tank_levels(loads, m.inputs)
+    has_tank = levels.groupby(["zone", "year"]).level_kg.transform("max") > 0
     return {
         "plants": _plants(m, found, levels),
         "plant_loads": loads,
-        "tanks": levels[levels.groupby(["zone", "year"]).level_kg.transform("max") > 0].reset_index(
-            drop=True
-        ),
+        "tanks": levels[has_tank].reset_index(drop=True),
         "vehicles": _vehicles(m, found),
         "dispatch": dispatch,
         "flows": _flows(m, found),

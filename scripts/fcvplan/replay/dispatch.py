@@ -23,6 +23,8 @@ class Dispatch:
 
 
 class Span:
+    """Some hours of the grid. A span `like` this one hands over its bases."""
+
     def __init__(self, grid: HourlyGrid, span: slice, like: "Span | None" = None) -> None:
         m, count = grid.model, len(grid.hours.times[span])
         self._grid, self._numbers = grid, grid.numbers(span)
@@ -42,10 +44,8 @@ class Span:
     def dispatch(self, load_mw: np.ndarray) -> Dispatch:
         y, m, stack = self._elastic.solve(load_mw), self._grid.model, self._stack
         mw = {name: y[:, columns] for name, columns in self._columns.items()}
-        co2_t, cost = (
-            mw["generation"] * self._rates,
-            (stack.costs * y).sum(axis=1) / self._grid.scale,
-        )
+        co2_t = mw["generation"] * self._rates
+        cost = (stack.costs * y).sum(axis=1) / self._grid.scale
         charge = self._numbers[id(m.pyomo.grid.generation_co2_cost_per_t)]
         sent = self._grid.limits.at(self._numbers, np.hstack([y, load_mw]))
         limits = stack.row_upper[:, self._grid.limit_rows]
@@ -67,12 +67,9 @@ class Span:
         """What each zone could still generate, import or keep from export, less what it lacks."""
         points, stack, columns = self._grid.model.points, self._stack, self._columns
         spare, place = y[:, columns["surplus"]] - y[:, columns["short"]], points.zones.index
-        units, ties = (
-            [place(zone) for zone, _ in points.generators],
-            list(map(place, points.interties)),
-        )
-        np.add.at(spare.T, units, (stack.upper - y)[:, columns["generation"]].T)
-        spare[:, ties] += (stack.upper - y)[:, columns["import"]] + (y - stack.lower)[
-            :, columns["export"]
-        ]
+        units = [place(zone) for zone, _ in points.generators]
+        ties = [place(zone) for zone in points.interties]
+        to_upper, to_lower = stack.upper - y, y - stack.lower
+        np.add.at(spare.T, units, to_upper[:, columns["generation"]].T)
+        spare[:, ties] += to_upper[:, columns["import"]] + to_lower[:, columns["export"]]
         return spare

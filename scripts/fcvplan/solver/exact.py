@@ -37,24 +37,19 @@ def mend(
     y = np.where(wrong[:, None], blocks.y, solution.y)
     binaries = curves.missed(y, every)
     for block in np.flatnonzero(binaries.any(axis=1)).tolist():
-        alone = blocks.stack[block : block + 1].alone()
-        size = links.shape[1]
+        one, size = slice(block, block + 1), links.shape[1]
         own = size + np.arange(y.shape[1])
-        linear = alone.with_bounds(np.arange(size), links[block], links[block])
+        linear = blocks.stack[one].alone().with_bounds(np.arange(size), links[block], links[block])
         new = binaries[block].copy()
         while new.any():
             for curve in np.flatnonzero(new).tolist():
-                linear = linear.with_stack(
-                    replace(curves.binaries(curve)[block : block + 1], links=own[None])
-                )
+                linear = linear.with_stack(replace(curves.binaries(curve)[one], links=own[None]))
             found = solve_milp(linear, clock, _GAP, nodes=nodes)
             lift[block] = found.bound - blocks.cost[block]
             if found.x is None:
                 return Mended(NO_SOLUTION, binaries, lift)
             y[block] = found.x[own]
-            new = (
-                curves.missed(y[block : block + 1], every[block : block + 1])[0] & ~binaries[block]
-            )
+            new = curves.missed(y[one], every[one])[0] & ~binaries[block]
             binaries[block] |= new
     extra = (blocks.stack.costs * (y - solution.y)).sum()
     return Mended(Solution(solution.value + extra, solution.x, y), binaries, lift)

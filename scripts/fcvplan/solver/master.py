@@ -151,10 +151,8 @@ class Master:
         blocks, layout, cut = self.blocks, self.layout, np.flatnonzero(~self.held)
         blocks.solve(x[blocks.stack.links], ~self.held, self.clock)
         under = blocks.cost[cut] - self._origins[cut] - x[layout.estimates[cut]]
-        dear, short = (
-            cut[under > _EXACT + 1e-12 * np.abs(blocks.cost[cut])],
-            cut[blocks.short[cut] > 0],
-        )
+        dear = cut[under > _EXACT + 1e-12 * np.abs(blocks.cost[cut])]
+        short = cut[blocks.short[cut] > 0]
         if dear.size or short.size:
             self._add(Cuts.of(blocks, dear, short))
         if short.size:

@@ -96,10 +96,8 @@ def _worths(m: Model, duals: Duals) -> Worths:
     """What one more unit in every year and period would save."""
     master, blocks = m.problem.master, m.problem.blocks
     own = duals.columns[None], master.upper[None], m.columns
-    columns, rows = (
-        (duals.block_columns, blocks.upper, m.columns),
-        (duals.block_rows, blocks.row_upper, m.rows),
-    )
+    columns = duals.block_columns, blocks.upper, m.columns
+    rows = duals.block_rows, blocks.row_upper, m.rows
     families = {
         "build_rate": ("built_mw", own),
         "plant_size": ("plant_mw", own),

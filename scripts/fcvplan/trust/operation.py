@@ -52,11 +52,8 @@ class Operator:
         self._searches = self._search.settings.searches(self._model.problem.master.height)
 
     def operate(self, bought: Mapping[str, np.ndarray]) -> Operation:
-        plant_mw, unit, search = (
-            bought["plant_mw"].clip(min=0),
-            self._model.money_unit,
-            self._search,
-        )
+        unit, search = self._model.money_unit, self._search
+        plant_mw = bought["plant_mw"].clip(min=0)
         trucks = np.concatenate([bought[name].round() for name in PURCHASES[1:]])
         columns = np.concatenate([self._columns[name] for name in PURCHASES])
         search.set_bounds(columns, np.append(0 * plant_mw, trucks), np.append(plant_mw, trucks))

@@ -51,11 +51,8 @@ def _test(
     plan: Plan, extra: np.ndarray, correlation: float, stress: Stress, risk: float
 ) -> dict[str, Any]:
     """`extra` is what each draw adds to the plan's cost."""
-    exposure, budget, deviations = (
-        plan.tables["exposure"],
-        plan.summary["budget"],
-        _deviations(plan),
-    )
+    exposure, budget = plan.tables["exposure"], plan.summary["budget"]
+    deviations = _deviations(plan)
     # At a full budget the two sides can be the same sum, added up in another order.
     violations = int((extra > exposure.protection.sum() * (1 + 1e-12)).sum())
     covered = np.concatenate([[0], np.sort(np.abs(deviations[deviations != 0]))[::-1].cumsum()])
@@ -82,9 +79,7 @@ def _scaled(is_price: np.ndarray, correlation: float, stress: Stress) -> Iterato
     weight = correlation * is_price
     for start in range(0, stress.samples, _AT_A_TIME):
         count = min(_AT_A_TIME, stress.samples - start)
-        shared, own = (
-            random.standard_normal((count, 1)),
-            random.standard_normal((count, len(weight))),
-        )
+        shared = random.standard_normal((count, 1))
+        own = random.standard_normal((count, len(weight)))
         normal = np.sqrt(weight) * shared + np.sqrt(1 - weight) * own
         yield np.sign(normal) if stress.distribution == "extremes" else 2 * ndtr(normal) - 1
