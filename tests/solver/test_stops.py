@@ -17,6 +17,7 @@ from fcvplan.prepare.inputs import prepare
 from fcvplan.sensitivity.adi import caveats, rank
 from fcvplan.sensitivity.shard import solve_factors
 from fcvplan.solver import program, settings
+from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
 from fcvplan.trust.break_even import break_even
 from helpers import CASES, EXACT, ROOT, inputs_of
@@ -100,6 +101,24 @@ def test_draws_that_stop_or_fail_are_not_called_infeasible(monkeypatch):
     ranking, _ = rank([("cab_cost", pd.concat([stopped, failed]).assign(true=1.0))], 0)
     assert ranking[["infeasible", "stopped", "failed"]].to_numpy().tolist() == [[0, 2, 2]]
     assert len(caveats(ranking)) == 2
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(fcvplan.StoppedError, "time_limit"), (fcvplan.SolveError, "unproven")]
+)
+def test_a_draw_whose_proof_breaks_off_keeps_its_plan_and_says_why(error, status, monkeypatch):
+    run = Search.run
+
+    def run_until_the_proof(search, *, prove, **known):
+        if prove:
+            raise error
+        return run(search, prove=prove, **known)
+
+    monkeypatch.setattr(Search, "run", run_until_the_proof)
+    inputs = inputs_of("trucks", urban_co2_cost_per_t=300)
+    (draw,) = solve_factors(inputs, "annual_mileage", np.ones((1, 1)), EXACT).itertuples()
+    assert draw.status == status
+    assert draw.estimated - draw.gap - 5 <= OPTIMUM <= draw.estimated + 5
 
 
 def test_a_failure_says_that_it_is_one(monkeypatch):

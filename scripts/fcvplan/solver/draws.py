@@ -6,11 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from fcvplan.errors import SolveError
+from fcvplan.errors import SolveError, StoppedError
 from fcvplan.solver.line import Line, concave_bounds
 from fcvplan.solver.problem import NO_SOLUTION, Change, Problem, Solution
 from fcvplan.solver.search import ROUNDING, Search
-from fcvplan.solver.settings import INFEASIBLE, OPTIMAL, SEARCH_LIMIT, Settings, status_of
+from fcvplan.solver.settings import (
+    INFEASIBLE,
+    OPTIMAL,
+    SEARCH_LIMIT,
+    TIME_LIMIT,
+    UNPROVEN,
+    Settings,
+    status_of,
+)
 
 # Cuts on a block are lost when its costs move, so up to this many rows of such blocks are held.
 _HELD_ROWS = 25_000
@@ -157,7 +165,10 @@ class _Batch:
                 bound=draw.bound, start=start if self.search.settings.direct else None, prove=prove
             )
         except SolveError as error:
-            draw.status = status_of(error) if draw.value == np.inf else SEARCH_LIMIT
+            if draw.value == np.inf:
+                draw.status = status_of(error)
+            else:
+                draw.status = TIME_LIMIT if isinstance(error, StoppedError) else UNPROVEN
             return
         better = result.solution.value < draw.value - ROUNDING
         self._keep(draw, result.solution, "search" if self.search.settings.direct else "plain")
