@@ -12,11 +12,16 @@ def binding(inputs, confirm=0, budget=None):
     return plan.summary, what_binds(inputs, plan, confirm, EXACT)
 
 
-@pytest.mark.parametrize("budget", [None, 5])
-@pytest.mark.parametrize("zone", ["City", "North"])
-def test_a_power_price_matches_a_finite_difference(zone, budget):
+@pytest.fixture(scope="module", params=[None, 5])
+def trucks(request):
     inputs = inputs_of("trucks")
-    summary, tables = binding(inputs, budget=budget)
+    return inputs, *binding(inputs, budget=request.param)
+
+
+@pytest.mark.parametrize("zone", ["City", "North"])
+def test_a_power_price_matches_a_finite_difference(trucks, zone):
+    inputs, summary, tables = trucks
+    budget = summary["budget"]
     where = inputs.demand.eval("zone == @zone and period == 'weekend' and year == 2032")
     more = replace(
         inputs, demand=inputs.demand.assign(demand_mw=inputs.demand.demand_mw + where / 100)

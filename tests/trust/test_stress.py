@@ -18,10 +18,15 @@ def equal_prices(count, budget):
     return Plan({"budget": budget, "deviation": 0.1}, {"exposure": exposure})
 
 
+@pytest.fixture(scope="module")
+def plans():
+    inputs = inputs_of("trucks")
+    return [solve(inputs, EXACT, budget) for budget in (0, 2, 5.5, 12, 42)]
+
+
 @pytest.mark.parametrize("distribution", ["uniform", "extremes"])
 @pytest.mark.slow
-def test_independent_symmetric_draws_stay_under_the_exact_bound(distribution):
-    plans = [solve(inputs_of("trucks"), EXACT, budget) for budget in (0, 2, 5.5, 12, 42)]
+def test_independent_symmetric_draws_stay_under_the_exact_bound(plans, distribution):
     table = stress_test({True: plans}, Stress(20_000, 0, distribution), 0.05)
     assert (table.observed <= table.exact_bound).all()
     assert table.observed[0] == pytest.approx(0.5, abs=0.02)

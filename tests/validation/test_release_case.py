@@ -6,7 +6,6 @@ import pytest
 
 from fcvplan.case.load import load_case
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
 from fcvplan.solver.settings import Settings
 from fcvplan.validation.comparison import compare, scorecard
 from fcvplan.validation.fitted import read_fitted, with_values
@@ -22,6 +21,11 @@ def case():
     return load_case(CASE)
 
 
+@pytest.fixture(scope="module")
+def relaxation(case):
+    return Relaxation(case)
+
+
 @pytest.mark.parametrize(
     ("emissions", "budget", "objective", "vehicles"),
     [
@@ -31,8 +35,8 @@ def case():
         (True, 20, 21_299_870_628, 71_681),
     ],
 )
-def test_its_plans_and_their_relaxations(case, emissions, budget, objective, vehicles):
-    inputs, relaxation = prepare(case).with_generation_emissions(emissions), Relaxation(case)
+def test_its_plans_and_their_relaxations(relaxation, emissions, budget, objective, vehicles):
+    inputs = relaxation.inputs.with_generation_emissions(emissions)
     if budget is None:
         plan, relaxed = solve(inputs, Settings()), relaxation.deterministic(emissions=emissions)
     else:
