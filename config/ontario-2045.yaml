@@ -1,14 +1,17 @@
-# Ontario from 2026 to 2045, with whole costs, in CAD of 2025. docs/ontario-2045.md explains it.
+# Ontario from 2026 to 2045, counting the costs of electrolysers, stations and vehicles too.
+# Money is in CAD of 2025. docs/ontario-2045.md explains the study.
 study: ontario-2045
 title: Ontario
 case: resources/ontario-2045
 
-# Values of 2026, for tailpipes alone. They follow the trend of the social cost of carbon.
+# The values of a tonne of tailpipe CO2 to make a plan for. Each is for 2026, and then rises in step
+# with the social cost of carbon. The charge for generators' CO2 stays as the case has it.
 emission_costs: [100, 200, 320, 400, 500]
 
 sensitivity:
   draws: 40
-  generation_emissions: true # rank the inputs of the headline plan, which pays for its CO2
+  # Charge for generators' CO2 when ranking the inputs, as the plans in the answer do.
+  generation_emissions: true
 
 robust:
   budgets: [0, 10]
@@ -17,7 +20,7 @@ regret:
   draws: 10
 
 ranges:
-  objective: []
+  objective: [] # skip the range of fleets within 0.02 % of the plan's cost
 
 break_even:
   parameters:
@@ -32,10 +35,12 @@ break_even:
 joint:
   samples: 256
   sobol_samples: 256
-  inputs: # multiples of the case's value; any other input is within 10 %
-    demand_growth: { distribution: triangular, low: 0.64, high: 1.3 } # the IESO's +38 % to +92 %
+  inputs: # low and high are multiples of the case's value; other inputs range from 0.9 to 1.1
+    # The grid operator's (IESO's) low and high forecasts: demand grows 38 % to 92 % by 2050.
+    demand_growth: { distribution: triangular, low: 0.64, high: 1.3 }
     gasoline_price_per_litre: { low: 0.82, high: 1.18 } # the wholesale prices of 2019 and 2022
-    delivery_cost_per_kg: { low: 0.57, high: 1.43 } # 1,200 to 3,000 US dollars for a kg a day
+    # A filling station costs 1,200 to 3,000 US dollars for each kg a day of capacity.
+    delivery_cost_per_kg: { low: 0.57, high: 1.43 }
     # The ranges below are assumed.
     fuel_price: { distribution: triangular, low: 0.5, high: 1.5 }
     export_price: { distribution: triangular, low: 0.5, high: 1.5 }
@@ -45,7 +50,8 @@ joint:
     vehicle_cost_per_year: { distribution: triangular, low: 0, high: 2 }
     fcv_fuel_economy: { low: 0.85, high: 1.15 }
     vehicle_growth: { low: 0.5, high: 1.5 }
-    # A tonne has one value wherever it is emitted, and draws would set these two apart.
+    # These two are held fixed. A tonne of CO2 has the same value wherever it is emitted, and
+    # separate draws would make them differ.
     urban_co2_cost_per_t: { low: 1, high: 1 }
     generation_co2_cost_per_t: { low: 1, high: 1 }
 

@@ -1,9 +1,10 @@
-# Ontario in hindsight, with the plants that were built and the observed demand and prices.
+# Ontario in hindsight, with the power stations that were built and the observed demand and prices.
 study: ontario-observed
 title: Ontario in hindsight
 case: resources/ontario-observed
 
-# At these low prices trucks pay in nearly every plan, and they make a close gap slow to prove.
+# Power is so cheap here that nearly every plan delivers hydrogen by truck, and such plans are slow
+# to prove optimal. So accept a plan once no other could beat it by over 0.5 % of its net benefit.
 solver:
   gap_share: 0.005
 
@@ -19,4 +20,4 @@ regret:
   draws: 10
 
 ranges:
-  net_benefit: []
+  net_benefit: [] # skip the range of fleets within 1 % of the net benefit

@@ -3,30 +3,36 @@ study: tutorial
 title: A fictional island
 case: resources/tutorial
 
+# The values of a tonne of tailpipe CO2 to make a plan for, in the case's currency.
 emission_costs: [50, 100, 200, 300]
 
 sensitivity:
-  draws: 25
-  generation_emissions: true # rank the inputs of the headline plan, which pays for its CO2
+  draws: 25 # random samples of each uncertain input; use 1000 for a real study
+  # Charge for generators' CO2 when ranking the inputs, as the plans in the answer do.
+  generation_emissions: true
 
+# What it costs to have built for a wrong value of an input.
 regret:
   draws: 10
 
 ranges:
-  net_benefit: []
+  net_benefit: [] # skip the range of fleets within 1 % of the net benefit
 
 replay:
-  shards: 1
+  shards: 1 # jobs for running each plan hour by hour
 
+# Draws of all the uncertain inputs at once, which give each plan's chance of a loss.
 joint:
   samples: 128
   sobol_samples: 128
-  inputs: # factors on the case's values; the other inputs keep the default, from 0.9 to 1.1
+  inputs: # low and high are multiples of the case's value; other inputs range from 0.9 to 1.1
     urban_co2_cost_per_t: { distribution: triangular, low: 0.2, high: 1.8 }
 
+# Find the value of each of these at which fuel-cell vehicles start or cease to pay.
 break_even:
   parameters: [vehicle_cost_per_year, fcv_km_per_kg]
 
+# Variants of the case, which the report compares with it.
 scenarios:
   fast transition:
     parameters:
