@@ -4,7 +4,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from fcvplan.case.series import KINDS
-from fcvplan.importers.hourly.importer import plan_import, read_files
+from fcvplan.importers.hourly.importer import plan_import, read_years
 from fcvplan.importers.hourly.options import Reading
 from fcvplan.importers.hourly.target import read_target
 from fcvplan.importers.hourly.years import summary
@@ -19,7 +19,7 @@ with logged(snakemake.log[0]):
     target = read_target(**settings["case"])
     files = {kind: settings[kind] for kind in KINDS if settings[kind]}
     reading = Reading(**{field.name: settings[field.name] for field in fields(Reading)})
-    years = read_files(files, target, reading, settings["year"])
+    years = read_years(files, target, reading, settings["year"])
     imported = plan_import(
         target, years, allow_part_years=settings["allow_part_years"], co2=settings["co2"]
     )

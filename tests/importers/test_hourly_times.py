@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.importers.hourly.importer import read_files
+from fcvplan.importers.hourly.importer import read_years
 from fcvplan.importers.hourly.options import Reading
 from fcvplan.importers.hourly.readings import read_hourly
 from fcvplan.importers.hourly.target import read_target
@@ -93,9 +93,9 @@ def test_files_on_different_clocks_are_pointed_out(tmp_path, titles):
     standard = pd.DataFrame({"Town": 1}, AUTUMN.tz_convert("+01:00"))
     standard.to_csv(files["demand"])
     with pytest.raises(CaseError, match="different offsets.*--timezone"):
-        read_files(files, titles.target, Reading())
+        read_years(files, titles.target, Reading())
     standard.tz_localize(None).to_csv(files["demand"])
-    _, demand = read_files(files, titles.target, Reading())
+    _, demand = read_years(files, titles.target, Reading())
     assert "an hour apart" in demand.findings[-1]["action"]
 
 

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from fcvplan.case.in_force import rows_in_force
+from fcvplan.case.schema import PRICE_COLUMNS
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults
-
-COLUMNS = ["internal_per_mwh", "import_per_mwh", "export_per_mwh"]
 
 
 def check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
@@ -16,14 +15,14 @@ def check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> N
         return
     prices, periods = tables["prices"], tables["periods"].frame["period"].unique()
     early = prices.frame.period[prices.frame.year <= years[0]]
-    if prices.frame[COLUMNS].notna().all(axis=None) and set(periods) <= set(early):
+    if prices.frame[PRICE_COLUMNS].notna().all(axis=None) and set(periods) <= set(early):
         return
     held, units, ties = (
         rows_in_force(tables[name], years, periods)
         for name in ("prices", "generation", "interties")
     )
     rows = dict(zip(zip(held.period, held.year, strict=True), held.index, strict=True))
-    blank = {column: set(held.index[held[column].isna()]) for column in COLUMNS}
+    blank = {column: set(held.index[held[column].isna()]) for column in PRICE_COLUMNS}
     told: set[object] = set()
     for year, period, column, user in sorted(price_uses(units, ties)):
         row = rows.get((period, year))

@@ -171,6 +171,7 @@ INTERTIES = TableSpec(
     optional=True,
 )
 
+PRICE_COLUMNS = ["internal_per_mwh", "import_per_mwh", "export_per_mwh"]
 PRICES = TableSpec(
     "prices",
     (

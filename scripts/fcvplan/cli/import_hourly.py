@@ -34,7 +34,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.case.series import KINDS
-    from fcvplan.importers.hourly.importer import plan_import, read_files
+    from fcvplan.importers.hourly.importer import plan_import, read_years
     from fcvplan.importers.hourly.options import Reading
     from fcvplan.importers.hourly.target import read_target
 
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
         raise ConfigError("Give a file with --demand, --generation or --prices.")
     reading = Reading(args.timezone, args.dates, args.stamps, args.decimal, args.repeats)
     target = read_target(args.case)
-    years = read_files(files, target, reading, args.year)
+    years = read_years(files, target, reading, args.year)
     imported = plan_import(
         target, years, allow_part_years=args.allow_part_years, co2=dict(args.co2)
     )

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fcvplan.errors import SolveError
 from fcvplan.model.compiled import Model
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh, nominal
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.sheets.names import listing
 from fcvplan.solver.problem import Result
@@ -96,7 +96,7 @@ def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
 def _margin(model: Model, power_per_mwh: np.ndarray) -> str:
     """A kilogram's earnings against its power, in the year when they come closest."""
     inputs, par, values = model.inputs, model.inputs.parameters, nominal(model.inputs)
-    kg_per_mwh = 1000 * values["efficiency"].to_numpy() / par.hydrogen_hhv_kwh_per_kg
+    kg_per_mwh = hydrogen_kg_per_mwh(inputs).to_numpy()
     use, fleet = (values[name].groupby("year").sum() for name in ("full_use_t_per_day", "fleet"))
     litres_per_kg = (values["litres_per_vehicle"] * fleet / (use * 1000 * DAYS_PER_YEAR)).to_numpy()
     credit = inputs.yearly("urban_co2_cost_per_t") * par.gasoline_co2_kg_per_litre / 1000

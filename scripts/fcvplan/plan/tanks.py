@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.case.calendar import MONTH_DAYS
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.prepare.seasons import hours_by_month
 from fcvplan.sheets.names import listing
@@ -17,7 +17,7 @@ def tank_levels(loads: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     """Each zone's level at each month's end, in the smallest tank that serves."""
     load_mw = loads.pivot(index=["zone", "year"], columns="period", values="load_mw")
     mwh = load_mw[inputs.periods.period].to_numpy() @ hours_by_month(inputs.periods)
-    kg_per_mwh = 1000 * nominal(inputs)["efficiency"] / inputs.parameters.hydrogen_hhv_kwh_per_kg
+    kg_per_mwh = hydrogen_kg_per_mwh(inputs)
     made = mwh * kg_per_mwh[load_mw.index.get_level_values("year")].to_numpy()[:, None]
     gained = (made - np.outer(made.sum(axis=1), MONTH_DAYS) / DAYS_PER_YEAR).cumsum(axis=1)
     levels = (gained - gained.min(axis=1, keepdims=True)).round(5)

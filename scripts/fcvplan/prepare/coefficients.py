@@ -77,6 +77,11 @@ def fuels_in(inputs: Inputs) -> list[str]:
     return [fuel for kind, _, fuel in names if kind == FUEL]
 
 
+def hydrogen_kg_per_mwh(inputs: Inputs) -> pd.Series:
+    """The hydrogen that a plant makes from its power, by year."""
+    return 1000 * nominal(inputs)["efficiency"] / inputs.parameters.hydrogen_hhv_kwh_per_kg
+
+
 def in_range(inputs: Inputs) -> np.ndarray:
     """For each draw, whether its values have a meaning: a negative mileage has none.
 
@@ -86,7 +91,7 @@ def in_range(inputs: Inputs) -> np.ndarray:
     efficiency = _efficiency(inputs)
     tests = [efficiency > 0, efficiency <= 1, _growth(inputs) > -1]
     tests += [_factor(inputs, name) > 0 for name in inputs.factors if not name.startswith(signed)]
-    draws = max(len(_factor(inputs, name)) for name in inputs.factors)
+    draws = max((len(_factor(inputs, name)) for name in inputs.factors), default=1)
     return np.all([np.broadcast_to(test.all(axis=(1, 2)), draws) for test in tests], axis=0)
 
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from fcvplan.case.islands import islands
 from fcvplan.prepare.coefficients import fuels_in
 from fcvplan.prepare.inputs import POINT, Inputs
-from fcvplan.prepare.islands import islands
 from fcvplan.prepare.losses import block_ends
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from fcvplan.errors import FcvplanError
 from fcvplan.plan.plan import SUMMARY, Plan, Tables
 from fcvplan.plan.sweeps import by_plan
-from fcvplan.prepare.coefficients import nominal
+from fcvplan.prepare.coefficients import hydrogen_kg_per_mwh
 from fcvplan.prepare.inputs import Inputs
 from fcvplan.storage import FORMAT_VERSION, PathLike, read_json
 
@@ -46,8 +46,7 @@ def gathered(
         pd.concat([shard[name] for shard in shards if name in shard], ignore_index=True)
         for name in ("hours", "zone_hours", "generation")
     )
-    efficiency = nominal(inputs.scaled(plan.summary["factors"]))["efficiency"][year]
-    kg_per_mwh = 1000 * efficiency / inputs.parameters.hydrogen_hhv_kwh_per_kg
+    kg_per_mwh = hydrogen_kg_per_mwh(inputs.scaled(plan.summary["factors"]))[year]
     zones = _zones(by_zone, plan, year, len(hours), kg_per_mwh)
     fcvs = plan.tables["vehicles"].vehicles[plan.tables["vehicles"].year == year].sum()
     grid_short = hours.grid_short_mw > 0

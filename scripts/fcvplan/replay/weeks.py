@@ -6,11 +6,11 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
+from fcvplan.case.islands import islands
 from fcvplan.case.series import NO_PERIOD
 from fcvplan.errors import FcvplanError
 from fcvplan.plan.plan import Plan, Tables
 from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.islands import islands
 from fcvplan.replay.dispatch import Dispatch, Span
 from fcvplan.replay.grid import HourlyGrid
 from fcvplan.replay.hours import hours_of

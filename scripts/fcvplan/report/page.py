@@ -61,7 +61,7 @@ def render(
         "gap_note": proof.gap_note,
         "scale": wording.scale,
     }
-    sources = _sources(case)
+    sources, ranked = _sources(case), results.tables["adi"]
     return environment.get_template("report.html").render(
         title=config["title"] or config["study"],
         answer=answer(results),
@@ -96,7 +96,9 @@ def render(
         as_entered=results.as_entered,
         same_ends=_same_ends(results),
         zones=_zones(results),
-        caveats=caveats(results.tables["adi"]),
+        caveats=caveats(
+            ranked.assign(parameter=ranked.parameter.map(label).map(wording.in_sentence))
+        ),
         currency=results.currency,
         case=case,
         sources=sources,

@@ -8,8 +8,9 @@ from typing import Any
 
 from fcvplan.case.files import locate
 from fcvplan.case.load import case_files, side_table_file
+from fcvplan.case.schema import PRICE_COLUMNS
 from fcvplan.case.series import KINDS, series_files
-from fcvplan.importers.hourly.titles import PRICES, prices_in
+from fcvplan.importers.hourly.titles import prices_in
 from fcvplan.sheets.faults import Faults
 from fcvplan.storage import file_name
 from fcvplan.study.config import BASE, Config
@@ -113,7 +114,7 @@ class Sources:
     def imported_prices(self) -> list[str]:
         """The columns of prices that the importers fill."""
         from_ieso = "prices" in self.imported and "prices" not in self.config["tables"]
-        return list(PRICES) if from_ieso else prices_in(self.hourly_files["prices"])
+        return list(PRICE_COLUMNS) if from_ieso else prices_in(self.hourly_files["prices"])
 
     def _files(self, source: dict[str, Any]) -> list[str]:
         made = [path for path in self.made if path in source["tables"].values()]

@@ -96,8 +96,7 @@ class _Trial:
     def pays_at(self, name: str, value: float) -> bool | None:
         """None where the value has no meaning, or leaves the case infeasible."""
         if name in _RANGES:
-            # `in_range` counts the draws from the factors, so it needs one.
-            inputs = self.inputs.with_parameters(**{name: value}).scaled({"annual_mileage": 1.0})
+            inputs = self.inputs.with_parameters(**{name: value})
         else:
             inputs = self.inputs.scaled({name: value})
         with suppress(InfeasibleError):

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from fcvplan.case.islands import Island
 from fcvplan.case.schema import LIMITS
 from fcvplan.case.suspects.review import Review, cells
 
@@ -128,8 +129,8 @@ def _balance(case: Review) -> None:
 def _islands(case: Review) -> pd.DataFrame:
     """Each island's demand and range of supply by year and period, at its largest demand's row."""
 
-    def totals(rows: pd.DataFrame, mw: pd.Series) -> dict[tuple[int, str, str], float]:
-        sums: dict[tuple[int, str, str], float] = defaultdict(float)
+    def totals(rows: pd.DataFrame, mw: pd.Series) -> dict[tuple[int, str, Island], float]:
+        sums: dict[tuple[int, str, Island], float] = defaultdict(float)
         places = cells(rows, "year", "period", "zone")
         for (year, period, zone), amount in zip(places, mw.tolist(), strict=True):
             sums[year, period, case.islands[year, period][zone]] += amount
@@ -137,7 +138,7 @@ def _islands(case: Review) -> pd.DataFrame:
 
     units, ties = case.held["generation"], case.held["interties"]
     demand = case.held["demand"].sort_values("demand_mw", ascending=False, kind="stable")
-    largest: dict[tuple[int, str, str], int] = {}
+    largest: dict[tuple[int, str, Island], int] = {}
     for at, (year, period, zone) in enumerate(cells(demand, "year", "period", "zone")):
         largest.setdefault((year, period, case.islands[year, period][zone]), at)
     need = totals(demand, demand.demand_mw)

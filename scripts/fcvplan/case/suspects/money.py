@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fcvplan.case.price_checks import COLUMNS, price_uses
+from fcvplan.case.price_checks import price_uses
+from fcvplan.case.schema import PRICE_COLUMNS
 from fcvplan.case.suspects.review import Review, cells
 
 # The MWh of power that each would usually buy, very widely drawn, and what to give instead.
@@ -75,9 +76,9 @@ def _prices_paid(case: Review) -> pd.Series:
     paid = {
         (row, column): price
         for row, year, period, *prices in cells(
-            case.held["prices"], "row", "year", "period", *COLUMNS
+            case.held["prices"], "row", "year", "period", *PRICE_COLUMNS
         )
-        for column, price in zip(COLUMNS, prices, strict=True)
+        for column, price in zip(PRICE_COLUMNS, prices, strict=True)
         if price and (year, period, column) in uses
     }
     return pd.Series(dict(sorted(paid.items(), key=lambda cell: cell[0][0])), dtype=float)

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.case.in_force import grown_mw, in_service, rows_in_force
+from fcvplan.case.islands import Island, islands
 from fcvplan.case.parameters import Parameters
 from fcvplan.sheets.draft import Table
 from fcvplan.sheets.faults import Faults, Place
@@ -66,14 +67,14 @@ class Review:
         return in_service(self.used["corridors"])
 
     @cached_property
-    def islands(self) -> dict[tuple[int, str], dict[str, str]]:
+    def islands(self) -> dict[tuple[int, str], dict[str, Island]]:
         """By year and period, the groups of zones that lines and links join."""
         ends = defaultdict(list)
         for year, period, start, end in cells(
             in_service(self.held["corridors"]), "year", "period", "from_zone", "to_zone"
         ):
             ends[year, period].append((start, end))
-        groups = cache(self.groups)
+        groups = cache(partial(islands, self.zones.zone.tolist()))
         points = set(cells(self.held["demand"], "year", "period"))
         return {point: groups(tuple(ends[point])) for point in points}
 
@@ -114,16 +115,6 @@ class Review:
         """The gasoline fleet's fuel economy in the first year."""
         types = self.at_start("vehicles")
         return float(1 / (types.share / types.km_per_litre).sum())
-
-    def groups(self, links: Iterable[tuple[str, str]]) -> dict[str, str]:
-        """For each zone, one zone that stands for all that these links join it to."""
-        members = {zone: [zone] for zone in self.zones.zone}
-        for start, end in links:
-            if members[start] is not members[end]:
-                fewer, more = sorted((members[start], members[end]), key=len)
-                more += fewer
-                members.update(dict.fromkeys(fewer, more))
-        return {zone: group[0] for zone, group in members.items()}
 
     def warn(self, table: str, rows: Iterable[int], column: str, message: str) -> None:
         """One warning for many rows. The message describes the first."""

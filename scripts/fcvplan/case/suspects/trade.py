@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from fcvplan.case.islands import Island
 from fcvplan.case.suspects.review import Review, cells
 
 Tie = tuple[str, float, float]  # its zone, and the most that it imports and exports
@@ -32,7 +33,7 @@ def review_trade(case: Review) -> None:
         case.warn("prices", sorted(loops), "export_per_mwh", message)
 
 
-def _loop(ties: list[Tie], island: dict[str, str]) -> str | None:
+def _loop(ties: list[Tie], island: dict[str, Island]) -> str | None:
     for zone, bought, sold in ties:
         if bought and sold:
             return (

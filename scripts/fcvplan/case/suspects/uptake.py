@@ -1,5 +1,6 @@
 """Transition curves and plant limits that allow fewer FCVs, or more, than they seem to."""
 
+from fcvplan.case.islands import islands
 from fcvplan.case.suspects.review import Review, cells
 
 
@@ -57,7 +58,7 @@ def _plant_limits(case: Review) -> None:
     if not barred.any():
         return
     ends = cells(roads, "from_zone", "to_zone") if case.parameters.route_max_t_per_day else ()
-    group = zones.zone.map(case.groups(ends))
+    group = zones.zone.map(islands(zones.zone, ends))
     wanting = zones.vehicles > 0
     unserved = zones[wanting & ~group.isin(group[~barred])]
     if len(unserved) == wanting.sum():

@@ -39,7 +39,7 @@ class Import:
     notes: list[str]
 
 
-def read_files(
+def read_years(
     files: Mapping[str, PathLike], target: Target, reading: Reading, year: int | None = None
 ) -> list[Year]:
     if year is not None and year not in YEARS:

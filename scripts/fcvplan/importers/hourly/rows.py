@@ -7,11 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from fcvplan.case.schema import SPECS
+from fcvplan.case.schema import PRICE_COLUMNS, SPECS
 from fcvplan.errors import CaseError
 from fcvplan.importers.hourly.options import option
 from fcvplan.importers.hourly.target import Target
-from fcvplan.importers.hourly.titles import PRICES
 from fcvplan.sheets.names import fold, listing
 
 CARRIED_BACK = "assumed: carried back from"
@@ -138,7 +137,7 @@ def _completed(row: Record, rows: Rows) -> Record:
 
 def _new(row: Record, rows: Rows, label: str) -> Record:
     if rows.kind == "prices":
-        return dict.fromkeys(PRICES, math.nan) | row
+        return dict.fromkeys(PRICE_COLUMNS, math.nan) | row
     if rows.kind == "interties":
         return {"import_min_mw": 0.0, "export_min_mw": 0.0} | row
     technology, units = fold(row["technology"]), rows.target.tables[rows.kind]

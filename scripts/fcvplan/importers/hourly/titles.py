@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from fcvplan.case.schema import PRICE_COLUMNS
 from fcvplan.errors import CaseError
 from fcvplan.importers.hourly.sheet import Sheet, read_sheet
 from fcvplan.importers.hourly.stamps import TIME_TITLES
@@ -13,9 +14,8 @@ from fcvplan.sheets.faults import Faults
 from fcvplan.sheets.names import fold, identifier, listing, nearest, suggest, tidy
 from fcvplan.storage import PathLike
 
-PRICES = ("internal_per_mwh", "import_per_mwh", "export_per_mwh")
 _PRICE = re.compile(r"(?:price)?(internal|import|export)s?(?:price)?(?:(?:per)?mwh)?")
-_PRICE_TITLES = [name.replace("_per_mwh", end) for name in PRICES for end in ("", "_price")]
+_PRICE_TITLES = [name.replace("_per_mwh", end) for name in PRICE_COLUMNS for end in ("", "_price")]
 _UNIT = re.compile(r"\s*(\(MW\)|\[MW\]|[ _]MW)$", re.IGNORECASE)
 _FORMS = {
     "demand": "a zone",
@@ -26,7 +26,7 @@ _FORMS = {
 
 def prices_in(file: PathLike) -> list[str]:
     """The prices that a file has series of."""
-    likely = [*TIME_TITLES, *PRICES, *_PRICE_TITLES]
+    likely = [*TIME_TITLES, *PRICE_COLUMNS, *_PRICE_TITLES]
     sheet = read_sheet(Path(file), "prices", likely, lambda title: bool(_price(title)), Faults())
     return [price for title in sheet.titles if (price := _price(title))]
 
@@ -45,7 +45,7 @@ class Titles:
     def known(self) -> dict[str, str]:
         """The series that the case has a place for, by their folded names."""
         names = {"demand": self.target.zones, "generation": self.target.generators}
-        return {fold(name): name for name in names.get(self.kind, PRICES)}
+        return {fold(name): name for name in names.get(self.kind, PRICE_COLUMNS)}
 
     @property
     def likely(self) -> list[str]:
