@@ -23,7 +23,7 @@ TASKS = {
     "study": ("requirements.txt", [str(PROGRAMS / "fcvplan"), "run"]),
     "test": (
         f"requirements-{TEST_PINS}.txt",
-        [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile"],
+        [PYTHON, "-m", "pytest", "-n", "auto", "--dist=loadfile", "--no-loadscope-reorder"],
     ),
 }
 

@@ -1,16 +1,20 @@
 """Whole studies, other long tests and the later seeds of a property test need `--slow`."""
 
+import gc
 import signal
 from collections import defaultdict
 
 import pytest
 
 QUICK_SEEDS = 2
+# Their files take minutes each, so they start first and no core waits for them at the end.
+LONGEST = ("slurm", "study", "install")
 
 
 def pytest_configure():
     # A shell's background job starts with Ctrl-C ignored, and the tests that send it would hang.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(50_000)  # as in a study's workers
 
 
 def pytest_addoption(parser):
@@ -19,6 +23,7 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    items.sort(key=lambda item: item.path.parent.name not in LONGEST)
     seeds = defaultdict(list)
     for item in items:
         seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None

@@ -66,7 +66,7 @@ def elm(folder):
 def copy_of_workflow(folder):
     """A checkout to edit, without its config. Snakemake finds its Snakefile there."""
     for name in ("rules", "scripts", "envs"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / name, folder / name)
     (folder / "config").mkdir(exist_ok=True)
     for name in ("Snakefile", "config/config.schema.yaml"):
         shutil.copyfile(ROOT / name, folder / name)
