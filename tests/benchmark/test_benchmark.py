@@ -9,9 +9,9 @@ import pytest
 
 from fcvplan import load_case
 from fcvplan.benchmark.grid import network
-from fcvplan.benchmark.study import compared
+from fcvplan.benchmark.study import _unpacked, compared
 from fcvplan.cli.main import main
-from helpers import CASES, ROOT
+from helpers import CASES, ROOT, call
 
 
 @pytest.mark.slow
@@ -35,6 +35,15 @@ def test_a_commit_that_is_not_there_is_explained(capsys):
     assert "needs a clone that has that commit" in capsys.readouterr().err
 
 
+def test_a_commit_is_unpacked_as_it_was_committed(tmp_path):
+    (tmp_path / "Snakefile").write_text("then")
+    git = ("git", "-c", "user.name=Test", "-c", "user.email=test@example.org")
+    for words in ("init", "add Snakefile", "commit --no-gpg-sign -m First"):
+        call(*git, *words.split(), cwd=tmp_path)
+    (tmp_path / "Snakefile").write_text("now")
+    assert (_unpacked(tmp_path, "HEAD", tmp_path / "other") / "Snakefile").read_text() == "then"
+
+
 def test_plans_are_sorted_into_the_same_the_stopped_and_the_wrong():
     then = pd.DataFrame({"status": "optimal", "objective": [0.0] * 3, "net_benefit": 1e6, "gap": 0})
     now = then.assign(
@@ -42,7 +51,7 @@ def test_plans_are_sorted_into_the_same_the_stopped_and_the_wrong():
     )
     agreement, gaps = compared(then, now)
     assert re.findall(r"\d+", agreement) == ["3", "1", "1", "1"]
-    assert "1 are not proven, with gaps of at most 0.20%" in gaps
+    assert "1 is not proven, with gaps of at most 0.20%" in gaps
 
 
 def test_it_loads_where_there_is_no_resource_module():

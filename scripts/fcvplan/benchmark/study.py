@@ -5,9 +5,9 @@ import json
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -37,14 +37,14 @@ def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:
 
 
 def _unpacked(checkout: Path, commit: str, folder: Path) -> Path:
-    done = subprocess.run(
-        ["git", "-C", checkout, "archive", "--end-of-options", commit], capture_output=True
-    )
+    # A zip file, as Python before 3.11.4 has no safe way to unpack a tar file.
+    command = ["git", "-C", str(checkout), "archive", "--format=zip", "--end-of-options", commit]
+    done = subprocess.run(command, capture_output=True)
     if done.returncode:
         reason = done.stderr.decode(errors="replace").strip()
         raise FcvplanError(f"--against {commit} needs a clone that has that commit. {reason}")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extractall(folder, filter="data")
+    with zipfile.ZipFile(io.BytesIO(done.stdout)) as archive:
+        archive.extractall(folder)
     return folder
 
 
@@ -88,4 +88,5 @@ def compared(then: pd.DataFrame, now: pd.DataFrame) -> Iterator[str]:
 def _gaps(plans: pd.DataFrame) -> str:
     share = (plans.gap / plans.net_benefit.astype(float))[plans.status != OPTIMAL]
     widest = f", with gaps of at most {share.max():.2%} of their net benefit" if len(share) else ""
-    return f"Of the {len(plans)} plans here, {len(share)} are not proven{widest}."
+    verb = "is" if len(share) == 1 else "are"
+    return f"Of the {len(plans)} plans here, {len(share)} {verb} not proven{widest}."
