@@ -30,18 +30,22 @@ class Table:
         types = {column.name: _final_type(column) for column in self.spec.all_columns}
         if self.spec.values:
             types["value"] = "object"
-        types = {name: kind for name, kind in types.items() if self.frame[name].dtype != kind}
-        return self.frame.astype(types).reset_index(drop=True)
+        frame = self.frame.reset_index(drop=True)
+        for name, kind in frame.dtypes.items():
+            if kind != types.get(name, kind):
+                frame[name] = frame[name].astype(types[name])
+        return frame
 
 
-def draft_column(values: list[object], rows: list[int], column: Column) -> pd.Series:
+def draft_column(values: list[object], rows: pd.Index, column: Column) -> pd.Series:
     """A column in a type that has room for missing cells."""
     kind = "float64" if column.is_numeric else "object" if column.kind == "boolean" else "str"
-    return pd.Series(values, index=pd.Index(rows, dtype="int64"), dtype=kind)
+    return pd.Series(values, index=rows, dtype=kind)
 
 
 def empty_table(spec: TableSpec, origin: str, spoilt: bool = False) -> Table:
-    frame = pd.DataFrame({c.name: draft_column([], [], c) for c in spec.all_columns})
+    rows = pd.Index([], dtype="int64")
+    frame = pd.DataFrame({c.name: draft_column([], rows, c) for c in spec.all_columns})
     return Table(spec, origin, frame, set(frame.columns) if spoilt else set())
 
 

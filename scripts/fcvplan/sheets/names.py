@@ -20,6 +20,7 @@ def fold(name: str) -> str:
     return tidy(name).casefold()
 
 
+@lru_cache(maxsize=65_536)
 def identifier(text: str) -> str:
     """What spellings of a column, table or parameter have in common: `Demand (MW)`, `demand_mw`."""
     return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", text).casefold())

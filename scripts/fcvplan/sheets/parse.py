@@ -26,8 +26,12 @@ def parse(raw: RawSheet, spec: TableSpec, faults: Faults) -> Table:
     style = _style(raw, rows, header, spec, faults)
     spoilt = set() if whole else {column.name for column in spec.all_columns}
     table = Table(spec, raw.origin, pd.DataFrame(), spoilt)
+    numbers = pd.Index([number for number, _ in rows], dtype="int64")
     table.frame = pd.DataFrame(
-        {c.name: _column(c, rows, header, style, table, faults) for c in spec.all_columns}
+        {
+            c.name: draft_column(_values(c, rows, header, style, table, faults), numbers, c)
+            for c in spec.all_columns
+        }
     )
     if spec.values:
         _named_values(table, rows, header, style, faults)
@@ -48,16 +52,15 @@ def _style(
     return style
 
 
-def _column(
+def _values(
     column: Column, rows: list[Row], header: Header, style: Style, table: Table, faults: Faults
-) -> pd.Series:
-    numbers = [number for number, _ in rows]
+) -> list[object]:
     position = header.positions.get(column.name)
     if position is None:
         if not column.optional:
             table.spoilt.add(column.name)
         blank = convert("", column, style) if column.optional else None
-        return draft_column([blank] * len(rows), numbers, column)
+        return [blank] * len(rows)
     values = []
     known: dict[str, object] = {}  # names and years repeat down a long table
     for number, cells in rows:
@@ -73,7 +76,7 @@ def _column(
             faults.add(table.place(number, column.name), str(bad), bad.kind)
             table.spoilt.add(column.name)
             values.append(None)
-    return draft_column(values, numbers, column)
+    return values
 
 
 def _named_values(

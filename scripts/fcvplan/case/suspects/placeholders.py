@@ -10,7 +10,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from fcvplan.case.suspects.review import Review
+from fcvplan.case.suspects.review import Review, cells
 from fcvplan.sheets.names import listing
 
 MARK = "Placeholder"
@@ -29,8 +29,12 @@ def marked(figures: pd.DataFrame, why: str | pd.Series) -> pd.Series:
 def review_placeholders(case: Review) -> None:
     _parameters(case)
     for name, table in case.tables.items():
-        rows = table.frame[table.frame.source.str.match(_RECORD, na=False)]
-        left = {row: _unchanged(cells) for row, cells in rows.to_dict("index").items()}
+        sources = cells(table.frame, "row", "source")
+        rows = [row for row, source in sources if _RECORD.match(str(source))]
+        if not rows:
+            continue
+        records = table.frame.loc[rows].to_dict("index")
+        left = {row: _unchanged(record) for row, record in records.items()}
         if left := {row: columns for row, columns in left.items() if columns}:
             columns = list(dict.fromkeys(column for found in left.values() for column in found))
             message = (
