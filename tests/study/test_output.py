@@ -8,7 +8,7 @@ import pytest
 
 from helpers import append, copy_of_workflow, elm, rules_in, run_study, start_study
 
-slow = pytest.mark.slow
+pytestmark = pytest.mark.slow
 
 
 def test_progress_and_warnings_show_and_the_log_has_the_rest(tmp_path):
@@ -27,7 +27,6 @@ def test_progress_and_warnings_show_and_the_log_has_the_rest(tmp_path):
     assert "Warning" not in run_study(tmp_path, "check")
 
 
-@slow
 def test_a_terminal_gets_one_bar_with_a_jobs_stage(tmp_path):
     stage = '    log.info("Proving [b]"); import time; time.sleep(3); log.warning("Mind this")\n'
     append(copy_of_workflow(elm(tmp_path)) / "scripts/check_case.py", stage)
@@ -43,7 +42,6 @@ def test_a_terminal_gets_one_bar_with_a_jobs_stage(tmp_path):
     assert b"jobs done" not in shown
 
 
-@slow
 @pytest.mark.parametrize(
     ("flag", "text"),
     [
