@@ -11,6 +11,7 @@ from fcvplan import load_case
 from fcvplan.benchmark.grid import network
 from fcvplan.benchmark.study import _unpacked, compared
 from fcvplan.cli.main import main
+from fcvplan.solver.settings import Settings
 from helpers import CASES, ROOT, call
 
 
@@ -49,9 +50,11 @@ def test_plans_are_sorted_into_the_same_the_stopped_and_the_wrong():
     now = then.assign(
         status=["optimal", "node_limit", "optimal"], objective=[900, 1500, 1500], gap=2000
     )
-    agreement, gaps = compared(then, now)
+    agreement, gaps = compared(then, now, Settings())
     assert re.findall(r"\d+", agreement) == ["3", "1", "1", "1"]
     assert "1 is not proven, with gaps of at most 0.20%" in gaps
+    agreement, _ = compared(then, now, Settings(gap_share=0.002))
+    assert re.findall(r"\d+", agreement) == ["3", "3", "0", "0"]
 
 
 def test_it_loads_where_there_is_no_resource_module():

@@ -16,6 +16,7 @@ import pandas as pd
 from fcvplan.errors import FcvplanError
 from fcvplan.plan.plan import SUMMARY
 from fcvplan.solver.settings import OPTIMAL, Settings
+from fcvplan.study.config import read_config
 
 
 def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:
@@ -30,7 +31,8 @@ def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:
         yield f"The study of {commit}, with its code: {then:,.0f} s."
         now = _run(checkout, other, config, folder / "now")
         yield f"The same study, with this code: {now:,.0f} s, or {then / now:.1f} times as fast."
-        yield from compared(_plans(folder / "then"), _plans(folder / "now"))
+        asked = Settings(**read_config(other / config).get("solver", {}))
+        yield from compared(_plans(folder / "then"), _plans(folder / "now"), asked)
         own = _run(checkout, checkout, config, folder / "own")
         yield f"This commit's own study: {own:,.0f} s, or {then / own:.1f} times as fast."
         yield _gaps(_plans(folder / "own"))
@@ -71,15 +73,15 @@ def _plans(folder: Path) -> pd.DataFrame:
     return pd.DataFrame.from_dict(summaries, orient="index")
 
 
-def compared(then: pd.DataFrame, now: pd.DataFrame) -> Iterator[str]:
+def compared(then: pd.DataFrame, now: pd.DataFrame, asked: Settings) -> Iterator[str]:
     both = then[then.status == OPTIMAL].add_suffix("_then").join(now, how="inner")
     benefit = both.net_benefit_then.astype(float).fillna(0)
-    allowed = (Settings.gap_share * benefit).clip(lower=Settings.gap)
+    allowed = (asked.gap_share * benefit).clip(lower=asked.gap)
     near = (both.objective - both.objective_then).abs() <= allowed
     stopped = ~near & (both.status != OPTIMAL)
     yield (
         f"Of the {len(both)} plans that it proved, {near.sum()} cost the same here within the "
-        f"default gap, {stopped.sum()} do not and say that they stopped, and "
+        f"study's gap, {stopped.sum()} do not and say that they stopped, and "
         f"{(~near & ~stopped).sum()} disagree."
     )
     yield _gaps(now)
