@@ -31,9 +31,9 @@ class Table:
         if self.spec.values:
             types["value"] = "object"
         frame = self.frame.reset_index(drop=True)
-        for name, kind in frame.dtypes.items():
-            if kind != types.get(name, kind):
-                frame[name] = frame[name].astype(types[name])
+        for name, kind in types.items():
+            if frame[name].dtype != kind:  # the frame's own astype would rebuild every column
+                frame[name] = frame[name].astype(kind)
         return frame
 
 
