@@ -5,13 +5,13 @@ import json
 import yaml
 
 from fcvplan.report.catalogue import FIGURES, figures_of
-from fcvplan.runner.attach import attach_study
+from fcvplan.workflow.runner.attach import attach_study
 from fcvplan.solver.settings import AUTO, MOST_AUTO_SEARCHES
-from fcvplan.study import resources as requests
-from fcvplan.study.config import BASE
-from fcvplan.study.layout import EMISSIONS, number
-from fcvplan.study.record import versions
-from fcvplan.study.shards import shard_files
+from fcvplan.workflow import resources as requests
+from fcvplan.workflow.config import BASE
+from fcvplan.workflow.layout import EMISSIONS, number
+from fcvplan.workflow.record import versions
+from fcvplan.workflow.shards import shard_files
 
 study = attach_study(workflow, config, ROOT)
 settings = study.config

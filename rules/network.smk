@@ -3,9 +3,9 @@
 from contextlib import suppress
 
 from fcvplan.errors import FcvplanError
-from fcvplan.runner.interpreter import make_python_safe_for_the_shell, put_first_for_jobs
-from fcvplan.study.config import load_config
-from fcvplan.study.sources import folder_of
+from fcvplan.workflow.runner.interpreter import make_python_safe_for_the_shell, put_first_for_jobs
+from fcvplan.workflow.config import load_config
+from fcvplan.workflow.sources import folder_of
 
 TO_IMPORT = None
 with suppress(FcvplanError, OSError):  # the study says what is wrong with its config

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.case.load import load_case
+from fcvplan.inputs.case.load import load_case
 from fcvplan.storage import write_json
-from fcvplan.study.logs import log, logged
+from fcvplan.workflow.logs import log, logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.analyses.robust.scenarios import compare_scenarios
 from fcvplan.plan.plan import read_summary
-from fcvplan.robust.scenarios import compare_scenarios
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

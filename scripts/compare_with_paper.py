@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.analyses.validation.comparison import compare, scorecard
 from fcvplan.storage import read_files, write_table
-from fcvplan.study.logs import logged
-from fcvplan.validation.comparison import compare, scorecard
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from fcvplan.plan.plan import read_summary
 from fcvplan.plan.sweeps import emission_cost_sweep
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

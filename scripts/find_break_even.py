@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.prepare.inputs import read_inputs
+from fcvplan.analyses.trust.break_even import break_even_table
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
-from fcvplan.trust.break_even import break_even_table
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.analyses.trust.binding import binding_tables
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan
-from fcvplan.prepare.inputs import read_inputs
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
-from fcvplan.trust.binding import binding_tables
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

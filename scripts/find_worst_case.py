@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fcvplan.prepare.inputs import read_inputs
-from fcvplan.sensitivity.worst_case import chosen_parameters, worst_case
+from fcvplan.analyses.sensitivity.worst_case import chosen_parameters, worst_case
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

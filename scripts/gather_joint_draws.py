@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fcvplan.joint.risk import joint_sensitivity, programme_risk
+from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk
 from fcvplan.plan.plan import read_summary
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.analyses.replay.summary import gathered, study_tables
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan
-from fcvplan.prepare.inputs import read_inputs
-from fcvplan.replay.summary import gathered, study_tables
 from fcvplan.storage import read_tables, write_table
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,13 +3,13 @@
 from dataclasses import fields
 from typing import TYPE_CHECKING
 
-from fcvplan.case.series import KINDS
-from fcvplan.importers.hourly.importer import plan_import, read_years
-from fcvplan.importers.hourly.options import Reading
-from fcvplan.importers.hourly.target import read_target
-from fcvplan.importers.hourly.years import summary
+from fcvplan.inputs.case.series import KINDS
+from fcvplan.inputs.importers.hourly.importer import plan_import, read_years
+from fcvplan.inputs.importers.hourly.options import Reading
+from fcvplan.inputs.importers.hourly.target import read_target
+from fcvplan.inputs.importers.hourly.years import summary
 from fcvplan.storage import write_parquet, write_table, write_text
-from fcvplan.study.logs import log, logged
+from fcvplan.workflow.logs import log, logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.importers.ieso.importer import import_reports
+from fcvplan.inputs.importers.ieso.importer import import_reports
 from fcvplan.storage import write_csv, write_table
-from fcvplan.study.logs import log, logged
+from fcvplan.workflow.logs import log, logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fcvplan.importers.pypsa.command import import_network
-from fcvplan.importers.pypsa.importer import Options
-from fcvplan.study.logs import log, logged
+from fcvplan.inputs.importers.pypsa.command import import_network
+from fcvplan.inputs.importers.pypsa.importer import Options
+from fcvplan.workflow.logs import log, logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

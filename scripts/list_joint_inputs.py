@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.joint.ranges import joint_ranges
-from fcvplan.prepare.inputs import read_inputs
+from fcvplan.analyses.joint.ranges import joint_ranges
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from fcvplan.analyses.sensitivity.adi import read_draws
+from fcvplan.analyses.trust.regret import COLUMNS, rank_by_regret, regret_by_draw
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_summary
-from fcvplan.prepare.inputs import read_inputs
-from fcvplan.sensitivity.adi import read_draws
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged, progress
-from fcvplan.trust.regret import COLUMNS, rank_by_regret, regret_by_draw
+from fcvplan.workflow.logs import logged, progress
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

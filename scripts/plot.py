@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from fcvplan.report.draw import draw
 from fcvplan.report.results import read_results
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

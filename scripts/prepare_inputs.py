@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.case.load import load_case
-from fcvplan.prepare.coefficients import yearly_tables
-from fcvplan.prepare.inputs import prepare, write_inputs
+from fcvplan.inputs.case.load import load_case
+from fcvplan.inputs.prepare.coefficients import yearly_tables
+from fcvplan.inputs.prepare.inputs import prepare, write_inputs
 from fcvplan.storage import write_tables
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

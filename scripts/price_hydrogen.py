@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.case.load import load_case
-from fcvplan.economics.hydrogen_price import assess
+from fcvplan.analyses.economics.hydrogen_price import assess
+from fcvplan.inputs.case.load import load_case
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.analyses.sensitivity.adi import COLUMNS, caveats, rank, read_draws
 from fcvplan.plan.plan import charges_generation, read_summary
-from fcvplan.sensitivity.adi import COLUMNS, caveats, rank, read_draws
 from fcvplan.storage import write_table
-from fcvplan.study.logs import log, logged
+from fcvplan.workflow.logs import log, logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

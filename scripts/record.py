@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.study.logs import logged
-from fcvplan.study.record import write_record
+from fcvplan.workflow.logs import logged
+from fcvplan.workflow.record import write_record
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

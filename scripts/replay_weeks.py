@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fcvplan.case.series import read_series
+from fcvplan.analyses.replay.weeks import replay_weeks
+from fcvplan.inputs.case.series import read_series
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan
-from fcvplan.prepare.inputs import read_inputs
-from fcvplan.replay.weeks import replay_weeks
 from fcvplan.storage import write_parquet
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import yaml
 
-from fcvplan.case.load import load_case
+from fcvplan.inputs.case.load import load_case
 from fcvplan.report.answer import as_text
 from fcvplan.report.page import render
 from fcvplan.report.results import read_results
 from fcvplan.storage import read_json, write_text
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

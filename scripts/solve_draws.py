@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.analyses.sensitivity.draws import Sampling
+from fcvplan.analyses.sensitivity.shard import solve_shard
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_summary
-from fcvplan.prepare.inputs import read_inputs
-from fcvplan.sensitivity.draws import Sampling
-from fcvplan.sensitivity.shard import solve_shard
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_parquet
-from fcvplan.study.logs import logged, progress
+from fcvplan.workflow.logs import logged, progress
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

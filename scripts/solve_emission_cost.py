@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import read_inputs
 from fcvplan.solver.settings import Settings
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

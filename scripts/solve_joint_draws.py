@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from fcvplan.joint.programme import outcomes
-from fcvplan.joint.risk import explained
-from fcvplan.joint.sampling import crossed, factors
+from fcvplan.analyses.joint.programme import outcomes
+from fcvplan.analyses.joint.risk import explained
+from fcvplan.analyses.joint.sampling import crossed, factors
+from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan
-from fcvplan.prepare.inputs import read_inputs
 from fcvplan.storage import write_parquet
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from fcvplan.analyses.trust.stress import Stress, stress_test
 from fcvplan.plan.plan import read_plan
 from fcvplan.storage import write_table
-from fcvplan.study.logs import logged
-from fcvplan.trust.stress import Stress, stress_test
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

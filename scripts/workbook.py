@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from fcvplan.storage import read_files
-from fcvplan.study.logs import logged
+from fcvplan.workflow.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -12,7 +12,7 @@ import pandas as pd
 import yaml
 
 from fcvplan import load_case
-from fcvplan.prepare.inputs import prepare
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.solver.settings import Settings
 
 ROOT = Path(__file__).parents[1]

@@ -10,8 +10,8 @@ from fcvplan.errors import CaseError, FcvplanError, InfeasibleError, SolveError,
 
 if TYPE_CHECKING:
     from fcvplan.api import solve
-    from fcvplan.case.case import Case
-    from fcvplan.case.load import load_case
+    from fcvplan.inputs.case.case import Case
+    from fcvplan.inputs.case.load import load_case
     from fcvplan.plan.plan import Plan, read_plan
 
 __all__ = [
@@ -28,8 +28,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Case": "case.case",
-    "load_case": "case.load",
+    "Case": "inputs.case.case",
+    "load_case": "inputs.case.load",
     "Plan": "plan.plan",
     "read_plan": "plan.plan",
     "solve": "api",

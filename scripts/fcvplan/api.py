@@ -2,11 +2,11 @@
 
 import math
 
-from fcvplan.case.case import Case
 from fcvplan.errors import FcvplanError
+from fcvplan.inputs.case.case import Case
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan import solve as planning
 from fcvplan.plan.plan import Plan
-from fcvplan.prepare.inputs import prepare
 from fcvplan.solver.program import release_threads
 from fcvplan.solver.settings import AUTO, Clock, Settings
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from pandas.testing import assert_frame_equal
 
-from fcvplan.case.load import load_case
 from fcvplan.errors import CaseError
+from fcvplan.inputs.case.load import load_case
 
 CASES = Path(__file__).parents[1] / "cases"
 

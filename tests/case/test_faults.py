@@ -2,8 +2,8 @@
 
 import pytest
 
-from fcvplan.case.load import load_case, read_outline
 from fcvplan.errors import CaseError
+from fcvplan.inputs.case.load import load_case, read_outline
 
 
 @pytest.mark.parametrize(

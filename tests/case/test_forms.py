@@ -2,7 +2,7 @@
 
 import pytest
 
-from fcvplan.case.schema import PARAMETERS, SPECS
+from fcvplan.inputs.case.schema import PARAMETERS, SPECS
 
 RULES = {rule.name: rule for rule in PARAMETERS.values}
 

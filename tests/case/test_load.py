@@ -8,12 +8,18 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcvplan.case.load import case_files, load_case, read_outline, read_side_table, side_table_file
-from fcvplan.case.parameters import Parameters
-from fcvplan.case.schema import PARAMETERS
 from fcvplan.errors import CaseError
-from fcvplan.sheets.spec import Column, name_value_table
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.case.load import (
+    case_files,
+    load_case,
+    read_outline,
+    read_side_table,
+    side_table_file,
+)
+from fcvplan.inputs.case.parameters import Parameters
+from fcvplan.inputs.case.schema import PARAMETERS
+from fcvplan.inputs.sheets.spec import Column, name_value_table
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from fcvplan.storage import write_csv
 
 ROOT = Path(__file__).parents[2]

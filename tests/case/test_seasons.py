@@ -5,11 +5,11 @@ import datetime
 import openpyxl
 import pytest
 
-from fcvplan.case.calendar import CYCLES, is_list, positions
-from fcvplan.case.load import load_case
 from fcvplan.cli.main import main
 from fcvplan.errors import CaseError
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.case.calendar import CYCLES, is_list, positions
+from fcvplan.inputs.case.load import load_case
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 
 SUMMER, WINTER = [3, 4, 5, 6, 7, 8], [0, 1, 2, 9, 10, 11]
 

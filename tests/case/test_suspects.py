@@ -4,8 +4,8 @@ import io
 
 import pytest
 
-from fcvplan.case.load import load_case
 from fcvplan.cli.main import main
+from fcvplan.inputs.case.load import load_case
 from helpers import CASES, ROOT
 
 

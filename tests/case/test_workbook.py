@@ -8,9 +8,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fcvplan.case.load import case_files, load_case
 from fcvplan.errors import CaseError
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.case.load import case_files, load_case
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 
 
 @pytest.fixture

@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcvplan.case.load import load_case
-from fcvplan.economics.hydrogen_price import assess, assess_unit
-from fcvplan.economics.inputs import Unit
+from fcvplan.analyses.economics.hydrogen_price import assess, assess_unit
+from fcvplan.analyses.economics.inputs import Unit
+from fcvplan.analyses.validation.published import ECONOMICS, read_published
 from fcvplan.errors import CaseError
-from fcvplan.validation.published import ECONOMICS, read_published
+from fcvplan.inputs.case.load import load_case
 
 ONTARIO = Path(__file__).parents[2] / "resources" / "ontario"
 

@@ -7,11 +7,11 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fcvplan.case.load import load_case
-from fcvplan.case.series import read_series, series_files
 from fcvplan.cli.main import main
-from fcvplan.prepare.inputs import prepare
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.case.load import load_case
+from fcvplan.inputs.case.series import read_series, series_files
+from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from helpers import CASES
 
 PERIODS = """period,hours_per_day,days_per_year,days,hours

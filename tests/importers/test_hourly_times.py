@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.importers.hourly.importer import read_years
-from fcvplan.importers.hourly.options import Reading
-from fcvplan.importers.hourly.readings import read_hourly
-from fcvplan.importers.hourly.target import read_target
-from fcvplan.importers.hourly.titles import Titles
-from fcvplan.importers.hourly.years import findings_table
+from fcvplan.inputs.importers.hourly.importer import read_years
+from fcvplan.inputs.importers.hourly.options import Reading
+from fcvplan.inputs.importers.hourly.readings import read_hourly
+from fcvplan.inputs.importers.hourly.target import read_target
+from fcvplan.inputs.importers.hourly.titles import Titles
+from fcvplan.inputs.importers.hourly.years import findings_table
 from helpers import CASES
 
 LEAP = pd.date_range("2032-02-28", periods=72, freq="h")

@@ -8,8 +8,8 @@ import pytest
 
 from fcvplan.cli import import_ieso
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.importers.ieso.importer import import_reports
-from fcvplan.importers.ieso.windows import DEFAULT_WINDOWS, parse_windows
+from fcvplan.inputs.importers.ieso.importer import import_reports
+from fcvplan.inputs.importers.ieso.windows import DEFAULT_WINDOWS, parse_windows
 
 DEMAND_HEADER = "Date,Hour,Ontario Demand,North,South,Zone Total,Diff"
 PRICE_HEADER = "Date,Hour,HOEP,Hour 1 Predispatch,OR 30 Min"

@@ -6,12 +6,12 @@ import zipfile
 import pandas as pd
 import pytest
 
-from fcvplan.case.load import load_case
-from fcvplan.case.series import read_series, series_files
 from fcvplan.cli.main import main
 from fcvplan.errors import CaseError
-from fcvplan.importers.ieso.importer import import_reports
-from fcvplan.prepare.inputs import prepare
+from fcvplan.inputs.case.load import load_case
+from fcvplan.inputs.case.series import read_series, series_files
+from fcvplan.inputs.importers.ieso.importer import import_reports
+from fcvplan.inputs.prepare.inputs import prepare
 from helpers import CASES
 
 DAYS = ("2030-01-04", "2030-01-05")  # a Friday and a Saturday

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fcvplan.case.load import load_case
-from fcvplan.case.series import read_series, series_files
 from fcvplan.cli.main import main
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.importers.pypsa.importer import Options, convert
-from fcvplan.importers.pypsa.network import Network, Parts
-from fcvplan.importers.pypsa.notes import Notes
-from fcvplan.importers.pypsa.vehicle_side import PLACEHOLDERS
-from fcvplan.importers.pypsa.write import check_target, write_case
-from fcvplan.prepare.inputs import prepare
+from fcvplan.inputs.case.load import load_case
+from fcvplan.inputs.case.series import read_series, series_files
+from fcvplan.inputs.importers.pypsa.importer import Options, convert
+from fcvplan.inputs.importers.pypsa.network import Network, Parts
+from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.vehicle_side import PLACEHOLDERS
+from fcvplan.inputs.importers.pypsa.write import check_target, write_case
+from fcvplan.inputs.prepare.inputs import prepare
 
 DAY = pd.date_range("2030-01-01", periods=24, freq="h")
 LINE = {"bus0": "a", "bus1": "b", "s_nom": 100.0, "x_pu_eff": 1e-3, "r_pu_eff": 4e-4}

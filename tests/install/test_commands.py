@@ -12,11 +12,11 @@ import pytest
 import yaml
 from pandas.testing import assert_frame_equal
 
-from fcvplan.case.load import load_case, side_table_file
-from fcvplan.case.schema import SIDE_TABLES
 from fcvplan.cli.init import CONFIGS
 from fcvplan.cli.main import main
-from fcvplan.runner.resume import resuming
+from fcvplan.inputs.case.load import load_case, side_table_file
+from fcvplan.inputs.case.schema import SIDE_TABLES
+from fcvplan.workflow.runner.resume import resuming
 from helpers import CASES, ROOT
 
 

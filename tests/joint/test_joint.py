@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 
 import fcvplan
+from fcvplan.analyses.joint.programme import outcomes
+from fcvplan.analyses.joint.ranges import joint_ranges
+from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk
+from fcvplan.analyses.joint.sampling import crossed, factors
 from fcvplan.errors import ConfigError
-from fcvplan.joint.programme import outcomes
-from fcvplan.joint.ranges import joint_ranges
-from fcvplan.joint.risk import joint_sensitivity, programme_risk
-from fcvplan.joint.sampling import crossed, factors
+from fcvplan.inputs.prepare.coefficients import nominal
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.model.compiled import Model
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.coefficients import nominal
-from fcvplan.prepare.inputs import prepare
 from fcvplan.solver.search import Search
 from helpers import CASES, EXACT, SMALL_STUDY, inputs_of, rules_in, run_snakemake
 

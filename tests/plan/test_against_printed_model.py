@@ -4,8 +4,8 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.generated import generated_case
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
 from helpers import CASES, EXACT
 from printed_model import printed_optimum
 from random_cases import random_case

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import fcvplan
+from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.analyses.trust.binding import what_binds
+from fcvplan.analyses.trust.parameter_break_even import break_evens
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
-from fcvplan.sensitivity.shard import solve_factors
-from fcvplan.trust.binding import what_binds
-from fcvplan.trust.parameter_break_even import break_evens
 from helpers import CASES, EXACT, inputs_of
 from printed_model import printed_optimum
 from random_cases import modern_case

@@ -9,8 +9,8 @@ import pytest
 
 import fcvplan
 from fcvplan.cli.main import main
-from fcvplan.prepare.inputs import prepare
-from fcvplan.prepare.losses import true_loss_mw
+from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.losses import true_loss_mw
 from helpers import CASES
 from random_cases import random_case
 

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from fcvplan import load_case
-from fcvplan.prepare.coefficients import coefficients, in_range, nominal, yearly_tables
-from fcvplan.prepare.inputs import TABLES, prepare, read_inputs, salvage, write_inputs
-from fcvplan.prepare.losses import true_loss_mw
-from fcvplan.prepare.uncertain import coefficient_count, uncertain_parameters
+from fcvplan.inputs.prepare.coefficients import coefficients, in_range, nominal, yearly_tables
+from fcvplan.inputs.prepare.inputs import TABLES, prepare, read_inputs, salvage, write_inputs
+from fcvplan.inputs.prepare.losses import true_loss_mw
+from fcvplan.inputs.prepare.uncertain import coefficient_count, uncertain_parameters
 from helpers import CASES, ROOT, inputs_of
 
 

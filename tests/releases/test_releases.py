@@ -9,7 +9,7 @@ import yaml
 
 import fcvplan
 from fcvplan.cli.main import main
-from fcvplan.study.config import load_config
+from fcvplan.workflow.config import load_config
 from helpers import ROOT, SMALL_STUDY, run_snakemake
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))

@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import fcvplan
-from fcvplan.case.series import series_files
+from fcvplan.analyses.replay.summary import gathered
+from fcvplan.analyses.replay.weeks import replay_weeks
 from fcvplan.cli.main import main
-from fcvplan.prepare.inputs import prepare
-from fcvplan.replay.summary import gathered
-from fcvplan.replay.weeks import replay_weeks
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.case.series import series_files
+from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from helpers import CASES
 
 YEAR = pd.date_range("2030-01-01", "2030-12-31 23:00", freq="h", name="time")

@@ -3,7 +3,7 @@
 import pytest
 
 import fcvplan
-from fcvplan.prepare.inputs import prepare
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.report.coverage import coverage
 from helpers import CASES
 

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import fcvplan
-from fcvplan.prepare.inputs import prepare
+from fcvplan.analyses.trust.parameter_break_even import COLUMNS
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import co2 as co2_figures
 from fcvplan.report.figures import maps, operation, plans
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import break_evens, co2, costs, fleet, limits, risk
-from fcvplan.trust.parameter_break_even import COLUMNS
 from helpers import CASES
 
 

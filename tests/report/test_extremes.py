@@ -6,7 +6,7 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.generated import generated_case
-from fcvplan.prepare.inputs import prepare
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.report import wording
 from fcvplan.report.figures import maps, plans
 from fcvplan.report.results import Results

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import fcvplan
-from fcvplan.joint.risk import programme_risk
-from fcvplan.prepare.inputs import prepare
-from fcvplan.prepare.uncertain import DEMAND_GROWTH, VALUES, label
+from fcvplan.analyses.joint.risk import programme_risk
+from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, VALUES, label
 from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import hourly
 from fcvplan.report.figures.programme import benefit_by_loss

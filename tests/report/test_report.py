@@ -9,7 +9,7 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.generated import generated_case
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from helpers import CASES, SMALL_STUDY, run_snakemake
 
 pytestmark = pytest.mark.slow

@@ -5,17 +5,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
-from fcvplan.robust.bounds import (
+from fcvplan.analyses.robust.bounds import (
     budget_for_risk,
     exact_bound,
     recommended_budget,
     swept_budgets,
     violation_bound,
 )
-from fcvplan.robust.sweep import robust_sweep
-from fcvplan.validation.published import WITHOUT_EMISSIONS, read_published
+from fcvplan.analyses.robust.sweep import robust_sweep
+from fcvplan.analyses.validation.published import WITHOUT_EMISSIONS, read_published
+from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.plan.solve import solve
 from helpers import EXACT, ROOT, inputs_of
 from random_cases import random_case
 

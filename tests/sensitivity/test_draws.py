@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 import fcvplan
+from fcvplan.analyses.sensitivity.draws import Sampling, lambdas
+from fcvplan.analyses.sensitivity.shard import solve_factors, solve_shard
 from fcvplan.benchmark.accuracy import check_draws
+from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.uncertain import uncertain_parameters
 from fcvplan.model.changes import changes_of
 from fcvplan.model.compiled import Model
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
-from fcvplan.prepare.uncertain import uncertain_parameters
-from fcvplan.sensitivity.draws import Sampling, lambdas
-from fcvplan.sensitivity.shard import solve_factors, solve_shard
 from fcvplan.solver.line import concave_bounds
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings

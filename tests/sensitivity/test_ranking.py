@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from fcvplan.sensitivity.adi import caveats, rank
-from fcvplan.sensitivity.worst_case import chosen_parameters, factors_of, worst_case
+from fcvplan.analyses.sensitivity.adi import caveats, rank
+from fcvplan.analyses.sensitivity.worst_case import chosen_parameters, factors_of, worst_case
 from helpers import EXACT, inputs_of
 
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from fcvplan.errors import CaseError
-from fcvplan.sheets.faults import Faults
-from fcvplan.sheets.source import Source, read_source
-from fcvplan.sheets.spec import Column, TableSpec, name_value_table
+from fcvplan.inputs.sheets.faults import Faults
+from fcvplan.inputs.sheets.source import Source, read_source
+from fcvplan.inputs.sheets.spec import Column, TableSpec, name_value_table
 from fcvplan.storage import write_csv
 
 LOADS = TableSpec(

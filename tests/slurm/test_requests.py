@@ -5,7 +5,7 @@ import re
 import pytest
 
 from fcvplan.cli.main import main
-from fcvplan.study.resources import MOST_MINUTES
+from fcvplan.workflow.resources import MOST_MINUTES
 from helpers import append, elm, run_study
 
 

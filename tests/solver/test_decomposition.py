@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
+from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.model.compiled import Model
 from fcvplan.plan.solve import solve, solve_model
-from fcvplan.prepare.inputs import prepare
-from fcvplan.sensitivity.shard import solve_factors
 from fcvplan.solver import draws, search
 from fcvplan.solver.duals import duals_at
 from fcvplan.solver.layout import undivided

@@ -9,8 +9,8 @@ import pytest
 from pyomo.opt import SolverFactory
 
 import fcvplan
+from fcvplan.analyses.sensitivity.shard import solve_factors
 from fcvplan.cli.main import main
-from fcvplan.sensitivity.shard import solve_factors
 from helpers import CASES, EXACT, ROOT, inputs_of, renamed
 
 needs_cbc = pytest.mark.skipif(not shutil.which("cbc"), reason="CBC is not installed")

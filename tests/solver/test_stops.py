@@ -11,15 +11,15 @@ import pandas as pd
 import pytest
 
 import fcvplan
+from fcvplan.analyses.sensitivity.adi import caveats, rank
+from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.analyses.trust.break_even import break_even
 from fcvplan.cli.main import main
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
-from fcvplan.sensitivity.adi import caveats, rank
-from fcvplan.sensitivity.shard import solve_factors
 from fcvplan.solver import program, settings
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
-from fcvplan.trust.break_even import break_even
 from helpers import CASES, EXACT, ROOT, inputs_of
 
 OPTIMUM = 975_310_547

@@ -5,8 +5,8 @@ import pytest
 import yaml
 
 from fcvplan.errors import ConfigError
-from fcvplan.study.config import load_config
-from fcvplan.study.layout import Study
+from fcvplan.workflow.config import load_config
+from fcvplan.workflow.layout import Study
 from helpers import CASES, ROOT, SMALL_STUDY, run_snakemake
 
 CASE = {"case": str(CASES / "trucks")}

@@ -100,7 +100,7 @@ def test_an_input_from_the_future_is_no_error(tmp_path):
 
 
 def test_edited_code_reruns_whatever_its_date(study):
-    script = copy_of_workflow(study) / "scripts/fcvplan/sensitivity/worst_case.py"
+    script = copy_of_workflow(study) / "scripts/fcvplan/analyses/sensitivity/worst_case.py"
     append(script, "# edited\n")
     os.utime(script, (1e9, 1e9))
     ran = rules_in(run_study(study, "--dry-run", by="snakemake"))

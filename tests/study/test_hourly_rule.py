@@ -3,11 +3,11 @@ import shutil
 import pandas as pd
 import pytest
 
-from fcvplan.case.series import read_series, series_files
 from fcvplan.cli import init
 from fcvplan.cli.main import main
-from fcvplan.study.config import load_config
-from fcvplan.study.layout import Study
+from fcvplan.inputs.case.series import read_series, series_files
+from fcvplan.workflow.config import load_config
+from fcvplan.workflow.layout import Study
 from helpers import CASES, ROOT, run_snakemake
 
 CONFIG = {"case": "town", "hourly": {"demand": "load.csv", "prices": "price.csv"}}

@@ -95,7 +95,9 @@ def test_an_edited_model_or_demand_table_reruns_every_solve(project, name, addit
 
 
 def test_jobs_run_the_checkouts_own_library(project):
-    with edited(project / "scripts/fcvplan/sheets/write_xlsx.py", b"raise SystemExit('edited')\n"):
+    with edited(
+        project / "scripts/fcvplan/inputs/sheets/write_xlsx.py", b"raise SystemExit('edited')\n"
+    ):
         done = run_snakemake(project, "tables", config=STUDY, workflow=project, check=False)
     assert "edited" in done.stderr.splitlines()
     jobs(project)

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from fcvplan.analyses.trust.binding import what_binds
 from fcvplan.plan.solve import solve
-from fcvplan.trust.binding import what_binds
 from helpers import EXACT, inputs_of
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import fcvplan
+from fcvplan.analyses.trust.break_even import break_even as find_break_even
+from fcvplan.analyses.trust.ranges import vehicle_ranges
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
-from fcvplan.trust.break_even import break_even as find_break_even
-from fcvplan.trust.ranges import vehicle_ranges
 from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case
 

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from fcvplan import load_case
+from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.analyses.trust.regret import regret_by_draw
+from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import prepare
-from fcvplan.sensitivity.shard import solve_factors
 from fcvplan.solver.settings import Settings
-from fcvplan.trust.regret import regret_by_draw
 from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case
 

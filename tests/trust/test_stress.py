@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from fcvplan import Plan
+from fcvplan.analyses.trust.stress import Stress, stress_test
 from fcvplan.plan.solve import solve
-from fcvplan.trust.stress import Stress, stress_test
 from helpers import EXACT, inputs_of
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from fcvplan.case.load import case_files, load_case, read_outline, side_table_file
 from fcvplan.errors import CaseError
-from fcvplan.sheets.write_xlsx import write_workbook
+from fcvplan.inputs.case.load import case_files, load_case, read_outline, side_table_file
+from fcvplan.inputs.sheets.write_xlsx import write_workbook
 
 TUTORIAL = Path(__file__).parents[2] / "resources" / "tutorial"
 ROUTES = "from_zone,to_zone,distance_km\n"

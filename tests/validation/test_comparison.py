@@ -4,9 +4,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from fcvplan.analyses.validation.comparison import compare, scorecard
+from fcvplan.analyses.validation.published import read_published
 from fcvplan.errors import CaseError
-from fcvplan.validation.comparison import compare, scorecard
-from fcvplan.validation.published import read_published
 
 ONTARIO = Path(__file__).parents[2] / "resources" / "ontario"
 

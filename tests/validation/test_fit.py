@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from fcvplan.case.load import load_case
+from fcvplan.analyses.validation.fit import fit
+from fcvplan.analyses.validation.fitted import read_fitted, with_values
+from fcvplan.analyses.validation.relaxation import Relaxation
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.validation.fit import fit
-from fcvplan.validation.fitted import read_fitted, with_values
-from fcvplan.validation.relaxation import Relaxation
+from fcvplan.inputs.case.load import load_case
 
 CASES = Path(__file__).parents[1] / "cases"
 FITTED_HEADER = "name,value,low,high,target,table,rows,columns,effect,basis\n"

@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from fcvplan.case.load import load_case
-from fcvplan.validation.fitted import read_fitted
-from fcvplan.validation.published import read_published
-from fcvplan.validation.relaxation import Relaxation
-from fcvplan.validation.targets import TARGETS
+from fcvplan.analyses.validation.fitted import read_fitted
+from fcvplan.analyses.validation.published import read_published
+from fcvplan.analyses.validation.relaxation import Relaxation
+from fcvplan.analyses.validation.targets import TARGETS
+from fcvplan.inputs.case.load import load_case
 
 RESOURCES = Path(__file__).parents[2] / "resources"
 ONTARIO, OBSERVED = RESOURCES / "ontario", RESOURCES / "ontario-observed"

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from fcvplan.case.load import load_case
+from fcvplan.analyses.validation.comparison import compare, scorecard
+from fcvplan.analyses.validation.fitted import read_fitted, with_values
+from fcvplan.analyses.validation.published import read_published
+from fcvplan.analyses.validation.relaxation import WORST_CASE, Relaxation
+from fcvplan.analyses.validation.targets import TARGETS
+from fcvplan.inputs.case.load import load_case
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
-from fcvplan.validation.comparison import compare, scorecard
-from fcvplan.validation.fitted import read_fitted, with_values
-from fcvplan.validation.published import read_published
-from fcvplan.validation.relaxation import WORST_CASE, Relaxation
-from fcvplan.validation.targets import TARGETS
 
 CASE = Path(__file__).parent / "ontario-1.0"
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fcvplan.analyses.sensitivity.draws import Sampling
+from fcvplan.analyses.sensitivity.shard import solve_shard
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.compiled import Model
 from fcvplan.plan.solve import plan_of, solve, solve_model
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.sensitivity.draws import Sampling
-from fcvplan.sensitivity.shard import solve_shard
 from fcvplan.solver.settings import Settings
 
 

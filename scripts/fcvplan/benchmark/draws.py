@@ -7,9 +7,9 @@ from fcvplan.benchmark.accuracy import check_draws
 from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.shards import solve_baseline, solve_fast
 from fcvplan.benchmark.timing import Timing, timed
-from fcvplan.case.case import Case
+from fcvplan.inputs.case.case import Case
+from fcvplan.inputs.prepare.inputs import Inputs, prepare
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import Inputs, prepare
 from fcvplan.solver.settings import AUTO, OPTIMAL, Settings
 
 # The workflow's defaults.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from fcvplan.case.case import Case
+from fcvplan.inputs.case.case import Case
 
 
 def generated_case(like: Case, zones: int, seed: int = 0) -> Case:

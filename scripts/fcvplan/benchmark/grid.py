@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.analyses.replay.grid import HourlyGrid
+from fcvplan.analyses.replay.hours import hours_of
+from fcvplan.analyses.replay.summary import gathered
+from fcvplan.analyses.replay.weeks import replay_weeks
 from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.timing import Timing, timed
-from fcvplan.case.case import Case
-from fcvplan.case.series import read_series
+from fcvplan.inputs.case.case import Case
+from fcvplan.inputs.case.series import read_series
+from fcvplan.inputs.prepare.inputs import Inputs, prepare
+from fcvplan.inputs.prepare.uncertain import PRICES
 from fcvplan.model.compiled import Model
 from fcvplan.model.grid import NUMBERS
 from fcvplan.plan.plan import Plan
 from fcvplan.plan.solve import solve
-from fcvplan.prepare.inputs import Inputs, prepare
-from fcvplan.prepare.uncertain import PRICES
-from fcvplan.replay.grid import HourlyGrid
-from fcvplan.replay.hours import hours_of
-from fcvplan.replay.summary import gathered
-from fcvplan.replay.weeks import replay_weeks
 from fcvplan.solver.settings import Settings
 
 BUSES, PERIODS, YEARS = 73, 8, 20

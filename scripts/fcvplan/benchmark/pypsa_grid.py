@@ -8,7 +8,7 @@ import pandas as pd
 import pypsa
 
 from fcvplan.errors import SolveError
-from fcvplan.prepare.points import Points
+from fcvplan.inputs.prepare.points import Points
 
 _NO_LIMIT_MW = 1e5
 

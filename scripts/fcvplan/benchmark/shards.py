@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from fcvplan.analyses.sensitivity.draws import Sampling, lambdas
+from fcvplan.analyses.sensitivity.shard import solve_shard
 from fcvplan.errors import SolveError
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.compiled import Model
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.sensitivity.draws import Sampling, lambdas
-from fcvplan.sensitivity.shard import solve_shard
 from fcvplan.solver.layout import undivided
 from fcvplan.solver.other import solve_elsewhere
 from fcvplan.solver.settings import Clock, Settings, status_of

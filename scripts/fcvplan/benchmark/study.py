@@ -16,7 +16,7 @@ import pandas as pd
 from fcvplan.errors import FcvplanError
 from fcvplan.plan.plan import SUMMARY
 from fcvplan.solver.settings import OPTIMAL, Settings
-from fcvplan.study.config import read_config
+from fcvplan.workflow.config import read_config
 
 
 def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:

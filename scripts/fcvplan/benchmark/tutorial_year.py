@@ -8,11 +8,11 @@ import sys
 import numpy as np
 import pandas as pd
 
-from fcvplan.case.load import load_case
-from fcvplan.case.series import TIME, period_of, series_folder
-from fcvplan.prepare.inputs import Inputs, prepare
-from fcvplan.prepare.uncertain import PRICES, price_column
-from fcvplan.replay.shapes import at_levels
+from fcvplan.analyses.replay.shapes import at_levels
+from fcvplan.inputs.case.load import load_case
+from fcvplan.inputs.case.series import TIME, period_of, series_folder
+from fcvplan.inputs.prepare.inputs import Inputs, prepare
+from fcvplan.inputs.prepare.uncertain import PRICES, price_column
 from fcvplan.storage import PathLike, write_parquet
 
 SEED = 7

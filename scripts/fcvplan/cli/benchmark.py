@@ -23,8 +23,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.benchmark import draws, grid, study
-    from fcvplan.case.load import load_case
-    from fcvplan.case.series import series_files
+    from fcvplan.inputs.case.load import load_case
+    from fcvplan.inputs.case.series import series_files
 
     if args.draws < 2:
         raise FcvplanError(f"--draws is {args.draws}. Give 2 or more.")

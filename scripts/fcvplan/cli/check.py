@@ -11,10 +11,10 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.case.load import load_case
-    from fcvplan.case.schema import LIMITS
-    from fcvplan.prepare.uncertain import fuels_of
-    from fcvplan.sheets.names import listing
+    from fcvplan.inputs.case.load import load_case
+    from fcvplan.inputs.case.schema import LIMITS
+    from fcvplan.inputs.prepare.uncertain import fuels_of
+    from fcvplan.inputs.sheets.names import listing
 
     case = load_case(args.case)
     for warning in case.warnings:

@@ -15,9 +15,9 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.api import require_amounts
+    from fcvplan.inputs.prepare.inputs import prepare
     from fcvplan.model.compiled import Model
     from fcvplan.model.export import export_model
-    from fcvplan.prepare.inputs import prepare
 
     require_amounts(budget=args.budget)
     export_model(Model(prepare(chosen_case(args)), args.budget), args.out)

@@ -20,7 +20,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.validation.fit import fit
+    from fcvplan.analyses.validation.fit import fit
 
     result = fit(args.case, args.out, partial(print, flush=True))
     for title, table in (

@@ -33,10 +33,10 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.case.series import KINDS
-    from fcvplan.importers.hourly.importer import plan_import, read_years
-    from fcvplan.importers.hourly.options import Reading
-    from fcvplan.importers.hourly.target import read_target
+    from fcvplan.inputs.case.series import KINDS
+    from fcvplan.inputs.importers.hourly.importer import plan_import, read_years
+    from fcvplan.inputs.importers.hourly.options import Reading
+    from fcvplan.inputs.importers.hourly.target import read_target
 
     files = {kind: getattr(args, kind) for kind in KINDS if getattr(args, kind)}
     if not files:

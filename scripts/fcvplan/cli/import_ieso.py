@@ -52,8 +52,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _into_case(args: argparse.Namespace, options: dict[str, Any]) -> None:
-    from fcvplan.importers.hourly.target import read_target
-    from fcvplan.importers.ieso.into_case import import_into
+    from fcvplan.inputs.importers.hourly.target import read_target
+    from fcvplan.inputs.importers.ieso.into_case import import_into
 
     if args.window or args.carry_to is not None:
         raise ConfigError(
@@ -65,8 +65,8 @@ def _into_case(args: argparse.Namespace, options: dict[str, Any]) -> None:
 
 
 def _into_tables(args: argparse.Namespace, options: dict[str, Any]) -> None:
-    from fcvplan.importers.ieso.importer import import_reports
-    from fcvplan.importers.ieso.windows import parse_windows
+    from fcvplan.inputs.importers.ieso.importer import import_reports
+    from fcvplan.inputs.importers.ieso.windows import parse_windows
     from fcvplan.storage import replacing, write_csv
 
     windows = parse_windows(args.window) if args.window else None

@@ -47,8 +47,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.importers.pypsa.command import import_network
-    from fcvplan.importers.pypsa.importer import Options
+    from fcvplan.inputs.importers.pypsa.command import import_network
+    from fcvplan.inputs.importers.pypsa.importer import Options
 
     given = {field.name: getattr(args, field.name) for field in fields(Options)}
     options = Options(**{name: value for name, value in given.items() if value is not None})

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fcvplan.importers.hourly.importer import Import
+    from fcvplan.inputs.importers.hourly.importer import Import
 
 
 def add_co2_argument(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def _rate(text: str) -> tuple[str, float]:
 
 
 def save_and_tell(imported: "Import", out: Path | None, overwrite: bool) -> None:
-    from fcvplan.importers.hourly.saving import save
+    from fcvplan.inputs.importers.hourly.saving import save
 
     (*files, findings), replaced = save(imported, out, overwrite)
     for file in files:
@@ -45,7 +45,7 @@ def save_and_tell(imported: "Import", out: Path | None, overwrite: bool) -> None
 
 
 def tell_findings(findings: "pd.DataFrame", file: Path) -> None:
-    from fcvplan.importers.hourly.years import summary
+    from fcvplan.inputs.importers.hourly.years import summary
 
     print(f"{file}: {len(findings):,} findings")
     for line in summary(findings):

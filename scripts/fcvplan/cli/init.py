@@ -46,10 +46,10 @@ def run(args: argparse.Namespace) -> None:
 
 def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
     """The copy stands alone: it holds the tables that the shipped case takes from its base."""
-    from fcvplan.case.based_on import BASED_ON
-    from fcvplan.case.files import locate
-    from fcvplan.case.series import series_files, series_folder
-    from fcvplan.sheets.faults import Faults
+    from fcvplan.inputs.case.based_on import BASED_ON
+    from fcvplan.inputs.case.files import locate
+    from fcvplan.inputs.case.series import series_files, series_folder
+    from fcvplan.inputs.sheets.faults import Faults
 
     target.mkdir()
     sheets = _write_workbook(source, target / f"{source.name}.xlsx") if as_workbook else []
@@ -65,11 +65,11 @@ def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
 
 
 def _write_workbook(source: Path, path: Path) -> list[str]:
-    from fcvplan.case.load import load_case, read_side_table
-    from fcvplan.economics.inputs import ECONOMICS
-    from fcvplan.sheets.write_xlsx import write_workbook
-    from fcvplan.validation.fitted import FITTED
-    from fcvplan.validation.published import PUBLISHED
+    from fcvplan.analyses.economics.inputs import ECONOMICS
+    from fcvplan.analyses.validation.fitted import FITTED
+    from fcvplan.analyses.validation.published import PUBLISHED
+    from fcvplan.inputs.case.load import load_case, read_side_table
+    from fcvplan.inputs.sheets.write_xlsx import write_workbook
 
     tables = load_case(source).tables()
     for spec in (ECONOMICS, PUBLISHED, FITTED):

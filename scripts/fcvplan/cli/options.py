@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fcvplan.errors import FcvplanError
 
 if TYPE_CHECKING:
-    from fcvplan.case.case import Case
+    from fcvplan.inputs.case.case import Case
 
 
 def add_case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +26,7 @@ def add_case_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def chosen_case(args: argparse.Namespace) -> "Case":
-    from fcvplan.case.load import load_case
+    from fcvplan.inputs.case.load import load_case
 
     overrides = {}
     for setting in args.set:

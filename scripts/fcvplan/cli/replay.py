@@ -18,12 +18,12 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.case.load import load_case
-    from fcvplan.case.series import read_series, series_files
+    from fcvplan.analyses.replay.summary import gathered
+    from fcvplan.analyses.replay.weeks import replay_weeks
+    from fcvplan.inputs.case.load import load_case
+    from fcvplan.inputs.case.series import read_series, series_files
+    from fcvplan.inputs.prepare.inputs import prepare
     from fcvplan.plan.plan import read_plan
-    from fcvplan.prepare.inputs import prepare
-    from fcvplan.replay.summary import gathered
-    from fcvplan.replay.weeks import replay_weeks
 
     inputs, plan = prepare(load_case(args.case)), read_plan(args.plan)
     if not (files := series_files(args.case)):
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _lines(summary: dict[str, Any]) -> list[str]:
-    from fcvplan.replay.summary import CLEAN_LIMITS
+    from fcvplan.analyses.replay.summary import CLEAN_LIMITS
 
     lines = [
         "{hours:,} hours of {year}, shaped as {series_year}.",

@@ -83,7 +83,7 @@ def _snakemake(arguments: list[str], full_output: bool) -> int:
     from snakemake.cli import args_to_api, parse_args
 
     from fcvplan.cli.progress import showing_progress
-    from fcvplan.runner.stopping import received
+    from fcvplan.workflow.runner.stopping import received
 
     try:
         parser, args = parse_args(arguments)
@@ -102,8 +102,8 @@ def _snakemake(arguments: list[str], full_output: bool) -> int:
 
 def _check_config_files(args: argparse.Namespace) -> None:
     """Snakemake reads these before the workflow can, and does not say where a fault is."""
-    from fcvplan.runner.attach import withdraw
-    from fcvplan.study.config import named_study, naming_lines, read_config
+    from fcvplan.workflow.config import named_study, naming_lines, read_config
+    from fcvplan.workflow.runner.attach import withdraw
 
     for path in map(Path, args.configfile or []):
         if not path.is_file():

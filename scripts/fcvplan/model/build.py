@@ -9,14 +9,14 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from fcvplan.inputs.prepare.coefficients import nominal
+from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.points import Points
 from fcvplan.model.costs import add_costs
 from fcvplan.model.grid import add_grid
 from fcvplan.model.hydrogen import add_hydrogen
 from fcvplan.model.protection import add_protection
 from fcvplan.model.trucks import add_trucks
-from fcvplan.prepare.coefficients import nominal
-from fcvplan.prepare.inputs import POINT, Inputs
-from fcvplan.prepare.points import Points
 
 
 def build_model(

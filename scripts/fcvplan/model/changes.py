@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fcvplan.inputs.prepare.coefficients import coefficients
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.compiled import Model
 from fcvplan.model.forms import Formulas, Values
-from fcvplan.prepare.coefficients import coefficients
-from fcvplan.prepare.inputs import Inputs
 from fcvplan.solver.problem import Change
 
 

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
+from fcvplan.inputs.prepare.coefficients import coefficients
+from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.points import operating_points
+from fcvplan.inputs.prepare.uncertain import coefficient_count
 from fcvplan.model.build import build_model, linked_at
 from fcvplan.model.forms import Forms, Part
 from fcvplan.model.grid import NUMBERS
 from fcvplan.model.losses import Losses
 from fcvplan.model.protection import DEVIATION
-from fcvplan.prepare.coefficients import coefficients
-from fcvplan.prepare.inputs import POINT, Inputs
-from fcvplan.prepare.points import operating_points
-from fcvplan.prepare.uncertain import coefficient_count
 from fcvplan.solver.linear import Linear
 from fcvplan.solver.problem import Problem, Solution, Trucks
 

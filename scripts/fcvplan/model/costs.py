@@ -5,9 +5,9 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.uncertain import PRICES
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.uncertain import PRICES
 
 _SCALARS = ("gasoline_co2_kg_per_litre", "plant_upkeep_share", "plant_life_years")
 _TRENDED = (

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fcvplan.prepare.points import Points
+from fcvplan.inputs.prepare.points import Points
 
 # The numbers that differ from point to point, by the set that indexes them.
 NUMBERS = {

@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.operation import add_operation
-from fcvplan.prepare.inputs import Inputs
 
 # Penetration is solved for in basis points, which puts its coefficients near the others.
 BASIS_POINT = 1e-4

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from fcvplan.inputs.prepare.points import Points
 from fcvplan.model.forms import Part, Values
 from fcvplan.model.grid import exact_loss
-from fcvplan.prepare.points import Points
 from fcvplan.solver.linear import Stack
 
 # Below this, a difference in power is the solver's rounding.

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from fcvplan.case.calendar import MONTH_DAYS
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.seasons import hours_by_month, seasons
+from fcvplan.inputs.case.calendar import MONTH_DAYS
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.seasons import hours_by_month, seasons
 
 
 def add_operation(m: pyo.ConcreteModel, inputs: Inputs) -> None:

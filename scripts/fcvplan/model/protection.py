@@ -4,8 +4,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from fcvplan.inputs.prepare.uncertain import PRICES
 from fcvplan.model.costs import fuel_bill
-from fcvplan.prepare.uncertain import PRICES
 
 DEVIATION = 0.1
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fcvplan.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.inputs import Inputs
 
 
 def add_trucks(m: pyo.ConcreteModel, inputs: Inputs) -> None:

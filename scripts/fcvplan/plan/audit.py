@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import SolveError
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.losses import true_loss_mw
 from fcvplan.plan.audit_costs import recount_costs
 from fcvplan.plan.plan import Plan, Tables
 from fcvplan.plan.tanks import tank_levels
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
-from fcvplan.prepare.inputs import POINT, Inputs
-from fcvplan.prepare.losses import true_loss_mw
 
 # A check: its name, by how much each row breaks it, and how much is the solver's rounding.
 Check = tuple[str, pd.Series, float]

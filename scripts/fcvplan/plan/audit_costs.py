@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.uncertain import PRICES
 from fcvplan.plan.plan import Tables
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
-from fcvplan.prepare.inputs import POINT, Inputs
-from fcvplan.prepare.uncertain import PRICES
 
 
 def recount_costs(tables: Tables, inputs: Inputs) -> pd.Series:

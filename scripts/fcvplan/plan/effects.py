@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.plan.plan import Tables
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR, nominal
-from fcvplan.prepare.inputs import Inputs
 
 # Values put on CO2 and on risk, which nobody pays for hydrogen.
 _NOT_MONEY = ["co2_credit", "generation_co2", "protection"]

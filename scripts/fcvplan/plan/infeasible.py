@@ -3,13 +3,13 @@
 import pandas as pd
 import pyomo.core as pyo
 
-from fcvplan.case.islands import islands
 from fcvplan.errors import SolveError
+from fcvplan.inputs.case.islands import islands
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.compiled import Model
 from fcvplan.model.elastic import add_slack
 from fcvplan.model.hydrogen import drop_implied_rows
 from fcvplan.plan.remedies import grid_limits, plant_limits
-from fcvplan.prepare.inputs import Inputs
 from fcvplan.solver.duals import duals_at
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import OPTIMAL, Clock, Settings

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import SolveError
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh, nominal
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.sheets.names import listing
 from fcvplan.model.compiled import Model
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh, nominal
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.sheets.names import listing
 from fcvplan.solver.problem import Result
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import OPTIMAL

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fcvplan.errors import InfeasibleError
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.compiled import Amend, Model
 from fcvplan.model.protection import DEVIATION
 from fcvplan.plan.audit import audit
@@ -15,7 +16,6 @@ from fcvplan.plan.no_fcvs import why_no_fcvs
 from fcvplan.plan.plan import Plan
 from fcvplan.plan.tables import costs_and_co2, plan_tables
 from fcvplan.plan.tanks import free_tank_warnings
-from fcvplan.prepare.inputs import Inputs
 from fcvplan.solver.problem import NO_SOLUTION, Result, Solution
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Clock, Settings

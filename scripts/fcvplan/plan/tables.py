@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from fcvplan.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.prepare.coefficients import nominal
+from fcvplan.inputs.prepare.inputs import POINT
+from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE
 from fcvplan.model.compiled import Model
 from fcvplan.plan.plan import Tables
 from fcvplan.plan.tanks import tank_levels
 from fcvplan.plan.ties import cleanest, smallest
-from fcvplan.prepare.coefficients import nominal
-from fcvplan.prepare.inputs import POINT
-from fcvplan.prepare.uncertain import FUEL, GASOLINE
 from fcvplan.solver.problem import Solution
 
 

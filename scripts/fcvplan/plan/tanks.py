@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from fcvplan.case.calendar import MONTH_DAYS
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh
-from fcvplan.prepare.inputs import Inputs
-from fcvplan.prepare.seasons import hours_by_month
-from fcvplan.sheets.names import listing
+from fcvplan.inputs.case.calendar import MONTH_DAYS
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.seasons import hours_by_month
+from fcvplan.inputs.sheets.names import listing
 
 # A tank that holds more than this many days of its plants' output is a seasonal store.
 _LARGE_DAYS = 7

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
 from fcvplan.plan.plan import Plan
-from fcvplan.prepare.inputs import POINT, Inputs
-from fcvplan.prepare.uncertain import FUEL, GASOLINE, PRICES
 
 # Below this share of the cost, a risk says next to nothing about the whole.
 LITTLE = 0.1

@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from fcvplan.case.case import FRAMES, Case
-from fcvplan.prepare.seasons import seasons
-from fcvplan.prepare.uncertain import label
-from fcvplan.replay.summary import CLEAN_LIMITS
+from fcvplan.analyses.replay.summary import CLEAN_LIMITS
+from fcvplan.analyses.sensitivity.adi import caveats
+from fcvplan.inputs.case.case import FRAMES, Case
+from fcvplan.inputs.prepare.seasons import seasons
+from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import wording
 from fcvplan.report.answer import answer, input_warnings
 from fcvplan.report.results import Results
@@ -29,7 +30,6 @@ from fcvplan.report.sentences import (
     risk,
 )
 from fcvplan.report.swept import distinct_plans
-from fcvplan.sensitivity.adi import caveats
 from fcvplan.storage import PathLike
 
 TEMPLATES = Path(__file__).with_name("templates")

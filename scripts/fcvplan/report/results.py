@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.prepare.inputs import Inputs, read_inputs
 from fcvplan.plan.plan import Plan, read_plan
-from fcvplan.prepare.inputs import Inputs, read_inputs
 from fcvplan.report.coverage import Coverage, coverage
 from fcvplan.storage import PathLike, read_files
 

@@ -6,6 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fcvplan.analyses.validation.comparison import evidence
+from fcvplan.analyses.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS
 from fcvplan.report.figures.sweeps import BUDGET
 from fcvplan.report.results import Results
 from fcvplan.report.style import (
@@ -19,8 +21,6 @@ from fcvplan.report.style import (
     ranking,
     say,
 )
-from fcvplan.validation.comparison import evidence
-from fcvplan.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS
 
 _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_price_per_kg"]
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fcvplan.prepare.inputs import POINT
+from fcvplan.inputs.prepare.inputs import POINT
 from fcvplan.report.figures.places import is_located, label_zones, places
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.proof import about

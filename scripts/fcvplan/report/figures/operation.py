@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fcvplan.case.calendar import MONTHS
+from fcvplan.inputs.case.calendar import MONTHS
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.proof import about
 from fcvplan.report.style import PLANS, chart, legend, ranking, say

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox, BboxBase
 from scipy.sparse.csgraph import shortest_path
 
-from fcvplan.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.report.style import short
 
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fcvplan.prepare.uncertain import label
+from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
 from fcvplan.report.style import (
     BLUE,

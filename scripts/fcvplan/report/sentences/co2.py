@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fcvplan.prepare.coefficients import DAYS_PER_YEAR
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, number
 

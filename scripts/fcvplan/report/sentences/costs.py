@@ -1,6 +1,6 @@
 """What the hydrogen costs, and which costs a case leaves out."""
 
-from fcvplan.prepare.seasons import seasons
+from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.report.results import Results
 from fcvplan.report.wording import joined, number
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fcvplan.prepare.uncertain import label
+from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.coverage import LITTLE
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, counted, in_sentence, joined, number, percent

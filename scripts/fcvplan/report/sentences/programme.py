@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcvplan.prepare.uncertain import label
+from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.costs import zeros
 from fcvplan.report.swept import distinct_plans

@@ -1,6 +1,6 @@
 """Which inputs matter, and to which plan."""
 
-from fcvplan.prepare.uncertain import label
+from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, counted, in_sentence, joined, number
 

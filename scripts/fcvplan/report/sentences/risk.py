@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fcvplan.prepare.uncertain import FUEL, PRICES
+from fcvplan.inputs.prepare.uncertain import FUEL, PRICES
 from fcvplan.report.coverage import LITTLE
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, joined, percent, share

@@ -1,0 +1,103 @@
+"""What the joint draws say: each plan's risk, and the inputs that its net benefit hangs on."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from fcvplan.analyses.sensitivity.intervals import CONFIDENCE, mean_interval, share_interval
+from fcvplan.plan.plan import Plan
+
+RECOMMENDED, DETERMINISTIC = "recommended", "deterministic"
+# A smaller loss, in money, is rounding.
+_LEAST = 1.0
+_RESAMPLES = 400
+_SENSITIVITY = [
+    "parameter",
+    "plan",
+    "first_order",
+    "first_order_ci_low",
+    "first_order_ci_high",
+    "total",
+    "total_ci_low",
+    "total_ci_high",
+    "samples",
+]
+
+
+def programme_risk(draws: pd.DataFrame, summaries: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
+    """The intervals take the draws as independent. Quasi-random ones do better than that."""
+    rows = []
+    for plan, summary in summaries.items():
+        own = draws[draws.plan == plan]
+        benefit, fleet, count = own.net_benefit.to_numpy(), own.vehicles.to_numpy(), len(own)
+        losses = int((benefit < -_LEAST).sum())
+        figures = {
+            "mean_net_benefit": mean_interval(benefit),
+            "net_benefit_p05": _quantile(benefit, 0.05),
+            "chance_of_loss": (losses / count, *share_interval(losses, count)),
+            "vehicles_p05": _quantile(fleet, 0.05),
+            "vehicles_p50": _quantile(fleet, 0.5),
+        }
+        row = {
+            "plan": plan,
+            "budget": summary["budget"],
+            "generation_emissions": summary["charged"],
+            "vehicles": summary["vehicles"],
+            "samples": count,
+        }
+        for name, values in figures.items():
+            row |= dict(zip((name, f"{name}_ci_low", f"{name}_ci_high"), values, strict=True))
+        rows.append(row | {"hydrogen_short_share": own.hydrogen_short_share.mean()})
+    table = pd.DataFrame(rows).astype({"budget": float})
+    ours = table[table.plan == RECOMMENDED].iloc[0]
+    richer = table.mean_net_benefit > ours.mean_net_benefit + _LEAST
+    return table.assign(beats_recommended=richer & (table.chance_of_loss <= ours.chance_of_loss))
+
+
+def _quantile(values: np.ndarray, share: float) -> tuple[float, float, float]:
+    """With the order statistics that hold it. An end is NaN where the draws are too few."""
+    found = stats.quantile_test(values, p=share).confidence_interval(CONFIDENCE)
+    return np.quantile(values, share), found.low, found.high
+
+
+def explained(plans: Mapping[str, Plan]) -> str:
+    """The plan for the Sobol indices. One that builds nothing has no benefit to explain."""
+    return RECOMMENDED if plans[RECOMMENDED].tables["plants"].plant_mw.any() else DETERMINISTIC
+
+
+def joint_sensitivity(draws: pd.DataFrame, groups: Iterable[str], seed: int) -> pd.DataFrame:
+    """Sobol indices of the net benefit, from the draws of `sampling.crossed`."""
+    benefit = draws.pivot(index="draw", columns="sample", values="net_benefit")
+    groups = list(groups)
+    if np.ptp(benefit[["A", "B"]].to_numpy()) <= _LEAST:
+        return pd.DataFrame(columns=_SENSITIVITY).astype(
+            {"parameter": str, "plan": str} | dict.fromkeys(_SENSITIVITY[2:], float)
+        )
+    mixed = benefit[[f"AB {group}" for group in groups]].to_numpy().T[:, None, :]
+    values = {"f_A": benefit.A.to_numpy()[None], "f_B": benefit.B.to_numpy()[None], "f_AB": mixed}
+    found = stats.sobol_indices(func=values, n=len(benefit))
+    # SciPy's own bootstrap takes no seed, so the draws are resampled here.
+    random, resampled = np.random.default_rng(seed), []
+    for rows in random.integers(len(benefit), size=(_RESAMPLES, len(benefit))):
+        again = stats.sobol_indices(
+            func={k: v[..., rows] for k, v in values.items()}, n=len(benefit)
+        )
+        resampled.append([np.ravel(again.first_order), np.ravel(again.total_order)])
+    low, high = np.quantile(resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0)
+    first, total = np.ravel(found.first_order), np.ravel(found.total_order)
+    columns = (
+        groups,
+        draws.plan.iloc[0],
+        first,
+        low[0],
+        high[0],
+        total,
+        low[1],
+        high[1],
+        len(benefit),
+    )
+    table = pd.DataFrame(dict(zip(_SENSITIVITY, columns, strict=True)))
+    return table.sort_values("total", ascending=False, kind="stable", ignore_index=True)

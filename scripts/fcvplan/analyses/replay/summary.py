@@ -1,0 +1,135 @@
+"""A replay's figures for the year, from its weeks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import FcvplanError
+from fcvplan.inputs.prepare.coefficients import hydrogen_kg_per_mwh
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.plan.plan import SUMMARY, Plan, Tables
+from fcvplan.plan.sweeps import by_plan
+from fcvplan.storage import FORMAT_VERSION, PathLike, read_json
+
+# The most CO2 in a kilogram of hydrogen, in kg, that each scheme counts as clean.
+CLEAN_LIMITS = {
+    "US 45V credit, top tier": 0.45,
+    "Canada's credit, top tier": 0.75,
+    "EU low-carbon fuel": 3.38,
+    "US and Canadian credits, lowest tier": 4.0,
+}
+
+
+@dataclass(frozen=True)
+class Replay:
+    summary: dict[str, Any]
+    tables: Tables
+
+    def write(self, folder: PathLike) -> None:
+        earlier = Path(folder, SUMMARY)
+        if earlier.exists() and "hours_short" not in read_json(earlier):
+            raise FcvplanError(
+                f"{folder} holds a plan, which the replay would overwrite. Choose another folder."
+            )
+        Plan(self.summary, self.tables).write(folder)
+
+
+def gathered(
+    shards: Sequence[Tables], inputs: Inputs, plan: Plan, year: int | None = None
+) -> Replay:
+    year = plan.summary["last_year"] if year is None else year
+    hours, by_zone, generation = (
+        pd.concat([shard[name] for shard in shards if name in shard], ignore_index=True)
+        for name in ("hours", "zone_hours", "generation")
+    )
+    kg_per_mwh = hydrogen_kg_per_mwh(inputs.scaled(plan.summary["factors"]))[year]
+    zones = _zones(by_zone, plan, year, len(hours), kg_per_mwh)
+    fcvs = plan.tables["vehicles"].vehicles[plan.tables["vehicles"].year == year].sum()
+    grid_short = hours.grid_short_mw > 0
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "year": year,
+        "series_year": int(hours.time.dt.year.mode().iloc[0]),
+        "currency": inputs.parameters.currency,
+        "hours": len(hours),
+        "plant_hours": int((hours.planned_mw > 0).sum()),
+        "hours_short": int(((hours.missed_mw > 0) & ~grid_short).sum()),
+        "hours_grid_short": int(grid_short.sum()),
+        "plant_hours_grid_short": int(((hours.missed_mw > 0) & grid_short).sum()),
+        "vehicles": float(fcvs),
+        "planned_tank_kg": float(zones.planned_tank_kg.sum()),
+    }
+    for prefix in ("", "best_"):
+        figures = _figures(hours, prefix, fcvs, kg_per_mwh) | {
+            "tank_kg": float(zones[f"{prefix}tank_kg"].sum())
+        }
+        summary |= {prefix + name: value for name, value in figures.items()}
+    summary["warnings"] = shards[0]["warnings"].warning.tolist()
+    short = by_zone[by_zone.missed_mw > 0].merge(hours[["hour", "time"]])
+    tables = {
+        "hours": hours.drop(columns="hour"),
+        "zones": zones,
+        "shortages": short[["time", "zone", "planned_mw", "missed_mw", "cause"]],
+        "generation": generation.groupby(["zone", "technology"], as_index=False, sort=False).sum(),
+    }
+    return Replay(summary, tables)
+
+
+def _figures(hours: pd.DataFrame, prefix: str, fcvs: float, kg_per_mwh: float) -> dict[str, Any]:
+    planned, got = hours.planned_mw.sum(), hours[f"{prefix}load_mw"].sum()
+    share = max(round(1 - got / planned, 9), 0.0) if planned else 0.0
+
+    def per_kg(column: str, unit: float) -> float | None:
+        return (
+            float(unit * hours[prefix + column].sum() / (got * kg_per_mwh)) if got > 1e-3 else None
+        )
+
+    return {
+        "hydrogen_short_share": float(share),
+        "vehicles_fuelled": float(fcvs * (1 - share)),
+        "power_cost_per_kg": per_kg("power_cost", 1),
+        "co2_kg_per_kg_average": per_kg("co2_average_t", 1000),
+        "co2_kg_per_kg_added": per_kg("co2_added_t", 1000),
+    }
+
+
+def _zones(
+    by_zone: pd.DataFrame, plan: Plan, year: int, count: int, kg_per_mwh: float
+) -> pd.DataFrame:
+    def tank_kg(load_mw: pd.Series) -> float:
+        """What is made is used evenly over the hours, and the tank takes up the difference."""
+        return float(np.ptp((load_mw - load_mw.sum() / count).cumsum()) * kg_per_mwh)
+
+    plants = plan.tables["plants"][plan.tables["plants"].year == year].set_index("zone")
+    rows = [
+        (
+            zone,
+            plants.plant_mw[zone],
+            int((own.missed_mw > 0).sum()),
+            own.missed_mw.sum() / (own.planned_mw.sum() or 1),
+            own.cause[own.missed_mw > 0].mode().get(0, ""),
+            plants.tank_kg[zone] if "tank_kg" in plants else 0.0,
+            tank_kg(own.planned_mw - own.missed_mw),
+            tank_kg(own.best_load_mw),
+        )
+        for zone, own in by_zone.groupby("zone", sort=False)
+    ]
+    columns = ["zone", "plant_mw", "hours_short", "hydrogen_short_share", "cause"]
+    return pd.DataFrame(rows, columns=[*columns, "planned_tank_kg", "tank_kg", "best_tank_kg"])
+
+
+def study_tables(replays: dict[str, Replay]) -> Tables:
+    """Several plans' replays, told apart by a `plan` column."""
+    rows = [
+        {"plan": name, **r.summary, "warnings": "\n".join(r.summary["warnings"])}
+        for name, r in replays.items()
+    ]
+    tables = {"replay": pd.DataFrame(rows).drop(columns="format_version")}
+    for name in ("zones", "hours"):
+        parts = {plan: replay.tables[name] for plan, replay in replays.items()}
+        tables[f"replay_{name}"] = by_plan(parts)
+    return tables

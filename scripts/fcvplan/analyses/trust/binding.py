@@ -1,0 +1,124 @@
+"""Prices, and the worth of each limit, from the duals with the integers fixed."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.analyses.trust.limits import KINDS, ON_FCVS, eased
+from fcvplan.errors import SolveError
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model.compiled import Model
+from fcvplan.model.hydrogen import drop_implied_rows
+from fcvplan.plan.plan import Plan, Tables
+from fcvplan.plan.solve import resumed, solve_model
+from fcvplan.plan.sweeps import by_plan
+from fcvplan.solver.duals import Duals, duals_at
+from fcvplan.solver.problem import Solution
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import Settings, status_of
+
+Worths = dict[tuple[str, tuple[str, ...]], float]
+_NAMED = ["rank", "limit", "name", "technology", "unit"]
+_CONFIRMED = ["resolved_worth", "resolved_gap", "vehicles_gained"]
+
+
+def binding_tables(
+    inputs: Inputs, plans: Mapping[str, Plan], confirm: int, settings: Settings
+) -> Tables:
+    """The tables of `what_binds` for several plans, told apart by a `plan` column."""
+    found: dict[str, Tables] = defaultdict(dict)
+    for title, plan in plans.items():
+        for name, table in what_binds(inputs, plan, confirm, settings).items():
+            found[name][title] = table
+    return {name: by_plan(tables) for name, tables in found.items()}
+
+
+def what_binds(inputs: Inputs, plan: Plan, confirm: int, settings: Settings) -> Tables:
+    """The plan's `power_prices`, `hydrogen_costs` and `limits`."""
+    m, search, solution = resumed(inputs, plan, settings, drop_implied_rows)
+    duals = duals_at(m.problem, solution, search)
+    worths = _worths(m, duals) | {("route_load", ()): _route_worth(m, search)}
+    ranked = sorted((item for item in worths.items() if item[1] >= 1), key=lambda item: -item[1])
+    # The grid's limits save money with or without FCVs, and may fill the top of the list.
+    on_fcvs = next((name for name, _ in ranked if name[0] in ON_FCVS), None)
+    rows = []
+    for rank, ((limit, key), worth) in enumerate(ranked, start=1):
+        row = {"rank": rank, "limit": limit, "unit": KINDS[limit].unit, "worth": worth}
+        row["name"], row["technology"] = (*key, "", "")[:2]
+        if rank <= confirm or (confirm and (limit, key) == on_fcvs):
+            # The difference of two solves must stand clear of their gaps.
+            close = replace(settings, gap=max(worth / 100, plan.summary["gap"]), gap_share=0)
+            again = Model(eased(m.inputs, limit, key), m.budget, m.deviation)
+            row |= _solved_again(again, close, search, solution, plan.summary)
+        rows.append(row)
+    limits = pd.DataFrame(rows, columns=[*_NAMED, "worth", *_CONFIRMED, "resolved_status"])
+
+    power = _per_unit(m, "grid.power_balance", ["zone"], duals.block_rows)
+    hydrogen = _per_unit(m, "hydrogen_balance", ["zone", "year"], duals.rows)
+    # Where no hydrogen is used, a whole interval of duals would do, and none means anything.
+    used = plan.tables["vehicles"].hydrogen_t_per_day > 1e-6
+    hours = power.period.map(inputs.periods.set_index("period").hours_per_year)
+    power["price_per_mwh"] = power.pop("dual") / hours
+    hydrogen["cost_per_kg"] = hydrogen.pop("dual") / DAYS_PER_YEAR / 1000
+    kinds = {"rank": int, "resolved_status": "str"} | dict.fromkeys(["worth", *_CONFIRMED], float)
+    return {"power_prices": power, "hydrogen_costs": hydrogen[used], "limits": limits.astype(kinds)}
+
+
+def _solved_again(
+    m: Model, settings: Settings, like: Search, start: Solution, summary: dict[str, Any]
+) -> dict[str, Any]:
+    try:
+        result = solve_model(m, settings, like, start.x).result
+    except SolveError as error:
+        return {"resolved_status": status_of(error)}
+    vehicles = m.values("vehicles", result.solution)[-1]
+    return {
+        "resolved_worth": summary["objective"] - result.solution.value * m.money_unit,
+        "resolved_gap": max(summary["gap"], round(result.gap * m.money_unit, 2)),
+        "vehicles_gained": round(vehicles - summary["vehicles"], 3) + 0.0,
+        "resolved_status": result.status,
+    }
+
+
+def _per_unit(m: Model, family: str, key: list[str], duals: np.ndarray) -> pd.DataFrame:
+    """The duals of a balance, in the money of their own year."""
+    table = m.keys(family, key)
+    discount = table.year.map(m.inputs.years.set_index("year").discount)
+    return table.assign(dual=duals[..., m.rows(family)].T.ravel() * m.money_unit / discount + 0.0)
+
+
+def _worths(m: Model, duals: Duals) -> Worths:
+    """What one more unit in every year and period would save."""
+    master, blocks = m.problem.master, m.problem.blocks
+    own = duals.columns[None], master.upper[None], m.columns
+    columns = duals.block_columns, blocks.upper, m.columns
+    rows = duals.block_rows, blocks.row_upper, m.rows
+    families = {
+        "build_rate": ("built_mw", own),
+        "plant_size": ("plant_mw", own),
+        "corridor_forward": ("grid.forward_limit", rows),
+        "corridor_reverse": ("grid.reverse_limit", rows),
+        "generation": ("grid.generation_mw", columns),
+        "imports": ("grid.import_mw", columns),
+        "exports": ("grid.export_mw", columns),
+        "transition_curve": ("penetration_bp", own),
+    }
+    worths: Worths = defaultdict(float)
+    for limit, (family, (values, upper, places)) in families.items():
+        at = places(family)
+        saved = -(values[:, at].clip(max=0) * (upper[:, at] != 0)).sum(axis=0) * m.money_unit
+        for key, worth in zip(m.members(family), saved.tolist(), strict=True):
+            worths[limit, key[: len(KINDS[limit].key)]] += worth
+    return worths
+
+
+def _route_worth(m: Model, search: Search) -> float:
+    """More load needs more trucks, so this dual comes from the relaxation, where they are free."""
+    trucks = m.problem.trucks
+    gains = -duals_at(m.problem, None, search).columns.clip(max=0) * m.money_unit
+    return gains[trucks.loads].sum() + gains[trucks.counts].sum() / trucks.capacity

@@ -1,0 +1,125 @@
+"""The value of any parameter at which FCVs start, or cease, to pay."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import InfeasibleError, SolveError
+from fcvplan.inputs.case.schema import PARAMETERS
+from fcvplan.inputs.prepare.coefficients import in_range
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model.compiled import Model
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import OPTIMAL, Settings, status_of
+
+_RANGES = {column.name: (column.low, column.high) for column in PARAMETERS.values}
+_PRECISION = 1e-3
+_STEP, _STEPS, _STEPS_FROM_ZERO = 4.0, 4, 15
+_WHOLE_COSTS = (
+    "gasoline_price_per_litre",
+    "plant_cost_per_mw",
+    "vehicle_cost_per_year",
+    "delivery_cost_per_kg",
+    "power_charge_per_mwh",
+)
+COLUMNS = ["parameter", "value", "pays", "break_even", "searched_from", "searched_to", "status"]
+
+
+def break_evens(
+    inputs: Inputs, parameters: Sequence[str] | None, settings: Settings
+) -> pd.DataFrame:
+    """For the deterministic plan, one parameter at a time. An uncertain one's value is a factor.
+
+    By default they are the whole costs that the case has, and a few more if no FCVs pay.
+    """
+    trial = _Trial(inputs, settings)
+    pays = trial.pays(inputs)
+    if parameters is None:
+        parameters = [name for name in _WHOLE_COSTS if getattr(inputs.parameters, name)]
+        if not pays:
+            parameters = [*parameters, "gasoline_price_per_litre", "fcv_km_per_kg"]
+    rows = [_break_even(trial, name, pays) for name in dict.fromkeys(parameters)]
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"parameter": str, "status": str})
+
+
+def _break_even(trial: "_Trial", name: str, pays: bool) -> dict[str, Any]:
+    """Step outward both ways until the answer turns, and then halve the interval."""
+    own, trial.status = getattr(trial.inputs.parameters, name, 1.0), trial.first_status
+    tried, found = [own], np.nan
+    try:
+        for value in _outward(own, *_RANGES.get(name, (0, np.inf))):
+            if (answer := trial.pays_at(name, value)) is None:
+                continue
+            if answer != pays:
+                found = _halved(trial, name, min(tried, key=lambda v: abs(v - value)), value, pays)
+            tried.append(value)
+            if answer != pays:
+                break
+    except SolveError as error:
+        trial.status = status_of(error)
+    values = name, own, pays, found, min(tried), max(tried), trial.status
+    return dict(zip(COLUMNS, values, strict=True))
+
+
+def _outward(own: float, low: float, high: float) -> Iterator[float]:
+    size, count = (abs(own), _STEPS) if own else (0.1, _STEPS_FROM_ZERO)
+    steps = size * _STEP ** np.arange(count)
+    lower = own - steps if low < 0 or not own else [own / _STEP, low]
+    values = chain.from_iterable(zip_longest(own + steps, lower))
+    clipped = (float(min(max(value, low), high)) for value in values if value is not None)
+    return (value for value in dict.fromkeys(clipped) if value != own)
+
+
+def _halved(trial: "_Trial", name: str, same: float, turned: float, pays: bool) -> float:
+    """The end at which FCVs are known to pay."""
+    least = _PRECISION**2 * abs(turned - same)
+    while abs(turned - same) > max(_PRECISION * max(abs(same), abs(turned)), least):
+        middle = (same + turned) / 2
+        same, turned = (middle, turned) if trial.pays_at(name, middle) == pays else (same, middle)
+    return same if pays else turned
+
+
+class _Trial:
+    """Each trial starts from the last one's cuts. `status` tells of any that could not be sure."""
+
+    def __init__(self, inputs: Inputs, settings: Settings) -> None:
+        self.inputs, self.status, self.first_status = inputs, OPTIMAL, OPTIMAL
+        # Any plan that pays settles it, so the gap can be as wide as its benefit.
+        self._settings = settings.by_highs(gap_share=1e6)
+        self._last: Search | None = None
+
+    def pays_at(self, name: str, value: float) -> bool | None:
+        """None where the value has no meaning, or leaves the case infeasible."""
+        if name in _RANGES:
+            inputs = self.inputs.with_parameters(**{name: value})
+        else:
+            inputs = self.inputs.scaled({name: value})
+        with suppress(InfeasibleError):
+            return self.pays(inputs) if in_range(inputs).all() else None
+        return None
+
+    def pays(self, inputs: Inputs) -> bool:
+        problem, first = Model(inputs).problem, self._last is None
+        exact = replace(self._settings, gap_share=0)
+        bare = Search(problem.baseline(), exact, self._last)
+        self._last = bare
+        try:
+            without = bare.run()
+        except InfeasibleError:
+            Search(problem, self._settings, bare).run(prove=False)
+            return True  # the grid needs the plants, whatever they earn
+        self._last = Search(problem, self._settings, bare)
+        self._last.baseline = without.bound
+        result = self._last.run(without.solution)
+        pays = (without.bound - result.solution.value) * problem.money_unit > 1
+        stops = [found.status for found in (result, without) if found.status != OPTIMAL]
+        if stops and not pays:
+            self.status = stops[0]
+        if first:
+            self.first_status = self.status
+        return bool(pays)

@@ -1,0 +1,107 @@
+"""A checked case: what is studied."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+
+import pandas as pd
+
+from fcvplan.inputs.case.checks import check_case
+from fcvplan.inputs.case.parameter_checks import DraftParameters
+from fcvplan.inputs.case.parameters import Parameters
+from fcvplan.inputs.case.schema import PARAMETERS, SPECS
+from fcvplan.inputs.case.suspects.everything import warn_of_suspects
+from fcvplan.inputs.case.suspects.review import Review
+from fcvplan.inputs.sheets.draft import Table
+from fcvplan.inputs.sheets.faults import Faults, Place
+from fcvplan.inputs.sheets.names import suggest
+from fcvplan.inputs.sheets.source import read_frame
+
+FRAMES = tuple(name for name in SPECS if name != PARAMETERS.name)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """The parameters and tables of a region. Make one with `load_case`.
+
+    Every optional column is present. A blank number is NaN, and an absent table is empty.
+    Change a case with `with_parameters` and `with_tables`: edits in place are not checked.
+    """
+
+    parameters: Parameters
+    zones: pd.DataFrame
+    periods: pd.DataFrame
+    demand: pd.DataFrame
+    generation: pd.DataFrame
+    corridors: pd.DataFrame
+    interties: pd.DataFrame
+    prices: pd.DataFrame
+    routes: pd.DataFrame
+    vehicles: pd.DataFrame
+    transition: pd.DataFrame
+    trends: pd.DataFrame
+    parameter_notes: pd.DataFrame  # name, unit, source
+    warnings: tuple[str, ...] = ()
+    # The warnings about the files as they were saved, which no later check could find again.
+    _file_warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        years = f"{self.parameters.first_year}-{self.parameters.last_year}"
+        return f"<Case: {len(self.zones)} zones, {len(self.periods)} periods, {years}>"
+
+    def with_parameters(self, /, **changes: object) -> "Case":
+        """A checked copy with other parameters, given as values or as text such as "8%"."""
+        return self._changed(changes, {})
+
+    def with_tables(self, /, **frames: pd.DataFrame) -> "Case":
+        """A checked copy with other tables. Faults give rows by position, from 0."""
+        return self._changed({}, frames)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table as it would be saved, `parameters` included."""
+        values = pd.Series(asdict(self.parameters), name="value", dtype=object)
+        rows = values.rename_axis("name").reset_index()
+        parameters = rows.merge(self.parameter_notes, on="name", how="left")
+        return {
+            PARAMETERS.name: parameters.fillna({"unit": "", "source": ""}),
+            **{name: getattr(self, name) for name in FRAMES},
+        }
+
+    def _changed(self, changes: Mapping[str, object], frames: Mapping[str, object]) -> "Case":
+        faults = Faults()
+        tables = {n: Table(SPECS[n], f"table {n}", getattr(self, n)) for n in FRAMES}
+        for name, frame in frames.items():
+            if name in FRAMES:
+                tables[name] = read_frame(frame, SPECS[name], f"table {name}", faults)
+            else:
+                faults.add(Place(f"table {name}"), f"it is not known. {suggest(name, FRAMES)}")
+        values = asdict(self.parameters)
+        settings = DraftParameters(values, {name: Place(f"parameter {name}") for name in values})
+        settings.override(changes, faults)
+        case = checked_case(tables, settings, self.parameter_notes, faults, "The changed case")
+        kept = self._file_warnings
+        return replace(case, warnings=kept + case.warnings, _file_warnings=kept)
+
+
+def checked_case(
+    tables: Mapping[str, Table],
+    settings: DraftParameters,
+    notes: pd.DataFrame,
+    faults: Faults,
+    subject: object,
+) -> Case:
+    """The case that these tables make, or a CaseError with all the faults found so far too."""
+    file_warnings = tuple(faults.warnings)
+    check_case(tables, settings, faults)
+    faults.raise_any(subject)
+    parameters = Parameters(**settings.values)
+    notes = notes[["name", "unit", "source"]].reset_index(drop=True)
+    notes.loc[notes["name"].isin(settings.overridden), "source"] = "Set by an override"
+    sources = dict(zip(notes["name"], notes["source"], strict=True))
+    warn_of_suspects(Review(tables, parameters, settings.places, sources, faults))
+    return Case(
+        parameters,
+        **{name: tables[name].finished() for name in FRAMES},
+        parameter_notes=notes,
+        warnings=tuple(faults.warnings),
+        _file_warnings=file_warnings,
+    )

@@ -1,0 +1,139 @@
+"""Find the file or sheet that holds each table of a case."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.based_on import BASED_ON, NOT_LENT, base_of
+from fcvplan.inputs.case.notes import holds_trends
+from fcvplan.inputs.case.schema import SIDE_TABLES, SPECS, TRENDS
+from fcvplan.inputs.sheets.faults import Faults, Place
+from fcvplan.inputs.sheets.names import identifier, listing, nearest, suggest
+from fcvplan.inputs.sheets.raw import UnreadableFile
+from fcvplan.inputs.sheets.read_xlsx import is_workbook, sheet_names
+from fcvplan.inputs.sheets.source import Source
+from fcvplan.storage import PathLike
+
+TABLE_NAMES = (*SPECS, *SIDE_TABLES)
+_NAMES = {identifier(name): name for name in (*TABLE_NAMES, BASED_ON.name)}
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers", "")
+WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
+
+
+def locate(
+    path: PathLike, replacements: Mapping[str, PathLike] | None, faults: Faults
+) -> dict[str, Source]:
+    """The source of each table that is there. Raises only if `path`, or a base, is no case."""
+    own, *bases = layers(path, replacements, faults)
+    lent = {name: source for base in reversed(bases) for name, source in base.items()}
+    return {name: source for name, source in lent.items() if name not in NOT_LENT} | own
+
+
+def layers(
+    path: PathLike, replacements: Mapping[str, PathLike] | None, faults: Faults
+) -> list[dict[str, Source]]:
+    """The case's own tables, then those of its base, then those of the base's base."""
+    chain = [Path(path)]
+    found = [_tables(_candidates(chain[0]), replacements, faults)]
+    while pointer := found[-1].get(BASED_ON.name):
+        chain.append(base_of(pointer, chain))
+        try:
+            candidates = _candidates(chain[-1])
+        except CaseError as error:
+            raise CaseError(f"{path}: {pointer.label} names no usable base. {error}") from None
+        # A fault in a base's table must not send the reader to the wrong folder.
+        named = [replace(c, label=f"{c.path.parent / c.label}") for c in candidates]
+        found.append(_tables(named, None, faults))
+    return found
+
+
+def _tables(
+    candidates: list[Source], replacements: Mapping[str, PathLike] | None, faults: Faults
+) -> dict[str, Source]:
+    sources: dict[str, Source] = {}
+    strays = []
+    for candidate in candidates:
+        name = _table_name(candidate)
+        if name is None or (name == TRENDS.name and not holds_trends(candidate)):
+            strays.append(candidate)
+        elif (first := sources.setdefault(name, candidate)) != candidate:
+            faults.add(Place(candidate.label), f"{first.label} is the same table. Remove one.")
+    for name, file in (replacements or {}).items():
+        if name in TABLE_NAMES:
+            sources[name] = Source(Path(file), str(file))
+        else:
+            message = f"there is no table '{name}'. {suggest(str(name), SPECS)}"
+            faults.add(Place("table override"), message)
+    used = {source.path.resolve() for source in sources.values()}
+    for stray in strays:
+        if stray.sheet or stray.path.resolve() not in used:
+            _report_stray(stray, sources, faults)
+    return sources
+
+
+def _candidates(path: Path) -> list[Source]:
+    try:
+        if path.is_dir():
+            return _folder(path)
+        if not path.exists():
+            raise CaseError(f"{path} does not exist. {WHAT_A_CASE_IS}")
+        if not is_workbook(path):
+            raise CaseError(f"{path} is not a case. {WHAT_A_CASE_IS}")
+        return _sheets(path)
+    except OSError as error:
+        raise CaseError(f"{path} cannot be opened ({error.strerror}).") from None
+
+
+def _folder(folder: Path) -> list[Source]:
+    files = [
+        Source(file, file.name)
+        for file in sorted(folder.iterdir())
+        # Office programs keep lock files that start with "~$" or "." beside an open file.
+        if file.suffix.lower() in TABLE_SUFFIXES
+        and not file.name.startswith((".", "~$"))
+        and not file.is_dir()
+    ]
+    if any(_table_name(file) in SPECS for file in files):
+        return files
+    books = [file for file in files if is_workbook(file.path)]
+    if len(books) > 1:
+        names = listing(book.label for book in books)
+        raise CaseError(f"{folder} holds several workbooks ({names}). Name the one to use.")
+    if not books and any(_table_name(file) == BASED_ON.name for file in files):
+        return files
+    if not books:
+        raise CaseError(f"{folder} holds no tables, such as zones.csv. {WHAT_A_CASE_IS}")
+    return _sheets(books[0].path) + [file for file in files if file not in books]
+
+
+def _sheets(book: Path) -> list[Source]:
+    try:
+        return [Source(book, f"{book.name}, sheet {sheet}", sheet) for sheet in sheet_names(book)]
+    except UnreadableFile as error:
+        raise CaseError(f"{book}: {error}") from None
+
+
+def _title(source: Source) -> str:
+    return identifier((source.sheet or source.path.name).lower().partition(".")[0])
+
+
+def _table_name(source: Source) -> str | None:
+    name = (source.sheet or source.path.name).lower()
+    title = identifier(name.removesuffix(".csv"))
+    return _NAMES.get(title) if source.sheet or name.endswith(".csv") else None
+
+
+def _report_stray(stray: Source, sources: Mapping[str, Source], faults: Faults) -> None:
+    """A misnamed optional table would change the plan unseen, so that is a fault."""
+    absent = [name for name in TABLE_NAMES if name not in sources]
+    meant = nearest(_title(stray), absent, cutoff=0.82)
+    if meant == TRENDS.name and not holds_trends(stray):
+        message = "it is not read, as it lacks the columns of trends: name, year and factor."
+        faults.warn(Place(stray.label), message)
+    elif meant:
+        mend = f"Rename it {meant}" if stray.sheet else f"Save it as {meant}.csv"
+        message = f"it looks like the table {meant}. {mend}, or move it out of the case."
+        faults.add(Place(stray.label), message)
+    elif stray.sheet or stray.path.suffix.lower() not in (".txt", ""):
+        faults.warn(Place(stray.label), "it is not named as a table of a case, so it is not read.")

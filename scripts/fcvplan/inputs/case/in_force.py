@@ -1,0 +1,62 @@
+"""Which row of a table holds in each year, and in each period."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.inputs.sheets.draft import Table
+
+
+def in_force(table: pd.DataFrame, key: list[str], years: Sequence[int]) -> pd.DataFrame:
+    """For each key and year, the latest row that is not later; `since` is that row's year."""
+    return _held(table, key, years).reset_index(drop=True)
+
+
+def in_force_by_period(
+    table: pd.DataFrame, key: list[str], years: Sequence[int], periods: Iterable[str]
+) -> pd.DataFrame:
+    """A row with a blank period is for all of them. Within one year, a period's own row wins."""
+    return in_force(_by_period(table, periods), [*key, "period"], years).drop(columns="since")
+
+
+def rows_in_force(table: Table, years: Sequence[int], periods: Iterable[str]) -> pd.DataFrame:
+    """The same for any dated table under check, indexed by the rows that the user sees."""
+    rows = _by_period(table.frame, periods) if "period" in table.frame else table.frame
+    return _held(rows, list(table.spec.key[:-1]), years)
+
+
+def grown_mw(demand: pd.DataFrame, zones: pd.DataFrame) -> pd.Series:
+    """The demand of rows in force, as it has grown since each row's own year."""
+    growth = demand.zone.map(zones.set_index("zone").demand_growth)
+    return demand.demand_mw * (1 + growth) ** (demand.year - demand.since)
+
+
+def in_service(corridors: pd.DataFrame) -> pd.DataFrame:
+    """The rows that let some power through."""
+    return corridors[(corridors.forward_mw != 0) | (corridors.reverse_mw != 0)]
+
+
+def _by_period(table: pd.DataFrame, periods: Iterable[str]) -> pd.DataFrame:
+    """A copy of each blank row for every period, followed by the periods' own rows."""
+    names, blank = list(periods), (table.period == "").to_numpy()
+    if not blank.any():
+        return table
+    rows = table.take(np.r_[np.flatnonzero(blank).repeat(len(names)), np.flatnonzero(~blank)])
+    rows["period"] = pd.array(names * int(blank.sum()) + table.period[~blank].tolist(), "str")
+    return rows
+
+
+def _held(table: pd.DataFrame, key: list[str], years: Sequence[int]) -> pd.DataFrame:
+    """In order of key and year. Of two rows for one key and year, the lower in the table holds."""
+    members = table.groupby(key).ngroup().to_numpy(int)
+    # One number sorts by member and then by year, so that one search finds every row.
+    stamps = members * 10_000 + table.year.to_numpy(int)
+    order = np.argsort(stamps, kind="stable")
+    member, year = (a.ravel() for a in np.meshgrid(np.unique(members), years, indexing="ij"))
+    latest = np.searchsorted(stamps[order], member * 10_000 + year, side="right") - 1
+    found = (latest >= 0) & (members[order[latest]] == member)
+    others = [name for name in table if name not in (*key, "source")]
+    rows = table[[*key, *others]].take(order[latest[found]]).rename(columns={"year": "since"})
+    rows.insert(0, "year", year[found])
+    return rows

@@ -1,0 +1,120 @@
+"""Load a case from a folder of CSV files or from one workbook."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.based_on import BASED_ON
+from fcvplan.inputs.case.case import Case, checked_case
+from fcvplan.inputs.case.checks import check_size
+from fcvplan.inputs.case.files import layers, locate
+from fcvplan.inputs.case.name_checks import resolve_names
+from fcvplan.inputs.case.notes import set_notes_aside
+from fcvplan.inputs.case.parameter_checks import DraftParameters
+from fcvplan.inputs.case.schema import PARAMETERS, SPECS
+from fcvplan.inputs.sheets.draft import Table, empty_table
+from fcvplan.inputs.sheets.faults import Faults, Place
+from fcvplan.inputs.sheets.source import read_finished, read_source
+from fcvplan.inputs.sheets.spec import TableSpec
+from fcvplan.storage import PathLike
+
+Overrides = Mapping[str, object] | None
+Replacements = Mapping[str, PathLike] | None
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What decides a study's list of jobs."""
+
+    zones: list[str]
+    periods: list[str]
+    years: int
+    generation: pd.DataFrame
+    prices: pd.DataFrame
+
+
+def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replacements = None) -> Case:
+    """Read and check a case, or raise a CaseError that lists all its faults.
+
+    `parameters` overrides parameters by name. `tables` gives other files for tables by name.
+    """
+    faults = Faults()
+    read, settings = _read(path, SPECS, parameters, tables, faults)
+    set_notes_aside(read, faults)
+    notes = read.pop(PARAMETERS.name).frame
+    return checked_case(read, settings, notes, faults, path)
+
+
+def read_outline(
+    path: PathLike, *, parameters: Overrides = None, tables: Replacements = None
+) -> Outline:
+    """Without the demand, corridors and routes, which may be long or not made yet."""
+    faults = Faults()
+    names = (PARAMETERS.name, "zones", "periods", "generation", "prices", "transition")
+    read, settings = _read(path, names, parameters, tables, faults)
+    settings.check(faults)
+    resolve_names(read, settings, faults)
+    check_size(read, settings, faults)
+    if faults:
+        load_case(path, parameters=parameters, tables=tables)  # raises these faults and the rest
+    zones, periods = read["zones"].frame["zone"], read["periods"].frame["period"]
+    return Outline(
+        zones.tolist(),
+        periods.tolist(),
+        len(settings.years),
+        read["generation"].frame,
+        read["prices"].frame,
+    )
+
+
+def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:
+    """The files that `load_case` would read. It is left to `load_case` to say what is wrong."""
+    try:
+        sources = locate(path, tables, Faults())
+        pointers = [layer[BASED_ON.name] for layer in layers(path, tables, Faults())[:-1]]
+    except CaseError:
+        return []
+    read = [sources[name] for name in SPECS if name in sources] + pointers
+    files = dict.fromkeys(source.path for source in read)
+    return [file for file in files if file.is_file()]
+
+
+def side_table_file(case_path: PathLike, name: str) -> Path | None:
+    """The CSV file or workbook that holds a side table, if the case has that table."""
+    try:
+        source = locate(case_path, None, Faults()).get(name)
+    except CaseError:
+        return None
+    return source.path if source else None
+
+
+def read_side_table(case_path: PathLike, spec: TableSpec) -> pd.DataFrame | None:
+    """A table that the plan itself does not need, or None if the case has no such table."""
+    source = locate(case_path, None, Faults()).get(spec.name)
+    return read_finished(source, spec, case_path) if source else None
+
+
+def _read(
+    path: PathLike,
+    names: Iterable[str],
+    overrides: Overrides,
+    replacements: Replacements,
+    faults: Faults,
+) -> tuple[dict[str, Table], DraftParameters]:
+    sources = locate(path, replacements, faults)
+    in_workbook = any(source.sheet for source in sources.values()) or Path(path).is_file()
+    tables = {}
+    for name in names:
+        spec, label = SPECS[name], f"sheet {name}" if in_workbook else f"{name}.csv"
+        if name in sources:
+            tables[name] = read_source(sources[name], spec, faults)
+            continue
+        tables[name] = empty_table(spec, label, spoilt=not spec.optional)
+        if not spec.optional:
+            faults.add(Place(label), f"it is missing. Add it, with the columns {spec.needed}.")
+    settings = DraftParameters.from_table(tables[PARAMETERS.name])
+    settings.override(overrides or {}, faults)
+    return tables, settings

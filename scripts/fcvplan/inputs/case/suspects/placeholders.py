@@ -1,0 +1,67 @@
+"""Made-up figures that an importer wrote, and that nobody has replaced yet.
+
+A row's `source` records what was written, so changing a figure is enough to replace it.
+"""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import asdict
+
+import pandas as pd
+
+from fcvplan.inputs.case.suspects.review import Review, cells
+from fcvplan.inputs.sheets.names import listing
+
+MARK = "Placeholder"
+_RECORD = re.compile(rf"{MARK} \[(.*?)\]")
+
+
+def marked(figures: pd.DataFrame, why: str | pd.Series) -> pd.Series:
+    """For each row, a `source` that marks these figures as placeholders."""
+    records = [
+        " ".join(f"{column}={value:.10g}" for column, value in row.items())
+        for row in figures.to_dict("records")
+    ]
+    return f"{MARK} [" + pd.Series(records, figures.index, dtype=str) + "]: " + why
+
+
+def review_placeholders(case: Review) -> None:
+    _parameters(case)
+    for name, table in case.tables.items():
+        sources = cells(table.frame, "row", "source")
+        rows = [row for row, source in sources if _RECORD.match(str(source))]
+        if not rows:
+            continue
+        records = table.frame.loc[rows].to_dict("index")
+        left = {row: _unchanged(record) for row, record in records.items()}
+        if left := {row: columns for row, columns in left.items() if columns}:
+            columns = list(dict.fromkeys(column for found in left.values() for column in found))
+            message = (
+                f"{len(left):,} {'row holds' if len(left) == 1 else 'rows hold'} placeholders for "
+                f"{listing(columns)}, so do not quote the plan yet. Give your own figures. To "
+                "keep one, write its real origin in the row's source."
+            )
+            case.warn(name, left, columns[0], message)
+
+
+def _parameters(case: Review) -> None:
+    values = asdict(case.parameters)
+    marks = {name: source for name, source in case.sources.items() if _RECORD.match(source)}
+    if left := [name for name, mark in marks.items() if _unchanged(values | {"source": mark})]:
+        case.warn_of_parameter(
+            left[0],
+            "these parameters are placeholders, so do not quote the plan yet: "
+            f"{listing(left, len(left))}. Give your own values. To keep one, write its real origin "
+            "in the row's source.",
+        )
+
+
+def _unchanged(row: dict) -> list[str]:
+    columns = []
+    for record in _RECORD.findall(row["source"])[0].split():
+        column, _, written = record.partition("=")
+        with suppress(KeyError, TypeError, ValueError):  # a source is free text
+            if math.isclose(row[column], float(written), rel_tol=1e-8):
+                columns.append(column)
+    return columns

@@ -1,0 +1,148 @@
+"""Work out all that an import changes in a case, before anything is written."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from fcvplan.errors import CaseError, ConfigError
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.case.load import load_case
+from fcvplan.inputs.case.schema import SPECS, YEARS
+from fcvplan.inputs.case.series import KINDS, TIME
+from fcvplan.inputs.importers.hourly.edits import Edit, edit_of
+from fcvplan.inputs.importers.hourly.means import hours_of, period_means
+from fcvplan.inputs.importers.hourly.options import Reading, option
+from fcvplan.inputs.importers.hourly.readings import read_hourly
+from fcvplan.inputs.importers.hourly.rows import make_rows
+from fcvplan.inputs.importers.hourly.target import Target
+from fcvplan.inputs.importers.hourly.titles import Titles
+from fcvplan.inputs.importers.hourly.years import Year, findings_table
+from fcvplan.inputs.sheets.faults import Faults
+from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.source import Source, read_source
+from fcvplan.storage import PathLike, write_text
+
+HOURS_TOLERANCE = 0.05  # between a period's stated hours and those that its calendar holds
+
+
+@dataclass(frozen=True, eq=False)
+class Import:
+    target: Target
+    edits: dict[str, Edit]
+    series: dict[str, pd.DataFrame]  # by their time
+    findings: pd.DataFrame
+    notes: list[str]
+
+
+def read_years(
+    files: Mapping[str, PathLike], target: Target, reading: Reading, year: int | None = None
+) -> list[Year]:
+    if year is not None and year not in YEARS:
+        raise ConfigError(f"The year {year} is out of range. Give one such as {target.years[0]}.")
+    read = {
+        kind: read_hourly(Path(file), Titles(kind, target), reading, year)
+        for kind, file in files.items()
+    }
+    offsets = {kind: one.offsets for kind, one in read.items() if one.offsets is not None}
+    for one, other in combinations(offsets, 2):
+        if ((offsets[one] - offsets[other]).abs() > pd.Timedelta(0)).any():
+            raise CaseError(
+                f"{files[one]} and {files[other]} give one hour different offsets from UTC, so "
+                f"the local clock is ambiguous. Add {option('timezone', 'NAME')}."
+            )
+    years = [year for hourly in read.values() for year in hourly.years]
+    changing = {year.year for year in years if year.readings.index.has_duplicates}
+    for one_year in years:
+        if one_year.year in changing and one_year.readings.index.is_unique:
+            problem = "another file follows daylight saving and this one does not"
+            one_year.remark(problem, "read as written, so their summers may be an hour apart")
+    return years
+
+
+def plan_import(
+    target: Target,
+    years: Sequence[Year],
+    *,
+    allow_part_years: bool = False,
+    co2: Mapping[str, float] | None = None,
+    other_means: pd.DataFrame | None = None,
+) -> Import:
+    """`other_means` are written like the years' own, and have no series."""
+    for technology, rate in (co2 or {}).items():
+        if not (math.isfinite(rate) and 0 <= rate <= 10):
+            raise ConfigError(f"The CO2 of {technology} is {rate:g}. Give 0 to 10 tonnes a MWh.")
+    means = pd.concat([period_means(years, target.periods, allow_part_years), other_means])
+    _check_demand(means[means.kind == "demand"], target)
+    made = [make_rows(kind, rows, target, co2 or {}) for kind, rows in means.groupby("kind")]
+    edits = {rows.kind: edit_of(rows) for rows in made}
+    series = {
+        kind: _trimmed(pd.concat(own)).rename_axis(TIME)
+        for kind in KINDS
+        if (own := [year.readings for year in years if year.kind == kind])
+    }
+    notes = [note for rows in made for note in rows.notes]
+    notes += _uneven_periods(years[0], target) + _checked(target, edits)
+    findings = findings_table(finding for year in years for finding in year.findings)
+    return Import(target, edits, series, findings, notes)
+
+
+def _check_demand(means: pd.DataFrame, target: Target) -> None:
+    for row in means[means["mean"] < 0].itertuples():
+        raise CaseError(
+            f"The demand of {row.name} averages {row.mean:g} MW in {row.period} of {row.year}, and "
+            "a case takes none below zero. Give its generation as a series of its own."
+        )
+    known = {*means.name, *target.tables["demand"].zone}
+    if len(means) and (bare := [zone for zone in target.zones if zone not in known]):
+        raise CaseError(
+            f"Neither the demand's file nor the case has any demand for {listing(bare)}. "
+            "Add a column for each, with zeros where there is none."
+        )
+
+
+def _trimmed(hours: pd.DataFrame) -> pd.DataFrame:
+    """Without the empty hours at each end of a year."""
+    held = hours.notna().any(axis=1)
+    begun = held.groupby(held.index.year).cummax().to_numpy()
+    unfinished = held[::-1].groupby(held.index.year[::-1]).cummax().to_numpy()[::-1]
+    return hours[begun & unfinished]
+
+
+def _uneven_periods(year: Year, target: Target) -> list[str]:
+    notes, periods = [], target.periods
+    stated = periods.hours_per_day * periods.days_per_year
+    for (period, covered), hours in zip(hours_of(year, periods).items(), stated, strict=True):
+        held = covered.mean() * HOURS_PER_YEAR
+        if abs(held - hours) > HOURS_TOLERANCE * hours:
+            notes.append(
+                f"Warning: the period {period} has {hours:,.0f} hours a year, but its months, days "
+                f"and hours take in {held:,.0f}, and the means are of those. A blank means all."
+            )
+    return notes
+
+
+def _checked(target: Target, edits: Mapping[str, Edit]) -> list[str]:
+    """Refuse to spoil a sound case. One that is still being written may keep its faults."""
+    with TemporaryDirectory() as folder:
+        drafts, faults = {kind: Path(folder, f"{kind}.csv") for kind in edits}, Faults()
+        for kind, draft in drafts.items():
+            write_text(edits[kind].text(), draft)
+            read_source(Source(draft, draft.name), SPECS[kind], faults)
+        faults.raise_any("Nothing was written. With the means, the case")
+        tables = {**target.replacements, **drafts}
+        try:
+            load_case(target.path, parameters=target.overrides, tables=tables)
+        except CaseError as error:
+            message = str(error).replace(str(Path(folder, "_"))[:-1], "")
+        else:
+            return []
+    try:
+        load_case(target.path, parameters=target.overrides, tables=target.replacements)
+    except CaseError:
+        return [f"Warning: the case is not complete yet. {message}"]
+    raise CaseError(f"Nothing was written. With the means, {message}")

@@ -1,0 +1,211 @@
+"""Turn periods' means into rows of a case's tables, and say what they do to its years."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.schema import PRICE_COLUMNS, SPECS
+from fcvplan.inputs.importers.hourly.options import option
+from fcvplan.inputs.importers.hourly.target import Target
+from fcvplan.inputs.sheets.names import fold, listing
+
+CARRIED_BACK = "assumed: carried back from"
+CARBON_FREE = {"wind", "solar", "pv", "hydro", "nuclear", "onshore wind", "offshore wind"}
+_OWN = ("co2_t_per_mwh", "cost_per_mwh", "fuel")
+_FLOORS = {
+    "capacity_mw": "minimum_mw",
+    "import_max_mw": "import_min_mw",
+    "export_max_mw": "export_min_mw",
+}
+Record = dict[str, Any]
+
+
+@dataclass
+class Rows:
+    """The rows that an import makes of one table."""
+
+    kind: str
+    target: Target
+    co2: Mapping[str, float]  # by technology, for generators that the case lacks
+    made: list[Record] = field(default_factory=list)
+    said: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def names(self) -> list[str]:
+        """The columns that say whose row it is."""
+        return [column for column in SPECS[self.kind].key if column not in ("period", "year")]
+
+    def of(self, row: Record) -> pd.DataFrame:
+        """The case's rows for the same thing and period, in the order that they come into force."""
+        old = self.target.tables[self.kind]
+        same = old.period.isin(["", row["period"]])
+        for column in self.names:
+            same &= old[column] == row[column]
+        return old[same].sort_values(["year", "period"])
+
+    def label(self, row: Record) -> str:
+        return "/".join(row[column] for column in self.names)
+
+    def say(self, note: str, *labels: str) -> None:
+        """One note serves all the zones or generators that it is true of."""
+        self.said[note] = list(dict.fromkeys([*self.said.get(note, []), *labels]))
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"{self.kind} ({listing(labels, 30)}): {note}" if labels else f"{self.kind}: {note}"
+            for note, labels in self.said.items()
+        ]
+
+
+def make_rows(kind: str, means: pd.DataFrame, target: Target, co2: Mapping[str, float]) -> Rows:
+    rows = Rows(kind, target, {fold(technology): rate for technology, rate in co2.items()})
+    grouped: dict[tuple[Any, ...], Record] = {}
+    for mean in means.sort_values("year", kind="stable").to_dict("records"):
+        whose, column = _place(kind, mean["name"], target)
+        key = whose | {"period": mean["period"], "year": mean["year"]}
+        row = grouped.setdefault(tuple(key.values()), key | {"source": mean["source"]})
+        row[column] = float(f"{mean['mean']:.10g}")
+        if mean["source"] not in row["source"]:
+            row["source"] += f"; {column}: {mean['source']}"
+    rows.made = [_completed(row, rows) for row in grouped.values()]
+    _carry_back(rows)
+    _tell_of_later_rows(rows)
+    imported, old = set(map(rows.label, rows.made)), target.tables[kind].to_dict("records")
+    if rest := [label for label in map(rows.label, old) if label not in imported]:
+        rows.say("no series was given, so these rows stay as they are.", *rest)
+    return rows
+
+
+def stale_rows(rows: Rows) -> list[int]:
+    """The numbers of the rows that an earlier import carried back from the years now imported."""
+    stale: list[int] = []
+    for row in rows.made:
+        old = rows.of(row)
+        stale += old.index[old.source.str.startswith(f"{CARRIED_BACK} {row['year']}")].tolist()
+    return stale
+
+
+def _place(kind: str, name: str, target: Target) -> tuple[Record, str]:
+    """Whose row a series' mean goes in, and in which column."""
+    if kind == "demand":
+        return {"zone": name}, "demand_mw"
+    if kind == "prices":
+        return {}, name
+    if kind == "interties":
+        zone, _, way = name.rpartition("/")
+        return {"zone": zone}, f"{way}_max_mw"
+    pair = target.generators.get(name) or target.generator(name) or ()
+    return dict(zip(("zone", "technology"), pair, strict=True)), "capacity_mw"
+
+
+def _completed(row: Record, rows: Rows) -> Record:
+    """Fill the cells that no series gives from the case's row in force, or else its first."""
+    old, label = rows.of(row), rows.label(row)
+    if old.empty and rows.kind == "generation":
+        units = rows.target.tables[rows.kind]
+        old = units[(units.zone == row["zone"]) & (units.technology == row["technology"])]
+        old = old.sort_values("year").assign(minimum_mw=0.0)  # it is new in this period only
+    wanted = [column.name for column in SPECS[rows.kind].columns if column.name not in row]
+    if not wanted:
+        return row
+    if old.empty:
+        return _new(row, rows, label)
+    held = old[old.year <= row["year"]]
+    base = held.iloc[-1] if len(held) else old.iloc[0]
+    kept = {column: base[column] for column in wanted}
+    if rows.co2.get(fold(row.get("technology", "")), kept.get(_OWN[0])) != kept.get(_OWN[0]):
+        rows.say("the case's own CO2 stays, as --co2 is for new generators only.", label)
+    told = listing(column for column, cell in kept.items() if pd.notna(cell) and cell != "")
+    if told:
+        # The first source of those cells stays, however often series are imported over it.
+        why = base.source.partition(" as in the row for ")[2] or f"{base.year} ({base.source})"
+        row["source"] += f"; {told} as in the row for {why.removesuffix(' ()')}"
+        if rows.kind == "prices":
+            rows.say(f"no series gives {told}, so the case's own values stay.")
+    for ceiling, floor in _FLOORS.items():
+        if floor in kept and kept[floor] > row[ceiling]:
+            rows.say(f"{floor} is lowered to the mean, where it was above that.", label)
+            row["source"] += f"; {floor} lowered from {kept[floor]:g}"
+            kept[floor] = row[ceiling]
+    return row | kept
+
+
+def _new(row: Record, rows: Rows, label: str) -> Record:
+    if rows.kind == "prices":
+        return dict.fromkeys(PRICE_COLUMNS, math.nan) | row
+    if rows.kind == "interties":
+        return {"import_min_mw": 0.0, "export_min_mw": 0.0} | row
+    technology, units = fold(row["technology"]), rows.target.tables[rows.kind]
+    alike = units.loc[units.technology.map(fold) == technology, list(_OWN)].drop_duplicates()
+    own: Record = dict(zip(_OWN, (0.0, math.nan, ""), strict=True))
+    rest = "no cost of its own, so that it is paid the internal price"
+    if technology in rows.co2:
+        own["co2_t_per_mwh"] = rows.co2[technology]
+        assumed = f"{rows.co2[technology]:g} t of CO2 a MWh as given, and {rest}"
+    elif len(alike) == 1:
+        own = alike.iloc[0].to_dict()
+        assumed = f"the CO2, cost and fuel of the case's other {row['technology']}"
+    elif technology in CARBON_FREE:
+        assumed = f"no CO2, and {rest}"
+    else:
+        raise CaseError(
+            f"The case has no generator {label}, and a series does not tell its CO2 or cost. Give "
+            f"it a row in the table generation, or add {option('co2', f'{technology}=T_PER_MWH')}."
+        )
+    rows.say(f"new to the case, with no minimum, {assumed}.", label)
+    return row | own | {"minimum_mw": 0.0, "source": f"{row['source']}; assumed: {assumed}"}
+
+
+def _earliest(rows: Rows) -> list[Record]:
+    found: dict[tuple[str, ...], Record] = {}
+    for row in rows.made:
+        found.setdefault(tuple(row[column] for column in [*rows.names, "period"]), row)
+    return list(found.values())
+
+
+def _carry_back(rows: Rows) -> None:
+    """A case needs demand and prices from its first year, and something to generate."""
+    target, first = rows.target, rows.target.years[0]
+    stale = stale_rows(rows)
+    others = target.tables[rows.kind].drop(stale)
+    growth = target.tables["zones"].set_index("zone").demand_growth
+    for row in _earliest(rows):
+        old, year = rows.of(row).drop(stale, errors="ignore"), row["year"]
+        if year <= first or (old.year <= first).any():
+            continue
+        if rows.kind == "interties" or (rows.kind == "generation" and (others.year <= first).any()):
+            if row.get("capacity_mw") != 0 and not (old.year <= year).any():
+                rows.say(f"absent before {year}.", rows.label(row))
+            continue
+        copy, how = row | {"year": first}, ""
+        if rows.kind == "demand" and growth[row["zone"]]:
+            shrunk = row["demand_mw"] / (1 + growth[row["zone"]]) ** (year - first)
+            copy["demand_mw"], how = float(f"{shrunk:.10g}"), ", less the zone's demand_growth"
+        rows.made.append(copy | {"source": f"{CARRIED_BACK} {year}{how}; {row['source']}"})
+        rows.say(f"the case starts in {first}, so the means of {year} are carried back to it{how}.")
+
+
+def _tell_of_later_rows(rows: Rows) -> None:
+    first, last = rows.target.years[0], rows.target.years[-1]
+    use_them = f"To plan with them, add {option('year', str(first))}."
+    newest = max(row["year"] for row in rows.made)
+    for row in (row for row in rows.made if row["year"] == newest):
+        years = rows.of(row).year
+        later = years[(years > newest) & (years <= last)]
+        if newest > last and (years <= first).any():
+            rows.say(f"the case ends in {last}, so means of {newest} change no plan. {use_them}")
+        elif len(later) and later.min() <= first:
+            rows.say(
+                f"the case's rows for {later.min()} take over from the means of {newest} by its "
+                f"first year, so those means change no plan. {use_them}"
+            )
+        elif len(later):
+            rows.say(f"the case's own rows take over again in {later.min()}.")
+        elif newest < last:
+            grown = ", grown by each zone's demand_growth" if rows.kind == "demand" else ""
+            rows.say(f"the means of {newest} hold to {last}{grown}.")

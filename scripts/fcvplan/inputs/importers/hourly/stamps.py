@@ -1,0 +1,201 @@
+"""Find the columns that tell a row's time, and read that time as it is written."""
+
+import datetime
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.importers.hourly.dates import read_dates
+from fcvplan.inputs.importers.hourly.options import Reading, option
+from fcvplan.inputs.importers.hourly.sheet import Sheet
+from fcvplan.inputs.sheets.names import identifier, tidy
+
+TIME_TITLES = ("time", "timestamp", "datetime", "date", "hour", "snapshot", "year", "month", "day")
+HOUR = pd.Timedelta(hours=1)
+SAY_WHICH = f"Add {option('stamps', 'start or end')}."
+
+_DATED = re.compile(r"date|time|stamp|snapshot|datum|^day$|start|begin|utc")
+_HOURLY = re.compile(r"hour|time|^(he|hb|hr|period|heure|stunde|uhrzeit)$")
+_ENDING = re.compile(r"(?<![a-z])(end|ending|he|hourending|endtime|timeend)(?![a-z])")
+_STARTING = re.compile(r"start|begin|^hb$")
+_STAMP = re.compile(
+    r"^(?P<date>.*?)(?:(?:^|[\sT,_]+)(?P<hour>\d{1,2})[:h](?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d(?:\.\d+)?))?\s*(?:(?P<half>[AP])\.?M\.?)?"
+    r"\s*(?P<utc>Z|UTC|GMT)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r"\s*(?:[A-Z]{2,3}T)?)?$",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    clock: pd.Series  # by row number
+    offset: pd.Series | None  # from UTC, if the file gives it
+    ending: bool  # whether each marks the end of its reading
+    columns: list[int]
+
+
+def read_stamps(sheet: Sheet, free: list[int], reading: Reading) -> Stamps:
+    """`free` are the columns that hold no series."""
+    columns, texts, title = _date_column(sheet, free)
+    parts = _parts(texts)
+    dates = read_dates(parts.date, sheet, columns[0], reading.dates)
+    time = _time_of_day(parts, sheet, columns[0])
+    numbers = None
+    if (time == pd.Timedelta(0)).all():
+        hourly = [n for n in free if n not in columns and _HOURLY.search(_word(sheet, n))]
+        if not hourly:
+            raise CaseError(
+                f"{sheet.place(column=columns[0])}: it holds dates with no time of day. "
+                "Write times like 2021-01-31 23:00, or add a column named hour."
+            )
+        columns, title = [*columns, hourly[0]], f"{title} {sheet.titles[hourly[0]]}"
+        texts = _texts(sheet, hourly[0])
+        if texts.str.contains(":").any():
+            parts = _parts(_without_ends(texts))
+            sheet.refuse(parts.date.ne("") | parts.hour.isna(), hourly[0], "is no time like 23:00.")
+            time = _time_of_day(parts, sheet, hourly[0])
+        else:
+            numbers = _hour_numbers(texts, sheet, hourly[0])
+            time = _by_the_clock(numbers, dates, sheet, hourly[0], reading.timezone)
+    offset = _offsets(parts, sheet, columns[-1])
+    if offset is None and re.search(r"(?<![a-z])(utc|gmt)(?![a-z])", title.lower()):
+        named = re.search(r"(?:utc|gmt) ?([+-]\d[\d:]*)", title.lower())
+        zone = pd.Series(f"0:00{named[1] if named else 'Z'}", time.index)
+        offset = _offsets(_parts(zone), sheet, columns[-1])
+    ending = _is_ending(dates, time, numbers is not None, sheet, columns[-1], reading.stamps)
+    minutes = [n for n in free if _word(sheet, n) in ("minute", "min") and numbers is not None]
+    if minutes:
+        minute = pd.to_numeric(_texts(sheet, minutes[0]), errors="coerce")
+        sheet.refuse(~minute.isin(range(0, 60)), minutes[0], "is not from 0 to 59. Mend it.")
+        if ending:
+            raise CaseError(
+                f"{sheet.place(column=minutes[0])}: minutes beside an hour's end are ambiguous. "
+                "Write one column of times like 2021-01-31 23:15."
+            )
+        time += pd.to_timedelta(minute, unit="min")
+    return Stamps((dates + time).dt.round("min"), offset, ending, columns + minutes[:1])
+
+
+def _word(sheet: Sheet, column: int) -> str:
+    return identifier(sheet.titles[column])
+
+
+def _date_column(sheet: Sheet, free: list[int]) -> tuple[list[int], pd.Series, str]:
+    words = {_word(sheet, n): n for n in free}
+    if words.keys() >= {"year", "month", "day"}:
+        year, month, day = (_texts(sheet, words[word]) for word in ("year", "month", "day"))
+        return [words["day"], words["month"], words["year"]], year + "-" + month + "-" + day, ""
+    if not free:
+        raise CaseError(f"{sheet.origin}: it has no column of times. Add one, named time.")
+    dated = [n for n in free if _holds_dates(sheet.cells[n].head(20))]
+    named = [n for n in free if _DATED.search(_word(sheet, n))]
+    # Where a file tells the time twice, the local clock and the hour's start need no option.
+    column = min(
+        dated or named or free,
+        key=lambda n: ("utc" in _word(sheet, n), bool(_ENDING.search(sheet.titles[n].lower()))),
+    )
+    return [column], _texts(sheet, column), sheet.titles[column]
+
+
+def _holds_dates(cells: pd.Series) -> bool:
+    pattern = r"\w+[-/. ]+\w+[-/., ]+\d\d|^(?:19|20)\d\d[01]\d[0-3]\d"
+    return bool(cells.map(_text).str.contains(pattern).any())
+
+
+def _texts(sheet: Sheet, column: int) -> pd.Series:
+    return sheet.cells[column].astype(object).map(_text).astype(object)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, datetime.timedelta):  # a spreadsheet's 24:00
+        return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else tidy(str(cell))
+
+
+def _without_ends(texts: pd.Series) -> pd.Series:
+    """Make 00:00 of 00:00-01:00. An offset looks the same, but takes few values."""
+    ends = texts.str.extract(r"(\s*[-–]\s*\d\d?:\d\d)$")[0]
+    return texts.str.replace(r"\s*[-–].*", "", regex=True) if ends.nunique() > 3 else texts
+
+
+def _parts(texts: pd.Series) -> pd.DataFrame:
+    starts = texts.str.replace(r"(:\d\d) [-–] .*", r"\1", regex=True)  # of a span
+    starts = starts.str.replace(r"^(\d{8})T? ?(\d\d)(\d\d)(?:00)?", r"\1 \2:\3", regex=True)
+    return starts.str.extract(_STAMP)
+
+
+def _time_of_day(parts: pd.DataFrame, sheet: Sheet, column: int) -> pd.Series:
+    """A date alone is midnight, as spreadsheets write it."""
+    hour, minute, second = (parts[n].astype(float).fillna(0) for n in ("hour", "minute", "second"))
+    halved = parts.half.notna()
+    wrong = (minute > 59) | (second >= 60) | (halved & (hour > 12))
+    hour = hour.mask(halved, hour % 12 + 12 * parts.half.isin(["p", "P"]))
+    seconds = hour * 3600 + minute * 60 + second
+    sheet.refuse(wrong | (seconds > 24 * 3600), column, "is not a time of day. Mend it.")
+    return pd.to_timedelta(seconds, unit="s")
+
+
+def _offsets(parts: pd.DataFrame, sheet: Sheet, column: int) -> pd.Series | None:
+    given = parts.utc.notna() | parts.sign.notna()
+    if not given.any():
+        return None
+    sheet.refuse(~given, column, "has no offset from UTC, while other rows have. Add it.")
+    minutes = parts.hours.astype(float).fillna(0) * 60 + parts.minutes.astype(float).fillna(0)
+    sheet.refuse(minutes > 14 * 60, column, "has an offset of over 14 hours. Mend it.")
+    return pd.to_timedelta(minutes.mask(parts.sign == "-", -minutes), unit="min")
+
+
+def _hour_numbers(texts: pd.Series, sheet: Sheet, column: int) -> pd.Series:
+    digits = texts.str.extract(r"(?i)^(?:he? ?)?([0-9]{1,2})(?:\.0+)?[*x]?$")[0]
+    numbers = digits.astype(float)
+    sheet.refuse(~(numbers <= 25), column, "is not an hour from 0 to 23 or from 1 to 24. Mend it.")
+    return numbers
+
+
+def _by_the_clock(
+    numbers: pd.Series, dates: pd.Series, sheet: Sheet, column: int, timezone: str | None
+) -> pd.Series:
+    """Some markets count a day's hours, up to 23 or 25 when the clocks change."""
+    time = pd.to_timedelta(numbers, unit="h")
+    if timezone is None:
+        mend = f"Mend it, or if daylight saving ends that day add {option('timezone', 'NAME')}."
+        sheet.refuse(numbers == 25, column, f"is an hour that most days lack. {mend}")
+        return time
+    first, after = (
+        days.dt.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
+        for days in (dates, dates + 24 * HOUR)
+    )
+    length = (after - first) / HOUR
+    sheet.refuse((numbers == 25) & (length < 25), column, f"is no hour of that day in {timezone}.")
+    counted = (numbers.groupby(dates).transform("max") == length) & (numbers.min() > 0)
+    return time.mask(counted, (first + time - HOUR).dt.tz_localize(None) + HOUR - dates)
+
+
+def _is_ending(
+    dates: pd.Series, time: pd.Series, numbered: bool, sheet: Sheet, column: int, stated: str | None
+) -> bool:
+    title = sheet.titles[column].lower()
+    first, last = time == pd.Timedelta(0), time == 24 * HOUR
+    if first.any():
+        sheet.refuse(last, column, "is hour 24, while other rows have hour 0. Keep to one way.")
+    starting = stated == "start" if stated else bool(_STARTING.search(title))
+    if starting:
+        sheet.refuse(last, column, "cannot be the start of an hour. Number them from 0 to 23.")
+        return False
+    if stated or last.any() or _ENDING.search(title):
+        return True
+    if numbered and not first.any():
+        raise CaseError(
+            f"{sheet.place(column=column)}: with no hour 0 or 24, it is ambiguous whether hours "
+            f"are numbered by their start or their end. {SAY_WHICH}"
+        )
+    begins, ends = (dates + time).min(), (dates + time).max()
+    if ends == ends.normalize() and pd.Timedelta(0) < begins - begins.normalize() <= HOUR:
+        raise CaseError(
+            f"{sheet.place(column=column)}: the times run from {begins:%H:%M} to midnight, so it "
+            f"is ambiguous whether each marks the start of its hour or the end. {SAY_WHICH}"
+        )
+    return False

@@ -1,0 +1,153 @@
+"""The network's lines, transformers and links, as corridors between zones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.inputs.case.schema import CORRIDORS, MAX_MW
+from fcvplan.inputs.importers.pypsa.impedance import per_unit
+from fcvplan.inputs.importers.pypsa.names import distinct
+from fcvplan.inputs.importers.pypsa.network import Network, Parts, scaled, varies
+from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.periods import Periods
+from fcvplan.inputs.importers.pypsa.rows import by_period, summed
+from fcvplan.inputs.sheets.names import listing
+
+
+@dataclass(frozen=True)
+class Branches:
+    """`members` have `r` and `x` on 1 MVA, and no `x` if their flow is free. Limits: by period."""
+
+    members: pd.DataFrame
+    forward_mw: pd.DataFrame
+    reverse_mw: pd.DataFrame
+
+
+def corridor_table(
+    network: Network, zone: pd.Series, periods: Periods, lossless: bool, notes: Notes
+) -> tuple[pd.DataFrame, float]:
+    """The table, and its base in MVA."""
+    between = {
+        kind: _between_zones(network[kind], zone, notes)
+        for kind in ("lines", "transformers", "links")
+    }
+    direct = network["buses"].get("carrier", "AC") != "AC"
+    grouped = not zone.is_unique
+    passive = _joined(
+        [
+            _passive(between[kind], zone, direct, grouped, periods, notes)
+            for kind in ("lines", "transformers")
+        ]
+    )
+    if not (passive.members.x > 0).any():
+        passive.members["x"] = np.nan  # with no reactance at all, PyPSA's flows are free too
+    links = _links(between["links"], zone, periods, lossless, notes)
+    whole = _joined([_merged(passive) if grouped else passive, links])
+    members = whole.members.assign(corridor=distinct(whole.members.corridor))
+    # Even with no losses, a resistance would change how the model divides flows.
+    members, base_mva = per_unit(members.assign(r=0.0) if lossless else members, notes)
+    members["source"] = [f"{network.source}: {origin}" for origin in members.origin]
+    limits = {"forward_mw": whole.forward_mw, "reverse_mw": whole.reverse_mw}
+    table = by_period(CORRIDORS, members, limits)
+    return table.assign(**{way: table[way].mask(table[way] > MAX_MW) for way in limits}), base_mva
+
+
+def _between_zones(parts: Parts, zone: pd.Series, notes: Notes) -> Parts:
+    inside = parts.static.bus0.map(zone) == parts.static.bus1.map(zone)
+    notes.of(parts, inside, "left out with its limit and loss, as both ends are in one zone")
+    return parts.only(~inside)
+
+
+def _members(parts: Parts, zone: pd.Series, r: pd.Series, x: pd.Series | float) -> pd.DataFrame:
+    names = [f"{parts.kind.removesuffix('s')} {name}" for name in parts.names]
+    ends = {"from_zone": parts.static.bus0.map(zone), "to_zone": parts.static.bus1.map(zone)}
+    return pd.DataFrame({"corridor": names, "origin": names, **ends, "r": r, "x": x}, parts.names)
+
+
+def _passive(
+    parts: Parts, zone: pd.Series, direct: pd.Series, grouped: bool, periods: Periods, notes: Notes
+) -> Branches:
+    note = "left out, as it has no capacity; PyPSA would tie the angles at its ends together"
+    notes.of(parts, parts.static.mw == 0, note)
+    parts = parts.only(parts.static.mw > 0)
+    r, x = (parts.get(name, np.nan).astype(float) for name in ("r_pu_eff", "x_pu_eff"))
+    parts.refuse(~np.isfinite(r + x), "it has no impedance per unit. Give v_nom and s_nom above 0")
+    limit = scaled(parts.series("s_max_pu", 1.0), parts.static.mw)
+    parts.refuse((limit < 0).any(), "s_max_pu is negative. Give 0 or more")
+    at_most_angle = np.radians(parts.get("v_ang_max", np.inf).astype(float)) / x.where(x > 0)
+    limit = np.fmin(limit, at_most_angle.to_numpy())
+    _note_varying(parts, limit, periods, notes)
+    notes.of(parts, (limit == 0).any(), "it is out of service whenever its limit is 0")
+    notes.of(parts, r < 0, "its resistance is negative, and is taken as 0")
+    # On buses that are not AC, PyPSA divides flows by resistance.
+    is_direct = parts.static.bus0.map(direct).astype(bool)
+    x = x.mask(is_direct, r)
+    notes.of(parts, x < 0, "its flow is free within its limit, as its reactance is negative")
+    # A zone has one angle, which the AC lines need.
+    notes.of(parts, is_direct & grouped, "its flow is free within its limit, as it is not AC")
+    x = x.mask((x < 0) | (is_direct & grouped))
+    means = periods.means(limit)
+    return Branches(_members(parts, zone, r.clip(lower=0), x), means, means)
+
+
+def _links(
+    links: Parts, zone: pd.Series, periods: Periods, lossless: bool, notes: Notes
+) -> Branches:
+    efficiency = links.series("efficiency", 1.0).mean()
+    notes.of(links, efficiency <= 0, "left out, as it delivers no power")
+    links, efficiency = links.only(efficiency > 0), efficiency[efficiency > 0]
+    low = scaled(links.series("p_min_pu", 0.0), links.static.mw)
+    high = scaled(links.series("p_max_pu", 1.0), links.static.mw)
+    may_stop = links.get("committable", False).astype(bool)
+    forced = (((low > 0) | (high < 0)).any() & ~may_stop) | links.differs("p_set", np.nan)
+    notes.of(links, forced, "the flow that it must carry is left out")
+    notes.of(links, links.differs("marginal_cost", 0.0), "its marginal cost is left out")
+    more = links.static.filter(regex=r"^bus([2-9]|\d\d+)$").fillna("") != ""
+    notes.of(links, more.any(axis=1), "its buses after bus1 are left out")
+    notes.of(links, efficiency > 1, "its efficiency is above 1, and is taken as 1")
+    forward, reverse = high.clip(lower=0), (-low).clip(lower=0) + 0.0
+    _note_varying(links, forward + reverse, periods, notes)
+
+    # A corridor's loss grows with the square of the flow at its middle.
+    full_mw, lost = np.maximum(forward, reverse).max(), (1 - efficiency).clip(lower=0)
+    fitted = (full_mw > 0) & (full_mw <= MAX_MW) & (not lossless)
+    r = (lost / (full_mw * (1 - lost / 2) ** 2)).where(fitted, 0.0).astype(float)
+    notes.of(links, (lost > 0) & fitted, "its efficiency holds at full load, and is higher below")
+    notes.of(links, (lost > 0) & ~fitted, "its efficiency is taken as 1")
+    members = _members(links, zone, r, np.nan)
+    return Branches(members, periods.means(forward), periods.means(reverse))
+
+
+def _note_varying(parts: Parts, limit: pd.DataFrame, periods: Periods, notes: Notes) -> None:
+    if periods.times is not None:
+        note = "its limit varies, and a replay takes the period's mean"
+        notes.of(parts, varies(limit), note)
+
+
+def _joined(kinds: list[Branches]) -> Branches:
+    return Branches(
+        pd.concat([kind.members for kind in kinds], ignore_index=True),
+        pd.concat([kind.forward_mw for kind in kinds], axis=1, ignore_index=True),
+        pd.concat([kind.reverse_mw for kind in kinds], axis=1, ignore_index=True),
+    )
+
+
+def _merged(lines: Branches) -> Branches:
+    """The AC lines between two zones become one. Apart, the shortest would limit them all."""
+    rows, leader = [], lines.members.index.to_series()
+    coupled = lines.members[lines.members.x.notna()]
+    pairs = [sorted(ends) for ends in zip(coupled.from_zone, coupled.to_zone, strict=True)]
+    for _, group in coupled.groupby(pd.Series(map(tuple, pairs), coupled.index), sort=False):
+        solid = group.x == 0
+        share = solid / solid.sum() if solid.any() else (1 / group.x) / (1 / group.x).sum()
+        first = group.iloc[0].copy()
+        first["corridor"] = f"{first.from_zone} to {first.to_zone}"
+        first["origin"] = listing(group.origin, 3)
+        first["r"], first["x"] = (group.r * share**2).sum(), (group.x * share**2).sum()
+        rows.append(first)
+        leader[group.index] = first.name
+    free = lines.members[lines.members.x.isna()]
+    members = pd.concat([pd.DataFrame(rows), free]).astype({"r": float, "x": float})
+    limit = summed(lines.forward_mw, leader)[members.index]
+    return Branches(members, limit, limit)

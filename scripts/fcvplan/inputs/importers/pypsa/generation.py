@@ -1,0 +1,121 @@
+"""The network's generators, as each zone's technologies."""
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.schema import GENERATION, MAX_MW
+from fcvplan.inputs.case.suspects.placeholders import marked
+from fcvplan.inputs.importers.pypsa.names import distinct
+from fcvplan.inputs.importers.pypsa.network import Network, Parts, scaled, varies
+from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.periods import Periods
+from fcvplan.inputs.importers.pypsa.rows import by_period, summed
+from fcvplan.inputs.sheets.names import listing
+
+_FED_IN = "negative load"
+
+
+def generation_table(
+    network: Network, zone: pd.Series, fed_in_mw: pd.DataFrame, periods: Periods, notes: Notes
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table, and the MW available in each snapshot from each `zone/technology` that varies."""
+    units = network["generators"]
+    least, most = _ranges(units, notes)
+    # PyPSA counts a generator's output in units of its sign, as with load shedding in kW.
+    sign = units.get("sign", 1.0).astype(float).abs().replace(0, 1)
+    cost = periods.means(units.series("marginal_cost", 0.0)) / sign
+    co2 = periods.means(_co2_rates(network, notes)) / sign
+    if periods.times is not None:
+        moves = varies(units.series("marginal_cost", 0.0)) | varies(least)
+        note = "its cost or least output varies, and a replay takes the period's mean of those"
+        notes.of(units, moves, note)
+    if not most.any(axis=None):
+        raise CaseError(
+            "no generator on an electric bus can supply power. Give some a p_nom, or optimise "
+            "the network first if they are extendable."
+        )
+    notes.of(units, ~most.any(), "left out, as it can supply no power")
+    members = pd.DataFrame(
+        {"zone": units.static.bus.map(zone), "carrier": units.get("carrier", "")}, units.names
+    )[most.any()]
+
+    # Generators that differ only in size are dispatched as one, which changes no result.
+    alike = [
+        (row.zone, row.carrier, cost[name].to_numpy().tobytes(), co2[name].to_numpy().tobytes())
+        for name, row in members.iterrows()
+    ]
+    first = members.index.to_series().groupby(pd.Series(alike, members.index).factorize()[0])
+    leader = first.transform("first")
+    members = _described(members.loc[leader.unique()], leader, network.source)
+    members["fuel"] = members.carrier.where(cost[members.index].any(), "")
+    least, most = summed(least, leader), summed(most, leader)
+
+    # What the loads of a zone feed in must be taken, and costs nothing.
+    fed_in_mw = fed_in_mw.loc[:, fed_in_mw.any()]
+    notes.add("zones", fed_in_mw.columns, f"its net load below 0 is the generator '{_FED_IN}'")
+    feeders = pd.DataFrame({"zone": fed_in_mw.columns, "technology": _FED_IN, "fuel": ""})
+    feeders["source"] = f"{network.source}: loads"
+    fed_in_mw = fed_in_mw.set_axis(feeders.index, axis=1)
+    members = pd.concat([members, feeders])
+    members["technology"] = members.groupby("zone").technology.transform(distinct)
+    least, most = (pd.concat([mw, fed_in_mw], axis=1).clip(upper=MAX_MW) for mw in (least, most))
+
+    capacity = periods.means(most)
+    figures = {
+        "capacity_mw": capacity,
+        "minimum_mw": periods.means(least).clip(upper=capacity),
+        "co2_t_per_mwh": co2.reindex(columns=members.index, fill_value=0.0),
+        "cost_per_mwh": cost.reindex(columns=members.index, fill_value=0.0),
+    }
+    table = by_period(GENERATION, members, figures).reset_index(drop=True)
+    if not network["carriers"].get("co2_emissions", 0.0).any():
+        _mark_unknown_co2(table, notes)
+    most.columns = [f"{row.zone}/{row.technology}" for row in members.itertuples()]
+    return table, most.loc[:, varies(most)]
+
+
+def _ranges(units: Parts, notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The least and most MW that each generator supplies in each snapshot."""
+    low = scaled(units.series("p_min_pu", 0.0), units.static.mw)
+    high = scaled(units.series("p_max_pu", 1.0), units.static.mw)
+    may_stop = units.get("committable", False).astype(bool)
+    low.loc[:, may_stop] = low.loc[:, may_stop].clip(upper=0)
+    units.refuse((low > high + 1e-6).any(), "p_min_pu is above p_max_pu. Lower it")
+    fixed, sign = units.series("p_set", np.nan), units.get("sign", 1.0).astype(float)
+    notes.of(units, fixed.notna().any(), "its output is held at p_set, as PyPSA holds it")
+    low, high = scaled(fixed.fillna(low), sign), scaled(fixed.fillna(high), sign)
+    least, most = np.minimum(low, high), np.maximum(low, high)
+    notes.of(units, (least < 0).any(), "the power that it can draw from the grid is left out")
+    notes.of(units, (most > MAX_MW).any(), f"its capacity is cut to {MAX_MW:,.0f} MW")
+    return least.clip(0, MAX_MW), most.clip(0, MAX_MW)
+
+
+def _co2_rates(network: Network, notes: Notes) -> pd.DataFrame:
+    """A carrier's CO2 is for a MWh of fuel, and a case's is for a MWh of power."""
+    units, per_fuel = network["generators"], network["carriers"].get("co2_emissions", 0.0)
+    rate = units.get("carrier", "").map(per_fuel).astype(float)
+    if per_fuel.any():
+        notes.of(units, rate.isna(), "it emits no CO2, as its carrier is not among the carriers")
+    notes.of(units, rate < 0, "the CO2 that it takes up is left out")
+    rate, efficiency = rate.fillna(0).clip(lower=0), units.series("efficiency", 1.0)
+    units.refuse((efficiency <= 0).any() & (rate > 0), "efficiency is not above 0. Raise it")
+    return (rate / efficiency.where(efficiency > 0, 1.0)).astype(float)
+
+
+def _described(members: pd.DataFrame, leader: pd.Series, source: str) -> pd.DataFrame:
+    """A technology takes its carrier's name, unless its zone has another of that carrier."""
+    shared = members.duplicated(["zone", "carrier"], keep=False) | (members.carrier == "")
+    names = leader.groupby(leader).groups
+    return members.assign(
+        technology=members.carrier.mask(shared, members.index.to_series()),
+        source=[f"{source}: generator {listing(names[name], 3)}" for name in members.index],
+    )
+
+
+def _mark_unknown_co2(table: pd.DataFrame, notes: Notes) -> None:
+    """Left unmarked, a network with no CO2 data would make every plan look clean."""
+    if len(rows := table[table.cost_per_mwh > 0]):
+        table.loc[rows.index, "source"] = marked(rows[["co2_t_per_mwh"]], rows.source)
+        note = "none has co2_emissions, so the generators' CO2 is a placeholder of 0"
+        notes.add("carriers", ["all"], note)

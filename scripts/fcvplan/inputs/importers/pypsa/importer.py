@@ -1,0 +1,112 @@
+"""Turn a network into the tables and hourly series of a case."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.parameter_checks import MAX_YEARS
+from fcvplan.inputs.case.schema import SPECS
+from fcvplan.inputs.importers.pypsa.corridors import corridor_table
+from fcvplan.inputs.importers.pypsa.demand import demand_table, net_load
+from fcvplan.inputs.importers.pypsa.electric import electric_part
+from fcvplan.inputs.importers.pypsa.generation import generation_table
+from fcvplan.inputs.importers.pypsa.network import Network
+from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.periods import SNAPSHOTS, choose_periods
+from fcvplan.inputs.importers.pypsa.vehicle_side import fleet_tables, parameter_table, zone_table
+from fcvplan.inputs.importers.pypsa.zones import named_buses, places, zone_of_buses
+
+LOSS_BLOCKS = 3
+YEARS = 5
+MANY_ZONES = 50  # with more, a study is slow, and with losses too a single plan may be
+
+
+@dataclass(frozen=True)
+class Options:
+    """As the command's flags and the config's keys."""
+
+    zones: str | None = None
+    periods: str | None = None
+    losses: bool | None = None
+    year: int | None = None
+    years: int | None = None
+    carriers: Sequence[str] = ()
+    currency: str = "EUR"
+
+
+@dataclass(frozen=True)
+class Imported:
+    tables: dict[str, pd.DataFrame]
+    series: dict[str, pd.DataFrame]
+    buses: pd.DataFrame  # each bus and its zone
+    notes: Notes
+
+
+def convert(network: Network, options: Options, notes: Notes) -> Imported:
+    years = _horizon(network, options)
+    network = electric_part(network, options.carriers, notes)
+    zone = zone_of_buses(network, options.zones)
+    periods = choose_periods(network, options.periods, notes)
+    load_mw = net_load(network, zone)
+    demand_mw = load_mw.clip(lower=0) + 0.0  # the sum turns -0 into 0
+    demand = demand_table(demand_mw, periods, network.source)
+    generation, available_mw = generation_table(network, zone, demand_mw - load_mw, periods, notes)
+    lossless = not _with_losses(options.losses, zone.nunique(), notes)
+    corridors, base_mva = corridor_table(network, zone, periods, lossless, notes)
+    weights = network.weights.to_numpy()
+    blocks = 0 if lossless else LOSS_BLOCKS
+    tables = {
+        "parameters": parameter_table(years, options.currency, base_mva, blocks, network.source),
+        "zones": zone_table(
+            demand_mw.T @ weights / weights.sum(),
+            places(network["buses"]).groupby(zone).mean(),
+            network.source,
+        ),
+        "periods": periods.table,
+        "demand": demand,
+        "generation": generation,
+        "corridors": corridors,
+        **fleet_tables(years),
+    }
+    series = {"demand": periods.hourly(demand_mw), "generation": periods.hourly(available_mw)}
+    return Imported(
+        {name: _laid_out(name, table, years[0]) for name, table in tables.items()},
+        {kind: table for kind, table in series.items() if table is not None},
+        named_buses(zone),
+        notes,
+    )
+
+
+def _with_losses(asked: bool | None, zones: int, notes: Notes) -> bool:
+    """Congested meshes have negative prices, where every lossy corridor may need binaries."""
+    if asked is None and zones > MANY_ZONES:
+        note = f"losses are left out, as they are slow with over {MANY_ZONES} zones (see --losses)"
+        notes.add("corridors", ["all"], note)
+        return False
+    return asked is not False
+
+
+def _horizon(network: Network, options: Options) -> range:
+    count = options.years
+    if count is None:
+        # Over one year, the plan is the network's own dispatch, and its cost is PyPSA's.
+        count = 1 if options.periods == SNAPSHOTS else YEARS
+    if not 1 <= count <= MAX_YEARS:
+        raise CaseError(f"a horizon of {count} years cannot be planned. Give 1 to {MAX_YEARS}.")
+    first, snapshots = options.year, network.weights.index
+    if first is None:
+        first = snapshots[0].year if isinstance(snapshots, pd.DatetimeIndex) else date.today().year
+    if not 1900 <= first <= 2300:
+        raise CaseError(f"a case cannot start in {first}. Give a --year from 1900 to 2300.")
+    return range(first, first + count)
+
+
+def _laid_out(name: str, table: pd.DataFrame, first_year: int) -> pd.DataFrame:
+    """The case format's columns in their order. Rows with no year hold from the first."""
+    table = table if "year" in table else table.assign(year=first_year)
+    columns = SPECS[name].all_columns
+    wanted = [c.name for c in columns if c.name in table or not c.optional or c.name == "source"]
+    return table.reindex(columns=wanted).reset_index(drop=True)

@@ -1,0 +1,78 @@
+"""A PyPSA network as plain tables, under PyPSA's own names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.sheets.names import listing
+
+
+@dataclass(frozen=True)
+class Parts:
+    """All the components of one kind. Each of `varying` has a row for each snapshot."""
+
+    kind: str
+    static: pd.DataFrame
+    snapshots: int
+    varying: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def names(self) -> pd.Index:
+        return self.static.index
+
+    def only(self, kept: pd.Series | np.ndarray) -> "Parts":
+        return Parts(self.kind, self.static[kept], self.snapshots, self.varying)
+
+    def get(self, attribute: str, default: object) -> pd.Series:
+        """A static attribute, with its default wherever it is blank or absent."""
+        values = self.static.get(attribute, pd.Series(default, self.names))
+        return values.where(values.notna(), default).infer_objects()
+
+    def series(self, attribute: str, default: float) -> pd.DataFrame:
+        """An attribute in every snapshot. It may have gaps only if its default is NaN."""
+        values = np.tile(self.get(attribute, default).to_numpy(float), (self.snapshots, 1))
+        own = self.varying.get(attribute, pd.DataFrame())
+        if len(names := own.columns.intersection(self.names)):
+            values[:, self.names.get_indexer(names)] = own[names].to_numpy(float)
+        if not np.isnan(default):
+            self.refuse(np.isnan(values).any(axis=0), f"{attribute} has gaps. Fill them in")
+        return pd.DataFrame(values, columns=self.names, copy=False)
+
+    def differs(self, attribute: str, default: float) -> pd.Series:
+        """Which components have anything but the default, in any snapshot."""
+        values = self.series(attribute, default)
+        return (values.notna() & (values != default)).any()
+
+    def refuse(self, faulty: pd.Series | np.ndarray, problem: str) -> None:
+        if faulty.any():
+            raise CaseError(f"{self.kind} {listing(self.names[faulty], 5)}: {problem}.")
+
+
+@dataclass(frozen=True)
+class Network:
+    """Lines and transformers have the `x_pu_eff` and `r_pu_eff` that PyPSA works out, on 1 MVA."""
+
+    name: str
+    weights: pd.Series  # each snapshot's weight in the objective, by its label
+    parts: Mapping[str, Parts]
+
+    def __getitem__(self, kind: str) -> Parts:
+        none = pd.DataFrame(columns=["bus", "bus0", "bus1"], index=pd.Index([], dtype=str))
+        return self.parts.get(kind, Parts(kind, none, len(self.weights)))
+
+    @property
+    def source(self) -> str:
+        return f"PyPSA network {self.name}"
+
+
+def scaled(shares: pd.DataFrame, capacity_mw: pd.Series) -> pd.DataFrame:
+    """Shares of a capacity, in MW. No share of an endless capacity is no power."""
+    return (shares * capacity_mw.astype(float)).fillna(0.0)
+
+
+def varies(series: pd.DataFrame) -> pd.Series:
+    """Which components differ from one snapshot to another."""
+    return series.max() > series.min()

@@ -1,0 +1,172 @@
+"""A case's periods, and how the snapshots are averaged into them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.calendar import (
+    DAYS,
+    HOURS,
+    HOURS_PER_LEAP_YEAR,
+    HOURS_PER_YEAR,
+    days_in,
+    positions,
+)
+from fcvplan.inputs.case.schema import PERIODS
+from fcvplan.inputs.case.series import NO_PERIOD, TIME, period_of
+from fcvplan.inputs.case.suspects.placeholders import marked
+from fcvplan.inputs.importers.pypsa.hours import clock_hours, stand_for_more
+from fcvplan.inputs.importers.pypsa.names import distinct
+from fcvplan.inputs.importers.pypsa.network import Network
+from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.source import Source, read_finished
+
+OFF_PEAK, ALL_HOURS, SNAPSHOTS = "off-peak", "all-hours", "snapshots"
+MOST_UNASKED = 48  # snapshots that become periods by default, where they cannot be averaged
+_WHOLE_YEAR_H = 0.97 * HOURS_PER_YEAR  # fewer hours than these draw a note
+_LEAST_WEIGHT = 1e-4  # the shortest period that a case allows
+
+_SEASONS = {"oct-mar ": "oct-mar", "apr-sep ": "apr-sep"}
+_ALL_YEAR = {"": ""}
+_WEEK = {"weekday": ("mon-fri", "24,1-7"), "weekend": ("sat-sun", "24,1-13")}
+_NIGHT = {"night": ("", "24,1-7")}
+_DAY = {
+    "night": ("", "1-6"),
+    "morning": ("", "7-12"),
+    "afternoon": ("", "13-18"),
+    "evening": ("", "19-24"),
+}
+# The first whose every period holds a snapshot is taken.
+_CHOICES: dict[str, list[tuple[dict[str, str], dict[str, tuple[str, str]]]]] = {
+    OFF_PEAK: [(_SEASONS, _WEEK), (_ALL_YEAR, _WEEK), (_ALL_YEAR, _NIGHT)],
+    ALL_HOURS: [(_SEASONS, _DAY), (_ALL_YEAR, _DAY)],
+}
+
+
+@dataclass(frozen=True)
+class Periods:
+    """`shares` has a row of weights for each period, and `hourly_shares` one for each hour."""
+
+    table: pd.DataFrame
+    shares: sparse.csr_array
+    times: pd.DatetimeIndex | None = None
+    hourly_shares: sparse.csr_array | None = None
+
+    def means(self, series: pd.DataFrame) -> pd.DataFrame:
+        return pd.DataFrame(_means(self.shares, series), self.table.period, series.columns)
+
+    def hourly(self, series: pd.DataFrame) -> pd.DataFrame | None:
+        if self.hourly_shares is None or series.columns.empty:
+            return None
+        table = pd.DataFrame(_means(self.hourly_shares, series), self.times, list(series.columns))
+        return table.rename_axis(TIME)
+
+
+def choose_periods(network: Network, choice: str | None, notes: Notes) -> Periods:
+    weights = network.weights
+    if not (np.isfinite(weights) & (weights >= 0)).all() or not weights.any():
+        raise CaseError("its snapshots' objective weightings are not hours. Give each 0 or more.")
+    if choice not in (None, SNAPSHOTS, *_CHOICES) and not Path(str(choice)).is_file():
+        raise CaseError(
+            f"'{choice}' is no choice of periods. Give {OFF_PEAK}, {ALL_HOURS}, {SNAPSHOTS}, "
+            "or a periods.csv file."
+        )
+    if choice == SNAPSHOTS:
+        return _each_snapshot(network, notes)
+    problem = "its snapshots are not times"
+    if isinstance(weights.index, pd.DatetimeIndex):
+        times, shares = clock_hours(weights)
+        counted = shares.sum(axis=1) > 0
+        times, shares = times[counted], shares[counted]
+        for table in _candidates(choice or OFF_PEAK):
+            period = period_of(times, table)
+            empty = table.period[~np.isin(np.arange(len(table)), period)]
+            if empty.empty:
+                _note_coverage(weights, times, notes)
+                return Periods(table, _gather(period, len(table)) @ shares, times, shares)
+            problem = f"no snapshot falls in the period {listing(empty)}"
+    if choice is None and len(weights) <= MOST_UNASKED:
+        notes.add("snapshots", ["all"], f"each is a period, as {problem}")
+        return _each_snapshot(network, notes)
+    raise CaseError(f"{problem}. Choose other periods, such as --periods {SNAPSHOTS}.")
+
+
+def _candidates(choice: str) -> list[pd.DataFrame]:
+    if choice not in _CHOICES:
+        rows = read_finished(Source(Path(choice), Path(choice).name), PERIODS, choice)
+        return [rows.assign(source=rows.source.replace("", f"From {Path(choice).name}"))]
+    return [
+        pd.DataFrame(
+            _window(season + name, months, *window)
+            for season, months in seasons.items()
+            for name, window in windows.items()
+        ).assign(source=f"import-pypsa's {choice} periods")
+        for seasons, windows in _CHOICES[choice]
+    ]
+
+
+def _window(name: str, months: str, days: str, hours: str) -> dict[str, object]:
+    return {
+        "period": name,
+        "hours_per_day": len(positions(hours, HOURS)),
+        "days_per_year": round(days_in(months) * len(positions(days, DAYS)) / len(DAYS), 2),
+        "months": months,
+        "days": days,
+        "hours": hours,
+    }
+
+
+def _note_coverage(weights: pd.Series, times: pd.DatetimeIndex, notes: Notes) -> None:
+    span = [f"{times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}"]
+    if len(times) < _WHOLE_YEAR_H:
+        notes.add("snapshots", span, f"these {len(times):,} hours stand for the whole year")
+    if stand_for_more(weights) and weights.nunique() > 1:
+        notes.add("snapshots", span, "their weights count in the periods, but not in a replay")
+
+
+def _each_snapshot(network: Network, notes: Notes) -> Periods:
+    """A period lasts for its snapshot's weight, so that a year's cost is PyPSA's objective."""
+    weights, source = network.weights, f"{network.source}: a snapshot and its weight"
+    if (total := weights.sum()) > HOURS_PER_LEAP_YEAR + 1e-6:
+        note = f"their {total:,.0f} hours are scaled to one year of 8,760, and so are costs"
+        notes.add("snapshots", ["all"], note)
+        weights = weights * HOURS_PER_YEAR / total
+    counted = (weights >= _LEAST_WEIGHT).to_numpy()
+    notes.add("snapshots", weights.index[~counted], "left out, as it has no weight")
+    hours, labels = weights.to_numpy()[counted], weights.index[counted]
+    if not 0 < len(hours) <= PERIODS.max_rows:
+        raise CaseError(
+            f"it has {len(hours):,} snapshots with a weight, and a case has 1 to "
+            f"{PERIODS.max_rows:,} periods. Average them, with --periods {OFF_PEAK}."
+        )
+    if isinstance(labels, pd.DatetimeIndex):
+        # A spreadsheet would turn a bare time into a date, which is no name.
+        labels = labels.strftime("from %Y-%m-%d %H:%M")
+    table = pd.DataFrame({"period": distinct(map(str, labels))})
+    table["hours_per_day"] = hours.clip(0.01, 24)
+    table["days_per_year"] = hours / table.hours_per_day
+    table["source"] = source
+    if total < _WHOLE_YEAR_H:
+        mend = f"multiply days_per_year by {HOURS_PER_YEAR / total:.6g} to fill a year"
+        notes.add("snapshots", ["all"], f"plants run for only their {total:,.6g} hours; {mend}")
+        table["source"] = marked(table[["days_per_year"]], f"{source}; {mend}")
+    period = np.where(counted, counted.cumsum() - 1, NO_PERIOD)
+    return Periods(table, _gather(period, len(table)))
+
+
+def _gather(period: np.ndarray, count: int) -> sparse.csr_array:
+    """A row for each period, with a 1 for each of its members."""
+    (inside,) = np.nonzero(period != NO_PERIOD)
+    return sparse.csr_array((np.ones(len(inside)), (period[inside], inside)), (count, len(period)))
+
+
+def _means(shares: sparse.csr_array, series: pd.DataFrame) -> np.ndarray:
+    values = series.to_numpy(float)
+    means = (shares @ values) / shares.sum(axis=1)[:, None]
+    # Rounding must not make a steady figure differ between periods.
+    return means.clip(values.min(axis=0), values.max(axis=0))

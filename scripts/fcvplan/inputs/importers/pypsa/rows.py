@@ -1,0 +1,40 @@
+"""Turn figures by period into a table's rows."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.sheets.spec import TableSpec
+
+
+def by_period(
+    spec: TableSpec, members: pd.DataFrame, figures: Mapping[str, pd.DataFrame]
+) -> pd.DataFrame:
+    """One row for a member that is the same in every period, and else a row for each period.
+
+    Each of `figures` has a row for each period, and a column for each of `members`.
+    """
+    values = {name: table[members.index].to_numpy() for name, table in figures.items()}
+    varies = np.any([(table != table[0]).any(axis=0) for table in values.values()], axis=0)
+    periods = next(iter(figures.values())).index
+    member, period = np.nonzero(varies[:, None] | (np.arange(len(periods)) == 0))
+    check_length(spec, len(member))
+    return members.iloc[member].assign(
+        period=np.where(varies[member], periods[period], ""),
+        **{name: table[period, member] for name, table in values.items()},
+    )
+
+
+def check_length(spec: TableSpec, rows: int) -> None:
+    if rows > spec.max_rows:
+        raise CaseError(
+            f"{spec.name}.csv would have {rows:,} rows, and the limit is {spec.max_rows:,}. "
+            "Use fewer periods (--periods) or fewer zones (--zones)."
+        )
+
+
+def summed(series: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
+    """Add up the columns of each group."""
+    return series[groups.index].T.groupby(groups, sort=False).sum().T

@@ -1,0 +1,82 @@
+"""How a table declares its columns, their types and ranges, and its key."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from fcvplan.inputs.sheets.names import identifier
+
+# A name is text that identifies something; text is free. A fraction is a number that may be
+# typed as a percentage.
+Kind = Literal["name", "text", "number", "fraction", "integer", "boolean"]
+
+LARGEST_NUMBER = 1e12
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table, or one named value of a name-value table."""
+
+    name: str
+    kind: Kind = "number"
+    low: float = -LARGEST_NUMBER
+    high: float = LARGEST_NUMBER
+    blank: bool = False  # its cells may be empty
+    optional: bool = False  # it may be left out altogether, which implies `blank`
+    mend: str = ""  # for a number that is refused, where its range would be poor advice
+    common_word: bool = False  # users' own columns have such titles, so a near miss is no fault
+    is_list: Callable[[str], bool] | None = None  # tells its lists, which may hold commas
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "fraction", "integer")
+
+    @property
+    def may_be_blank(self) -> bool:
+        return self.blank or self.optional
+
+
+SOURCE = Column("source", "text", optional=True)
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A table, kept as `<name>.csv` or as the sheet `<name>`. Every table gains `source`."""
+
+    name: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()  # no two rows agree on all of these
+    ordered: tuple[tuple[str, str], ...] = ()  # (minimum, maximum) pairs of columns
+    optional: bool = False  # it may be absent, which implies `may_be_empty`
+    may_be_empty: bool = False  # it may have a header and no rows
+    max_rows: int = 500_000
+    values: tuple[Column, ...] = ()  # see `name_value_table`
+
+    @property
+    def all_columns(self) -> tuple[Column, ...]:
+        declared = any(column.name == SOURCE.name for column in self.columns)
+        return self.columns if declared else (*self.columns, SOURCE)
+
+    @property
+    def needed(self) -> str:
+        """The columns that may not be left out, as a message lists them."""
+        return ", ".join(column.name for column in self.columns if not column.optional)
+
+    def value_named(self, typed: str) -> Column | None:
+        """Of a name-value table, the value that `typed` is a spelling of."""
+        return self._by_identifier.get(identifier(typed))
+
+    @cached_property
+    def _by_identifier(self) -> dict[str, Column]:
+        return {identifier(value.name): value for value in self.values}
+
+
+def name_value_table(name: str, values: tuple[Column, ...]) -> TableSpec:
+    """A table of `name, value, unit` rows, where each value has its own type and range."""
+    columns = (
+        Column("name", "name"),
+        Column("value", "text", blank=True),
+        Column("unit", "text", optional=True),
+    )
+    return TableSpec(name, columns, key=("name",), max_rows=1_000, values=values)

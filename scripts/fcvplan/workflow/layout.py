@@ -1,0 +1,194 @@
+"""Which jobs a study has, and where each writes."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from fcvplan.analyses.robust.bounds import recommended_budget, swept_budgets
+from fcvplan.errors import CaseError, ConfigError
+from fcvplan.inputs.case.load import Outline, load_case, read_outline
+from fcvplan.inputs.case.schema import MOVABLE
+from fcvplan.inputs.prepare.uncertain import (
+    absent_prices,
+    coefficient_count,
+    fuels_of,
+    price_column,
+    uncertain_parameters,
+)
+from fcvplan.inputs.sheets.names import suggest
+from fcvplan.storage import file_name
+from fcvplan.workflow.config import BASE, Config
+from fcvplan.workflow.shards import shard_files
+from fcvplan.workflow.sources import Sources
+
+EMISSIONS = {False: "without_emissions", True: "with_emissions"}
+_TRUST = {
+    "stress": ["stress_test"],
+    "regret": ["regret"],
+    "ranges": ["vehicle_ranges", "break_even", "parameter_break_even"],
+    "binding": ["limits", "power_prices", "hydrogen_costs"],
+}
+
+
+@dataclass(frozen=True)
+class Study(Sources):
+    outlines: dict[str, Outline] = field(default_factory=dict)
+
+    @classmethod
+    def planned(cls, config: Config, whole: bool = False) -> "Study":
+        """Read each case `whole`, or just enough to list the jobs. Raises what must be mended."""
+        study = cls(config)
+        for kind, file in study.hourly_files.items():
+            if not Path(file).is_file():
+                raise ConfigError(f"hourly.{kind}: {file} is not a file. Mend its path.")
+        for variant, source in study.sources.items():
+            # The importers' tables do not exist yet, so the outline is of those that they replace.
+            tables = config["tables"] | {
+                name: file for name, file in source["tables"].items() if file not in study.made
+            }
+            try:
+                if whole and not study.made:
+                    load_case(**source)
+                study.outlines[variant] = read_outline(
+                    source["path"], parameters=source["parameters"], tables=tables
+                )
+            except CaseError as error:
+                raise CaseError(
+                    error if variant == BASE else f"Scenario {variant}: {error}"
+                ) from None
+        listed = {
+            "sensitivity.parameters": (study.parameters.values(), study.uncertain()),
+            "break_even.parameters": (
+                config["break_even"]["parameters"] or [],
+                [*MOVABLE, *study.uncertain()],
+            ),
+        }
+        for key, (names, known) in listed.items():
+            for name in names:
+                if name not in known:
+                    raise ConfigError(f"{key}: {name} is unknown. {suggest(name, known)}")
+        for file in study.ieso_reports:
+            if not Path(file).is_file():
+                raise ConfigError(f"ieso: no file matches {file}.")
+        for file in study.input_files:
+            if {"{", "}"} & set(file):
+                raise ConfigError(f"{file}: Snakemake takes braces for wildcards. Rename it.")
+        return study
+
+    def table(self, name: str) -> str:
+        return f"{self.folder}/tables/{name}.parquet"
+
+    def csv(self, name: str) -> str:
+        return f"{self.folder}/tables/{name}.csv"
+
+    @cached_property
+    def tables(self) -> list[str]:
+        """The names of the tables that this study makes."""
+        made = ["emission_cost_sweep", "adi", "adi_convergence", "worst_case", "robust_sweep"]
+        made += self.trust_tables
+        made += self.replay_tables + self.joint_tables
+        made += ["scenarios"] if self.config["scenarios"] else []
+        made += ["economics"] if self.side_table("economics") else []
+        return made + (["comparison", "scorecard"] if self.side_table("published") else [])
+
+    @property
+    def trust_tables(self) -> list[str]:
+        return [t for key, tables in _TRUST.items() if self.config[key]["enabled"] for t in tables]
+
+    @property
+    def replay_tables(self) -> list[str]:
+        wanted = self.series and self.config["replay"]["enabled"]
+        return ["replay", "replay_zones", "replay_hours"] if wanted else []
+
+    @property
+    def joint_tables(self) -> list[str]:
+        wanted = self.config["joint"]["enabled"]
+        return ["programme_risk", "joint_sensitivity", "joint_inputs"] if wanted else []
+
+    @property
+    def compared_tables(self) -> list[str]:
+        return [
+            t
+            for t in ("emission_cost_sweep", "adi", "robust_sweep", "economics")
+            if t in self.tables
+        ]
+
+    def inputs(self, variant: str = BASE) -> str:
+        return f"{self.folder}/inputs/{variant}"
+
+    def plan(self, charged: bool, budget: float | None = None, variant: str = BASE) -> str:
+        name = "deterministic" if budget is None else f"budget_{number(budget)}"
+        return f"{self.folder}/plans/{variant}/{EMISSIONS[charged]}/{name}"
+
+    @property
+    def nominal_plan(self) -> str:
+        """The plan that the draws are measured against."""
+        return self.plan(self.config["sensitivity"]["generation_emissions"])
+
+    def headline_plans(self, variant: str = BASE) -> dict[str, str]:
+        budget = recommended_budget(self.config["robust"]["risk"], self.coefficients(variant))
+        return {
+            "deterministic": self.plan(True, None, variant),
+            "recommended": self.plan(True, budget, variant),
+        }
+
+    @property
+    def scenario_plans(self) -> dict[str, dict[str, str]]:
+        return {name: self.headline_plans(variant) for name, variant in self.scenarios.items()}
+
+    @property
+    def budgets(self) -> list[float]:
+        robust = self.config["robust"]
+        return swept_budgets(robust["budgets"], robust["risk"], self.coefficients())
+
+    def robust_plans(self, charged: bool) -> list[str]:
+        return [self.plan(charged, budget) for budget in self.budgets]
+
+    def swept_plans(self, charged: bool) -> dict[str, str]:
+        """The deterministic and robust plans, by the names that a reader sees."""
+        headline = {folder: name for name, folder in self.headline_plans().items()}
+        names = {None: "deterministic"} | {b: f"budget {number(b)}" for b in self.budgets}
+        free = "" if charged else ", generation CO2 free"
+        folders = {self.plan(charged, budget): name + free for budget, name in names.items()}
+        return {headline.get(folder, name): folder for folder, name in folders.items()}
+
+    def coefficients(self, variant: str = BASE) -> int:
+        return coefficient_count(self.uncertain(variant), self.outlines[variant].years)
+
+    def uncertain(self, variant: str = BASE) -> list[str]:
+        outline = self.outlines[variant]
+        absent = absent_prices(outline.periods, outline.prices)
+        if self.sources[variant]["tables"].get("prices") in self.made:
+            imported = self.imported_prices
+            absent = [name for name in absent if price_column(name.split(".")[0]) not in imported]
+        return uncertain_parameters(
+            outline.zones, outline.periods, fuels_of(outline.generation), absent
+        )
+
+    @property
+    def size(self) -> int:
+        """The number of power balances in the largest variant's model."""
+        return max(len(o.zones) * len(o.periods) * o.years for o in self.outlines.values())
+
+    @cached_property
+    def parameters(self) -> dict[str, str]:
+        """The uncertain parameters to draw, by the names of their folders."""
+        chosen = self.config["sensitivity"]["parameters"] or self.uncertain()
+        return {file_name(name): name for name in chosen}
+
+    @property
+    def regret_draws(self) -> int:
+        return min(self.config["regret"]["draws"], self.config["sensitivity"]["draws"])
+
+    def shards(self, draws: int) -> dict[str, list[str]]:
+        """The files that hold at least the first `draws` draws of each parameter."""
+        size, total = (self.config["sensitivity"][key] for key in ("shard_size", "draws"))
+        return {
+            name: shard_files(f"{self.folder}/draws/{folder}", size, total, draws)
+            for folder, name in self.parameters.items()
+        }
+
+
+def number(value: float) -> str:
+    """A number as it stands in a file's name: 20, 20.0 and 2e1 are the same job."""
+    return repr(float(value)).removesuffix(".0").replace("+", "")
