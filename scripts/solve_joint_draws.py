@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from fcvplan.analyses.joint.programme import outcomes
+from fcvplan.analyses.joint.ranges import middles
 from fcvplan.analyses.joint.risk import explained
 from fcvplan.analyses.joint.sampling import crossed, factors
 from fcvplan.inputs.prepare.inputs import read_inputs
@@ -23,4 +24,5 @@ with logged(snakemake.log[0]):
     draws = a.rename_axis("draw")
     if snakemake.wildcards.purpose == "sobol":
         plans, draws = {explained(plans): plans[explained(plans)]}, crossed(ranges, a, b)
-    write_parquet(outcomes(read_inputs(snakemake.input.inputs), plans, draws), snakemake.output[0])
+    found = outcomes(read_inputs(snakemake.input.inputs), plans, draws, middles(ranges))
+    write_parquet(found, snakemake.output[0])

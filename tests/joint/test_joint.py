@@ -7,7 +7,7 @@ import pytest
 
 import fcvplan
 from fcvplan.analyses.joint.programme import outcomes
-from fcvplan.analyses.joint.ranges import joint_ranges
+from fcvplan.analyses.joint.ranges import joint_ranges, middles
 from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk
 from fcvplan.analyses.joint.sampling import crossed, factors
 from fcvplan.errors import ConfigError
@@ -18,6 +18,7 @@ from fcvplan.plan.solve import solve
 from fcvplan.solver.search import Search
 from helpers import CASES, EXACT, SMALL_STUDY, inputs_of, rules_in, run_snakemake
 
+BOTH_SIGNS = Path(__file__).with_name("prices-of-both-signs")
 VEHICLES = 20_000 * 3544 * 0.7 / 39.45 / 200
 CREDIT = 125 * VEHICLES * 20_000 * (0.6 / 12.5 + 0.4 / 9.2) * 2.3 / 1000 / 1.08
 POWER = 20 * (32 * 2088 + 35 * 1456) / 1.08
@@ -78,6 +79,87 @@ def test_the_indices_of_a_product_of_two_uniform_inputs(one_zone):
     assert found.first_order.tolist() == pytest.approx([a / whole, b / whole, 0], abs=0.01)
     assert found.total.tolist() == pytest.approx([1 - b / whole, 1 - a / whole, 0], abs=0.01)
     assert found.total_ci_low[0] < 1 - b / whole < found.total_ci_high[0]
+
+
+@pytest.mark.parametrize(
+    ("names", "correlation", "totals"),
+    [
+        (["urban_co2_cost_per_t"], 0, [1]),
+        (["internal_price.weekday", "internal_price.weekend"], 0.5, [1]),
+        (["cab_cost", "urban_co2_cost_per_t"], 0, [1, 0]),
+        (["cab_cost"], 0, []),
+        (["cab_cost", "trailer_cost"], 0, []),
+    ],
+)
+def test_the_indices_where_one_input_matters_or_none(one_zone, names, correlation, totals):
+    inputs, plans = one_zone
+    ranges = joint_ranges(inputs, names, price_correlation=correlation)
+    draws = crossed(ranges, *factors(ranges, range(8), 0, correlation))
+    found = joint_sensitivity(outcomes(inputs, plans, draws), ranges.group.unique(), 0)
+    for column in found.filter(regex="first_order|total"):
+        assert found[column].tolist() == totals
+
+
+def test_a_negative_price_rises_with_a_positive_one():
+    """The plants buy 14,600 MWh at each of -40 and 50, and gain 219,000 at those prices."""
+    inputs = prepare(fcvplan.load_case(BOTH_SIGNS))
+    plan = solve(inputs, EXACT)
+    ranges = joint_ranges(
+        inputs, ["internal_price.early", "internal_price.late"], spread=0.5, price_correlation=1
+    )
+    draws, _ = factors(ranges, range(1024), 0, 1)
+    found = outcomes(inputs, {"recommended": plan}, draws, middles(ranges))
+    rise = draws["internal_price.late"] - 1
+    assert found.net_benefit.to_numpy() == pytest.approx(219_000 - 14_600 * 90 * rise, abs=1)
+    (row,) = programme_risk(found, {"recommended": plan.summary | {"charged": True}}).itertuples()
+    assert row.chance_of_loss == pytest.approx(1 / 3, abs=0.002)
+    assert row.net_benefit_p05 == pytest.approx(-372_300, rel=0.005)
+
+
+@pytest.mark.parametrize(("low", "high"), [(0.5, 1.5), (1, 3)])
+@pytest.mark.parametrize("name", ["internal_price.early", "import_price.early", "fuel_price.waste"])
+def test_a_price_that_changes_sign_rises_in_every_year_and_keeps_its_range(name, low, high):
+    """The early hours' 14,600 MWh a year cost -40 in 2031 and 10 in 2032."""
+    case = fcvplan.load_case(BOTH_SIGNS, parameters={"last_year": 2032})
+    early = pd.DataFrame({"period": "early", "year": [2030, 2032], "price": [-40.0, 10.0]})
+    late = pd.DataFrame({"period": ["late"], "year": 2030, "price": 0.0})
+    rows = pd.concat([early, late], ignore_index=True)
+    units = case.generation
+    tables = {
+        "internal_price.early": {"prices": rows.rename(columns={"price": "internal_per_mwh"})},
+        "import_price.early": {
+            "prices": rows.rename(columns={"price": "import_per_mwh"}).assign(internal_per_mwh=999),
+            "interties": pd.DataFrame(
+                {"zone": ["Alder"], "year": 2030, "import_max_mw": 300, "export_max_mw": 0}
+            ).assign(import_min_mw=0, export_min_mw=0),
+        },
+        "fuel_price.waste": {
+            "generation": units.drop(columns=["period", "year", "cost_per_mwh"])
+            .merge(rows.rename(columns={"price": "cost_per_mwh"}), how="cross")
+            .assign(fuel="waste")
+        },
+    }
+    inputs = prepare(case.with_tables(**tables[name]))
+    plans = {"plan": solve(inputs, EXACT)}
+    ranges = joint_ranges(inputs, [name], {name: {"low": low, "high": high}})
+    found = outcomes(inputs, plans, pd.DataFrame({name: [low, high]}), middles(ranges))
+    bills = 14_600 * np.array([-40 * high + 10 * low, -40 * low + 10 * high])
+    assert found.net_benefit.to_numpy() == pytest.approx(2 * 365_000 - bills, abs=1)
+
+
+def test_generators_of_one_fuel_rise_together_though_one_is_paid_to_burn_it():
+    case = fcvplan.load_case(BOTH_SIGNS)
+    units = pd.concat([case.generation] * 4, ignore_index=True).assign(
+        technology=["paid", "paid", "paying", "paying"],
+        period=["early", "late"] * 2,
+        cost_per_mwh=[-40, -40, 50, 50],
+        capacity_mw=[300, 0, 0, 300],
+        fuel="waste",
+    )
+    inputs = prepare(case.with_tables(generation=units))
+    draws = pd.DataFrame({"fuel_price.waste": [0.9, 1.1]})
+    found = outcomes(inputs, {"plan": solve(inputs, EXACT)}, draws)
+    assert found.net_benefit.tolist() == pytest.approx([219_000 + 131_400, 219_000 - 131_400])
 
 
 def test_draws_match_cold_solves_with_trucks_and_congestion():

@@ -1,11 +1,10 @@
 """The grid under drawn prices and demand, with each plan's plants and without any."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.prepare.coefficients import coefficients
 from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, PRICES
 from fcvplan.model.compiled import Model
 from fcvplan.model.elastic import ElasticGrid
@@ -19,7 +18,7 @@ _POINTS = 1500
 
 
 def dispatch_draws(
-    m: Model, draws: pd.DataFrame, loads: np.ndarray
+    m: Model, draws: pd.DataFrame, middles: Mapping[str, float], loads: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """What each plan adds to the grid's cost, and the loads that its plants get.
 
@@ -28,7 +27,7 @@ def dispatch_draws(
     added, got, grid = np.zeros(loads.shape[:2]), np.zeros(loads.shape), None
     points = np.arange(len(m.points.keys))
     own = draws.drop(columns=EFFICIENCY, errors="ignore").to_numpy()
-    for draw, stack in enumerate(_stacks(m, draws)):
+    for draw, stack in enumerate(_stacks(m, draws, middles)):
         if grid is None or (own[draw] != own[draw - 1]).any():
             grid = ElasticGrid(m, stack, points, like=grid)
             without = (stack.costs * grid.solve(0 * loads[draw, 0])).sum()
@@ -40,7 +39,7 @@ def dispatch_draws(
     return added, got
 
 
-def _stacks(m: Model, draws: pd.DataFrame) -> Iterator[Stack]:
+def _stacks(m: Model, draws: pd.DataFrame, middles: Mapping[str, float]) -> Iterator[Stack]:
     count, g = len(m.points.keys), m.pyomo.grid
     size = max(_POINTS // count, 1)
     demand = m.points.numbers["demand_mw"]
@@ -49,7 +48,7 @@ def _stacks(m: Model, draws: pd.DataFrame) -> Iterator[Stack]:
     for start in range(0, len(draws), size):
         some = draws[start : start + size]
         factor = {name: some[name].to_numpy()[:, None] for name in some}
-        numbers = m.numbers | m.by_point(coefficients(m.inputs.scaled(factor)))
+        numbers = m.numbers | _prices(m, some, middles)
         charge = id(g.generation_co2_cost_per_t)
         numbers[charge] = numbers[charge] * factor.get("generation_co2_cost_per_t", 1)
         for place, own in enumerate(g.demand_mw.values()):
@@ -62,3 +61,27 @@ def _stacks(m: Model, draws: pd.DataFrame) -> Iterator[Stack]:
         }
         stack = m.grid.stack(flat, np.zeros((len(some) * count, len(m.points.zones)), int))
         yield from (stack[n * count : (n + 1) * count] for n in range(len(some)))
+
+
+def _prices(m: Model, draws: pd.DataFrame, middles: Mapping[str, float]) -> dict[int, np.ndarray]:
+    """The prices of power and the generators' own costs, by draw and point.
+
+    A high factor must raise every price, or those that move together would part where one is
+    negative. So a negative price takes the factor mirrored in the middle of its range.
+    """
+    g, periods = m.pyomo.grid, m.points.keys.period
+
+    def change(price: np.ndarray, names: list[str]) -> np.ndarray:
+        factor = draws.reindex(columns=names, fill_value=1.0).to_numpy()
+        mirrored = 2 * np.array([middles.get(name, 1.0) for name in names]) - factor
+        return price * (np.where(price < 0, mirrored, factor) - 1)
+
+    prices = {}
+    for kind in PRICES:
+        price = m.numbers[key := id(g.component(kind))]
+        prices[key] = price + change(price, [f"{kind}.{period}" for period in periods])
+    for (zone, technology, fuel), burns in g.burns.items():
+        cost = m.numbers[key := id(g.cost_per_mwh[zone, technology])]
+        burnt = cost * m.numbers[id(burns)]
+        prices[key] = prices.get(key, cost) + change(burnt, [f"{FUEL}.{fuel}"])
+    return prices

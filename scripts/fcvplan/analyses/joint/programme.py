@@ -28,11 +28,19 @@ _KEPT = {
 _NUMBERS = 2_000_000
 
 
-def outcomes(inputs: Inputs, plans: Mapping[str, Plan], draws: pd.DataFrame) -> pd.DataFrame:
-    """A row for each plan and each row of `draws`, which has a factor for each input."""
+def outcomes(
+    inputs: Inputs,
+    plans: Mapping[str, Plan],
+    draws: pd.DataFrame,
+    middles: Mapping[str, float] = {},
+) -> pd.DataFrame:
+    """A row for each plan and each row of `draws`, which has a factor for each input.
+
+    `middles` has the middle of each factor's range, where that is not 1.
+    """
     # With loads and penetrations that are variables of their own, any plan can be put in.
     free = inputs.with_parameters(plant_min_load=0.0, uniform_penetration=False)
-    programme = _Programme(Model(free, amend=make_elastic), plans)
+    programme = _Programme(Model(free, amend=make_elastic), plans, middles)
     # Draws that the grid cannot tell apart go side by side, and are dispatched once.
     felt = [name for kind in ON_GRID for name in draws if name.partition(".")[0] == kind]
     ordered = draws.sort_values(felt, kind="stable") if felt else draws
@@ -42,8 +50,8 @@ def outcomes(inputs: Inputs, plans: Mapping[str, Plan], draws: pd.DataFrame) -> 
 
 
 class _Programme:
-    def __init__(self, m: Model, plans: Mapping[str, Plan]) -> None:
-        self.m, self.names = m, list(plans)
+    def __init__(self, m: Model, plans: Mapping[str, Plan], middles: Mapping[str, float]) -> None:
+        self.m, self.names, self.middles = m, list(plans), middles
         self.x = np.array([self._kept(plan) for plan in plans.values()])
         self.loads = np.array([self._loads(plan) for plan in plans.values()])
         self.tanks_kg, self.used_t = (
@@ -139,7 +147,7 @@ class _Programme:
         wanted = np.minimum(
             self.loads[distinct] * more[..., None], capacity[distinct].repeat(len(periods), axis=1)
         )
-        added, got = dispatch_draws(m, draws[felt].iloc[first], wanted)
+        added, got = dispatch_draws(m, draws[felt].iloc[first], self.middles, wanted)
         got = got.reshape(*added.shape, -1, len(periods), len(m.points.zones))
         mean_mw = np.average(got, axis=3, weights=periods.hours_per_year).swapaxes(2, 3)
         return added[np.ix_(draw_of, plan_of)], mean_mw[np.ix_(draw_of, plan_of)]

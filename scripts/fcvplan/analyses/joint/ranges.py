@@ -49,6 +49,11 @@ def joint_ranges(
     return pd.DataFrame(rows, columns=COLUMNS).astype({"low": float, "high": float})
 
 
+def middles(ranges: pd.DataFrame) -> dict[str, float]:
+    """The factor about which each input's distribution is symmetric."""
+    return dict(zip(ranges.parameter, (ranges.low + ranges.high) / 2, strict=True))
+
+
 def _drawable(inputs: Inputs) -> list[str]:
     grows = (inputs.demand.groupby(["zone", "period"]).demand_mw.nunique() > 1).any()
     values = [name for name in VALUES if getattr(inputs.parameters, name)]

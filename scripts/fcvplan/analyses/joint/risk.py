@@ -76,28 +76,24 @@ def joint_sensitivity(draws: pd.DataFrame, groups: Iterable[str], seed: int) -> 
         return pd.DataFrame(columns=_SENSITIVITY).astype(
             {"parameter": str, "plan": str} | dict.fromkeys(_SENSITIVITY[2:], float)
         )
-    mixed = benefit[[f"AB {group}" for group in groups]].to_numpy().T[:, None, :]
-    values = {"f_A": benefit.A.to_numpy()[None], "f_B": benefit.B.to_numpy()[None], "f_AB": mixed}
-    found = stats.sobol_indices(func=values, n=len(benefit))
-    # SciPy's own bootstrap takes no seed, so the draws are resampled here.
-    random, resampled = np.random.default_rng(seed), []
-    for rows in random.integers(len(benefit), size=(_RESAMPLES, len(benefit))):
-        again = stats.sobol_indices(
-            func={k: v[..., rows] for k, v in values.items()}, n=len(benefit)
-        )
-        resampled.append([np.ravel(again.first_order), np.ravel(again.total_order)])
-    low, high = np.quantile(resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0)
-    first, total = np.ravel(found.first_order), np.ravel(found.total_order)
-    columns = (
-        groups,
-        draws.plan.iloc[0],
-        first,
-        low[0],
-        high[0],
-        total,
-        low[1],
-        high[1],
-        len(benefit),
-    )
+    runs = benefit[["A", "B", *(f"AB {group}" for group in groups)]].to_numpy().T
+    matters = (runs[2:] != runs[0]).any(axis=1)
+    if matters.sum() <= 1:
+        # An input that alone moves the net benefit causes all of its variance.
+        found = low = high = np.array([matters, matters], float)
+    else:
+        # SciPy's own bootstrap takes no seed, so the draws are resampled here.
+        picks = np.random.default_rng(seed).integers(len(benefit), size=(_RESAMPLES, len(benefit)))
+        found, resampled = _indices(runs), [_indices(runs[:, draws]) for draws in picks]
+        low, high = np.quantile(resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0)
+    figures = [figure[order] for order in (0, 1) for figure in (found, low, high)]
+    columns = (groups, draws.plan.iloc[0], *figures, len(benefit))
     table = pd.DataFrame(dict(zip(_SENSITIVITY, columns, strict=True)))
     return table.sort_values("total", ascending=False, kind="stable", ignore_index=True)
+
+
+def _indices(runs: np.ndarray) -> np.ndarray:
+    """The first-order and the total indices. `runs` has a row for A, B and each mixed sample."""
+    values = {"f_A": runs[:1], "f_B": runs[1:2], "f_AB": runs[2:, None]}
+    found = stats.sobol_indices(func=values, n=runs.shape[1])
+    return np.array([found.first_order, found.total_order])
