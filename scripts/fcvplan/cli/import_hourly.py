@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fcvplan.cli.importing import add_co2_argument, save_and_tell
+from fcvplan.cli.importing import add_co2_argument, co2_rates, save_and_tell
 from fcvplan.errors import ConfigError
 
 
@@ -45,6 +45,6 @@ def run(args: argparse.Namespace) -> None:
     target = read_target(args.case)
     years = read_years(files, target, reading, args.year)
     imported = plan_import(
-        target, years, allow_part_years=args.allow_part_years, co2=dict(args.co2)
+        target, years, allow_part_years=args.allow_part_years, co2=co2_rates(args.co2)
     )
     save_and_tell(imported, args.out, args.overwrite)

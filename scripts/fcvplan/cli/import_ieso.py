@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from fcvplan.cli.importing import add_co2_argument, save_and_tell, tell_findings
+from fcvplan.cli.importing import add_co2_argument, co2_rates, save_and_tell, tell_findings
 from fcvplan.errors import ConfigError
 
 FINDINGS = "ieso_findings"
@@ -60,7 +60,7 @@ def _into_case(args: argparse.Namespace, options: dict[str, Any]) -> None:
             "Leave out --window and --carry-to: with --case the windows are the case's periods, "
             "and a row holds until the next."
         )
-    imported = import_into(read_target(args.case), args.paths, co2=dict(args.co2), **options)
+    imported = import_into(read_target(args.case), args.paths, co2=co2_rates(args.co2), **options)
     save_and_tell(imported, args.out, args.overwrite)
 
 

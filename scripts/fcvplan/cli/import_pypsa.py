@@ -4,6 +4,8 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
+from fcvplan.cli.options import OnOrOff
+
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
@@ -29,7 +31,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     )
     add(
         "--losses",
-        action=argparse.BooleanOptionalAction,
+        action=OnOrOff,
         help="PyPSA's own dispatch has none in its lines (default: losses, up to 50 zones)",
     )
     add("--year", type=int, help="the first year, or the investment period (default: its own)")

@@ -1,8 +1,11 @@
 """What `import-hourly` and `import-ieso` share."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from fcvplan.cli.options import OncePerName
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,21 +16,23 @@ if TYPE_CHECKING:
 def add_co2_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--co2",
-        action="append",
+        action=OncePerName,
         default=[],
-        type=_rate,
+        type=_checked_rate,
         metavar="TECHNOLOGY=T_PER_MWH",
         help="the CO2 of generators that the case lacks; may be repeated",
     )
 
 
-def _rate(text: str) -> tuple[str, float]:
-    technology, _, rate = text.rpartition("=")
-    try:
-        if technology:
-            return technology, float(rate)
-    except ValueError:
-        pass
+def co2_rates(texts: list[str]) -> dict[str, float]:
+    pairs = (text.rpartition("=") for text in texts)
+    return {technology: float(rate) for technology, _, rate in pairs}
+
+
+def _checked_rate(text: str) -> str:
+    with suppress(ValueError):
+        if "" not in co2_rates([text]):
+            return text
     raise argparse.ArgumentTypeError(f"write '{text}' like gas=0.37")
 
 

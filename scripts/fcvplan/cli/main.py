@@ -1,6 +1,5 @@
 """Parse the command line, and report what went wrong without a traceback."""
 
-import argparse
 import io
 import sys
 from collections.abc import Sequence
@@ -18,6 +17,7 @@ from fcvplan.cli import (
     run,
     solve,
 )
+from fcvplan.cli.options import Parser
 from fcvplan.errors import FcvplanError
 
 COMMANDS = (
@@ -27,7 +27,7 @@ COMMANDS = (
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="fcvplan",
         description="Plan the fuel-cell vehicles that a grid can fuel from its off-peak hours.",
     )

@@ -1,21 +1,72 @@
-"""Arguments that `solve` and `export` share."""
+"""What the commands share: a parser that drops no repeated flag, and the arguments of a case."""
 
 import argparse
 import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fcvplan.errors import FcvplanError
+from fcvplan.inputs.sheets.names import identifier
 
 if TYPE_CHECKING:
     from fcvplan.inputs.case.case import Case
+
+
+class Parser(argparse.ArgumentParser):
+    """A flag either adds up, as with `append`, or may be repeated only with the same value."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.register("action", None, Once)
+        self.register("action", "store", Once)
+
+
+class Once(argparse.Action):
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: str | Sequence[Any] | None,
+        option_string: str | None = None,
+    ) -> None:
+        subject, said = self.meaning(values, option_string)
+        first = vars(namespace).setdefault("given", {}).setdefault((self.dest, subject), said)
+        if first != said:
+            raise argparse.ArgumentError(self, f"it is given as {first} and as {said}. Keep one.")
+        setattr(namespace, self.dest, self.kept(getattr(namespace, self.dest), said))
+
+    def meaning(self, value: Any, flag: str | None) -> tuple[str, Any]:
+        """What the flag speaks of, and what it says of that."""
+        return "", value
+
+    def kept(self, before: Any, said: Any) -> object:
+        return said
+
+
+class OncePerName(Once):
+    """Gathers texts like NAME=VALUE."""
+
+    def meaning(self, value: str, flag: str | None) -> tuple[str, str]:
+        return identifier(value.rpartition("=")[0] or value), value
+
+    def kept(self, before: list[str], said: str) -> list[str]:
+        return [*before, said]
+
+
+class OnOrOff(Once, argparse.BooleanOptionalAction):
+    def meaning(self, value: object, flag: str | None) -> tuple[str, str | None]:
+        return "", flag
+
+    def kept(self, before: object, said: str) -> bool:
+        return not said.startswith("--no-")
 
 
 def add_case_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", type=Path, metavar="CASE", help="a case's folder or workbook")
     parser.add_argument(
         "--set",
-        action="append",
+        action=OncePerName,
         default=[],
         metavar="NAME=VALUE",
         help="override a parameter; may be repeated",
