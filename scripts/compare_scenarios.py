@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.analyses.robust.scenarios import compare_scenarios
-from fcvplan.plan.plan import read_summary
+from fcvplan.analyses.sweeps import compare_scenarios
+from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
 from fcvplan.workflow.logs import logged
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings
     summaries = {
-        scenario: [read_summary(plan) for plan in plans.values()]
+        scenario: [read_headline(plan) for plan in plans.values()]
         for scenario, plans in settings["plans"]
     }
     write_table(compare_scenarios(summaries), snakemake.output.scenarios)

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.plan.plan import read_summary
-from fcvplan.plan.sweeps import emission_cost_sweep
+from fcvplan.analyses.sweeps import emission_cost_sweep
+from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
 from fcvplan.workflow.logs import logged
 
@@ -11,5 +11,5 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    table = emission_cost_sweep([read_summary(plan) for plan in snakemake.input.plans])
+    table = emission_cost_sweep([read_headline(plan) for plan in snakemake.input.plans])
     write_table(table, snakemake.output.emission_cost_sweep)

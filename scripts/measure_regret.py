@@ -7,7 +7,7 @@ import pandas as pd
 from fcvplan.analyses.sensitivity.adi import read_draws
 from fcvplan.analyses.trust.regret import COLUMNS, rank_by_regret, regret_by_draw
 from fcvplan.inputs.prepare.inputs import read_inputs
-from fcvplan.plan.plan import read_summary
+from fcvplan.plan.plan import read_headline
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table
 from fcvplan.workflow.logs import logged, progress
@@ -22,7 +22,7 @@ with logged(snakemake.log[0]):
     by_draw = regret_by_draw(
         inputs,
         read_draws(dict(settings["shards"]), settings["draws"], COLUMNS),
-        read_summary(snakemake.input.nominal),
+        read_headline(snakemake.input.nominal),
         Settings(**settings["solver"]),
         progress("Regret", len(settings["shards"]) * settings["draws"]),
     )

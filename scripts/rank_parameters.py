@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from fcvplan.analyses.sensitivity.adi import COLUMNS, caveats, rank, read_draws
-from fcvplan.plan.plan import charges_generation, read_summary
+from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
 from fcvplan.workflow.logs import log, logged
 
@@ -13,10 +13,10 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings
     draws = read_draws(dict(settings["shards"]), settings["draws"], COLUMNS)
-    nominal = read_summary(snakemake.input.nominal)
+    nominal = read_headline(snakemake.input.nominal)
     ranking, convergence = (
-        table.assign(generation_emissions=charges_generation(nominal))
-        for table in rank(draws, nominal["gap"])
+        table.assign(generation_emissions=nominal.charges_generation)
+        for table in rank(draws, nominal.gap)
     )
     for caveat in caveats(ranking):
         log.warning("Warning: %s", caveat)

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from fcvplan.analyses.robust.sweep import robust_sweep
-from fcvplan.plan.plan import read_summary
+from fcvplan.analyses.sweeps import robust_sweep
+from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
 from fcvplan.workflow.logs import logged
 
@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings
     summaries = {
-        False: [read_summary(plan) for plan in snakemake.input.free],
-        True: [read_summary(plan) for plan in snakemake.input.charged],
+        False: [read_headline(plan) for plan in snakemake.input.free],
+        True: [read_headline(plan) for plan in snakemake.input.charged],
     }
     table = robust_sweep(summaries, settings["coefficients"], settings["risk"])
     write_table(table, snakemake.output.robust_sweep)

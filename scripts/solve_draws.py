@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from fcvplan.analyses.sensitivity.draws import Sampling
 from fcvplan.analyses.sensitivity.shard import solve_shard
 from fcvplan.inputs.prepare.inputs import read_inputs
-from fcvplan.plan.plan import read_summary
+from fcvplan.plan.plan import read_headline
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_parquet
 from fcvplan.workflow.logs import logged, progress
@@ -24,7 +24,7 @@ with logged(snakemake.log[0]):
         draws,
         Sampling(settings["seed"], settings["perturbation"], settings["independent"]),
         Settings(**settings["solver"], search_limit=settings["search_limit"]),
-        read_summary(snakemake.input.nominal)["objective"],
+        read_headline(snakemake.input.nominal).objective,
         progress(f"Draws of {settings['parameter']}", len(draws)),
     )
     write_parquet(table, snakemake.output[0])

@@ -5,14 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fcvplan.analyses.robust.bounds import (
+from fcvplan.analyses.budgets import (
     budget_for_risk,
     exact_bound,
     recommended_budget,
     swept_budgets,
     violation_bound,
 )
-from fcvplan.analyses.robust.sweep import robust_sweep
+from fcvplan.analyses.sweeps import robust_sweep
 from fcvplan.analyses.validation.published import WITHOUT_EMISSIONS, read_published
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
@@ -93,6 +93,6 @@ def test_swept_budgets_are_cut_to_full_and_hold_the_recommended_one():
 
 
 def test_a_dearer_plan_shows_a_rise_even_if_costs_are_negative():
-    plans = [solve(inputs_of("negative-price"), EXACT, budget).summary for budget in (3, None)]
+    plans = [solve(inputs_of("negative-price"), EXACT, budget).headline for budget in (3, None)]
     table = robust_sweep({True: plans}, 21, 0.05)
     assert table.change.tolist() == pytest.approx([0, (6_111_713 - 4_122_142) / 6_111_713])

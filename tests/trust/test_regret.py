@@ -15,7 +15,7 @@ from random_cases import random_case
 def regrets(inputs, parameter, factors, settings=EXACT):
     draws = solve_factors(inputs, parameter, np.array(factors)[:, None], settings)
     draws = draws.assign(draw=range(len(factors)), **{"lambda": factors})
-    table = regret_by_draw(inputs, [(parameter, draws)], solve(inputs, settings).summary, settings)
+    table = regret_by_draw(inputs, [(parameter, draws)], solve(inputs, settings).headline, settings)
     return table.set_index("lambda")
 
 

@@ -1,6 +1,8 @@
-"""A plan, and its folder on disk."""
+"""A plan, its folder on disk, and many plans in one table."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,74 @@ from fcvplan.storage import (
 Tables = dict[str, pd.DataFrame]
 
 SUMMARY = "summary.json"
+# What a table of many plans says of each.
+_COMPARED = ["status", "objective", "gap", "net_benefit", "penetration", "vehicles", "fleet"]
+_COMPARED += ["trucks", "net_co2_t"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Headline:
+    """A plan's summary, as docs/results.md defines it. Older plans lack those with a default."""
+
+    format_version: int = FORMAT_VERSION
+    status: str
+    gap: float
+    net_benefit: float | None
+    net_benefit_gap: float | None = None
+    solver: str
+    objective: float
+    currency: str
+    last_year: int
+    fleet: float
+    vehicles: float
+    penetration: float
+    trucks: int
+    most_trucks: int
+    budget: float | None
+    deviation: float
+    urban_co2_cost_per_t: float
+    generation_co2_cost_per_t: float
+    factors: dict[str, float]
+    net_co2_t: float | None = None
+    co2_kg_per_kg: float | None = None
+    battery_vehicles: float | None = None
+    battery_net_co2_t: float | None = None
+    total_net_co2_t: float | None = None
+    cost_per_kg: float | None = None
+    cost_per_t_avoided: float | None = None
+    why_no_fcvs: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, summary: Mapping[str, Any]) -> "Headline":
+        return cls(**{f.name: summary[f.name] for f in fields(cls) if f.name in summary})
+
+    @property
+    def charges_generation(self) -> bool:
+        return bool(self.generation_co2_cost_per_t)
+
+
+@dataclass(frozen=True)
+class Detail:
+    """A plan's tables, as docs/results.md defines them. One that a plan lacks is empty."""
+
+    plants: pd.DataFrame
+    plant_loads: pd.DataFrame
+    tanks: pd.DataFrame
+    vehicles: pd.DataFrame
+    dispatch: pd.DataFrame
+    flows: pd.DataFrame
+    trade: pd.DataFrame
+    routes: pd.DataFrame
+    trucks: pd.DataFrame
+    costs: pd.DataFrame
+    co2: pd.DataFrame
+    exposure: pd.DataFrame
+
+    @classmethod
+    def of(cls, tables: Tables) -> "Detail":
+        return cls(*(tables[f.name] if f.name in tables else pd.DataFrame() for f in fields(cls)))
 
 
 @dataclass(frozen=True)
@@ -27,6 +97,15 @@ class Plan:
 
     summary: dict[str, Any]
     tables: Tables
+
+    # The library reads a plan through these two typed views, which are not part of the API.
+    @cached_property
+    def headline(self) -> Headline:
+        return Headline.of(self.summary)
+
+    @cached_property
+    def detail(self) -> Detail:
+        return Detail.of(self.tables)
 
     def write(self, folder: PathLike) -> None:
         """Write the tables as Parquet and CSV, and `summary.json`, which marks a whole plan."""
@@ -42,6 +121,15 @@ class Plan:
         write_json(self.summary, summary)
 
 
+def read_plan(folder: PathLike) -> Plan:
+    """Read a plan that `Plan.write`, `fcvplan solve` or the workflow stored."""
+    return Plan(read_summary(folder), read_tables(folder))
+
+
+def read_headline(folder: PathLike) -> Headline:
+    return Headline.of(read_summary(folder))
+
+
 def read_summary(folder: PathLike) -> dict[str, Any]:
     if not Path(folder, SUMMARY).is_file():
         raise FcvplanError(f"{folder} has no {SUMMARY}, so it does not hold a whole plan.")
@@ -51,15 +139,17 @@ def read_summary(folder: PathLike) -> dict[str, Any]:
     return summary
 
 
-def charges_generation(summary: dict[str, Any]) -> bool:
-    return bool(summary["generation_co2_cost_per_t"])
-
-
-def read_plan(folder: PathLike) -> Plan:
-    """Read a plan that `Plan.write`, `fcvplan solve` or the workflow stored."""
-    return Plan(read_summary(folder), read_tables(folder))
-
-
 def _is_foreign(csv: Path) -> bool:
     """A plan's CSV files each have a Parquet twin; a case's `routes.csv` does not."""
     return csv.exists() and not csv.with_suffix(".parquet").exists()
+
+
+def side_by_side(plans: Iterable[Headline], *keys: str) -> pd.DataFrame:
+    """A row for each plan: its `keys`, which are numbers, and then its figures."""
+    table = pd.DataFrame(map(asdict, plans), columns=[*keys, *_COMPARED])
+    return table.astype(dict.fromkeys([*keys, "net_benefit", "net_co2_t"], float))
+
+
+def by_plan(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The same table of several plans, told apart by a `plan` column."""
+    return pd.concat(tables, names=["plan"]).reset_index("plan").reset_index(drop=True)

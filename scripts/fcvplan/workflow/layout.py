@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from fcvplan.analyses.robust.bounds import recommended_budget, swept_budgets
+from fcvplan.analyses.budgets import recommended_budget, swept_budgets
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import Outline, load_case, read_outline
 from fcvplan.inputs.case.schema import MOVABLE

@@ -11,8 +11,7 @@ import pandas as pd
 from fcvplan.errors import FcvplanError
 from fcvplan.inputs.prepare.coefficients import hydrogen_kg_per_mwh
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.plan.plan import SUMMARY, Plan, Tables
-from fcvplan.plan.sweeps import by_plan
+from fcvplan.plan.plan import SUMMARY, Plan, Tables, by_plan
 from fcvplan.storage import FORMAT_VERSION, PathLike, read_json
 
 # The most CO2 in a kilogram of hydrogen, in kg, that each scheme counts as clean.

@@ -14,9 +14,8 @@ from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.compiled import Model
 from fcvplan.model.hydrogen import drop_implied_rows
-from fcvplan.plan.plan import Plan, Tables
+from fcvplan.plan.plan import Plan, Tables, by_plan
 from fcvplan.plan.solve import resumed, solve_model
-from fcvplan.plan.sweeps import by_plan
 from fcvplan.solver.duals import Duals, duals_at
 from fcvplan.solver.problem import Solution
 from fcvplan.solver.search import Search

@@ -1,7 +1,6 @@
 """What planning on a wrong value really costs."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from fcvplan.analyses.sensitivity.intervals import mean_interval
 from fcvplan.analyses.sensitivity.scores import PURCHASES
 from fcvplan.analyses.trust.operation import Operation, Operator
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.plan.plan import Headline
 from fcvplan.solver.settings import FAILED, INFEASIBLE, STOPPED, Settings
 
 COLUMNS = ["draw", "lambda", "actual", "vehicles", *PURCHASES]
@@ -18,15 +18,13 @@ COLUMNS = ["draw", "lambda", "actual", "vehicles", *PURCHASES]
 def regret_by_draw(
     inputs: Inputs,
     draws: Iterable[tuple[str, pd.DataFrame]],
-    nominal: dict[str, Any],
+    nominal: Headline,
     settings: Settings,
     progress: Callable[[int], None] = lambda done: None,
 ) -> pd.DataFrame:
     """Each draw's plants and trucks, run under the true values, against the nominal optimum."""
-    benefit = nominal["net_benefit"]
-    operator = Operator(
-        inputs, settings, None if benefit is None else nominal["objective"] + benefit
-    )
+    benefit = nominal.net_benefit
+    operator = Operator(inputs, settings, None if benefit is None else nominal.objective + benefit)
     rows = []
     for parameter, table in draws:
         operator.allow_searches()
@@ -44,8 +42,8 @@ def regret_by_draw(
         rows, columns=["parameter", "draw", "lambda", "promised", *vars(Operation())]
     )
     return found[["parameter", "draw", "lambda"]].assign(
-        regret=(found.cost - nominal["objective"]).astype(float).round(2) + 0.0,
-        gap=(found.gap + nominal["gap"]).astype(float).round(2),
+        regret=(found.cost - nominal.objective).astype(float).round(2) + 0.0,
+        gap=(found.gap + nominal.gap).astype(float).round(2),
         status=found.status,
         vehicles_promised=found.promised,
         vehicles_fuelled=found.vehicles,

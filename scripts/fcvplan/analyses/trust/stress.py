@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from fcvplan.analyses.robust.bounds import exact_bound, violation_bound
+from fcvplan.analyses.budgets import exact_bound, violation_bound
 from fcvplan.analyses.sensitivity.intervals import share_interval
 from fcvplan.inputs.prepare.uncertain import GASOLINE
 from fcvplan.plan.plan import Plan
@@ -31,7 +31,7 @@ def stress_test(plans: Mapping[bool, Sequence[Plan]], stress: Stress, risk: floa
     correlations = sorted({0.0, stress.price_correlation})
     listed = [(charged, plan) for charged, swept in sorted(plans.items()) for plan in swept]
     deviations = np.array([_deviations(plan) for _, plan in listed]).T
-    is_price = (listed[0][1].tables["exposure"].parameter != GASOLINE).to_numpy()
+    is_price = (listed[0][1].detail.exposure.parameter != GASOLINE).to_numpy()
     rows = []
     for correlation in correlations:
         # All plans meet the same draws.
@@ -44,14 +44,14 @@ def stress_test(plans: Mapping[bool, Sequence[Plan]], stress: Stress, risk: floa
 
 
 def _deviations(plan: Plan) -> np.ndarray:
-    return plan.summary["deviation"] * plan.tables["exposure"].exposure.to_numpy()
+    return plan.headline.deviation * plan.detail.exposure.exposure.to_numpy()
 
 
 def _test(
     plan: Plan, extra: np.ndarray, correlation: float, stress: Stress, risk: float
 ) -> dict[str, Any]:
     """`extra` is what each draw adds to the plan's cost."""
-    exposure, budget = plan.tables["exposure"], plan.summary["budget"]
+    exposure, budget = plan.detail.exposure, plan.headline.budget
     deviations = _deviations(plan)
     # At a full budget the two sides can be the same sum, added up in another order.
     violations = int((extra > exposure.protection.sum() * (1 + 1e-12)).sum())

@@ -1,1 +1,0 @@
-"""The budget of uncertainty: its risk, and the sweep over it."""
