@@ -19,6 +19,7 @@ UNITS = {
     "DAM,HYDRO": {"Capability": 90, "Output": 40},
     "MILL.G1,GAS": {"Capability": 300, "Output": 70},
     "MILL.G2,GAS": {"Capability": 200, "Output": " "},
+    "CELLS,OTHER": {"Capability": 250, "Output": 30},
     "HILL,WIND": {"Available Capacity": 60, "Forecast": 25, "Output": 20},
 }
 
@@ -69,6 +70,37 @@ def test_means_of_supply_trade_and_the_zonal_price(reports):
     assert trade.to_dict() == {"West/export": 50, "West/import": 10}
     assert imported.prices.internal_per_mwh[0] == (24 + sum(range(1, 8))) / 8
     assert "some unit's output is blank" in imported.findings.problem.tolist()
+
+
+def test_a_battery_makes_no_energy_unless_the_key_gives_it_a_fuel(reports, tmp_path, capsys):
+    out, key = tmp_path / "out", tmp_path / "key.csv"
+    words = ["import-ieso", str(reports), f"--out={out}", "--allow-part-years", "--overwrite"]
+    units = "generator,zone,technology\nDAM,A,\nMILL.G1,A,\nMILL.G2,A,\nHILL,A,\n"
+    for technology, mw in {"": 565, "battery": 565, "gas": 815}.items():
+        key.write_text(f"{units}CELLS,A,{technology}")
+        assert main([*words, f"--key={key}"]) == 0
+        supply = pd.read_csv(out / "ieso_supply.csv").query("period == 'weekday'")
+        assert supply.available_mw.sum() == mw
+        assert ("CELLS: taken for storage" in capsys.readouterr().out) == (mw == 565)
+
+
+def test_folders_within_folders_are_read_and_each_skipped_file_has_its_cause(
+    reports, tmp_path, capsys
+):
+    total = tmp_path / "total" / "PUB_Demand_2030.csv"
+    total.parent.mkdir()
+    total.write_text("\\\\Report,,,\nDate,Hour,Market Demand,Ontario Demand\n2030-01-04,1,9,8")
+    (total.parent / "more.zip").touch()
+    (reports / "up").symlink_to(reports)
+    flags = [f"--out={tmp_path / 'out'}", "--allow-part-years"]
+    for path in (total, total.parent):
+        assert main(["import-ieso", str(path), *flags]) == 1
+        assert "PUB_Demand_2030.csv is a report of Ontario's total" in capsys.readouterr().err
+    assert main(["import-ieso", str(tmp_path), *flags]) == 0
+    assert pd.read_csv(tmp_path / "out" / "prices.csv").internal_per_mwh[0] == 6.5
+    said = capsys.readouterr().out
+    assert "PUB_DemandZonal has those (PUB_Demand_2030.csv): skipped" in said
+    assert "only if given itself (more.zip): skipped" in said
 
 
 def test_the_zonal_price_takes_over_from_the_hoep(tmp_path):

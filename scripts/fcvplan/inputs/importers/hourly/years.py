@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.sheets.names import listing
+
 KEPT, LEFT_OUT = "kept", "left out"
 FINDING_COLUMNS = (
     *("report", "year", "first_date", "first_hour", "last_date", "last_hour"),
@@ -68,6 +70,6 @@ def summary(findings: pd.DataFrame) -> list[str]:
     lines = []
     for (problem, action), rows in findings.groupby(["problem", "action"]):
         hours = rows["hours"].sum()
-        where = f"{hours:,} h" if hours else ", ".join(rows["report"].unique())
+        where = f"{hours:,} h" if hours else listing(rows["report"].unique())
         lines.append(f"{problem} ({where}): {action}")
     return lines

@@ -17,6 +17,7 @@ HEADER += [f"Hour {hour}" for hour in range(1, 25)]
 OUTPUT = "Output"
 # A dam's capability is its turbines', which its water cannot keep running.
 AVAILABLE = {"wind": "Forecast", "solar": "Forecast", "hydro": OUTPUT}
+AVAILABLE |= dict.fromkeys(("nuclear", "gas", "biofuel", "coal", "oil"), "Capability")
 UNIT = ["generator", "fuel", "measure"]
 _KEY_TITLES = {
     "generator": ("generator", "generator list"),
@@ -79,11 +80,21 @@ def read_key(file: Path) -> Key:
     return key
 
 
+def without_storage(units: pd.DataFrame, key: Key | None) -> tuple[pd.DataFrame, list[str]]:
+    """The units that make energy, and the names of the rest. Batteries have the fuel OTHER."""
+    columns = []
+    for generator, fuel, measure in units.columns:
+        _, technology = (key or {}).get(_spelling(generator), ("", ""))
+        columns.append((generator, fuel if fuel in AVAILABLE else technology, measure))
+    units = units.set_axis(pd.MultiIndex.from_tuples(columns, names=UNIT), axis=1)
+    makes = units.columns.isin(AVAILABLE, level="fuel")
+    return units.loc[:, makes], units.columns[~makes].unique("generator").tolist()
+
+
 def totals(units: pd.DataFrame, key: Key | None, output: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
     """MW available, or made, by `zone/technology` or else by fuel; and where a unit is blank."""
     wanted = [
-        measure == (OUTPUT if output else AVAILABLE.get(fuel, "Capability"))
-        for _, fuel, measure in units.columns
+        measure == (OUTPUT if output else AVAILABLE[fuel]) for _, fuel, measure in units.columns
     ]
     chosen = units.loc[:, wanted]
     if lacking := sorted(set(units.columns.unique(0)) - set(chosen.columns.unique(0))):

@@ -49,7 +49,7 @@ def import_reports(
     check_ratios(import_price_ratio, export_price_ratio)
     if carry_to is not None and carry_to not in YEARS:
         raise ConfigError(f"Cannot carry forward to {carry_to}. Give a year such as 2025.")
-    reports, others = read_reports(paths)
+    reports, skipped = read_reports(paths)
     years = screened_years(reports, read_key(key) if key else None)
     means = period_means(years, periods, allow_part_years)
     demand, prices, available, output, trade = (
@@ -57,7 +57,7 @@ def import_reports(
         for kind in ("demand", "prices", "generation", OUTPUT, "interties")
     )
     findings = [finding for year in years for finding in year.findings]
-    findings += _remarks(demand, prices, carry_to) + skipped(others)
+    findings += _remarks(demand, prices, carry_to) + skipped
     prices = _carried(prices, carry_to)
     traded = with_trade(prices["mean"], import_price_ratio, export_price_ratio).round(2)
     source = prices.source + assumed_ratios(import_price_ratio, export_price_ratio)
@@ -89,10 +89,6 @@ def with_trade(price: pd.Series, import_ratio: float, export_ratio: float) -> pd
 
 def assumed_ratios(import_ratio: float, export_ratio: float) -> str:
     return f"; assumed: import and export price ratios of {import_ratio:g} and {export_ratio:g}"
-
-
-def skipped(files: list[Path]) -> list[Finding]:
-    return [{"report": f.name, "problem": "not a known report", "action": "skipped"} for f in files]
 
 
 def _remarks(demand: pd.DataFrame, prices: pd.DataFrame, carry_to: int | None) -> list[Finding]:

@@ -19,7 +19,6 @@ from fcvplan.inputs.importers.ieso.importer import (
     IMPORT_PRICE_RATIO,
     assumed_ratios,
     check_ratios,
-    skipped,
     with_trade,
 )
 from fcvplan.inputs.importers.ieso.interties import WAYS
@@ -41,7 +40,7 @@ def import_into(
 ) -> Import:
     ratios = import_price_ratio, export_price_ratio
     check_ratios(*ratios)
-    reports, others = read_reports(paths)
+    reports, skipped = read_reports(paths)
     if key is None and any(report.kind == GENERATORS for report in reports):
         raise ConfigError(
             f"The {GENERATORS} does not say where a generator is. "
@@ -71,7 +70,7 @@ def import_into(
         f"from {some.year.min()}."
         for kind, some in closed.groupby("kind")
     ]
-    findings = pd.concat([imported.findings, findings_table(skipped(others))], ignore_index=True)
+    findings = pd.concat([imported.findings, findings_table(skipped)], ignore_index=True)
     return replace(imported, findings=findings, notes=[*notes, *imported.notes])
 
 

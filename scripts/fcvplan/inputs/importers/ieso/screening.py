@@ -4,7 +4,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.importers.hourly.years import KEPT, LEFT_OUT, Year
-from fcvplan.inputs.importers.ieso.generators import Key, totals
+from fcvplan.inputs.importers.ieso.generators import Key, totals, without_storage
 from fcvplan.inputs.importers.ieso.reports import (
     DEMAND,
     GENERATORS,
@@ -17,6 +17,7 @@ from fcvplan.inputs.importers.ieso.reports import (
     ZONAL,
     Report,
 )
+from fcvplan.inputs.sheets.names import listing
 
 OUTPUT = "output"  # the kind of a year of what generators made, which no table of a case takes
 MOST_MW = 50_000  # about twice the highest demand that the IESO has met
@@ -57,7 +58,11 @@ def _by_year(reports: list[Report]) -> list[tuple[int, pd.DataFrame]]:
 
 def _generation_years(months: list[pd.DataFrame], key: Key | None) -> list[Year]:
     """A unit that a day's report lacks was not in service."""
-    units, years = pd.concat(months).fillna(0), []
+    units, stores = without_storage(pd.concat(months).fillna(0), key)
+    stored = f"{listing(stores, 50)}: taken for storage by the fuel type, so making no energy"
+    if units.columns.empty:
+        raise CaseError(f"The {GENERATORS} has only {stored}. Leave it out.")
+    years = []
     for kind in ("generation", OUTPUT):
         mw, blank = totals(units, key, output=kind == OUTPUT)
         for number, rows in mw.groupby(mw.index.year):
@@ -67,6 +72,8 @@ def _generation_years(months: list[pd.DataFrame], key: Key | None) -> list[Year]
             hours = blanks.reindex(year.readings.index, fill_value=False)
             year.note(hours, f"some unit's {what} is blank", "that unit counted as zero")
             years.append(year)
+    if stores:
+        years[0].remark(stored, LEFT_OUT)
     return years
 
 

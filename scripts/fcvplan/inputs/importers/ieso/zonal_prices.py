@@ -31,10 +31,8 @@ def read_zonal_xml(file: Path, content: bytes) -> Report | None:
     return _report(file, hours)
 
 
-def read_zonal_csv(file: Path, rows: list[list[str]]) -> Report | None:
+def read_zonal_csv(file: Path, rows: list[list[str]]) -> Report:
     """Many days' reports, gathered in one table."""
-    if not rows or not set(GATHERED) <= set(rows[0]):
-        return None
     hours = []
     for count, row in enumerate(rows[1:], start=2):
         if any(row):
