@@ -87,6 +87,74 @@ def test_daylight_saving_keeps_the_local_clock(read, times, columns, timezone):
     assert_hours(read(columns(times), timezone=timezone), times)
 
 
+EAST, CENTRAL, LONDON = "America/New_York", "America/Chicago", "Europe/London"
+
+
+def clock(times, zone, form=ISO):
+    return times.tz_convert(zone).strftime(form)
+
+
+@pytest.mark.parametrize("start", ["2021-03-13", "2021-07-01", "2021-10-30", "2021-11-06"])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        lambda t: {"time": clock(t, EAST, f"{ISO} %Z")},
+        lambda t: {"time": clock(t, EAST, "%Y-%m-%d %I:%M %p (%Z)").str.lower()},
+        lambda t: {"time": clock(t, "-05:00", f"{ISO} EST")},
+        lambda t: {"time": clock(t, EAST, f"{ISO} ET")},
+        lambda t: {"time": clock(t, "Australia/Sydney", f"{ISO}%Z")},
+        lambda t: {"time": clock(t, CENTRAL, f"{ISO} {CENTRAL}")},
+        lambda t: {"time": clock(t, CENTRAL, f"{ISO}%z[{CENTRAL}]")},
+        lambda t: {"time": clock(t, "UTC", f"{ISO} (UTC)")},
+        lambda t: {"time": clock(t, LONDON, f"{ISO} %Z")},
+        lambda t: {"time": clock(t, EAST, f"{ISO} - %H:59 %Z")},
+        lambda t: {"time": clock(t, EAST, f"{ISO} - %H:59%z")},
+        lambda t: {"time": clock(t, EAST, f"{ISO} (%Z) - {ISO} (%Z)")},
+        lambda t: {"date": clock(t, EAST, "%Y-%m-%d"), "time": clock(t, EAST, "%H:%M %Z")},
+        lambda t: {"Time Stamp": clock(t, EAST), "Time Zone": clock(t, EAST, "%Z")},
+        lambda t: {"time": clock(t, EAST), "tz": clock(t, EAST, "%z")},
+        lambda t: {"Time (EST)": clock(t, "-05:00")},
+        lambda t: {"datetime_beginning_ept": clock(t, EAST)},
+        lambda t: {"MTU (CET/CEST)": clock(t, "Europe/Berlin")},
+        lambda t: {f"time {EAST}": clock(t, EAST)},
+    ],
+)
+def test_a_zone_s_letters_or_name_place_the_times(read, start, columns):
+    times = pd.date_range(start, periods=72, freq="h", tz="America/Denver")
+    assert_hours(read(columns(times), timezone="America/Denver"), times)
+
+
+@pytest.mark.parametrize("zone", [CENTRAL, "Asia/Shanghai"])
+def test_letters_with_several_meanings_need_the_case_s_zone_to_use_them(read, zone):
+    times = {"time": LEAP.strftime(f"{ISO} CST")}
+    assert_hours(read(times, timezone=zone), LEAP)
+    assert_hours(year := read(times), LEAP)
+    assert "CST are taken as local times" in " ".join(findings_table(year.findings).problem)
+    with pytest.raises(CaseError, match="meant by CST. Write the offset"):
+        read(times, timezone=EAST)
+
+
+@pytest.mark.parametrize(
+    ("letters", "words"),
+    [
+        (["Romance Standard Time"], "meant by ROMANCE"),
+        (["Mars/Olympus"], "meant by MARS"),
+        (["EST", "PST"], "meant by EST, PST"),
+        (["EST", ""], "row 3.*has no time zone"),
+        (["EST", "-05:00"], "row 2.*has no offset"),
+    ],
+)
+def test_a_zone_that_is_not_clear_is_refused(read, letters, words):
+    with pytest.raises(CaseError, match=words):
+        read({"time": LEAP.strftime(f"{ISO} ") + np.resize(letters, len(LEAP))})
+
+
+def test_winter_s_letters_may_stand_on_a_clock_that_changes(read):
+    times = {"time": AUTUMN.strftime(f"{ISO} CET")}
+    assert_hours(read(times), AUTUMN)
+    assert_hours(read(times, timezone=LONDON), AUTUMN.tz_convert(LONDON))
+
+
 def test_files_on_different_clocks_are_pointed_out(tmp_path, titles):
     files = {"prices": tmp_path / "prices.csv", "demand": tmp_path / "demand.csv"}
     pd.DataFrame({"internal": 1}, AUTUMN).to_csv(files["prices"])

@@ -9,6 +9,8 @@ from fcvplan.errors import CaseError
 from fcvplan.inputs.importers.hourly.options import option
 from fcvplan.inputs.importers.hourly.sheet import Sheet
 from fcvplan.inputs.importers.hourly.stamps import HOUR, Stamps
+from fcvplan.inputs.importers.hourly.zone_names import meanings, place_named
+from fcvplan.inputs.sheets.names import listing
 
 # One place for each common rule of daylight saving.
 RULES = (
@@ -23,7 +25,8 @@ class Clock:
     steps: pd.Series  # how long each lasts
     timezone: str | None
     offsets: pd.Series  # of the local clock from that line, by the moment from which each holds
-    note: str = ""
+    placed: bool  # whether the file itself says how its times stand to UTC
+    notes: list[str]
 
     def local(self, moments: pd.DatetimeIndex) -> pd.DatetimeIndex:
         if self.timezone:
@@ -32,27 +35,56 @@ class Clock:
 
 
 def read_clock(stamps: Stamps, sheet: Sheet, timezone: str | None) -> Clock:
-    column, note = stamps.columns[-1], ""
-    written = stamps.clock if stamps.offset is None else stamps.clock - stamps.offset
+    column, offsets, notes = stamps.columns[-1], stamps.offset, []
+    written = stamps.clock if offsets is None else stamps.clock - offsets
     steps = _steps(written, stamps.ending, sheet, column)
     starts = written - steps if stamps.ending else written
-    offsets = starts - starts if stamps.offset is None else stamps.offset
-    if stamps.offset is None:
+    if stamps.zone is not None:
+        offsets, how = _offsets_of(stamps.zone, starts, timezone, sheet, column)
+        notes.append(f"its times in {listing(stamps.zone.unique())} are taken {how}")
+        starts = starts if offsets is None else starts - offsets
+    placed = offsets is not None
+    if offsets is None:
+        offsets = starts - starts
         if timezone is None and (timezone := _rule_followed(starts)):
-            note = f"its times skip and repeat an hour on the dates of {timezone}'s daylight saving"
-        if timezone:
-            starts = _in_utc(starts, timezone)
-            sheet.refuse(
-                starts.isna(),
-                column,
-                f"falls in the hour that the clocks of {timezone} skip. If the file keeps one "
-                "time all year, write its offset on each time, or give no time zone.",
+            notes.append(
+                f"its times skip and repeat an hour on the dates of {timezone}'s daylight saving"
             )
+        if timezone:
+            starts = _in_utc(starts, timezone, sheet, column)
     elif timezone is None:
         _check_offsets(offsets, sheet, column)
-        note = "periods follow its times as they are written, and their offsets only order them"
+        notes.append(
+            "periods follow its times as they are written, and their offsets only order them"
+        )
     offsets = pd.Series(offsets.to_numpy(), pd.DatetimeIndex(starts)).groupby(level=0).first()
-    return Clock(starts, steps, timezone, offsets, note)
+    return Clock(starts, steps, timezone, offsets, placed, notes)
+
+
+def _offsets_of(
+    zones: pd.Series, starts: pd.Series, timezone: str | None, sheet: Sheet, column: int
+) -> tuple[pd.Series | None, str]:
+    """The offsets from UTC that each row's letters or name stand for, and how they were found."""
+    names = list(zones.unique())
+    if place := place_named(names):
+        return starts - _in_utc(starts, place, sheet, column), f"by the clock of {place}"
+    found = meanings(names, set(starts.dt.year), timezone)
+    if len(found) != 1:
+        # One place's letters need no offset, as long as its clock is the case's.
+        one_place = len(names) <= 2 if found else len({name[:2] for name in names}) == 1
+        if timezone is None and one_place and zones.str.fullmatch("[A-Z]{2,4}T").all():
+            return None, "as local times, since those letters have no one offset from UTC"
+        raise CaseError(
+            f"{sheet.place(column=column)}: it is not clear which offset from UTC is meant by "
+            f"{listing(names)}. Write the offset, like -05:00, or a place, like America/Toronto. "
+            "If the times are the case's own local times, delete the letters."
+        )
+    offsets = pd.to_timedelta(zones.map(dict(zip(names, found.pop(), strict=True))))
+    hours = listing(f"UTC{offset / HOUR:+g}" for offset in offsets.drop_duplicates())
+    if len(names) == 1 and (rule := _rule_followed(starts)):  # winter's letters, kept all year
+        summer = starts - _in_utc(starts, rule, sheet, column)
+        return offsets + summer - summer.min(), f"as {hours}, with the daylight saving of {rule}"
+    return offsets, f"as {hours}"
 
 
 def _steps(times: pd.Series, ending: bool, sheet: Sheet, column: int) -> pd.Series:
@@ -89,11 +121,17 @@ def _check_offsets(offsets: pd.Series, sheet: Sheet, column: int) -> None:
     )
 
 
-def _in_utc(times: pd.Series, timezone: str) -> pd.Series:
+def _in_utc(times: pd.Series, timezone: str, sheet: Sheet, column: int) -> pd.Series:
     """Of a time that stands twice, the earlier in the file's own direction is summer's."""
     backwards = times.iloc[0] > times.iloc[-1]
     summer = np.asarray(~times.duplicated(keep="last" if backwards else "first"))
     placed = times.dt.tz_localize(timezone, ambiguous=summer, nonexistent="NaT")
+    sheet.refuse(
+        placed.isna(),
+        column,
+        f"falls in the hour that the clocks of {timezone} skip. If the file keeps one "
+        "time all year, write its offset on each time, or give no time zone.",
+    )
     return placed.dt.tz_convert(None)
 
 

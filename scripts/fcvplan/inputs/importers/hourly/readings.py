@@ -51,15 +51,14 @@ def read_hourly(path: Path, titles: Titles, reading: Reading, as_year: int | Non
     values = _numbers(sheet, names, reading.decimal)
     hours, marks = _by_hour(values, clock, sheet, stamps.columns[-1], reading.repeats)
     local = clock.local(hours.index)
-    offsets = None if stamps.offset is None else pd.Series(local - hours.index, hours.index)
+    offsets = pd.Series(local - hours.index, hours.index) if clock.placed else None
     years = _years(titles.kind, path, hours.set_axis(local), marks.set_axis(local), as_year)
 
     remarks = {warning.partition(": ")[2].rstrip("."): KEPT for warning in faults.warnings}
     if unread:
         shown = listing(sheet.titles[n] or f"column {n + 1}" for n in unread)
         remarks[f"columns that name no series of the case: {shown}"] = LEFT_OUT
-    if clock.note:
-        remarks[clock.note] = "read so"
+    remarks |= dict.fromkeys(clock.notes, "read so")
     if stamps.ending:
         remarks["its times mark the end of each reading"] = "read so"
     if (step := clock.steps.min()) < HOUR:

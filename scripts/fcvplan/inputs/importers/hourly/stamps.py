@@ -10,6 +10,7 @@ from fcvplan.errors import CaseError
 from fcvplan.inputs.importers.hourly.dates import read_dates
 from fcvplan.inputs.importers.hourly.options import Reading, option
 from fcvplan.inputs.importers.hourly.sheet import Sheet
+from fcvplan.inputs.importers.hourly.zone_names import zone_in_title
 from fcvplan.inputs.sheets.names import identifier, tidy
 
 TIME_TITLES = ("time", "timestamp", "datetime", "date", "hour", "snapshot", "year", "month", "day")
@@ -20,11 +21,13 @@ _DATED = re.compile(r"date|time|stamp|snapshot|datum|^day$|start|begin|utc")
 _HOURLY = re.compile(r"hour|time|^(he|hb|hr|period|heure|stunde|uhrzeit)$")
 _ENDING = re.compile(r"(?<![a-z])(end|ending|he|hourending|endtime|timeend)(?![a-z])")
 _STARTING = re.compile(r"start|begin|^hb$")
+_ZONE = ["utc", "sign", "hours", "minutes", "zone"]  # the parts of a stamp that tell its zone
 _STAMP = re.compile(
     r"^(?P<date>.*?)(?:(?:^|[\sT,_]+)(?P<hour>\d{1,2})[:h](?P<minute>\d\d)"
-    r"(?::(?P<second>\d\d(?:\.\d+)?))?\s*(?:(?P<half>[AP])\.?M\.?)?"
-    r"\s*(?P<utc>Z|UTC|GMT)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
-    r"\s*(?:[A-Z]{2,3}T)?)?$",
+    r"(?::(?P<second>\d\d(?:\.\d+)?))?\s*(?:(?P<half>[AP])\.?M\.?(?![A-Z]))?"
+    r"\s*(?:\(?(?P<utc>Z|UTC|GMT)(?![A-Z/]))?"
+    r"\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r"\s*[(\[]?(?P<zone>[A-Z]+(?:/[\w+-]+|(?: [A-Z]+))*)?[)\]]?)?$",
     re.IGNORECASE,
 )
 
@@ -33,6 +36,7 @@ _STAMP = re.compile(
 class Stamps:
     clock: pd.Series  # by row number
     offset: pd.Series | None  # from UTC, if the file gives it
+    zone: pd.Series | None  # its letters or name, if the file gives those in place of an offset
     ending: bool  # whether each marks the end of its reading
     columns: list[int]
 
@@ -43,7 +47,7 @@ def read_stamps(sheet: Sheet, free: list[int], reading: Reading) -> Stamps:
     parts = _parts(texts)
     dates = read_dates(parts.date, sheet, columns[0], reading.dates)
     time = _time_of_day(parts, sheet, columns[0])
-    numbers = None
+    numbers, zones = None, parts[_ZONE]
     if (time == pd.Timedelta(0)).all():
         hourly = [n for n in free if n not in columns and _HOURLY.search(_word(sheet, n))]
         if not hourly:
@@ -57,14 +61,17 @@ def read_stamps(sheet: Sheet, free: list[int], reading: Reading) -> Stamps:
             parts = _parts(_without_ends(texts))
             sheet.refuse(parts.date.ne("") | parts.hour.isna(), hourly[0], "is no time like 23:00.")
             time = _time_of_day(parts, sheet, hourly[0])
+            zones = parts[_ZONE].fillna({"zone": zones.zone})
         else:
             numbers = _hour_numbers(texts, sheet, hourly[0])
             time = _by_the_clock(numbers, dates, sheet, hourly[0], reading.timezone)
-    offset = _offsets(parts, sheet, columns[-1])
-    if offset is None and re.search(r"(?<![a-z])(utc|gmt)(?![a-z])", title.lower()):
-        named = re.search(r"(?:utc|gmt) ?([+-]\d[\d:]*)", title.lower())
-        zone = pd.Series(f"0:00{named[1] if named else 'Z'}", time.index)
-        offset = _offsets(_parts(zone), sheet, columns[-1])
+    beside = [n for n in free if _word(sheet, n) in ("timezone", "tz")]
+    if zones.isna().all(axis=None):
+        named = _texts(sheet, beside[0]) if beside else zone_in_title(title, set(dates.dt.year))
+        zones = _parts("0:00 " + pd.Series(named, time.index))
+        for column in beside[:1]:
+            sheet.refuse(zones.hour.isna(), column, "is no time zone. Write it like -05:00.")
+    offset, zone = _zones(zones, sheet, columns[-1])
     ending = _is_ending(dates, time, numbers is not None, sheet, columns[-1], reading.stamps)
     minutes = [n for n in free if _word(sheet, n) in ("minute", "min") and numbers is not None]
     if minutes:
@@ -76,7 +83,8 @@ def read_stamps(sheet: Sheet, free: list[int], reading: Reading) -> Stamps:
                 "Write one column of times like 2021-01-31 23:15."
             )
         time += pd.to_timedelta(minute, unit="min")
-    return Stamps((dates + time).dt.round("min"), offset, ending, columns + minutes[:1])
+    read = beside[:1] + columns + minutes[:1]
+    return Stamps((dates + time).dt.round("min"), offset, zone, ending, read)
 
 
 def _word(sheet: Sheet, column: int) -> str:
@@ -122,7 +130,11 @@ def _without_ends(texts: pd.Series) -> pd.Series:
 
 
 def _parts(texts: pd.Series) -> pd.DataFrame:
-    starts = texts.str.replace(r"(:\d\d) [-–] .*", r"\1", regex=True)  # of a span
+    # A span counts by its start, whose zone may stand only after its end.
+    starts = texts.str.replace(
+        r"(?i)(:\d\d) [-–] .*?\d:\d\d(?::\d\d)?( ?[AP]M\b)?", r"\1", regex=True
+    )
+    starts = starts.str.replace(r"(:\d\d\S*(?: \S+)?) [-–] .*", r"\1", regex=True)
     starts = starts.str.replace(r"^(\d{8})T? ?(\d\d)(\d\d)(?:00)?", r"\1 \2:\3", regex=True)
     return starts.str.extract(_STAMP)
 
@@ -138,14 +150,21 @@ def _time_of_day(parts: pd.DataFrame, sheet: Sheet, column: int) -> pd.Series:
     return pd.to_timedelta(seconds, unit="s")
 
 
-def _offsets(parts: pd.DataFrame, sheet: Sheet, column: int) -> pd.Series | None:
+def _zones(
+    parts: pd.DataFrame, sheet: Sheet, column: int
+) -> tuple[pd.Series | None, pd.Series | None]:
+    """Each row's offset from UTC, or else the letters or name of its zone."""
     given = parts.utc.notna() | parts.sign.notna()
+    if parts.zone[~given].notna().any() and parts.sign.isna().all():
+        names = parts.zone.fillna(parts.utc)
+        sheet.refuse(names.isna(), column, "has no time zone, while other rows have. Add it.")
+        return None, names.str.upper()
     if not given.any():
-        return None
+        return None, None
     sheet.refuse(~given, column, "has no offset from UTC, while other rows have. Add it.")
     minutes = parts.hours.astype(float).fillna(0) * 60 + parts.minutes.astype(float).fillna(0)
     sheet.refuse(minutes > 14 * 60, column, "has an offset of over 14 hours. Mend it.")
-    return pd.to_timedelta(minutes.mask(parts.sign == "-", -minutes), unit="min")
+    return pd.to_timedelta(minutes.mask(parts.sign == "-", -minutes), unit="min"), None
 
 
 def _hour_numbers(texts: pd.Series, sheet: Sheet, column: int) -> pd.Series:
