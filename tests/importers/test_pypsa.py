@@ -13,11 +13,10 @@ from fcvplan.cli.main import main
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import read_series, series_files
+from fcvplan.inputs.importers.pypsa.command import check_target, write_case
 from fcvplan.inputs.importers.pypsa.importer import Options, convert
-from fcvplan.inputs.importers.pypsa.network import Network, Parts
-from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.importers.pypsa.vehicle_side import PLACEHOLDERS
-from fcvplan.inputs.importers.pypsa.write import check_target, write_case
 from fcvplan.inputs.prepare.inputs import prepare
 
 DAY = pd.date_range("2030-01-01", periods=24, freq="h")

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.importers.pypsa.network import Network, Parts
-from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.sheets.names import fold, listing, suggest
 
 ELECTRIC = ("", "ac", "dc", "electricity", "low voltage")

@@ -6,11 +6,9 @@ import pandas as pd
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.schema import GENERATION, MAX_MW
 from fcvplan.inputs.case.suspects.placeholders import marked
-from fcvplan.inputs.importers.pypsa.names import distinct
-from fcvplan.inputs.importers.pypsa.network import Network, Parts, scaled, varies
-from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts, scaled, varies
 from fcvplan.inputs.importers.pypsa.periods import Periods
-from fcvplan.inputs.importers.pypsa.rows import by_period, summed
+from fcvplan.inputs.importers.pypsa.tables import by_period, distinct, summed
 from fcvplan.inputs.sheets.names import listing
 
 _FED_IN = "negative load"

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.parameter_checks import MAX_YEARS
-from fcvplan.inputs.case.schema import SPECS
+from fcvplan.inputs.case.schema import DEMAND, SPECS
 from fcvplan.inputs.importers.pypsa.corridors import corridor_table
-from fcvplan.inputs.importers.pypsa.demand import demand_table, net_load
 from fcvplan.inputs.importers.pypsa.electric import electric_part
 from fcvplan.inputs.importers.pypsa.generation import generation_table
-from fcvplan.inputs.importers.pypsa.network import Network
-from fcvplan.inputs.importers.pypsa.notes import Notes
-from fcvplan.inputs.importers.pypsa.periods import SNAPSHOTS, choose_periods
+from fcvplan.inputs.importers.pypsa.network import Network, Notes
+from fcvplan.inputs.importers.pypsa.periods import SNAPSHOTS, Periods, choose_periods
+from fcvplan.inputs.importers.pypsa.tables import check_length, summed
 from fcvplan.inputs.importers.pypsa.vehicle_side import fleet_tables, parameter_table, zone_table
 from fcvplan.inputs.importers.pypsa.zones import named_buses, places, zone_of_buses
 
@@ -50,9 +50,9 @@ def convert(network: Network, options: Options, notes: Notes) -> Imported:
     network = electric_part(network, options.carriers, notes)
     zone = zone_of_buses(network, options.zones)
     periods = choose_periods(network, options.periods, notes)
-    load_mw = net_load(network, zone)
+    load_mw = _net_load(network, zone)
     demand_mw = load_mw.clip(lower=0) + 0.0  # the sum turns -0 into 0
-    demand = demand_table(demand_mw, periods, network.source)
+    demand = _demand_table(demand_mw, periods, network.source)
     generation, available_mw = generation_table(network, zone, demand_mw - load_mw, periods, notes)
     lossless = not _with_losses(options.losses, zone.nunique(), notes)
     corridors, base_mva = corridor_table(network, zone, periods, lossless, notes)
@@ -110,3 +110,17 @@ def _laid_out(name: str, table: pd.DataFrame, first_year: int) -> pd.DataFrame:
     columns = SPECS[name].all_columns
     wanted = [c.name for c in columns if c.name in table or not c.optional or c.name == "source"]
     return table.reindex(columns=wanted).reset_index(drop=True)
+
+
+def _net_load(network: Network, zone: pd.Series) -> pd.DataFrame:
+    """By snapshot and zone. It is negative where the loads feed the grid."""
+    loads = network["loads"]
+    drawn = loads.series("p_set", 0.0) * -loads.get("sign", -1.0).astype(float)
+    loads.refuse(np.isinf(drawn).any(), "p_set is endless. Give it in MW")
+    return summed(drawn, loads.static.bus.map(zone)).reindex(columns=zone.unique(), fill_value=0.0)
+
+
+def _demand_table(demand_mw: pd.DataFrame, periods: Periods, source: str) -> pd.DataFrame:
+    check_length(DEMAND, len(periods.table) * demand_mw.shape[1])
+    means = periods.means(demand_mw).rename_axis(columns="zone")
+    return means.unstack().rename("demand_mw").reset_index().assign(source=f"{source}: loads")

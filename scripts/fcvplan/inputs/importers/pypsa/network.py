@@ -1,6 +1,6 @@
-"""A PyPSA network as plain tables, under PyPSA's own names."""
+"""A PyPSA network as plain tables under PyPSA's own names, and the notes that an import makes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -76,3 +76,21 @@ def scaled(shares: pd.DataFrame, capacity_mw: pd.Series) -> pd.DataFrame:
 def varies(series: pd.DataFrame) -> pd.Series:
     """Which components differ from one snapshot to another."""
     return series.max() > series.min()
+
+
+class Notes:
+    def __init__(self) -> None:
+        self._rows: list[tuple[str, str, str]] = []
+
+    def add(self, kind: str, names: Iterable[object], note: str) -> None:
+        self._rows += [(kind, str(name), note) for name in names]
+
+    def of(self, parts: Parts, which: pd.Series | np.ndarray, note: str) -> None:
+        self.add(parts.kind, parts.names[which], note)
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self._rows, columns=["component", "name", "note"])
+
+    def lines(self) -> list[str]:
+        groups = self.table().groupby(["component", "note"], sort=False)["name"]
+        return [f"{kind} ({listing(names, 3)}): {note}." for (kind, note), names in groups]

@@ -1,4 +1,4 @@
-"""A case's periods, and how the snapshots are averaged into them."""
+"""A case's periods, the clock hours that snapshots cover, and the means over both."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,10 +19,8 @@ from fcvplan.inputs.case.calendar import (
 from fcvplan.inputs.case.schema import PERIODS
 from fcvplan.inputs.case.series import NO_PERIOD, TIME, period_of
 from fcvplan.inputs.case.suspects.placeholders import marked
-from fcvplan.inputs.importers.pypsa.hours import clock_hours, stand_for_more
-from fcvplan.inputs.importers.pypsa.names import distinct
-from fcvplan.inputs.importers.pypsa.network import Network
-from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.network import Network, Notes
+from fcvplan.inputs.importers.pypsa.tables import distinct
 from fcvplan.inputs.sheets.names import listing
 from fcvplan.inputs.sheets.source import Source, read_finished
 
@@ -46,6 +44,9 @@ _CHOICES: dict[str, list[tuple[dict[str, str], dict[str, tuple[str, str]]]]] = {
     OFF_PEAK: [(_SEASONS, _WEEK), (_ALL_YEAR, _WEEK), (_ALL_YEAR, _NIGHT)],
     ALL_HOURS: [(_SEASONS, _DAY), (_ALL_YEAR, _DAY)],
 }
+
+_HOUR = pd.Timedelta(hours=1)
+_SLACK_H = 1e-3  # weights such as a third of an hour are rounded
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def choose_periods(network: Network, choice: str | None, notes: Notes) -> Period
         return _each_snapshot(network, notes)
     problem = "its snapshots are not times"
     if isinstance(weights.index, pd.DatetimeIndex):
-        times, shares = clock_hours(weights)
+        times, shares = _clock_hours(weights)
         counted = shares.sum(axis=1) > 0
         times, shares = times[counted], shares[counted]
         for table in _candidates(choice or OFF_PEAK):
@@ -125,7 +126,7 @@ def _note_coverage(weights: pd.Series, times: pd.DatetimeIndex, notes: Notes) ->
     span = [f"{times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}"]
     if len(times) < _WHOLE_YEAR_H:
         notes.add("snapshots", span, f"these {len(times):,} hours stand for the whole year")
-    if stand_for_more(weights) and weights.nunique() > 1:
+    if _stand_for_more(weights) and weights.nunique() > 1:
         notes.add("snapshots", span, "their weights count in the periods, but not in a replay")
 
 
@@ -170,3 +171,42 @@ def _means(shares: sparse.csr_array, series: pd.DataFrame) -> np.ndarray:
     means = (shares @ values) / shares.sum(axis=1)[:, None]
     # Rounding must not make a steady figure differ between periods.
     return means.clip(values.min(axis=0), values.max(axis=0))
+
+
+def _clock_hours(weights: pd.Series) -> tuple[pd.DatetimeIndex, sparse.csr_array]:
+    """The hours, and the part of each snapshot's weight that falls in each of them."""
+    times = pd.DatetimeIndex(weights.index)
+    if times.hasnans or not (times.is_monotonic_increasing and times.is_unique):
+        raise CaseError("its snapshots repeat or are out of order. Sort them by time.")
+    origin = times[0].floor("h")
+    start = ((times - origin) / _HOUR).to_numpy()
+    length = _lengths(start, weights.to_numpy())
+    first = np.floor(start).astype(int)
+    counts = np.ceil(start + length - _SLACK_H).astype(int) - first
+    snapshot = np.repeat(np.arange(len(times)), counts)
+    hour = first[snapshot] + np.arange(counts.sum()) - (counts.cumsum() - counts)[snapshot]
+    overlap = np.minimum((start + length)[snapshot], hour + 1) - np.maximum(start[snapshot], hour)
+    hours, row = np.unique(hour, return_inverse=True)
+    share = overlap * (weights.to_numpy() / length)[snapshot]
+    return (
+        (origin + pd.to_timedelta(hours, unit="h")).tz_localize(None),
+        sparse.csr_array((share, (row, snapshot)), shape=(len(hours), len(times))),
+    )
+
+
+def _stand_for_more(weights: pd.Series) -> bool:
+    """Whether snapshots weigh more than they last, as those of typical days do."""
+    gaps = (np.diff(pd.DatetimeIndex(weights.index)) / _HOUR).astype(float)
+    return _outweigh(gaps, weights.to_numpy())
+
+
+def _outweigh(gaps: np.ndarray, weights: np.ndarray) -> bool:
+    return bool((weights[:-1] > gaps + _SLACK_H).any())
+
+
+def _lengths(start: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """A snapshot lasts for its weight, unless that is more than the time to the next."""
+    gaps = np.diff(start)
+    if _outweigh(gaps, weights):
+        return np.minimum(np.append(gaps, np.inf), np.median(gaps))
+    return np.maximum(weights, 2 * _SLACK_H)

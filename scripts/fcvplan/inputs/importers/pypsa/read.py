@@ -10,8 +10,7 @@ from typing import Any
 import pandas as pd
 
 from fcvplan.errors import CaseError, FcvplanError
-from fcvplan.inputs.importers.pypsa.network import Network, Parts
-from fcvplan.inputs.importers.pypsa.notes import Notes
+from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.sheets.names import listing
 
 WHAT_A_NETWORK_IS = (

@@ -8,8 +8,8 @@ from scipy.cluster.hierarchy import cut_tree, linkage
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.schema import ZONES
-from fcvplan.inputs.importers.pypsa.names import distinct
 from fcvplan.inputs.importers.pypsa.network import Network, Parts
+from fcvplan.inputs.importers.pypsa.tables import distinct
 from fcvplan.inputs.sheets.names import fold, suggest, tidy
 from fcvplan.inputs.sheets.source import Source, read_finished
 from fcvplan.inputs.sheets.spec import Column, TableSpec

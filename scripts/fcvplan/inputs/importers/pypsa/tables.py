@@ -1,12 +1,27 @@
-"""Turn figures by period into a table's rows."""
+"""What the tables of an imported case share: distinct names, and rows by period."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
+from fcvplan.inputs.sheets.cells import MAX_NAME_LENGTH
+from fcvplan.inputs.sheets.names import fold, tidy
 from fcvplan.inputs.sheets.spec import TableSpec
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """A case ignores letter case and stray spaces, so a name that then repeats gets a number."""
+    taken: dict[str, str] = {}
+    for given in names:
+        name = stem = tidy(given)[: MAX_NAME_LENGTH - 10].strip() or "unnamed"
+        count = 1
+        while fold(name) in taken:
+            count += 1
+            name = f"{stem} ({count})"
+        taken[fold(name)] = name
+    return list(taken.values())
 
 
 def by_period(
