@@ -3,6 +3,7 @@
 import shutil
 from functools import cache
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -52,6 +53,16 @@ def run(tmp_path, capsys):
         return printed
 
     return command
+
+
+def test_times_in_another_zone_s_letters_fall_in_the_case_s_own_periods(case, tmp_path):
+    local = hours("2030-01-01 07:00Z", 8760).tz_convert("America/Denver")
+    eastern = local.tz_convert("America/New_York").strftime("%Y-%m-%d %H:%M %Z")
+    load = pd.DataFrame({"time": eastern, "Town": np.where((local.hour + 1) % 24 < 8, 100, 200)})
+    load.to_csv(file := tmp_path / "load.csv", index=False)
+    flags = [f"--demand={file}", "--timezone=America/Denver", "--overwrite"]
+    assert main(["import-hourly", str(case), *flags]) == 0
+    assert load_case(case).demand.set_index("period").demand_mw["weekday"] == 100
 
 
 def contents(case):

@@ -94,7 +94,7 @@ def clock(times, zone, form=ISO):
     return times.tz_convert(zone).strftime(form)
 
 
-@pytest.mark.parametrize("start", ["2021-03-13", "2021-07-01", "2021-10-30", "2021-11-06"])
+@pytest.mark.parametrize("start", ["2021-03-13", "2021-10-30"])
 @pytest.mark.parametrize(
     "columns",
     [
@@ -120,8 +120,8 @@ def clock(times, zone, form=ISO):
     ],
 )
 def test_a_zone_s_letters_or_name_place_the_times(read, start, columns):
-    times = pd.date_range(start, periods=72, freq="h", tz="America/Denver")
-    assert_hours(read(columns(times), timezone="America/Denver"), times)
+    times = pd.date_range(start, periods=240, freq="h", tz="America/Denver")
+    assert_hours(read(columns(times), timezone="America/Denver", stamps="start"), times)
 
 
 @pytest.mark.parametrize("zone", [CENTRAL, "Asia/Shanghai"])

@@ -81,7 +81,9 @@ def _offsets_of(
         )
     offsets = pd.to_timedelta(zones.map(dict(zip(names, found.pop(), strict=True))))
     hours = listing(f"UTC{offset / HOUR:+g}" for offset in offsets.drop_duplicates())
-    if len(names) == 1 and (rule := _rule_followed(starts)):  # winter's letters, kept all year
+    in_winter = not zones.str.fullmatch(".+DT|[CEW]EST|BST").any()
+    if len(names) == 1 and in_winter and (rule := _rule_followed(starts)):
+        # The clock changes, and winter's letters are kept all year.
         summer = starts - _in_utc(starts, rule, sheet, column)
         return offsets + summer - summer.min(), f"as {hours}, with the daylight saving of {rule}"
     return offsets, f"as {hours}"

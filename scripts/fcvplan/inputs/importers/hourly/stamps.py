@@ -131,9 +131,8 @@ def _without_ends(texts: pd.Series) -> pd.Series:
 
 def _parts(texts: pd.Series) -> pd.DataFrame:
     # A span counts by its start, whose zone may stand only after its end.
-    starts = texts.str.replace(
-        r"(?i)(:\d\d) [-–] .*?\d:\d\d(?::\d\d)?( ?[AP]M\b)?", r"\1", regex=True
-    )
+    span = r"(?i)(:\d\d(?: ?[AP]M)?) [-–] .*?\d:\d\d(?::\d\d)?(?: ?[AP]M\b)?"
+    starts = texts.str.replace(span, r"\1", regex=True)
     starts = starts.str.replace(r"(:\d\d\S*(?: \S+)?) [-–] .*", r"\1", regex=True)
     starts = starts.str.replace(r"^(\d{8})T? ?(\d\d)(\d\d)(?:00)?", r"\1 \2:\3", regex=True)
     return starts.str.extract(_STAMP)
