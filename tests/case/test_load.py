@@ -16,8 +16,6 @@ from fcvplan.inputs.case.load import (
     read_side_table,
     side_table_file,
 )
-from fcvplan.inputs.case.parameters import Parameters
-from fcvplan.inputs.case.schema import PARAMETERS
 from fcvplan.inputs.sheets.spec import Column, name_value_table
 from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from fcvplan.storage import write_csv
@@ -33,13 +31,6 @@ def test_values_and_types(clean):
     assert clean.demand.iloc[1].tolist() == ["City", "weekend", 2030, 1248, ""]
     assert clean.demand.dtypes.astype(str).tolist() == ["str", "str", "int64", "float64", "str"]
     assert clean.warnings == ()
-
-
-def test_the_declared_parameters_are_the_fields():
-    fields = dataclasses.fields(Parameters)
-    assert {rule.name: rule.optional for rule in PARAMETERS.values} == {
-        field.name: field.default is not dataclasses.MISSING for field in fields
-    }
 
 
 def test_absent_and_empty_tables_keep_their_types(draft, clean):

@@ -7,6 +7,7 @@ import yaml
 
 import fcvplan
 from helpers import CASES, ROOT
+from reference_tables import BLOCK, regenerated
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -23,6 +24,12 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_tables_are_those_of_the_declarations():
+    page = text("case-format")
+    assert len(BLOCK.findall(page)) == 5
+    assert regenerated(page) == page, "Run python tests/reference_tables.py"
 
 
 def test_every_config_key_is_described():

@@ -23,7 +23,7 @@ UNIT = Unit(
     storage_days=1,
     upkeep_share=0.1,
     life_years=2,
-    delivery_cost_per_kg=1,
+    gate_to_tank_cost_per_kg=1,
     gasoline_km_per_litre=10,
 )
 

@@ -6,7 +6,7 @@ from fcvplan import load_case
 from fcvplan.inputs.prepare.coefficients import coefficients, in_range, nominal, yearly_tables
 from fcvplan.inputs.prepare.inputs import TABLES, prepare, read_inputs, salvage, write_inputs
 from fcvplan.inputs.prepare.losses import true_loss_mw
-from fcvplan.inputs.prepare.uncertain import coefficient_count, uncertain_parameters
+from fcvplan.inputs.prepare.uncertain import coefficient_count
 from helpers import CASES, ROOT, inputs_of
 
 
@@ -64,7 +64,7 @@ def test_a_corridor_that_can_carry_nothing_is_open():
 
 def test_ontario_has_the_papers_23_parameters_and_126_coefficients():
     inputs = prepare(load_case(ROOT / "resources" / "ontario"))
-    assert len(set(uncertain_parameters(inputs.zones.zone, inputs.periods.period))) == 23
+    assert len(set(inputs.uncertain.parameter)) == 23
     assert coefficient_count(inputs.uncertain.parameter, len(inputs.years)) == 126
 
 

@@ -10,7 +10,7 @@ import pytest
 import fcvplan
 from fcvplan.analyses.joint.risk import programme_risk
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, VALUES, label
+from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, JOINT_ONLY, label
 from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import hourly
 from fcvplan.report.figures.programme import benefit_by_loss
@@ -145,7 +145,7 @@ def test_co2_that_differs_hour_by_hour_is_told(results):
 
 
 def test_every_input_of_the_joint_draws_has_a_label_of_its_own():
-    names = [DEMAND_GROWTH, "prices", *VALUES]
+    names = [DEMAND_GROWTH, "prices", *JOINT_ONLY]
     assert len(set(map(label, names))) == len(names)
 
 

@@ -9,7 +9,6 @@ from fcvplan.analyses.sensitivity.draws import Sampling, lambdas
 from fcvplan.analyses.sensitivity.shard import solve_factors, solve_shard
 from fcvplan.benchmark.accuracy import check_draws
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.inputs.prepare.uncertain import uncertain_parameters
 from fcvplan.model.changes import changes_of
 from fcvplan.model.compiled import Model
 from fcvplan.plan.solve import solve
@@ -18,6 +17,10 @@ from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
 from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case
+
+
+def uncertain_of(inputs, *members):
+    return [n for n in inputs.uncertain.parameter if n.partition(".")[2] in ("", *members)]
 
 
 def test_a_draw_depends_only_on_seed_parameter_and_number():
@@ -31,7 +34,7 @@ def test_a_draw_depends_only_on_seed_parameter_and_number():
 @pytest.mark.slow
 def test_fast_draws_match_cold_tight_solves_where_the_trucks_change():
     inputs = inputs_of("trucks", urban_co2_cost_per_t=150, generation_co2_cost_per_t=0)
-    parameters = uncertain_parameters(["City"], ["weekday"])
+    parameters = uncertain_of(inputs, "City", "weekday")
     found = check_draws(inputs, parameters, 16, 3 * len(parameters), Settings(), EXACT)
     assert found.trucks.nunique() > 1
     assert {"search", "shared_trucks"} <= set(found.method)
@@ -105,7 +108,7 @@ def test_draws_past_the_search_limit_are_marked_and_keep_a_true_gap():
 def test_moves_reproduce_a_model_built_at_the_drawn_values():
     inputs = inputs_of("trucks")
     model = Model(inputs)
-    for parameter in uncertain_parameters(["Lake"], ["weekend"]):
+    for parameter in uncertain_of(inputs, "Lake", "weekend"):
         drawn = inputs.scaled({parameter: 1.3})
         master = Search(model.problem, EXACT).patterns.master
         master.change(changes_of(model, drawn, 1)[0])

@@ -13,7 +13,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     from fcvplan.inputs.case.load import load_case
     from fcvplan.inputs.case.schema import LIMITS
-    from fcvplan.inputs.prepare.uncertain import fuels_of
+    from fcvplan.inputs.prepare.uncertain import FUEL, members
     from fcvplan.inputs.sheets.names import listing
 
     case = load_case(args.case)
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
     print(f"  routes: {len(case.routes):,}")
     for title, names in (
         ("rows by period", [name for name in LIMITS if any(getattr(case, name)["period"])]),
-        ("fuels", fuels_of(case.generation)),
+        ("fuels", members(case.generation, FUEL)),
         ("trends", list(case.trends["name"].unique())),
     ):
         if names:

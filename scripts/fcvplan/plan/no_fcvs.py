@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import SolveError
+from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.sheets.names import listing
@@ -114,12 +115,9 @@ def _margin(model: Model, power_per_mwh: np.ndarray) -> str:
         text += " That includes any allowance for adverse prices."
     if earned[best] <= power[best]:
         return text
+    costs = costs_of("hydrogen", "vehicles")
     others = {
-        "the plants": par.plant_cost_per_mw > 0,
-        "the vehicles": par.vehicle_cost_per_year > 0,
-        "stations": par.delivery_cost_per_kg > 0,
-        "fees on the power": par.power_charge_per_mwh > 0,
-        "tanks": par.storage_cost_per_kg_year > 0,
+        **{cost.noun: getattr(par, name) > 0 for name, cost in costs.items()},
         "the allowance for a smaller saving of gasoline": bool(model.budget),
         "the later years, in which FCVs must still be fuelled": best < len(earned) - 1,
         "supplying every zone alike": par.uniform_penetration and len(inputs.zones) > 1,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
 from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
 from fcvplan.plan.plan import Plan
@@ -10,12 +11,8 @@ from fcvplan.plan.plan import Plan
 LITTLE = 0.1
 _NEVER_EXPOSED = {
     "the CO₂ charge": ["generation_co2"],
-    "truck costs": ["truck_purchases", "truck_running"],
-    "plant costs": ["plant_investment", "plant_upkeep"],
-    "tank costs": ["storage"],
-    "fees on power": ["power_charges"],
-    "station costs": ["delivery"],
-    "the vehicles' extra cost": ["vehicle_cost"],
+    "trucks": ["truck_purchases", "truck_running"],
+    **{cost.noun: list(cost.parts) for cost in costs_of("hydrogen", "vehicles").values()},
 }
 
 

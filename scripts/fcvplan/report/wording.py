@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from fcvplan.inputs.case.parameters import part_labels
+
 MISSING = "–"
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
@@ -13,36 +15,11 @@ PARTS = {
     "imports": "Imports",
     "exports": "Exports",
     "generation_co2": "Generation CO₂",
-    "co2_credit": "Credit for tailpipe CO₂",
-    "gasoline_saved": "Gasoline saved",
+    **part_labels("credit"),
     "truck_purchases": "Truck purchases",
     "truck_running": "Truck running",
-    "plant_investment": "Plant investment",
-    "plant_upkeep": "Plant upkeep",
-    "storage": "Tanks",
-    "power_charges": "Fees on power",
-    "delivery": "Stations",
-    "vehicle_cost": "Vehicles' extra cost",
+    **part_labels("hydrogen", "vehicles"),
     "protection": "Allowance for risk",
-}
-# Each parameter's name and unit, with a place for the currency. Others go by their own names.
-PARAMETERS = {
-    "annual_mileage_km": ("Annual mileage", "km"),
-    "battery_kwh_per_km": ("Battery vehicles' use", "kWh/km"),
-    "cab_cost": ("Cab cost", "{}"),
-    "delivery_cost_per_kg": ("Station cost", "{}/kg"),
-    "discount_rate": ("Discount rate", "a year"),
-    "fcv_km_per_kg": ("FCV fuel economy", "km/kg"),
-    "gasoline_price_per_litre": ("Gasoline price", "{}/litre"),
-    "generation_co2_cost_per_t": ("Generation CO₂ cost", "{}/t"),
-    "plant_cost_per_mw": ("Electrolyser cost", "{}/MW"),
-    "plant_efficiency": ("Plant efficiency", ""),
-    "power_charge_per_mwh": ("Fees on power", "{}/MWh"),
-    "storage_cost_per_kg_year": ("Tank cost", "{}/kg a year"),
-    "trailer_cost": ("Trailer cost", "{}"),
-    "truck_cost_per_km": ("Truck running cost", "{}/km"),
-    "urban_co2_cost_per_t": ("Urban CO₂ cost", "{}/t"),
-    "vehicle_cost_per_year": ("Vehicles' extra cost", "{} a year"),
 }
 _LIMITS = {
     "build_rate": "build rate in {}",

@@ -7,14 +7,8 @@ from pathlib import Path
 from fcvplan.analyses.budgets import recommended_budget, swept_budgets
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import Outline, load_case, read_outline
-from fcvplan.inputs.case.schema import MOVABLE
-from fcvplan.inputs.prepare.uncertain import (
-    absent_prices,
-    coefficient_count,
-    fuels_of,
-    price_column,
-    uncertain_parameters,
-)
+from fcvplan.inputs.case.parameters import MOVABLE
+from fcvplan.inputs.prepare.uncertain import coefficient_count, ranked_inputs
 from fcvplan.inputs.sheets.names import suggest
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config
@@ -156,14 +150,9 @@ class Study(Sources):
         return coefficient_count(self.uncertain(variant), self.outlines[variant].years)
 
     def uncertain(self, variant: str = BASE) -> list[str]:
-        outline = self.outlines[variant]
-        absent = absent_prices(outline.periods, outline.prices)
-        if self.sources[variant]["tables"].get("prices") in self.made:
-            imported = self.imported_prices
-            absent = [name for name in absent if price_column(name.split(".")[0]) not in imported]
-        return uncertain_parameters(
-            outline.zones, outline.periods, fuels_of(outline.generation), absent
-        )
+        imported = self.sources[variant]["tables"].get("prices") in self.made
+        to_come = self.imported_prices if imported else []
+        return ranked_inputs(self.outlines[variant].tables, to_come)
 
     @property
     def size(self) -> int:

@@ -37,7 +37,7 @@ def assess_unit(unit: Unit, case: Case) -> pd.DataFrame:
     upkeep = investment * unit.upkeep_share / kg_per_year
     electricity = level_price * mwh_per_kg
     break_even = capital + upkeep + electricity
-    per_litre = (break_even + unit.delivery_cost_per_kg) / par.fcv_km_per_kg
+    per_litre = (break_even + unit.gate_to_tank_cost_per_kg) / par.fcv_km_per_kg
     per_litre *= unit.gasoline_km_per_litre
 
     if unit.selling_price_per_kg is None:

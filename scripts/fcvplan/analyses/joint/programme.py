@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.analyses.joint.grid import ON_GRID, dispatch_draws
+from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, coefficients, nominal
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
-from fcvplan.inputs.prepare.uncertain import VALUES
 from fcvplan.model.compiled import Model
 from fcvplan.model.costs import PARTS
 from fcvplan.model.elastic import make_elastic
@@ -96,8 +96,9 @@ class _Programme:
             )
         }
         scale = np.ones((count, len(PARTS)))
-        for name in draws.columns.intersection(list(VALUES)):
-            scale[:, np.isin(list(PARTS), VALUES[name])] = draws[[name]].to_numpy()
+        for name, price in costs_of("credit", "hydrogen", "vehicles").items():
+            if name in draws:
+                scale[:, np.isin(list(PARTS), list(price.parts))] = draws[[name]].to_numpy()
 
         added, mean_mw = self._dispatched(draws, felt, drawn["efficiency"])
         output = drawn["t_per_day_per_mw"][:, None, :]

@@ -9,11 +9,9 @@ import pandas as pd
 from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import in_range
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, PRICES, VALUES
+from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, JOINT_ONLY, PRICE_GROUP, PRICES
 from fcvplan.inputs.sheets.names import suggest
 
-# Correlated inputs cannot be told apart in the Sobol indices, so they share this name.
-PRICE_GROUP = "prices"
 COLUMNS = ["parameter", "group", "distribution", "low", "high"]
 
 
@@ -56,7 +54,7 @@ def middles(ranges: pd.DataFrame) -> dict[str, float]:
 
 def _drawable(inputs: Inputs) -> list[str]:
     grows = (inputs.demand.groupby(["zone", "period"]).demand_mw.nunique() > 1).any()
-    values = [name for name in VALUES if getattr(inputs.parameters, name)]
+    values = [name for name in JOINT_ONLY if getattr(inputs.parameters, name)]
     return [*inputs.uncertain.parameter, *[DEMAND_GROWTH] * bool(grows), *values]
 
 
@@ -64,7 +62,7 @@ def _check(inputs: Inputs, parameter: str, distribution: str, low: float, high: 
     place = f"joint.inputs.{parameter}"
     if low > high:
         raise ConfigError(f"{place}: low, {low:g}, is above high, {high:g}. Swap or mend them.")
-    free = parameter in (DEMAND_GROWTH, *VALUES)
+    free = parameter in (DEMAND_GROWTH, *JOINT_ONLY)
     if not (free or in_range(inputs.scaled({parameter: np.array([[low], [high]])})).all()):
         raise ConfigError(
             f"{place}: {low:g} to {high:g} times the case's value reaches a value with no meaning, "

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from fcvplan.analyses.joint.ranges import PRICE_GROUP
+from fcvplan.inputs.prepare.uncertain import PRICE_GROUP
 
 # Each maps a probability to a place in the range, from 0 to 1.
 _SHAPES = {

@@ -10,23 +10,18 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import InfeasibleError, SolveError
-from fcvplan.inputs.case.schema import PARAMETERS
+from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.prepare.coefficients import in_range
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.uncertain import in_order_of_draws
 from fcvplan.model.compiled import Model
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import OPTIMAL, Settings, status_of
 
-_RANGES = {column.name: (column.low, column.high) for column in PARAMETERS.values}
+_RANGES = {name: (scalar.low, scalar.high) for name, scalar in SCALARS.items()}
 _PRECISION = 1e-3
 _STEP, _STEPS, _STEPS_FROM_ZERO = 4.0, 4, 15
-_WHOLE_COSTS = (
-    "gasoline_price_per_litre",
-    "plant_cost_per_mw",
-    "vehicle_cost_per_year",
-    "delivery_cost_per_kg",
-    "power_charge_per_mwh",
-)
+_WHOLE_COSTS = in_order_of_draws(n for n, s in SCALARS.items() if s.break_even == "by default")
 COLUMNS = ["parameter", "value", "pays", "break_even", "searched_from", "searched_to", "status"]
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from fcvplan.inputs.case.calendar_checks import check_calendar
+from fcvplan.inputs.case.declaration import MAX_MW, MAX_VEHICLES
 from fcvplan.inputs.case.name_checks import resolve_names
 from fcvplan.inputs.case.parameter_checks import DraftParameters
 from fcvplan.inputs.case.price_checks import check_prices
-from fcvplan.inputs.case.schema import MAX_MW, MAX_VEHICLES
 from fcvplan.inputs.case.trend_checks import check_trends
 from fcvplan.inputs.case.year_checks import check_years
 from fcvplan.inputs.sheets.draft import Table

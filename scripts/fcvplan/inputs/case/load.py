@@ -14,7 +14,7 @@ from fcvplan.inputs.case.files import layers, locate
 from fcvplan.inputs.case.name_checks import resolve_names
 from fcvplan.inputs.case.notes import set_notes_aside
 from fcvplan.inputs.case.parameter_checks import DraftParameters
-from fcvplan.inputs.case.schema import PARAMETERS, SPECS
+from fcvplan.inputs.case.schema import INPUTS, PARAMETERS, SPECS
 from fcvplan.inputs.sheets.draft import Table, empty_table
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.source import read_finished, read_source
@@ -32,8 +32,7 @@ class Outline:
     zones: list[str]
     periods: list[str]
     years: int
-    generation: pd.DataFrame
-    prices: pd.DataFrame
+    tables: dict[str, pd.DataFrame]  # those that decide which inputs are uncertain
 
 
 def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replacements = None) -> Case:
@@ -53,7 +52,8 @@ def read_outline(
 ) -> Outline:
     """Without the demand, corridors and routes, which may be long or not made yet."""
     faults = Faults()
-    names = (PARAMETERS.name, "zones", "periods", "generation", "prices", "transition")
+    with_members = [n for n in SPECS if any(i.uncertain and i.uncertain.each for i in INPUTS[n])]
+    names = dict.fromkeys([PARAMETERS.name, "zones", "periods", *with_members, "transition"])
     read, settings = _read(path, names, parameters, tables, faults)
     settings.check(faults)
     resolve_names(read, settings, faults)
@@ -61,13 +61,8 @@ def read_outline(
     if faults:
         load_case(path, parameters=parameters, tables=tables)  # raises these faults and the rest
     zones, periods = read["zones"].frame["zone"], read["periods"].frame["period"]
-    return Outline(
-        zones.tolist(),
-        periods.tolist(),
-        len(settings.years),
-        read["generation"].frame,
-        read["prices"].frame,
-    )
+    frames = {name: table.frame for name, table in read.items()}
+    return Outline(zones.tolist(), periods.tolist(), len(settings.years), frames)
 
 
 def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:

@@ -3,24 +3,18 @@
 from collections.abc import Mapping
 
 from fcvplan.inputs.case.parameter_checks import DraftParameters
+from fcvplan.inputs.case.schema import INPUTS
 from fcvplan.inputs.sheets.draft import Table
 from fcvplan.inputs.sheets.faults import SHOWN_PER_KIND, Faults
 from fcvplan.inputs.sheets.names import fold, suggest
 
-# The table and column that define a name, by the columns that use it.
-DEFINED_IN = {
-    "zone": ("zones", "zone"),
-    "from_zone": ("zones", "zone"),
-    "to_zone": ("zones", "zone"),
-    "period": ("periods", "period"),
-}
-
 
 def resolve_names(tables: Mapping[str, Table], settings: DraftParameters, faults: Faults) -> None:
     for table in tables.values():
-        for column in (c.name for c in table.spec.columns if c.kind == "name"):
-            home, defining = DEFINED_IN.get(column, (table.spec.name, column))
-            _respell(table, column, tables[home], defining, faults)
+        for column in INPUTS[table.spec.name] if not table.spec.values else ():
+            if column.kind == "name":
+                home, defining = column.defined_in or (table.spec.name, column.name)
+                _respell(table, column.name, tables[home], defining, faults)
     _resolve_curve(tables["transition"], settings, faults)
 
 

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 
 from fcvplan.inputs.case.calendar import CYCLES, is_list, looks_like_a_date
 from fcvplan.inputs.case.calendar_checks import MENDS
-from fcvplan.inputs.case.schema import LIMITS, TRENDED, TRENDS
+from fcvplan.inputs.case.parameters import TRENDED
+from fcvplan.inputs.case.schema import LIMITS, TRENDS
 from fcvplan.inputs.sheets.draft import Table
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.names import identifier, listing, nearest

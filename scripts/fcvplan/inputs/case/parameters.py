@@ -1,43 +1,340 @@
-"""The scalar inputs of a case."""
+"""The scalar inputs of a case, each declared once. See `Input` for what a declaration may say."""
 
 from dataclasses import dataclass
+
+from fcvplan.inputs.case.declaration import MAX_PRICE, YEARS, Cost, Input, Side, Uncertain, Usual
+from fcvplan.inputs.sheets.spec import declare, declared_in
+
+_NOT_MONTHS = "years, and not months"
 
 
 @dataclass(frozen=True)
 class Parameters:
     """The rows of `parameters.csv`. Money is in the case's currency; rates are fractions."""
 
-    first_year: int
-    last_year: int
-    currency: str
-    discount_rate: float
-    base_mva: float
-    loss_blocks: int
-    uniform_penetration: bool
-    transition_curve: str
-    annual_mileage_km: float
-    fcv_km_per_kg: float
-    hydrogen_hhv_kwh_per_kg: float
-    plant_efficiency: float
-    plant_efficiency_gain: float
-    gasoline_co2_kg_per_litre: float
-    urban_co2_cost_per_t: float
-    generation_co2_cost_per_t: float
-    truck_capacity_t: float
-    truck_cost_per_km: float
-    cab_cost: float
-    cab_life_years: int
-    trailer_cost: float
-    trailer_life_years: int
-    route_min_t_per_day: float
-    route_max_t_per_day: float
-    plant_cost_per_mw: float = 0.0
-    plant_upkeep_share: float = 0.0
-    plant_life_years: int = 20
-    gasoline_price_per_litre: float = 0.0
-    plant_min_load: float = 1.0
-    storage_cost_per_kg_year: float = 0.0
-    vehicle_cost_per_year: float = 0.0
-    delivery_cost_per_kg: float = 0.0
-    power_charge_per_mwh: float = 0.0
-    battery_kwh_per_km: float = 0.0
+    first_year: int = declare(
+        "First year",
+        "",
+        "The start of the horizon. There are no plants or FCVs in this year.",
+        low=YEARS[0],
+        high=YEARS[-1],
+    )
+    last_year: int = declare(
+        "Last year", "", "The end of the horizon.", low=YEARS[0], high=YEARS[-1]
+    )
+    currency: str = declare("Currency", "", "A label for money.")
+    discount_rate: float = declare(
+        "Discount rate",
+        "a year",
+        "The rate at which later costs are discounted.",
+        kind="fraction",
+        low=0,
+        high=0.99,
+    )
+    base_mva: float = declare(
+        "Base power",
+        "MVA",
+        "The base of the corridors' per-unit values.",
+        low=0.1,
+        high=1e5,
+        break_even="never",
+    )
+    loss_blocks: int = declare(
+        "Loss blocks",
+        "",
+        "The number of straight pieces that approximate each corridor's losses. With 0 there are "
+        "no losses.",
+        low=0,
+        high=100,
+    )
+    uniform_penetration: bool = declare(
+        "Uniform penetration",
+        "",
+        "If `true`, FCVs are the same share of the fleet in every zone. If `false`, each zone has "
+        "its own share.",
+    )
+    transition_curve: str = declare(
+        "Transition curve", "", "The name of the curve in `transition` to use."
+    )
+    annual_mileage_km: float = declare(
+        "Annual mileage",
+        "km",
+        "The distance that a vehicle covers in a year.",
+        low=1,
+        high=1e6,
+        trend=True,
+        uncertain=Uncertain(place=1, name="annual_mileage", ranked=True),
+        usual=Usual(2_500, 150_000, "the km that one vehicle covers in a year"),
+    )
+    fcv_km_per_kg: float = declare(
+        "FCV fuel economy",
+        "km/kg",
+        "The distance that an FCV covers on a kilogram of hydrogen.",
+        low=0.1,
+        high=1e4,
+        trend=True,
+        uncertain=Uncertain(place=2, name="fcv_fuel_economy", ranked=True),
+        usual=Usual(5, 300, "km per kg of hydrogen, which is about 100 for a car"),
+    )
+    hydrogen_hhv_kwh_per_kg: float = declare(
+        "Hydrogen's heating value",
+        "kWh/kg",
+        "The higher heating value of hydrogen.",
+        low=1,
+        high=1e3,
+        usual=Usual(33, 42, "kWh per kg, which is 39.4, and not MJ"),
+    )
+    plant_efficiency: float = declare(
+        "Plant efficiency",
+        "",
+        "The share of a plant's power that ends up in hydrogen, in the first year.",
+        kind="fraction",
+        low=0.01,
+        high=1,
+        usual=Usual(0.4, 1, "the share of the power that ends up in hydrogen, about 0.7"),
+    )
+    plant_efficiency_gain: float = declare(
+        "Plant efficiency gain",
+        "",
+        "The rise in that share. Each later year adds this gain divided by the horizon's number "
+        "of years. Efficiency plus gain must be above 0 and at most 1.",
+        kind="fraction",
+        low=-1,
+        high=1,
+        uncertain=Uncertain(place=4, ranked=True, signed=True),
+    )
+    gasoline_co2_kg_per_litre: float = declare(
+        "Gasoline's CO₂",
+        "kg/litre",
+        "The CO2 from burning gasoline.",
+        low=0,
+        high=100,
+        usual=Usual(1.5, 4, "kg per litre, which is about 2.3"),
+    )
+    urban_co2_cost_per_t: float = declare(
+        "Urban CO₂ cost",
+        "money/t",
+        "The value of a tonne of tailpipe CO2. A plan is credited this for each tonne that FCVs "
+        "avoid.",
+        low=0,
+        high=MAX_PRICE,
+        trend=True,
+        uncertain=Uncertain(place=12, signed=True),
+        usual_mwh=Usual(0.02, 200, "per tonne"),
+        cost=Cost("tailpipe CO₂", {"co2_credit": "Credit for tailpipe CO₂"}, "credit"),
+    )
+    generation_co2_cost_per_t: float = declare(
+        "Generation CO₂ cost",
+        "money/t",
+        "The charge for a tonne of CO2 from generators. With 0, they emit at no cost.",
+        low=0,
+        high=MAX_PRICE,
+        trend=True,
+        uncertain=Uncertain(place=13, signed=True),
+        usual_mwh=Usual(0.005, 100, "per tonne"),
+    )
+    truck_capacity_t: float = declare(
+        "Truck capacity",
+        "t",
+        "The hydrogen that one delivery truck carries.",
+        low=0.001,
+        high=1e3,
+        usual=Usual(0.1, 6, "the tonnes of hydrogen alone that one truck carries"),
+    )
+    truck_cost_per_km: float = declare(
+        "Truck running cost",
+        "money/km",
+        "The running cost of a truck.",
+        low=0,
+        high=MAX_PRICE,
+        uncertain=Uncertain(place=8, ranked=True),
+        usual_mwh=Usual(0.001, 1, "per km"),
+        for_trucks=True,
+    )
+    cab_cost: float = declare(
+        "Cab cost",
+        "money",
+        "The price of a truck's cab.",
+        low=0,
+        uncertain=Uncertain(place=9, ranked=True),
+        usual_mwh=Usual(100, 100_000, "for one cab"),
+        for_trucks=True,
+    )
+    cab_life_years: int = declare(
+        "Cab life",
+        "years",
+        "How long a cab lasts.",
+        low=1,
+        high=200,
+        usual=Usual(1, 40, _NOT_MONTHS),
+    )
+    trailer_cost: float = declare(
+        "Trailer cost",
+        "money",
+        "The price of a truck's trailer.",
+        low=0,
+        uncertain=Uncertain(place=10, ranked=True),
+        usual_mwh=Usual(100, 300_000, "for one trailer"),
+        for_trucks=True,
+    )
+    trailer_life_years: int = declare(
+        "Trailer life",
+        "years",
+        "How long a trailer lasts.",
+        low=1,
+        high=200,
+        usual=Usual(1, 50, _NOT_MONTHS),
+    )
+    route_min_t_per_day: float = declare(
+        "Least load of a route",
+        "t/day",
+        "A route carries either no hydrogen, or at least this.",
+        low=0,
+        high=1e6,
+        break_even="never",
+    )
+    route_max_t_per_day: float = declare(
+        "Most load of a route",
+        "t/day",
+        "The most hydrogen that a route carries.",
+        low=0,
+        high=1e6,
+        break_even="never",
+    )
+    plant_cost_per_mw: float = declare(
+        "Electrolyser cost",
+        "money/MW",
+        "The investment in a plant, for each MW that it can draw.",
+        default=0.0,
+        low=0,
+        trend=True,
+        uncertain=Uncertain(place=15, signed=True),
+        usual_mwh=Usual(500, 1_000_000, "per MW, and not per kW"),
+        break_even="by default",
+        cost=Cost(
+            "the plants",
+            {"plant_investment": "Plant investment", "plant_upkeep": "Plant upkeep"},
+        ),
+    )
+    plant_upkeep_share: float = declare(
+        "Plant upkeep",
+        "a year",
+        "Upkeep, as a share of that investment.",
+        default=0.0,
+        kind="fraction",
+        low=0,
+        high=1,
+    )
+    plant_life_years: int = declare(
+        "Plant life",
+        "years",
+        "After this many years, a plant is bought again.",
+        default=20,
+        low=1,
+        high=200,
+        usual=Usual(1, 60, _NOT_MONTHS),
+    )
+    gasoline_price_per_litre: float = declare(
+        "Gasoline price",
+        "money/litre",
+        "The value of the gasoline that FCVs save.",
+        default=0.0,
+        low=0,
+        high=MAX_PRICE,
+        trend=True,
+        uncertain=Uncertain(place=14, signed=True),
+        usual_mwh=Usual(0.0005, 0.5, "per litre"),
+        break_even="by default",
+        cost=Cost("the gasoline saved", {"gasoline_saved": "Gasoline saved"}, "credit"),
+    )
+    plant_min_load: float = declare(
+        "Least plant load",
+        "",
+        "The least share of their capacity that plants draw in any period.",
+        default=1.0,
+        kind="fraction",
+        low=0,
+        high=1,
+        usual=Usual(0.01, 1, "a share of the plant's capacity, such as 0.1"),
+    )
+    storage_cost_per_kg_year: float = declare(
+        "Tank cost",
+        "money/kg a year",
+        "The cost of tank room for a kilogram of hydrogen.",
+        default=0.0,
+        low=0,
+        high=MAX_PRICE,
+        trend=True,
+        uncertain=Uncertain(place=19, signed=True),
+        usual_mwh=Usual(0.0002, 6, "a year for a kg of tank, and not its purchase price"),
+        cost=Cost("tanks", {"storage": "Tanks"}),
+    )
+    vehicle_cost_per_year: float = declare(
+        "Vehicles' extra cost",
+        "money a year",
+        "How much more an FCV costs than the vehicle that it replaces, apart from fuel. It may be "
+        "negative.",
+        default=0.0,
+        trend=True,
+        uncertain=Uncertain(place=16, signed=True),
+        break_even="by default",
+        cost=Cost("the vehicles' extra cost", {"vehicle_cost": "Vehicles' extra cost"}, "vehicles"),
+    )
+    delivery_cost_per_kg: float = declare(
+        "Station cost",
+        "money/kg",
+        "The cost of filling stations, charged on all the hydrogen used.",
+        default=0.0,
+        low=0,
+        high=MAX_PRICE,
+        trend=True,
+        uncertain=Uncertain(place=17, signed=True),
+        usual_mwh=Usual(0.001, 1, "per kg"),
+        break_even="by default",
+        cost=Cost("stations", {"delivery": "Stations"}),
+    )
+    power_charge_per_mwh: float = declare(
+        "Fees on power",
+        "money/MWh",
+        "Fees on the power that plants draw. A rebate is negative.",
+        default=0.0,
+        low=-MAX_PRICE,
+        high=MAX_PRICE,
+        trend=True,
+        uncertain=Uncertain(place=18, signed=True),
+        usual_mwh=Usual(0.002, 10, "per MWh, and not per kWh"),
+        break_even="by default",
+        cost=Cost("fees on power", {"power_charges": "Fees on power"}),
+    )
+    battery_kwh_per_km: float = declare(
+        "Battery vehicles' use",
+        "kWh/km",
+        "The electricity that a battery vehicle takes from its charger. If it is above 0, the "
+        "results say how many battery vehicles the plants' electricity would drive.",
+        default=0.0,
+        low=0,
+        high=100,
+        trend=True,
+        usual=Usual(0.05, 3, "kWh for one km, which is about 0.2 for a car"),
+    )
+
+
+SCALARS = declared_in(Parameters, Input)
+TRENDED = tuple(name for name, scalar in SCALARS.items() if scalar.trend)
+# Those that a break-even can be found for. A whole number or a name has no values in between.
+MOVABLE = tuple(
+    name
+    for name, scalar in SCALARS.items()
+    if scalar.kind in ("number", "fraction") and scalar.break_even != "never"
+)
+
+
+def costs_of(*sides: Side) -> dict[str, Cost]:
+    """What each price of these sides is for, by the parameter's name."""
+    costs = {name: scalar.cost for name, scalar in SCALARS.items() if scalar.cost}
+    return {name: cost for side in sides for name, cost in costs.items() if cost.side == side}
+
+
+def part_labels(*sides: Side) -> dict[str, str]:
+    """The parts of the objective that those prices multiply."""
+    return {part: text for cost in costs_of(*sides).values() for part, text in cost.parts.items()}

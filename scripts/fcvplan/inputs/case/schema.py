@@ -1,252 +1,262 @@
-"""The tables of a case. Ranges are wide: they catch slips, and what would upset the solver."""
+"""The tables of a case, with each column declared once. See `Input` for what that may say."""
 
-from dataclasses import replace
 from functools import partial
 
 from fcvplan.inputs.case.calendar import CYCLES, HOURS_PER_LEAP_YEAR, is_list
-from fcvplan.inputs.sheets.spec import Column, TableSpec, name_value_table
+from fcvplan.inputs.case.declaration import MAX_MW, MAX_PRICE, MAX_VEHICLES, YEARS, Input, Uncertain
+from fcvplan.inputs.case.parameters import SCALARS
+from fcvplan.inputs.sheets.spec import TableSpec, name_value_table
 
-YEARS = range(1900, 2501)
-MAX_MW = 1e7
-MAX_VEHICLES = 1e10
-MAX_PRICE = 1e9  # room for currencies with small units
-
-_GIVE_A_REACTANCE = (
-    "Give the line's own reactance, per unit on base_mva, or leave it blank for a controllable "
-    "link, whose flow is free within its limits. For an AC line whose reactance is not known, "
-    "give ten times resistance_pu, or 0.01 if it has no resistance."
-)
-_GIVE_A_FACTOR = "Give what the parameter is multiplied by, up to 1,000: 0.8 for a fall of a fifth."
-
-
-def _name(name: str) -> Column:
-    return Column(name, "name")
-
-
-def _year(name: str = "year") -> Column:
-    return Column(name, "integer", YEARS[0], YEARS[-1])
-
-
-def _mw(name: str, blank: bool = False) -> Column:
-    return Column(name, "number", 0, MAX_MW, blank=blank)
-
-
-def _optional_name(name: str) -> Column:
-    return Column(name, "name", optional=True, common_word=True)
-
-
-def _list(name: str) -> Column:
-    return replace(_optional_name(name), is_list=partial(is_list, cycle=CYCLES[name]))
-
-
-def _price(name: str, optional: bool = False) -> Column:
-    return Column(name, "number", -MAX_PRICE, MAX_PRICE, optional=optional)
-
+_name = partial(Input, kind="name")
+_zone = partial(_name, defined_in=("zones", "zone"))
+_mw = partial(Input, low=0, high=MAX_MW, unit="MW")
+_price = partial(Input, low=-MAX_PRICE, high=MAX_PRICE, unit="money/MWh", optional=True)
+_growth = partial(Input, kind="fraction", low=-0.5, high=0.5, unit="a year")
+_optional_name = partial(_name, optional=True, common_word=True)
+_YEAR = Input("year", "integer", YEARS[0], YEARS[-1])
+_PERIOD = _name("period", defined_in=("periods", "period"))
+_PERIOD_OR_ALL = _optional_name("period", defined_in=_PERIOD.defined_in)
+_by_period = partial(Uncertain, place=5, ranked=True, signed=True, yearly=True, each="period")
 
 PARAMETERS = name_value_table(
     "parameters",
-    (
-        _year("first_year"),
-        _year("last_year"),
-        _name("currency"),
-        Column("discount_rate", "fraction", 0, 0.99),
-        Column("base_mva", "number", 0.1, 1e5),
-        Column("loss_blocks", "integer", 0, 100),
-        Column("uniform_penetration", "boolean"),
-        _name("transition_curve"),
-        Column("annual_mileage_km", "number", 1, 1e6),
-        Column("fcv_km_per_kg", "number", 0.1, 1e4),
-        Column("hydrogen_hhv_kwh_per_kg", "number", 1, 1e3),
-        Column("plant_efficiency", "fraction", 0.01, 1),
-        Column("plant_efficiency_gain", "fraction", -1, 1),
-        Column("gasoline_co2_kg_per_litre", "number", 0, 100),
-        Column("urban_co2_cost_per_t", "number", 0, MAX_PRICE),
-        Column("generation_co2_cost_per_t", "number", 0, MAX_PRICE),
-        Column("truck_capacity_t", "number", 0.001, 1e3),
-        Column("truck_cost_per_km", "number", 0, MAX_PRICE),
-        Column("cab_cost", "number", 0),
-        Column("cab_life_years", "integer", 1, 200),
-        Column("trailer_cost", "number", 0),
-        Column("trailer_life_years", "integer", 1, 200),
-        Column("route_min_t_per_day", "number", 0, 1e6),
-        Column("route_max_t_per_day", "number", 0, 1e6),
-        Column("plant_cost_per_mw", "number", 0, optional=True),
-        Column("plant_upkeep_share", "fraction", 0, 1, optional=True),
-        Column("plant_life_years", "integer", 1, 200, optional=True),
-        Column("gasoline_price_per_litre", "number", 0, MAX_PRICE, optional=True),
-        Column("plant_min_load", "fraction", 0, 1, optional=True),
-        Column("storage_cost_per_kg_year", "number", 0, MAX_PRICE, optional=True),
-        Column("vehicle_cost_per_year", "number", optional=True),
-        Column("delivery_cost_per_kg", "number", 0, MAX_PRICE, optional=True),
-        _price("power_charge_per_mwh", optional=True),
-        Column("battery_kwh_per_km", "number", 0, 100, optional=True),
-    ),
+    SCALARS.values(),
+    "[Single values](#parameters) for the whole region. The unit is only a note, and converts "
+    "nothing.",
 )
 
 ZONES = TableSpec(
     "zones",
     (
         _name("zone"),
-        Column("vehicles", "number", 0, MAX_VEHICLES),
-        Column("vehicle_growth", "fraction", -0.5, 0.5),
-        Column("demand_growth", "fraction", -0.5, 0.5),
-        _mw("max_build_mw_per_year", blank=True),
-        _mw("max_plant_mw", blank=True),
-        Column("longitude", "number", -180, 180, optional=True),
-        Column("latitude", "number", -90, 90, optional=True),
+        Input("vehicles", low=0, high=MAX_VEHICLES, meaning="The fleet in the first year."),
+        _growth(
+            "vehicle_growth",
+            label="Vehicle growth",
+            meaning="The growth of the fleet.",
+            uncertain=Uncertain(place=7, ranked=True, signed=True, each="zone"),
+        ),
+        _growth(
+            "demand_growth",
+            label="Demand growth",
+            meaning="The growth of the demand for power.",
+            uncertain=Uncertain(place=11, signed=True),
+        ),
+        _mw(
+            "max_build_mw_per_year",
+            blank=True,
+            meaning="The most plant capacity that is built in a year. A blank is no limit.",
+        ),
+        _mw("max_plant_mw", blank=True, meaning="The most plant capacity. A blank is no limit."),
+        Input("longitude", "number", -180, 180, "degrees", optional=True, meaning="For the map."),
+        Input("latitude", "number", -90, 90, "degrees", optional=True, meaning="For the map."),
     ),
     key=("zone",),
     max_rows=2_000,
+    meaning="A **zone** is an area that counts as one node of the grid.",
 )
 
 PERIODS = TableSpec(
     "periods",
     (
         _name("period"),
-        Column("hours_per_day", "number", 0.01, 24),
-        Column("days_per_year", "number", 0.01, 366),
-        _list("months"),
-        _list("days"),
-        _list("hours"),
+        Input("hours_per_day", "number", 0.01, 24, "hours", meaning="Its length on each day."),
+        Input("days_per_year", "number", 0.01, 366, "days", meaning="The days that it falls on."),
+        *(_optional_name(name, is_list=partial(is_list, cycle=CYCLES[name])) for name in CYCLES),
     ),
     key=("period",),
     max_rows=HOURS_PER_LEAP_YEAR,
+    meaning="A **period** is a set of similar hours in which plants may run, such as winter "
+    "nights. All the periods together must fit in a year. See "
+    "[When a period falls](#when-a-period-falls).",
 )
 
 DEMAND = TableSpec(
     "demand",
-    (_name("zone"), _name("period"), _year(), _mw("demand_mw")),
+    (_zone("zone"), _PERIOD, _YEAR, _mw("demand_mw", meaning="The mean over the period.")),
     key=("zone", "period", "year"),
+    meaning="The demand for power, without the plants.",
 )
 
 GENERATION = TableSpec(
     "generation",
     (
-        _name("zone"),
+        _zone("zone"),
         _name("technology"),
-        _year(),
-        _mw("capacity_mw"),
-        _mw("minimum_mw"),
-        Column("co2_t_per_mwh", "number", 0, 10),
-        _price("cost_per_mwh", optional=True),
-        _optional_name("period"),
+        _YEAR,
+        _mw(
+            "capacity_mw",
+            is_limit=True,
+            meaning="The mean power available in the row's periods, not the nameplate rating.",
+        ),
+        _mw("minimum_mw", meaning="The output that must run."),
+        Input("co2_t_per_mwh", "number", 0, 10, "t/MWh", meaning="The CO2 that it emits."),
+        _price(
+            "cost_per_mwh",
+            label="Fuel price",
+            meaning="Its own cost. With a blank, the [internal price](#prices) applies.",
+            uncertain=_by_period(place=6, name="fuel_price", each="fuel"),
+        ),
+        _PERIOD_OR_ALL,
         _optional_name("fuel"),
     ),
     key=("zone", "technology", "period", "year"),
     ordered=(("minimum_mw", "capacity_mw"),),
     may_be_empty=True,
+    meaning="A **generator** is one technology in one zone. See also [Fuels](#fuels).",
 )
 
 CORRIDORS = TableSpec(
     "corridors",
     (
         _name("corridor"),
-        _name("from_zone"),
-        _name("to_zone"),
-        _year(),
-        Column("resistance_pu", "number", 0, 100),
-        Column("reactance_pu", "number", 1e-6, 100, blank=True, mend=_GIVE_A_REACTANCE),
-        _mw("forward_mw", blank=True),
-        _mw("reverse_mw", blank=True),
-        _optional_name("period"),
+        _zone("from_zone"),
+        _zone("to_zone"),
+        _YEAR,
+        Input("resistance_pu", "number", 0, 100, "per unit", meaning="On `base_mva`."),
+        Input(
+            "reactance_pu",
+            "number",
+            1e-6,
+            100,
+            "per unit",
+            blank=True,
+            meaning="On `base_mva`, or blank for a [controllable link](#controllable-links).",
+            mend="Give the line's own reactance, per unit on base_mva, or leave it blank for a "
+            "controllable link, whose flow is free within its limits. For an AC line whose "
+            "reactance is not known, give ten times resistance_pu, or 0.01 if it has no "
+            "resistance.",
+        ),
+        _mw(
+            "forward_mw",
+            blank=True,
+            is_limit=True,
+            meaning="The most flow from `from_zone` to `to_zone`. A blank is no limit, and 0 "
+            "allows no flow that way.",
+        ),
+        _mw("reverse_mw", blank=True, is_limit=True, meaning="The same for the flow back."),
+        _PERIOD_OR_ALL,
     ),
     key=("corridor", "period", "year"),
     optional=True,
     max_rows=100_000,
+    meaning="A **corridor** carries power between two zones, and must name the same two ends in "
+    "all its rows. Corridors may be parallel, and need not join all the zones.",
 )
 
 INTERTIES = TableSpec(
     "interties",
     (
-        _name("zone"),
-        _year(),
-        _mw("import_min_mw"),
-        _mw("import_max_mw"),
-        _mw("export_min_mw"),
-        _mw("export_max_mw"),
-        _optional_name("period"),
+        _zone("zone"),
+        _YEAR,
+        _mw("import_min_mw", meaning="What the zone must import."),
+        _mw("import_max_mw", is_limit=True, meaning="The most that it may import."),
+        _mw("export_min_mw", meaning="What it must export."),
+        _mw("export_max_mw", is_limit=True, meaning="The most that it may export."),
+        _PERIOD_OR_ALL,
     ),
     key=("zone", "period", "year"),
     ordered=(("import_min_mw", "import_max_mw"), ("export_min_mw", "export_max_mw")),
     optional=True,
+    meaning="An **intertie** lets a zone trade power with other regions.",
 )
 
-PRICE_COLUMNS = ["internal_per_mwh", "import_per_mwh", "export_per_mwh"]
 PRICES = TableSpec(
     "prices",
     (
-        _name("period"),
-        _year(),
-        _price("internal_per_mwh", optional=True),
-        _price("import_per_mwh", optional=True),
-        _price("export_per_mwh", optional=True),
+        _PERIOD,
+        _YEAR,
+        _price(
+            "internal_per_mwh",
+            label="Internal price",
+            uncertain=_by_period(name="internal_price"),
+            meaning="The **internal price**: what power costs from a generator with a blank cost.",
+        ),
+        _price(
+            "import_per_mwh",
+            label="Import price",
+            uncertain=_by_period(name="import_price"),
+            meaning="What imported power costs.",
+        ),
+        _price(
+            "export_per_mwh",
+            label="Export price",
+            uncertain=_by_period(name="export_price"),
+            meaning="What exported power earns.",
+        ),
     ),
     key=("period", "year"),
     optional=True,
+    meaning="The [prices of power](#prices), where any are needed.",
 )
 
 ROUTES = TableSpec(
     "routes",
-    (_name("from_zone"), _name("to_zone"), Column("distance_km", "number", 0, 20_000)),
+    (
+        _zone("from_zone"),
+        _zone("to_zone"),
+        Input("distance_km", "number", 0, 20_000, "km", meaning="The distance one way."),
+    ),
     key=("from_zone", "to_zone"),
     optional=True,
     max_rows=50_000,
+    meaning="A **route** is a road that trucks may use, in both directions, to deliver hydrogen.",
 )
 
 VEHICLES = TableSpec(
     "vehicles",
     (
         _name("type"),
-        _year(),
-        Column("share", "fraction", 0, 1),
-        Column("km_per_litre", "number", 0.1, 1e3),
+        _YEAR,
+        Input("share", "fraction", 0, 1, meaning="The type's share of the fleet."),
+        Input(
+            "km_per_litre",
+            "number",
+            0.1,
+            1e3,
+            "km/litre",
+            label="Gasoline fuel economy",
+            meaning="The type's fuel economy.",
+            uncertain=Uncertain(place=3, name="gasoline_fuel_economy", ranked=True, yearly=True),
+        ),
     ),
     key=("type", "year"),
     max_rows=10_000,
+    meaning="The types of gasoline vehicle that FCVs replace.",
 )
 
 TRANSITION = TableSpec(
     "transition",
-    (_name("curve"), _year(), Column("max_penetration", "fraction", 0, 1)),
+    (
+        _name("curve"),
+        _YEAR,
+        Input("max_penetration", "fraction", 0, 1, meaning="The curve's share in that year."),
+    ),
     key=("curve", "year"),
     max_rows=10_000,
+    meaning="A **transition curve** gives the greatest share of the fleet that can be FCVs in "
+    "each year. The table may hold several curves.",
 )
 
 TRENDS = TableSpec(
     "trends",
-    (_name("name"), _year(), Column("factor", "number", 0, 1e3, mend=_GIVE_A_FACTOR)),
+    (
+        _name("name"),
+        _YEAR,
+        Input(
+            "factor",
+            "number",
+            0,
+            1e3,
+            meaning="What the named parameter is multiplied by.",
+            mend="Give what the parameter is multiplied by, up to 1,000: 0.8 for a fall of a "
+            "fifth.",
+        ),
+    ),
     key=("name", "year"),
     optional=True,
     max_rows=10_000,
-)
-
-# The tables whose rows may be for one period or for all, and their upper limits in MW.
-LIMITS = {
-    "generation": ("capacity_mw",),
-    "corridors": ("forward_mw", "reverse_mw"),
-    "interties": ("import_max_mw", "export_max_mw"),
-}
-
-# The parameters that may follow a trend.
-TRENDED = (
-    "urban_co2_cost_per_t",
-    "generation_co2_cost_per_t",
-    "gasoline_price_per_litre",
-    "plant_cost_per_mw",
-    "fcv_km_per_kg",
-    "annual_mileage_km",
-    "vehicle_cost_per_year",
-    "delivery_cost_per_kg",
-    "power_charge_per_mwh",
-    "storage_cost_per_kg_year",
-    "battery_kwh_per_km",
-)
-
-# Those that a break-even can be found for: all numbers but the grid's, and the routes' limits.
-MOVABLE = tuple(
-    column.name
-    for column in PARAMETERS.values
-    if column.kind in ("number", "fraction") and not column.name.startswith(("base_", "route_"))
+    meaning="[How parameters change](#trends) over the years.",
 )
 
 SPECS = {
@@ -256,6 +266,20 @@ SPECS = {
         *(INTERTIES, PRICES, ROUTES, VEHICLES, TRANSITION, TRENDS),
     )
 }
-
 # Tables that may sit in a case, and that later stages read for themselves.
 SIDE_TABLES = ("economics", "published", "fitted")
+
+# What each table declares: its columns, or for `parameters` its rows.
+INPUTS = {
+    name: [item for item in spec.values or spec.columns if isinstance(item, Input)]
+    for name, spec in SPECS.items()
+}
+# The tables whose rows hold until a later one replaces them. Curves and trends are linear instead.
+DATED = [n for n, spec in SPECS.items() if "year" in spec.key and spec not in (TRANSITION, TRENDS)]
+# The tables whose rows may be for one period or for all, and their upper limits in MW.
+LIMITS = {
+    name: tuple(column.name for column in columns if column.is_limit)
+    for name, columns in INPUTS.items()
+    if _PERIOD_OR_ALL in columns
+}
+PRICE_COLUMNS = [column.name for column in INPUTS[PRICES.name] if column.is_money]

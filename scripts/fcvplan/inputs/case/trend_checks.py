@@ -1,13 +1,13 @@
 """Check that each trend is on a parameter that may have one, and spell its name properly."""
 
-from fcvplan.inputs.case.schema import PARAMETERS, TRENDED
+from fcvplan.inputs.case.parameters import SCALARS, TRENDED
+from fcvplan.inputs.case.schema import PARAMETERS
 from fcvplan.inputs.sheets.cells import quoted
 from fcvplan.inputs.sheets.draft import Table
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.names import fold, identifier, listing, suggest
 
-DIVISORS = ("fcv_km_per_kg", "annual_mileage_km", "battery_kwh_per_km")
-LEAST_DIVISOR = 0.001
+LEAST_FACTOR = 0.001  # of a physical figure, which the model may divide by
 
 
 def check_trends(trends: Table, faults: Faults) -> None:
@@ -19,8 +19,8 @@ def check_trends(trends: Table, faults: Faults) -> None:
         if name is None:
             faults.add(trends.place(row, "name"), _why_not(typed), "trend")
             continue
-        if factor < LEAST_DIVISOR and name in DIVISORS:
-            message = f"{name} cannot fall to nothing. Give a factor of {LEAST_DIVISOR} or more."
+        if factor < LEAST_FACTOR and not SCALARS[name].is_money:
+            message = f"{name} cannot fall to nothing. Give a factor of {LEAST_FACTOR} or more."
             faults.add(trends.place(row, "factor"), message, "trend")
         first_row, spelling = first.setdefault((name, year), (row, fold(typed)))
         if spelling != fold(typed):  # the reader has reported those that are spelt alike
@@ -32,5 +32,5 @@ def check_trends(trends: Table, faults: Faults) -> None:
 
 def _why_not(name: str) -> str:
     if PARAMETERS.value_named(name):
-        return f"{quoted(name)} cannot follow a trend. These can: {listing(TRENDED)}."
+        return f"{quoted(name)} cannot follow a trend. These can: {listing(TRENDED, len(TRENDED))}."
     return f"{quoted(name)} is not a parameter that can follow a trend. {suggest(name, TRENDED)}"

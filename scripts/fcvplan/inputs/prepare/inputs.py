@@ -8,20 +8,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.case.case import Case
+from fcvplan.inputs.case.case import FRAMES, Case
 from fcvplan.inputs.case.in_force import grown_mw, in_force, in_force_by_period, in_service
-from fcvplan.inputs.case.parameters import Parameters
+from fcvplan.inputs.case.parameters import SCALARS, Parameters
 from fcvplan.inputs.prepare.losses import with_blocks
-from fcvplan.inputs.prepare.uncertain import absent_prices, fuels_of, uncertain_parameters
+from fcvplan.inputs.prepare.uncertain import ranked_inputs
 from fcvplan.storage import PathLike, read_tables, write_parquet
 
 # An operating point is one period of one year.
 POINT = ["period", "year"]
+Factor = float | np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """A case year by year. `factors` multiply uncertain parameters, by their names."""
+    """A case year by year. `factors` multiply uncertain inputs, by their names.
+
+    A factor is a number, or an array with a row for each draw and a column for each year (or one
+    for all years).
+    """
 
     parameters: Parameters
     zones: pd.DataFrame
@@ -34,20 +39,29 @@ class Inputs:
     prices: pd.DataFrame
     routes: pd.DataFrame
     uncertain: pd.DataFrame  # the `parameter` names that the case has
-    factors: Mapping[str, Any] = field(default_factory=dict)
+    factors: Mapping[str, Factor] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
     def yearly(self, name: str) -> pd.Series:
-        """A parameter in each year, by its trend."""
+        """A parameter in each year, by its trend, as the case has it. `drawn` adds its factor."""
         trend = self.years.get(f"{name}_trend", pd.Series(1.0, self.years.index))
         return (getattr(self.parameters, name) * trend).set_axis(self.years.year)
+
+    def drawn(self, name: str) -> np.ndarray:
+        """Any numeric parameter, times its trend and its factor. The axes are (draw, 1, year)."""
+        return self.yearly(name).to_numpy() * self.factor(SCALARS[name].drawn_as)
+
+    def factor(self, uncertain: str) -> np.ndarray:
+        """An uncertain input's factor, which is 1 unless set. The axes are (draw, 1, year)."""
+        factor = np.atleast_2d(self.factors.get(uncertain, 1.0))
+        return np.broadcast_to(factor, (len(factor), len(self.years)))[:, None, :]
 
     def with_parameters(self, **values: Any) -> "Inputs":
         """Unchecked, and for those that the grid's tables do not depend on."""
         parameters = replace(self.parameters, **values)
         return replace(self, parameters=parameters, years=_discounted(self.years, parameters))
 
-    def scaled(self, factors: Mapping[str, Any]) -> "Inputs":
+    def scaled(self, factors: Mapping[str, Factor]) -> "Inputs":
         return replace(self, factors=dict(factors))
 
     def with_urban_co2_cost(self, cost_per_t: float) -> "Inputs":
@@ -78,9 +92,7 @@ def prepare(case: Case) -> Inputs:
     totals = demand.groupby(POINT).demand_mw.sum().to_frame()
     supply = [generation.set_index(POINT).capacity_mw, interties.set_index(POINT).import_max_mw]
     totals["supply_mw"] = pd.concat(supply).groupby(POINT).sum()
-    names = uncertain_parameters(
-        case.zones.zone, periods, fuels_of(case.generation), absent_prices(periods, case.prices)
-    )
+    names = ranked_inputs({name: getattr(case, name) for name in FRAMES})
     return Inputs(
         parameters=case.parameters,
         zones=case.zones.drop(columns="source"),

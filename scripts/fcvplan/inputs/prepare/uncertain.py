@@ -1,109 +1,92 @@
-"""The names of a case's uncertain parameters."""
+"""A case's uncertain inputs, as their declarations give them.
 
-from collections.abc import Iterable
+An input is named by its kind, as `cab_cost` is, or by its kind and member, as in `fuel_price.gas`.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 
 import pandas as pd
+
+from fcvplan.inputs.case.declaration import Input, Uncertain
+from fcvplan.inputs.case.parameters import SCALARS
+from fcvplan.inputs.case.schema import INPUTS
 
 PRICES = ("internal_price", "import_price", "export_price")
 FUEL = "fuel_price"
 GASOLINE = "gasoline_fuel_economy"
-
 DEMAND_GROWTH = "demand_growth"
-# Parameters that only the joint draws move, and the parts of the cost that they scale.
-VALUES = {
-    "urban_co2_cost_per_t": ["co2_credit"],
-    "generation_co2_cost_per_t": [],
-    "gasoline_price_per_litre": ["gasoline_saved"],
-    "plant_cost_per_mw": ["plant_investment", "plant_upkeep"],
-    "vehicle_cost_per_year": ["vehicle_cost"],
-    "delivery_cost_per_kg": ["delivery"],
-    "power_charge_per_mwh": ["power_charges"],
-    "storage_cost_per_kg_year": ["storage"],
-}
-
-_LABELS = {
-    "annual_mileage": "Annual mileage",
-    "fcv_fuel_economy": "FCV fuel economy",
-    GASOLINE: "Gasoline fuel economy",
-    "plant_efficiency_gain": "Plant efficiency gain",
-    "internal_price": "Internal price",
-    "import_price": "Import price",
-    "export_price": "Export price",
-    FUEL: "Fuel price",
-    "vehicle_growth": "Vehicle growth",
-    "truck_cost_per_km": "Truck running cost",
-    "cab_cost": "Cab cost",
-    "trailer_cost": "Trailer cost",
-    DEMAND_GROWTH: "Demand growth",
-    "prices": "Prices of power and fuels",
-    "urban_co2_cost_per_t": "Urban CO₂ cost",
-    "generation_co2_cost_per_t": "Generation CO₂ cost",
-    "gasoline_price_per_litre": "Gasoline price",
-    "plant_cost_per_mw": "Electrolyser cost",
-    "vehicle_cost_per_year": "Vehicles' extra cost",
-    "delivery_cost_per_kg": "Station cost",
-    "power_charge_per_mwh": "Fees on power",
-    "storage_cost_per_kg_year": "Tank cost",
-}
+# Correlated inputs cannot be told apart in the Sobol indices, so they share this name.
+PRICE_GROUP = "prices"
 
 
-def uncertain_parameters(
-    zones: Iterable[str],
-    periods: Iterable[str],
-    fuels: Iterable[str] = (),
-    absent: Iterable[str] = (),
-) -> list[str]:
-    """`absent` names the prices that were not entered."""
-    prices = (f"{price}.{period}" for period in periods for price in PRICES)
-    left_out = set(absent)
-    return [
-        "annual_mileage",
-        "fcv_fuel_economy",
-        GASOLINE,
-        "plant_efficiency_gain",
-        *(name for name in prices if name not in left_out),
-        *(f"{FUEL}.{fuel}" for fuel in fuels),
-        *(f"vehicle_growth.{zone}" for zone in zones),
-        "truck_cost_per_km",
-        "cab_cost",
-        "trailer_cost",
-    ]
+class Kind(NamedTuple):
+    table: str
+    input: Input
+    how: Uncertain
+
+
+_DECLARED = [Kind(t, i, i.uncertain) for t, inputs in INPUTS.items() for i in inputs if i.uncertain]
+# In the order of the draws.
+KINDS = {kind.input.drawn_as: kind for kind in sorted(_DECLARED, key=lambda kind: kind.how.place)}
+# The parameters that only the joint draws move.
+JOINT_ONLY = [name for name, kind in KINDS.items() if name in SCALARS and not kind.how.ranked]
+
+
+def kind_of(name: str) -> Kind:
+    return KINDS[name.partition(".")[0]]
+
+
+def in_order_of_draws(parameters: Iterable[str]) -> list[str]:
+    """Any that is not drawn comes last."""
+    return sorted(parameters, key=lambda name: (SCALARS[name].uncertain or Uncertain()).place)
+
+
+def ranked_inputs(tables: Mapping[str, pd.DataFrame], to_come: Collection[str] = ()) -> list[str]:
+    """Those that are drawn one at a time. `to_come` are columns that an importer has yet to fill.
+
+    Kinds that share a place, as the prices do, are listed member by member.
+    """
+    order: dict[str, tuple[int, int]] = {}
+    for name, (table, column, how) in KINDS.items():
+        if how.ranked and not how.each:
+            order[name] = how.place, 0
+        elif how.ranked:
+            entered = members(tables[table], name)
+            home = next(c.defined_in for c in INPUTS[table] if c.name == how.each)
+            for at, member in enumerate(tables[home[0]][home[1]].unique() if home else entered):
+                if member in entered or column.name in to_come:
+                    order[f"{name}.{member}"] = how.place, at
+    return sorted(order, key=order.__getitem__)
+
+
+def members(table: pd.DataFrame, kind: str) -> list[str]:
+    """Those that have a value entered, such as the fuels of generators with a cost of their own."""
+    _, column, how = KINDS[kind]
+    names = table[how.each]
+    return names[(names != "") & table[column.name].notna()].unique().tolist()
 
 
 def price_column(price: str) -> str:
-    return price.replace("price", "per_mwh")
+    return KINDS[price].input.name
 
 
-def fuels_of(generation: pd.DataFrame) -> list[str]:
-    """Those that some generator with a cost of its own burns."""
-    return (
-        generation.fuel[(generation.fuel != "") & generation.cost_per_mwh.notna()].unique().tolist()
-    )
+def is_yearly(name: str) -> bool:
+    """Whether the input has a factor for each year. The budget of uncertainty covers just these."""
+    return kind_of(name).how.yearly
 
 
-def absent_prices(periods: Iterable[str], prices: pd.DataFrame) -> list[str]:
-    entered = {price: set(prices.period[prices[price_column(price)].notna()]) for price in PRICES}
-    return [
-        f"{price}.{period}"
-        for period in periods
-        for price in PRICES
-        if period not in entered[price]
-    ]
+def may_change_sign(name: str) -> bool:
+    return kind_of(name).how.signed
 
 
-def is_yearly(parameter: str) -> bool:
-    """Whether the parameter is a group with an element for each year.
-
-    These are also the parameters that the budget of uncertainty covers, by (58) to (62).
-    """
-    return parameter.partition(".")[0] in (*PRICES, FUEL, GASOLINE)
-
-
-def coefficient_count(parameters: Iterable[str], years: int) -> int:
+def coefficient_count(names: Iterable[str], years: int) -> int:
     """How many coefficients the budget of uncertainty ranges over."""
-    return sum(map(is_yearly, parameters)) * years
+    return sum(map(is_yearly, names)) * years
 
 
-def label(parameter: str) -> str:
-    kind, _, member = parameter.partition(".")
-    return f"{_LABELS[kind]}, {member}" if member else _LABELS[kind]
+def label(name: str) -> str:
+    if name == PRICE_GROUP:
+        return "Prices of power and fuels"
+    text, member = kind_of(name).input.label, name.partition(".")[2]
+    return f"{text}, {member}" if member else text

@@ -33,6 +33,9 @@ def parse(raw: RawSheet, spec: TableSpec, faults: Faults) -> Table:
             for c in spec.all_columns
         }
     )
+    for column in spec.columns:
+        if column.default is not None and table.is_sound(column.name):
+            table.frame[column.name] = table.frame[column.name].fillna(column.default)
     if spec.values:
         _named_values(table, rows, header, style, faults)
     _check_key(table, faults)

@@ -1,15 +1,17 @@
 """How a table declares its columns, their types and ranges, and its key."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import MISSING, dataclass, field, fields
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from fcvplan.inputs.sheets.names import identifier
 
 # A name is text that identifies something; text is free. A fraction is a number that may be
 # typed as a percentage.
 Kind = Literal["name", "text", "number", "fraction", "integer", "boolean"]
+
+_KINDS: dict[object, Kind] = {int: "integer", int | None: "integer", bool: "boolean", str: "name"}
 
 LARGEST_NUMBER = 1e12
 
@@ -22,6 +24,10 @@ class Column:
     kind: Kind = "number"
     low: float = -LARGEST_NUMBER
     high: float = LARGEST_NUMBER
+    unit: str = ""
+    label: str = ""  # what a report calls it
+    meaning: str = ""  # for the manual
+    default: float | None = None  # what a blank stands for
     blank: bool = False  # its cells may be empty
     optional: bool = False  # it may be left out altogether, which implies `blank`
     mend: str = ""  # for a number that is refused, where its range would be poor advice
@@ -37,6 +43,7 @@ class Column:
         return self.blank or self.optional
 
 
+AnyColumn = TypeVar("AnyColumn", bound=Column)
 SOURCE = Column("source", "text", optional=True)
 
 
@@ -52,6 +59,7 @@ class TableSpec:
     may_be_empty: bool = False  # it may have a header and no rows
     max_rows: int = 500_000
     values: tuple[Column, ...] = ()  # see `name_value_table`
+    meaning: str = ""  # for the manual
 
     @property
     def all_columns(self) -> tuple[Column, ...]:
@@ -72,11 +80,30 @@ class TableSpec:
         return {identifier(value.name): value for value in self.values}
 
 
-def name_value_table(name: str, values: tuple[Column, ...]) -> TableSpec:
+def declare(label: str = "", unit: str = "", meaning: str = "", **rules: Any) -> Any:
+    """A dataclass's field that is a row of a name-value table. `rules` are those of its Column.
+
+    The field gives the row its name and kind, unless the rules do. A `default` makes it optional.
+    """
+    rules |= {"label": label, "unit": unit, "meaning": meaning, "optional": "default" in rules}
+    return field(default=rules.get("default", MISSING), metadata=rules)
+
+
+def declared_in(holder: type, column: Callable[..., AnyColumn]) -> dict[str, AnyColumn]:
+    """What `declare` was told of each field of a dataclass, by the field's name."""
+    return {
+        f.name: column(**{"name": f.name, "kind": _KINDS.get(f.type, "number"), **f.metadata})
+        for f in fields(holder)
+    }
+
+
+def name_value_table(name: str, values: Iterable[Column], meaning: str = "") -> TableSpec:
     """A table of `name, value, unit` rows, where each value has its own type and range."""
     columns = (
         Column("name", "name"),
         Column("value", "text", blank=True),
         Column("unit", "text", optional=True),
     )
-    return TableSpec(name, columns, key=("name",), max_rows=1_000, values=values)
+    return TableSpec(
+        name, columns, ("name",), max_rows=1_000, values=tuple(values), meaning=meaning
+    )

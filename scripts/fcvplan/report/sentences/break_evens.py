@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.proof import stopped
-from fcvplan.report.wording import PARAMETERS, brief, in_sentence, joined
+from fcvplan.report.wording import brief, in_sentence, joined
 from fcvplan.solver.settings import OPTIMAL
 
 
@@ -85,7 +86,7 @@ def _paying(row: Any) -> str:
 
 def _named(results: Results, parameter: str) -> tuple[str, str]:
     """Its name and unit. An uncertain input that is not one number is searched by a factor."""
-    if not hasattr(results.inputs.parameters, parameter):
+    if parameter not in SCALARS:
         return label(parameter), "times the case's"
-    name, unit = PARAMETERS.get(parameter, (parameter, ""))
-    return name, unit.format(results.currency) + results.as_entered(parameter)
+    scalar = SCALARS[parameter]
+    return scalar.label, scalar.unit_in(results.currency) + results.as_entered(parameter)

@@ -1,5 +1,6 @@
 """What the hydrogen costs, and which costs a case leaves out."""
 
+from fcvplan.inputs.case.parameters import SCALARS, costs_of
 from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.report.results import Results
 from fcvplan.report.wording import joined, number
@@ -28,18 +29,20 @@ def free_for_hydrogen(results: Results) -> list[str]:
         "upkeep": not _is_zero(results, "plant_cost_per_mw") and not par.plant_upkeep_share,
         "tanks": len(seasons(inputs.periods)) > 1 and _is_zero(results, "storage_cost_per_kg_year"),
         "trucks": len(inputs.routes) and not truck_costs,
-        "stations": _is_zero(results, "delivery_cost_per_kg"),
-        "fees on power": _is_zero(results, "power_charge_per_mwh"),
     }
+    for name, cost in costs_of("hydrogen").items():
+        if name != "plant_cost_per_mw":
+            free.setdefault(cost.noun, _is_zero(results, name))
     return [name for name, is_free in free.items() if is_free]
 
 
 def zeros(results: Results) -> list[str]:
     """The parts of the net benefit that the case leaves at zero."""
-    free = free_for_hydrogen(results)
-    free += ["the vehicles' extra cost"] if _is_zero(results, "vehicle_cost_per_year") else []
-    free += ["the gasoline saved"] if _is_zero(results, "gasoline_price_per_litre") else []
-    return free
+    others = costs_of("vehicles", "credit").items()
+    free = [
+        cost.noun for name, cost in others if SCALARS[name].optional and _is_zero(results, name)
+    ]
+    return free_for_hydrogen(results) + free
 
 
 def _is_zero(results: Results, name: str) -> bool:

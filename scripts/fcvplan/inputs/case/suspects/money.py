@@ -3,23 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.case.price_checks import price_uses
 from fcvplan.inputs.case.schema import PRICE_COLUMNS
 from fcvplan.inputs.case.suspects.review import Review, cells
 
-# The MWh of power that each would usually buy, very widely drawn, and what to give instead.
-WORTH_MWH = {
-    "urban_co2_cost_per_t": (0.02, 200, "per tonne"),
-    "generation_co2_cost_per_t": (0.005, 100, "per tonne"),
-    "truck_cost_per_km": (0.001, 1, "per km"),
-    "cab_cost": (100, 100_000, "for one cab"),
-    "trailer_cost": (100, 300_000, "for one trailer"),
-    "plant_cost_per_mw": (500, 1_000_000, "per MW, and not per kW"),
-    "gasoline_price_per_litre": (0.0005, 0.5, "per litre"),
-    "storage_cost_per_kg_year": (0.0002, 6, "a year for a kg of tank, and not its purchase price"),
-    "delivery_cost_per_kg": (0.001, 1, "per kg"),
-    "power_charge_per_mwh": (0.002, 10, "per MWh, and not per kWh"),
-}
 # Currencies in which a MWh costs some tens or hundreds.
 FAMILIAR = ("USD", "EUR", "CAD", "GBP", "CHF", "AUD", "NZD", "$", "€", "£")
 FAMILIAR_PER_MWH = (5, 1_000)
@@ -59,11 +47,11 @@ def review_money(case: Review) -> None:
         else:
             case.warn("generation", own_costs.index[:1], "cost_per_mwh", message)
         return
-    for name in odd:
+    for name, wanted in odd.items():
         case.warn_of_parameter(
             name,
             f"{case.level(name):,.10g} is out of scale with power at about {usual:,.4g} a MWh. "
-            f"Give it in whole {par.currency} {WORTH_MWH[name][2]}.",
+            f"Give it in whole {par.currency} {wanted}.",
         )
     _vehicle_cost(case, usual)
     _stray_prices(case, prices, own)
@@ -84,15 +72,17 @@ def _prices_paid(case: Review) -> pd.Series:
     return pd.Series(dict(sorted(paid.items(), key=lambda cell: cell[0][0])), dtype=float)
 
 
-def _out_of_scale(case: Review, usual: float) -> list[str]:
+def _out_of_scale(case: Review, usual: float) -> dict[str, str]:
+    """The costs that would buy far too much or too little power, and what to give instead."""
     has_roads = len(case.tables["routes"].frame)
-    return [
-        name
-        for name, (low, high, _) in WORTH_MWH.items()
-        if (value := case.level(name)) not in SWITCHED_OFF
-        and not low <= abs(value) / usual <= high
-        and (has_roads or not name.startswith(("truck", "cab", "trailer")))
-    ]
+    return {
+        name: worth.wanted
+        for name, scalar in SCALARS.items()
+        if (worth := scalar.usual_mwh)
+        and (value := case.level(name)) not in SWITCHED_OFF
+        and not worth.low <= abs(value) / usual <= worth.high
+        and (has_roads or not scalar.for_trucks)
+    }
 
 
 def _vehicle_cost(case: Review, usual: float) -> None:

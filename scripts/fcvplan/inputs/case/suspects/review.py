@@ -12,11 +12,10 @@ import pandas as pd
 from fcvplan.inputs.case.in_force import grown_mw, in_service, rows_in_force
 from fcvplan.inputs.case.islands import Island, islands
 from fcvplan.inputs.case.parameters import Parameters
+from fcvplan.inputs.case.schema import DATED
 from fcvplan.inputs.sheets.draft import Table
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.names import listing
-
-_DATED = ("demand", "generation", "corridors", "interties", "prices", "vehicles")
 
 
 @dataclass(frozen=True)
@@ -43,18 +42,18 @@ class Review:
 
         Demand grows or shrinks steadily, so only the ends and the years around a change are kept.
         """
-        dated = set(np.concatenate([self.tables[name].frame.year for name in _DATED]))
+        dated = set(np.concatenate([self.tables[name].frame.year for name in DATED]))
         first, last = self.years[0], self.years[-1]
         years = [y for y in self.years if y in (first, last) or y in dated or y + 1 in dated]
         periods = self.tables["periods"].frame.period.tolist()
-        held = {name: rows_in_force(self.tables[name], years, periods) for name in _DATED}
+        held = {name: rows_in_force(self.tables[name], years, periods) for name in DATED}
         held["demand"]["demand_mw"] = grown_mw(held["demand"], self.zones)
         return held
 
     @cached_property
     def used(self) -> dict[str, pd.DataFrame]:
         """Each dated table's rows, as they were typed, that hold at some time in the horizon."""
-        frames = {name: self.tables[name].frame for name in _DATED}
+        frames = {name: self.tables[name].frame for name in DATED}
         return {name: f[f.index.isin(self.held[name].index)] for name, f in frames.items()}
 
     def at_start(self, table: str) -> pd.DataFrame:
@@ -96,7 +95,7 @@ class Review:
 
     def level(self, name: str) -> float:
         """A parameter's size. Where it is 1, its trend may hold the amounts themselves."""
-        value = getattr(self.parameters, name)
+        value = getattr(self.parameters, name) or 0
         return float(self.yearly(name).max() if value == 1 else value)
 
     @cached_property

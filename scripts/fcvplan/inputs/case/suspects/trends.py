@@ -1,7 +1,7 @@
 """Trends that do nothing, or whose factors look like something other than multipliers."""
 
+from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.case.suspects.review import Review, cells
-from fcvplan.inputs.case.trend_checks import DIVISORS
 
 MOST_FACTOR = 20  # a price of CO2 may well rise tenfold
 MOST_PHYSICAL_FACTOR = 3
@@ -29,7 +29,7 @@ def _slip(case: Review, name: str) -> tuple[int, str, str] | None:
     if value == 1:  # the factors are the amounts themselves
         return None
     effect = f"a factor multiplies {name}, so {top:,g} makes it {top * value:,.10g}."
-    if first == value or top > (MOST_PHYSICAL_FACTOR if name in DIVISORS else MOST_FACTOR):
+    if first == value or top > (MOST_FACTOR if SCALARS[name].is_money else MOST_PHYSICAL_FACTOR):
         mend = "Give 1 for no change and 1.4 for 140%, and not a percentage or the amount itself."
         return top_row, "factor", f"{effect} {mend}"
     if 0 < top < LEAST_PEAK:

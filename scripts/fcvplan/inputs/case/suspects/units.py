@@ -2,23 +2,9 @@
 
 import pandas as pd
 
+from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.case.suspects.review import Review
 
-# The range that real values fall in, with room for buses and lorries, and what to give instead.
-USUAL = {
-    "annual_mileage_km": (2_500, 150_000, "the km that one vehicle covers in a year"),
-    "fcv_km_per_kg": (5, 300, "km per kg of hydrogen, which is about 100 for a car"),
-    "hydrogen_hhv_kwh_per_kg": (33, 42, "kWh per kg, which is 39.4, and not MJ"),
-    "plant_efficiency": (0.4, 1, "the share of the power that ends up in hydrogen, about 0.7"),
-    "gasoline_co2_kg_per_litre": (1.5, 4, "kg per litre, which is about 2.3"),
-    "truck_capacity_t": (0.1, 6, "the tonnes of hydrogen alone that one truck carries"),
-    "cab_life_years": (1, 40, "years, and not months"),
-    "trailer_life_years": (1, 50, "years, and not months"),
-    "plant_life_years": (1, 60, "years, and not months"),
-    "plant_min_load": (0.01, 1, "a share of the plant's capacity, such as 0.1"),
-    "battery_kwh_per_km": (0.05, 3, "kWh for one km, which is about 0.2 for a car"),
-}
-MAY_BE_ZERO = ("plant_min_load", "battery_kwh_per_km")
 KM_PER_LITRE = (1.5, 35)
 LITRES_PER_KG = (2.5, 25)  # a kg of hydrogen holds the energy of 3.7 litres, and is used better
 MOST_CO2_T_PER_MWH = 1.6  # above the worst lignite
@@ -42,10 +28,17 @@ def _above_zero(case: Review, table: str, column: str) -> pd.DataFrame:
     return rows[rows[column] > 0]
 
 
+def _is_unusual(case: Review, name: str) -> bool:
+    value, scalar = case.level(name), SCALARS[name]
+    if scalar.usual is None or (scalar.optional and not value):  # a 0 switches it off
+        return False
+    return not scalar.usual.low <= value <= scalar.usual.high
+
+
 def _parameters(case: Review) -> None:
-    for name, (low, high, wanted) in USUAL.items():
-        value = case.level(name)
-        if not low <= value <= high and (value or name not in MAY_BE_ZERO):
+    for name, scalar in SCALARS.items():
+        if scalar.usual and _is_unusual(case, name):
+            value, (low, high, wanted) = case.level(name), scalar.usual
             message = f"{value:,.10g} is outside the usual {low:,g} to {high:,g}. Give {wanted}."
             case.warn_of_parameter(name, message)
     if 0 < (rate := case.parameters.discount_rate) < 0.002:
@@ -70,9 +63,12 @@ def _fuel_economy(case: Review) -> None:
         "km_per_litre",
         f"'{{type}}' gets thirstier, from {{first:g}} to {{km_per_litre:g}} km a litre. {mend}",
     )
-    km_per_kg, (low, high, _) = case.level("fcv_km_per_kg"), USUAL["fcv_km_per_kg"]
+    km_per_kg = case.level("fcv_km_per_kg")
     litres = km_per_kg / case.km_per_litre
-    if low <= km_per_kg <= high and not LITRES_PER_KG[0] <= litres <= LITRES_PER_KG[1]:
+    if (
+        not _is_unusual(case, "fcv_km_per_kg")
+        and not LITRES_PER_KG[0] <= litres <= LITRES_PER_KG[1]
+    ):
         case.warn_of_parameter(
             "fcv_km_per_kg",
             f"at {km_per_kg:g}, a kg of hydrogen replaces {litres:.3g} litres of gasoline, where "
