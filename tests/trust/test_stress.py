@@ -15,7 +15,8 @@ def equal_prices(count, budget):
     exposure = pd.DataFrame(
         {"parameter": "internal_price.a", "exposure": 10.0, "protection": protection}
     )
-    return Plan({"budget": budget, "deviation": 0.1}, {"exposure": exposure})
+    summary = solve(inputs_of("one-zone"), EXACT).summary | {"budget": budget}
+    return Plan(summary, {"exposure": exposure})
 
 
 @pytest.fixture(scope="module")
