@@ -8,8 +8,8 @@ from pathlib import Path
 
 from fcvplan.inputs.case.declaration import YEARS
 from fcvplan.inputs.case.parameters import SCALARS
-from fcvplan.inputs.case.schema import INPUTS, PARAMETERS, SPECS
-from fcvplan.inputs.prepare.uncertain import KINDS
+from fcvplan.inputs.case.schema import DECLARATIONS, PARAMETERS, SPECS
+from fcvplan.inputs.prepare.uncertain import UNCERTAIN
 from fcvplan.inputs.sheets.spec import LARGEST_NUMBER
 
 PAGE = Path(__file__).parents[1] / "docs" / "case-format.md"
@@ -28,7 +28,7 @@ def tables():
 def columns():
     yield "Table", "Column", "Unit", "Range", "Meaning"
     for table in (name for name in SPECS if name != PARAMETERS.name):
-        for column in (c for c in INPUTS[table] if c.meaning):
+        for column in (c for c in DECLARATIONS[table] if c.meaning):
             blank = "" if column.default is None else f" A blank is {_number(column.default)}."
             meaning = column.meaning + blank
             yield f"`{table}`", f"`{column.name}`", column.unit, _range(column), meaning
@@ -49,7 +49,7 @@ def optional():
 
 def uncertain():
     yield "Uncertain input", "What its factor multiplies", "Ranked", "In the budget"
-    for name, (table, item, how) in KINDS.items():
+    for name, (table, item, how) in UNCERTAIN.items():
         what = f"`{item.name}`" + ("" if table == PARAMETERS.name else f" in `{table}`")
         member = f".<{how.each}>" if how.each else ""
         yield f"`{name}{member}`", what, _yes(how.ranked), _yes(how.yearly)

@@ -6,9 +6,9 @@ import pytest
 
 from fcvplan import CaseError, load_case
 from fcvplan.inputs.case.parameters import MOVABLE, SCALARS
-from fcvplan.inputs.case.schema import INPUTS
+from fcvplan.inputs.case.schema import DECLARATIONS
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.inputs.prepare.uncertain import JOINT_ONLY, KINDS, label
+from fcvplan.inputs.prepare.uncertain import JOINT_ONLY, UNCERTAIN, label
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.source import read_frame
 from fcvplan.inputs.sheets.spec import Column, TableSpec
@@ -23,9 +23,9 @@ def case():
 
 
 def test_every_number_is_explained_and_labels_are_distinct():
-    numbers = [item for items in INPUTS.values() for item in items if item.is_numeric]
+    numbers = [item for items in DECLARATIONS.values() for item in items if item.is_numeric]
     assert [item.name for item in numbers if not item.meaning and item.name != "year"] == []
-    for labels in ([s.label for s in SCALARS.values()], [label(name) for name in KINDS]):
+    for labels in ([s.label for s in SCALARS.values()], [label(name) for name in UNCERTAIN]):
         assert all(labels) and len(set(labels)) == len(labels)
 
 

@@ -46,8 +46,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
     """The copy stands alone: it holds the tables that the shipped case takes from its base."""
-    from fcvplan.inputs.case.based_on import BASED_ON
-    from fcvplan.inputs.case.files import locate
+    from fcvplan.inputs.case.files import BASED_ON, locate
     from fcvplan.inputs.case.series import series_files, series_folder
     from fcvplan.inputs.sheets.faults import Faults
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.errors import SolveError
-from fcvplan.inputs.case.islands import islands
+from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.compiled import Model
 from fcvplan.model.elastic import add_slack

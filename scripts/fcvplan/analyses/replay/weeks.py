@@ -10,7 +10,7 @@ from fcvplan.analyses.replay.dispatch import Dispatch, Span
 from fcvplan.analyses.replay.grid import HourlyGrid
 from fcvplan.analyses.replay.hours import hours_of
 from fcvplan.errors import FcvplanError
-from fcvplan.inputs.case.islands import islands
+from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.case.series import NO_PERIOD
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.sheets.names import listing

@@ -10,8 +10,7 @@ import pandas as pd
 from fcvplan.analyses.validation.fitted import FITTED, FittedInput
 from fcvplan.analyses.validation.targets import TARGETS
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.based_on import BASED_ON, base_of
-from fcvplan.inputs.case.files import layers
+from fcvplan.inputs.case.files import BASED_ON, base_of, layers
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.storage import replacing
 

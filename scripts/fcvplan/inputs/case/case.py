@@ -6,17 +6,32 @@ from dataclasses import asdict, dataclass, replace
 import pandas as pd
 
 from fcvplan.inputs.case.checks import check_case
-from fcvplan.inputs.case.parameter_checks import DraftParameters
+from fcvplan.inputs.case.draft import DraftParameters
 from fcvplan.inputs.case.parameters import Parameters
 from fcvplan.inputs.case.schema import PARAMETERS, SPECS
-from fcvplan.inputs.case.suspects.everything import warn_of_suspects
+from fcvplan.inputs.case.suspects import placeholders, scales, supply, timing, uptake
 from fcvplan.inputs.case.suspects.review import Review
-from fcvplan.inputs.sheets.draft import Table
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.names import suggest
 from fcvplan.inputs.sheets.source import read_frame
+from fcvplan.inputs.sheets.spec import Table
 
 FRAMES = tuple(name for name in SPECS if name != PARAMETERS.name)
+# Each warns of one kind of suspect input. Their warnings are shown in this order.
+_REVIEWS = (
+    placeholders.review_placeholders,
+    supply.review_trade,
+    uptake.review_uptake,
+    supply.review_grid,
+    scales.review_units,
+    scales.review_money,
+    uptake.review_roads,
+    timing.review_dates,
+    timing.review_seasons,
+    timing.review_rows_by_period,
+    supply.review_fuels,
+    scales.review_trends,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,29 +90,31 @@ class Case:
             else:
                 faults.add(Place(f"table {name}"), f"it is not known. {suggest(name, FRAMES)}")
         values = asdict(self.parameters)
-        settings = DraftParameters(values, {name: Place(f"parameter {name}") for name in values})
-        settings.override(changes, faults)
-        case = checked_case(tables, settings, self.parameter_notes, faults, "The changed case")
+        draft = DraftParameters(values, {name: Place(f"parameter {name}") for name in values})
+        draft.override(changes, faults)
+        case = checked_case(tables, draft, self.parameter_notes, faults, "The changed case")
         kept = self._file_warnings
         return replace(case, warnings=kept + case.warnings, _file_warnings=kept)
 
 
 def checked_case(
     tables: Mapping[str, Table],
-    settings: DraftParameters,
+    draft: DraftParameters,
     notes: pd.DataFrame,
     faults: Faults,
     subject: object,
 ) -> Case:
     """The case that these tables make, or a CaseError with all the faults found so far too."""
     file_warnings = tuple(faults.warnings)
-    check_case(tables, settings, faults)
+    check_case(tables, draft, faults)
     faults.raise_any(subject)
-    parameters = Parameters(**settings.values)
+    parameters = Parameters(**draft.values)
     notes = notes[["name", "unit", "source"]].reset_index(drop=True)
-    notes.loc[notes["name"].isin(settings.overridden), "source"] = "Set by an override"
+    notes.loc[notes["name"].isin(draft.overridden), "source"] = "Set by an override"
     sources = dict(zip(notes["name"], notes["source"], strict=True))
-    warn_of_suspects(Review(tables, parameters, settings.places, sources, faults))
+    review = Review(tables, parameters, draft.places, sources, faults)
+    for warn in _REVIEWS:
+        warn(review)
     return Case(
         parameters,
         **{name: tables[name].finished() for name in FRAMES},

@@ -1,44 +1,54 @@
 """Check a case's tables and parameters against each other."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import product
 
-from fcvplan.inputs.case.calendar_checks import check_calendar
+import pandas as pd
+
+from fcvplan.inputs.case.calendar import CYCLES, HOURS_PER_LEAP_YEAR, is_list, looks_like_a_date
 from fcvplan.inputs.case.declaration import MAX_MW, MAX_VEHICLES
-from fcvplan.inputs.case.name_checks import resolve_names
-from fcvplan.inputs.case.parameter_checks import DraftParameters
-from fcvplan.inputs.case.price_checks import check_prices
-from fcvplan.inputs.case.trend_checks import check_trends
-from fcvplan.inputs.case.year_checks import check_years
-from fcvplan.inputs.sheets.draft import Table
+from fcvplan.inputs.case.draft import DraftParameters, check_trends, resolve_names
+from fcvplan.inputs.case.in_force import rows_in_force
+from fcvplan.inputs.case.schema import PRICE_COLUMNS
+from fcvplan.inputs.sheets.cells import quoted
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.spec import Table
 
 MAX_BALANCES = 1_000_000  # zones x periods x years
 MAX_FLOW_BLOCKS = 10_000_000  # corridors x periods x years x loss blocks
 
+MENDS = {
+    "months": "Write it like apr-sep, 4-9 or dec,jan,feb, or leave it blank for all.",
+    "days": "Write it like mon-fri or sat,sun, or leave it blank for all.",
+    "hours": "Number the hours from 1 to 24 by their end: 23:00 to 07:00 is 24,1-7.",
+}
 
-def check_case(tables: Mapping[str, Table], settings: DraftParameters, faults: Faults) -> None:
+SHARE_TOLERANCE = 0.0011  # lets three shares of 0.333 pass
+
+
+def check_case(tables: Mapping[str, Table], draft: DraftParameters, faults: Faults) -> None:
     """Record every fault between tables, and leave names in their proper spelling."""
-    settings.check(faults)
-    resolve_names(tables, settings, faults)
+    draft.check(faults)
+    resolve_names(tables, draft, faults)
     check_calendar(tables["periods"], faults)
     check_trends(tables["trends"], faults)
     _check_zones(tables["zones"], faults)
     _check_corridors(tables["corridors"], faults)
     _check_routes(tables["routes"], faults)
-    if settings.years and check_size(tables, settings, faults):
-        check_years(tables, settings.years, faults)
-        check_prices(tables, settings.years, faults)
-        _check_growth(tables["zones"], tables["demand"], settings.years, faults)
+    if draft.years and check_size(tables, draft, faults):
+        check_years(tables, draft.years, faults)
+        check_prices(tables, draft.years, faults)
+        _check_growth(tables["zones"], tables["demand"], draft.years, faults)
 
 
-def check_size(tables: Mapping[str, Table], settings: DraftParameters, faults: Faults) -> bool:
+def check_size(tables: Mapping[str, Table], draft: DraftParameters, faults: Faults) -> bool:
     """Whether the model would be within the size limits."""
     before = len(faults)
-    times = len(tables["periods"].frame) * len(settings.years)
+    times = len(tables["periods"].frame) * len(draft.years)
     sizes = [("zones x periods x years", len(tables["zones"].frame) * times, MAX_BALANCES)]
     if "corridors" in tables:
-        blocks = max(settings.values.get("loss_blocks", 1), 1)
+        blocks = max(draft.values.get("loss_blocks", 1), 1)
         flows = tables["corridors"].frame["corridor"].nunique() * times * blocks
         sizes.append(("corridors x periods x years x loss_blocks", flows, MAX_FLOW_BLOCKS))
     for what, size, limit in sizes:
@@ -125,3 +135,141 @@ def _check_growth(zones: Table, demand: Table, years: range, faults: Faults) -> 
                 f"it compounds to {value:.3g} {unit}, over the limit of {limit:,.0f}. Lower it."
             )
             faults.add(zones.place(row, column), message, "growth")
+
+
+def check_calendar(periods: Table, faults: Faults) -> None:
+    _check_total_hours(periods, faults)
+    for column, cycle in CYCLES.items():
+        for row, text in periods.frame[column].dropna().items():
+            if is_list(text, cycle):
+                continue
+            message = f"{quoted(text)} is not a list of {column}. "
+            if looks_like_a_date(text):
+                message += "A spreadsheet may have made a date of it, so format the cell as text. "
+            place = periods.place(row, column)
+            if column == "months":
+                faults.add(place, message + MENDS[column], "list")
+            else:  # no plan depends on these, so they are not worth refusing a case for
+                faults.warn(place, message + MENDS[column])
+
+
+def _check_total_hours(periods: Table, faults: Faults) -> None:
+    hours = (periods.frame["hours_per_day"] * periods.frame["days_per_year"]).sum()
+    if hours > HOURS_PER_LEAP_YEAR + 1e-6:
+        message = (
+            f"hours_per_day x days_per_year adds up to {hours:,.0f} hours, more than a year has. "
+            "Count each hour in one period only."
+        )
+        faults.add(periods.place(), message)
+
+
+def check_years(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
+    zones = tables["zones"].frame["zone"].dropna().unique()
+    periods = tables["periods"].frame["period"].dropna().unique()
+    demand, prices = tables["demand"], tables["prices"]
+    if demand.is_sound(*demand.spec.key):
+        _check_start(demand, list(product(zones, periods)), years[0], faults)
+    for table in (demand, prices):
+        if table.is_sound(*table.spec.key):
+            _note_skipped_years(table, years, faults)
+    if tables["vehicles"].is_sound("type", "year", "share"):
+        _check_shares(tables["vehicles"], years, faults)
+
+
+def _describe(table: Table, names: tuple[str, ...]) -> str:
+    return " and ".join(f"{k} '{name}'" for k, name in zip(table.spec.key, names, strict=False))
+
+
+def _check_start(table: Table, needed: list[tuple[str, ...]], first: int, faults: Faults) -> None:
+    key = list(table.spec.key[:-1])
+    earliest = table.frame.sort_values("year").drop_duplicates(key)[[*key, "year"]]
+    starts = {tuple(names): (row, year) for row, *names, year in earliest.itertuples()}
+    for names in needed:
+        row, year = starts.get(names, (None, None))
+        if year is None or year > first:
+            found = "has no row" if year is None else f"starts in {year:.0f}, leaving a gap"
+            message = f"{_describe(table, names)} {found}. Add a row for {first} or earlier."
+            faults.add(table.place(row, "year" if year else None), message, "start")
+
+
+def _note_skipped_years(table: Table, years: range, faults: Faults) -> None:
+    """A skipped year is legal, but in a series that is otherwise yearly it may be a slip."""
+    inside = table.frame[table.frame["year"].between(years[0], years[-1])]
+    series = inside.groupby(list(table.spec.key[:-1]), sort=False)["year"]
+    extent = series.agg(["min", "max", "nunique"])
+    skipped = extent["max"] - extent["min"] + 1 - extent["nunique"]
+    suspects = extent.index[(skipped > 0) & (4 * skipped <= extent["nunique"])]
+    if suspects.empty:
+        return
+    names = suspects[0] if isinstance(suspects[0], tuple) else (suspects[0],)
+    present = {int(year) for year in series.get_group(names)}
+    gaps = [year for year in range(min(present), max(present)) if year not in present]
+    others = f" {len(suspects) - 1} more series skip years too." if len(suspects) > 1 else ""
+    message = f"{_describe(table, names)} has a gap at {listing(gaps)}, so the row before holds."
+    faults.warn(table.place(), message + others)
+
+
+def _check_shares(vehicles: Table, years: range, faults: Faults) -> None:
+    frame = vehicles.frame.sort_values("year", kind="stable")
+    if frame.duplicated(["type", "year"]).any():
+        return  # already reported, and the sum depends on which row goes
+    for year in sorted({years[0], *(int(year) for year in frame["year"] if int(year) in years)}):
+        in_force = frame[frame["year"] <= year].drop_duplicates("type", keep="last").sort_index()
+        if in_force.empty:
+            message = f"no vehicle type covers the first year. Add rows for {year} or earlier."
+            faults.add(vehicles.place(column="year"), message)
+        elif abs((total := in_force["share"].sum()) - 1) > SHARE_TOLERANCE:
+            message = (
+                f"the shares in force in {year} (rows {listing(in_force.index)}) add up to "
+                f"{total:.6g}. Make them add up to 1; a share holds until its type's next row."
+            )
+            faults.add(vehicles.place(column="share"), message, "shares")
+
+
+def check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
+    if any(tables[name].spoilt for name in ("prices", "periods", "generation", "interties")):
+        return
+    prices, periods = tables["prices"], tables["periods"].frame["period"].unique()
+    early = prices.frame.period[prices.frame.year <= years[0]]
+    if prices.frame[PRICE_COLUMNS].notna().all(axis=None) and set(periods) <= set(early):
+        return
+    held, units, ties = (
+        rows_in_force(tables[name], years, periods)
+        for name in ("prices", "generation", "interties")
+    )
+    rows = dict(zip(zip(held.period, held.year, strict=True), held.index, strict=True))
+    blank = {column: set(held.index[held[column].isna()]) for column in PRICE_COLUMNS}
+    told: set[object] = set()
+    for year, period, column, user in sorted(price_uses(units, ties)):
+        row = rows.get((period, year))
+        if row is None and period not in told:
+            told.add(period)
+            _report_no_row(prices, period, year, column, user, faults)
+        elif row in blank[column] and (row, column) not in told:
+            told.add((row, column))
+            message = f"it is empty, but {user} in {year}. Fill it in."
+            faults.add(prices.place(row, column), message, "unpriced")
+
+
+def price_uses(units: pd.DataFrame, ties: pd.DataFrame) -> Iterator[tuple[int, str, str, str]]:
+    """From the rows in force: the year, period and column of each price needed, and what for."""
+    point = ["year", "period"]
+    at_internal = units[units.cost_per_mwh.isna() & (units.capacity_mw > 0)].drop_duplicates(point)
+    for year, period, zone, name in at_internal[[*point, "zone", "technology"]].to_numpy():
+        yield year, period, "internal_per_mwh", f"'{name}' in '{zone}' has no cost of its own"
+    for way in ("import", "export"):
+        for year, period, zone in ties.loc[ties[f"{way}_max_mw"] > 0, [*point, "zone"]].to_numpy():
+            yield year, period, f"{way}_per_mwh", f"the intertie at '{zone}' may {way}"
+
+
+def _report_no_row(
+    prices: Table, period: str, year: int, column: str, user: str, faults: Faults
+) -> None:
+    later = prices.frame.year[prices.frame.period == period]
+    found = f"starts in {later.min():.0f}, leaving a gap" if len(later) else "has no row"
+    place = prices.place(later.idxmin(), "year") if len(later) else prices.place()
+    message = (
+        f"period '{period}' {found}. Add a row for {year} or earlier, with {column}, "
+        f"because {user}."
+    )
+    faults.add(place, message, "start")

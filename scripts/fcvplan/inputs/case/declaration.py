@@ -49,7 +49,7 @@ class Cost(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Input(Column):
+class Declaration(Column):
     """A parameter, or a column of a table."""
 
     uncertain: Uncertain | None = None

@@ -1,24 +1,32 @@
-"""Find the file or sheet that holds each table of a case."""
+"""Find the file or sheet that holds each table of a case.
 
-from collections.abc import Mapping
+A case's optional `based_on` table names a base, which lends it the tables that it lacks.
+"""
+
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.based_on import BASED_ON, NOT_LENT, base_of
 from fcvplan.inputs.case.notes import holds_trends
 from fcvplan.inputs.case.schema import SIDE_TABLES, SPECS, TRENDS
 from fcvplan.inputs.sheets.faults import Faults, Place
+from fcvplan.inputs.sheets.formats import is_workbook, sheet_names
 from fcvplan.inputs.sheets.names import identifier, listing, nearest, suggest
 from fcvplan.inputs.sheets.raw import UnreadableFile
-from fcvplan.inputs.sheets.read_xlsx import is_workbook, sheet_names
-from fcvplan.inputs.sheets.source import Source
+from fcvplan.inputs.sheets.source import Source, read_source
+from fcvplan.inputs.sheets.spec import Column, TableSpec
 from fcvplan.storage import PathLike
 
+BASED_ON = TableSpec("based_on", (Column("case", "text"),))
 TABLE_NAMES = (*SPECS, *SIDE_TABLES)
 _NAMES = {identifier(name): name for name in (*TABLE_NAMES, BASED_ON.name)}
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers", "")
 WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
+
+# These describe the base's own results, so they would be false of a case that changes it.
+NOT_LENT = ("published", "fitted")
 
 
 def locate(
@@ -137,3 +145,33 @@ def _report_stray(stray: Source, sources: Mapping[str, Source], faults: Faults) 
         faults.add(Place(stray.label), message)
     elif stray.sheet or stray.path.suffix.lower() not in (".txt", ""):
         faults.warn(Place(stray.label), "it is not named as a table of a case, so it is not read.")
+
+
+def base_of(source: Source, chain: Sequence[Path]) -> Path:
+    """The base that `source` names. `chain` has the cases so far, its own the last."""
+    faults = Faults()
+    table = read_source(source, BASED_ON, faults)
+    for row in table.frame.index[1:]:
+        faults.add(table.place(row, "case"), "a case has only one base. Delete this row.")
+    faults.raise_any(chain[0])
+
+    place, folder = table.place(table.frame.index[0], "case"), source.path.parent
+    base = _shortened(folder / table.frame["case"].iloc[0].strip().replace("\\", "/"))
+    if not os.path.exists(base):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        raise CaseError(
+            f"{chain[0]}: {place}: the base {base} does not exist. "
+            f"Give the path of a case, as seen from {folder}."
+        )
+    if any(base.samefile(case) for case in chain):
+        circle = " -> ".join(map(str, [*chain, base]))
+        raise CaseError(
+            f"{chain[0]}: {place}: the bases go round in a circle ({circle}). "
+            "Name a base that is not based on this case."
+        )
+    return base
+
+
+def _shortened(path: Path) -> Path:
+    """Without `..`, unless a symbolic link gives that another meaning."""
+    short = Path(os.path.normpath(path))
+    return short if os.path.realpath(short) == os.path.realpath(path) else path

@@ -1,11 +1,13 @@
-"""Which row of a table holds in each year, and in each period."""
+"""What holds in each year and period: the rows in force, and the zones that they join."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.sheets.draft import Table
+from fcvplan.inputs.sheets.spec import Table
+
+Island = frozenset[str]
 
 
 def in_force(table: pd.DataFrame, key: list[str], years: Sequence[int]) -> pd.DataFrame:
@@ -60,3 +62,13 @@ def _held(table: pd.DataFrame, key: list[str], years: Sequence[int]) -> pd.DataF
     rows = table[[*key, *others]].take(order[latest[found]]).rename(columns={"year": "since"})
     rows.insert(0, "year", year[found])
     return rows
+
+
+def islands(zones: Iterable[str], ends: Iterable[tuple[str, str]]) -> dict[str, Island]:
+    """For each zone, all the zones that it is joined to, itself included."""
+    island = {zone: frozenset([zone]) for zone in zones}
+    for start, end in ends:
+        if end not in island[start]:
+            joined = island[start] | island[end]
+            island.update(dict.fromkeys(joined, joined))
+    return island

@@ -7,18 +7,15 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.based_on import BASED_ON
 from fcvplan.inputs.case.case import Case, checked_case
 from fcvplan.inputs.case.checks import check_size
-from fcvplan.inputs.case.files import layers, locate
-from fcvplan.inputs.case.name_checks import resolve_names
+from fcvplan.inputs.case.draft import DraftParameters, resolve_names
+from fcvplan.inputs.case.files import BASED_ON, layers, locate
 from fcvplan.inputs.case.notes import set_notes_aside
-from fcvplan.inputs.case.parameter_checks import DraftParameters
-from fcvplan.inputs.case.schema import INPUTS, PARAMETERS, SPECS
-from fcvplan.inputs.sheets.draft import Table, empty_table
+from fcvplan.inputs.case.schema import DECLARATIONS, PARAMETERS, SPECS
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.source import read_finished, read_source
-from fcvplan.inputs.sheets.spec import TableSpec
+from fcvplan.inputs.sheets.spec import Table, TableSpec, empty_table
 from fcvplan.storage import PathLike
 
 Overrides = Mapping[str, object] | None
@@ -41,10 +38,10 @@ def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replaceme
     `parameters` overrides parameters by name. `tables` gives other files for tables by name.
     """
     faults = Faults()
-    read, settings = _read(path, SPECS, parameters, tables, faults)
+    read, draft = _read(path, SPECS, parameters, tables, faults)
     set_notes_aside(read, faults)
     notes = read.pop(PARAMETERS.name).frame
-    return checked_case(read, settings, notes, faults, path)
+    return checked_case(read, draft, notes, faults, path)
 
 
 def read_outline(
@@ -52,17 +49,19 @@ def read_outline(
 ) -> Outline:
     """Without the demand, corridors and routes, which may be long or not made yet."""
     faults = Faults()
-    with_members = [n for n in SPECS if any(i.uncertain and i.uncertain.each for i in INPUTS[n])]
+    with_members = [
+        n for n in SPECS if any(i.uncertain and i.uncertain.each for i in DECLARATIONS[n])
+    ]
     names = dict.fromkeys([PARAMETERS.name, "zones", "periods", *with_members, "transition"])
-    read, settings = _read(path, names, parameters, tables, faults)
-    settings.check(faults)
-    resolve_names(read, settings, faults)
-    check_size(read, settings, faults)
+    read, draft = _read(path, names, parameters, tables, faults)
+    draft.check(faults)
+    resolve_names(read, draft, faults)
+    check_size(read, draft, faults)
     if faults:
         load_case(path, parameters=parameters, tables=tables)  # raises these faults and the rest
     zones, periods = read["zones"].frame["zone"], read["periods"].frame["period"]
     frames = {name: table.frame for name, table in read.items()}
-    return Outline(zones.tolist(), periods.tolist(), len(settings.years), frames)
+    return Outline(zones.tolist(), periods.tolist(), len(draft.years), frames)
 
 
 def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:
@@ -110,6 +109,6 @@ def _read(
         tables[name] = empty_table(spec, label, spoilt=not spec.optional)
         if not spec.optional:
             faults.add(Place(label), f"it is missing. Add it, with the columns {spec.needed}.")
-    settings = DraftParameters.from_table(tables[PARAMETERS.name])
-    settings.override(overrides or {}, faults)
-    return tables, settings
+    draft = DraftParameters.from_table(tables[PARAMETERS.name])
+    draft.override(overrides or {}, faults)
+    return tables, draft

@@ -7,15 +7,15 @@ import re
 from collections.abc import Mapping
 
 from fcvplan.inputs.case.calendar import CYCLES, is_list, looks_like_a_date
-from fcvplan.inputs.case.calendar_checks import MENDS
+from fcvplan.inputs.case.checks import MENDS
 from fcvplan.inputs.case.parameters import TRENDED
 from fcvplan.inputs.case.schema import LIMITS, TRENDS
-from fcvplan.inputs.sheets.draft import Table
+from fcvplan.inputs.sheets.cells import readings
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.names import identifier, listing, nearest
-from fcvplan.inputs.sheets.numbers import readings
 from fcvplan.inputs.sheets.raw import UnreadableFile
 from fcvplan.inputs.sheets.source import Source, raw_source
+from fcvplan.inputs.sheets.spec import Table
 
 
 def set_notes_aside(tables: Mapping[str, Table], faults: Faults) -> None:

@@ -1,8 +1,16 @@
-"""The scalar inputs of a case, each declared once. See `Input` for what a declaration may say."""
+"""The scalar inputs of a case, each declared once. `Declaration` says what may be declared."""
 
 from dataclasses import dataclass
 
-from fcvplan.inputs.case.declaration import MAX_PRICE, YEARS, Cost, Input, Side, Uncertain, Usual
+from fcvplan.inputs.case.declaration import (
+    MAX_PRICE,
+    YEARS,
+    Cost,
+    Declaration,
+    Side,
+    Uncertain,
+    Usual,
+)
 from fcvplan.inputs.sheets.spec import declare, declared_in
 
 _NOT_MONTHS = "years, and not months"
@@ -319,7 +327,7 @@ class Parameters:
     )
 
 
-SCALARS = declared_in(Parameters, Input)
+SCALARS = declared_in(Parameters, Declaration)
 TRENDED = tuple(name for name, scalar in SCALARS.items() if scalar.trend)
 # Those that a break-even can be found for. A whole number or a name has no values in between.
 MOVABLE = tuple(

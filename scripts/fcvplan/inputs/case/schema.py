@@ -1,19 +1,26 @@
-"""The tables of a case, with each column declared once. See `Input` for what that may say."""
+"""The tables of a case, with each column declared once, as a `Declaration`."""
 
 from functools import partial
 
 from fcvplan.inputs.case.calendar import CYCLES, HOURS_PER_LEAP_YEAR, is_list
-from fcvplan.inputs.case.declaration import MAX_MW, MAX_PRICE, MAX_VEHICLES, YEARS, Input, Uncertain
+from fcvplan.inputs.case.declaration import (
+    MAX_MW,
+    MAX_PRICE,
+    MAX_VEHICLES,
+    YEARS,
+    Declaration,
+    Uncertain,
+)
 from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.sheets.spec import TableSpec, name_value_table
 
-_name = partial(Input, kind="name")
+_name = partial(Declaration, kind="name")
 _zone = partial(_name, defined_in=("zones", "zone"))
-_mw = partial(Input, low=0, high=MAX_MW, unit="MW")
-_price = partial(Input, low=-MAX_PRICE, high=MAX_PRICE, unit="money/MWh", optional=True)
-_growth = partial(Input, kind="fraction", low=-0.5, high=0.5, unit="a year")
+_mw = partial(Declaration, low=0, high=MAX_MW, unit="MW")
+_price = partial(Declaration, low=-MAX_PRICE, high=MAX_PRICE, unit="money/MWh", optional=True)
+_growth = partial(Declaration, kind="fraction", low=-0.5, high=0.5, unit="a year")
 _optional_name = partial(_name, optional=True, common_word=True)
-_YEAR = Input("year", "integer", YEARS[0], YEARS[-1])
+_YEAR = Declaration("year", "integer", YEARS[0], YEARS[-1])
 _PERIOD = _name("period", defined_in=("periods", "period"))
 _PERIOD_OR_ALL = _optional_name("period", defined_in=_PERIOD.defined_in)
 _by_period = partial(Uncertain, place=5, ranked=True, signed=True, yearly=True, each="period")
@@ -29,7 +36,7 @@ ZONES = TableSpec(
     "zones",
     (
         _name("zone"),
-        Input("vehicles", low=0, high=MAX_VEHICLES, meaning="The fleet in the first year."),
+        Declaration("vehicles", low=0, high=MAX_VEHICLES, meaning="The fleet in the first year."),
         _growth(
             "vehicle_growth",
             label="Vehicle growth",
@@ -48,8 +55,12 @@ ZONES = TableSpec(
             meaning="The most plant capacity that is built in a year. A blank is no limit.",
         ),
         _mw("max_plant_mw", blank=True, meaning="The most plant capacity. A blank is no limit."),
-        Input("longitude", "number", -180, 180, "degrees", optional=True, meaning="For the map."),
-        Input("latitude", "number", -90, 90, "degrees", optional=True, meaning="For the map."),
+        Declaration(
+            "longitude", "number", -180, 180, "degrees", optional=True, meaning="For the map."
+        ),
+        Declaration(
+            "latitude", "number", -90, 90, "degrees", optional=True, meaning="For the map."
+        ),
     ),
     key=("zone",),
     max_rows=2_000,
@@ -60,8 +71,12 @@ PERIODS = TableSpec(
     "periods",
     (
         _name("period"),
-        Input("hours_per_day", "number", 0.01, 24, "hours", meaning="Its length on each day."),
-        Input("days_per_year", "number", 0.01, 366, "days", meaning="The days that it falls on."),
+        Declaration(
+            "hours_per_day", "number", 0.01, 24, "hours", meaning="Its length on each day."
+        ),
+        Declaration(
+            "days_per_year", "number", 0.01, 366, "days", meaning="The days that it falls on."
+        ),
         *(_optional_name(name, is_list=partial(is_list, cycle=CYCLES[name])) for name in CYCLES),
     ),
     key=("period",),
@@ -90,7 +105,7 @@ GENERATION = TableSpec(
             meaning="The mean power available in the row's periods, not the nameplate rating.",
         ),
         _mw("minimum_mw", meaning="The output that must run."),
-        Input("co2_t_per_mwh", "number", 0, 10, "t/MWh", meaning="The CO2 that it emits."),
+        Declaration("co2_t_per_mwh", "number", 0, 10, "t/MWh", meaning="The CO2 that it emits."),
         _price(
             "cost_per_mwh",
             label="Fuel price",
@@ -113,8 +128,8 @@ CORRIDORS = TableSpec(
         _zone("from_zone"),
         _zone("to_zone"),
         _YEAR,
-        Input("resistance_pu", "number", 0, 100, "per unit", meaning="On `base_mva`."),
-        Input(
+        Declaration("resistance_pu", "number", 0, 100, "per unit", meaning="On `base_mva`."),
+        Declaration(
             "reactance_pu",
             "number",
             1e-6,
@@ -195,7 +210,7 @@ ROUTES = TableSpec(
     (
         _zone("from_zone"),
         _zone("to_zone"),
-        Input("distance_km", "number", 0, 20_000, "km", meaning="The distance one way."),
+        Declaration("distance_km", "number", 0, 20_000, "km", meaning="The distance one way."),
     ),
     key=("from_zone", "to_zone"),
     optional=True,
@@ -208,8 +223,8 @@ VEHICLES = TableSpec(
     (
         _name("type"),
         _YEAR,
-        Input("share", "fraction", 0, 1, meaning="The type's share of the fleet."),
-        Input(
+        Declaration("share", "fraction", 0, 1, meaning="The type's share of the fleet."),
+        Declaration(
             "km_per_litre",
             "number",
             0.1,
@@ -230,7 +245,7 @@ TRANSITION = TableSpec(
     (
         _name("curve"),
         _YEAR,
-        Input("max_penetration", "fraction", 0, 1, meaning="The curve's share in that year."),
+        Declaration("max_penetration", "fraction", 0, 1, meaning="The curve's share in that year."),
     ),
     key=("curve", "year"),
     max_rows=10_000,
@@ -243,7 +258,7 @@ TRENDS = TableSpec(
     (
         _name("name"),
         _YEAR,
-        Input(
+        Declaration(
             "factor",
             "number",
             0,
@@ -270,8 +285,8 @@ SPECS = {
 SIDE_TABLES = ("economics", "published", "fitted")
 
 # What each table declares: its columns, or for `parameters` its rows.
-INPUTS = {
-    name: [item for item in spec.values or spec.columns if isinstance(item, Input)]
+DECLARATIONS = {
+    name: [item for item in spec.values or spec.columns if isinstance(item, Declaration)]
     for name, spec in SPECS.items()
 }
 # The tables whose rows hold until a later one replaces them. Curves and trends are linear instead.
@@ -279,7 +294,7 @@ DATED = [n for n, spec in SPECS.items() if "year" in spec.key and spec not in (T
 # The tables whose rows may be for one period or for all, and their upper limits in MW.
 LIMITS = {
     name: tuple(column.name for column in columns if column.is_limit)
-    for name, columns in INPUTS.items()
+    for name, columns in DECLARATIONS.items()
     if _PERIOD_OR_ALL in columns
 }
-PRICE_COLUMNS = [column.name for column in INPUTS[PRICES.name] if column.is_money]
+PRICE_COLUMNS = [column.name for column in DECLARATIONS[PRICES.name] if column.is_money]

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.case.islands import islands
+from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.prepare.coefficients import fuels_in
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
 from fcvplan.inputs.prepare.losses import block_ends

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fcvplan.inputs.case.declaration import Input, Uncertain
+from fcvplan.inputs.case.declaration import Declaration, Uncertain
 from fcvplan.inputs.case.parameters import SCALARS
-from fcvplan.inputs.case.schema import INPUTS
+from fcvplan.inputs.case.schema import DECLARATIONS
 
 PRICES = ("internal_price", "import_price", "export_price")
 FUEL = "fuel_price"
@@ -20,21 +20,28 @@ DEMAND_GROWTH = "demand_growth"
 PRICE_GROUP = "prices"
 
 
-class Kind(NamedTuple):
+class UncertainKind(NamedTuple):
     table: str
-    input: Input
+    input: Declaration
     how: Uncertain
 
 
-_DECLARED = [Kind(t, i, i.uncertain) for t, inputs in INPUTS.items() for i in inputs if i.uncertain]
+_DECLARED = [
+    UncertainKind(t, i, i.uncertain)
+    for t, inputs in DECLARATIONS.items()
+    for i in inputs
+    if i.uncertain
+]
 # In the order of the draws.
-KINDS = {kind.input.drawn_as: kind for kind in sorted(_DECLARED, key=lambda kind: kind.how.place)}
+UNCERTAIN = {
+    kind.input.drawn_as: kind for kind in sorted(_DECLARED, key=lambda kind: kind.how.place)
+}
 # The parameters that only the joint draws move.
-JOINT_ONLY = [name for name, kind in KINDS.items() if name in SCALARS and not kind.how.ranked]
+JOINT_ONLY = [name for name, kind in UNCERTAIN.items() if name in SCALARS and not kind.how.ranked]
 
 
-def kind_of(name: str) -> Kind:
-    return KINDS[name.partition(".")[0]]
+def kind_of(name: str) -> UncertainKind:
+    return UNCERTAIN[name.partition(".")[0]]
 
 
 def in_order_of_draws(parameters: Iterable[str]) -> list[str]:
@@ -48,12 +55,12 @@ def ranked_inputs(tables: Mapping[str, pd.DataFrame], to_come: Collection[str] =
     Kinds that share a place, as the prices do, are listed member by member.
     """
     order: dict[str, tuple[int, int]] = {}
-    for name, (table, column, how) in KINDS.items():
+    for name, (table, column, how) in UNCERTAIN.items():
         if how.ranked and not how.each:
             order[name] = how.place, 0
         elif how.ranked:
             entered = members(tables[table], name)
-            home = next(c.defined_in for c in INPUTS[table] if c.name == how.each)
+            home = next(c.defined_in for c in DECLARATIONS[table] if c.name == how.each)
             for at, member in enumerate(tables[home[0]][home[1]].unique() if home else entered):
                 if member in entered or column.name in to_come:
                     order[f"{name}.{member}"] = how.place, at
@@ -62,13 +69,13 @@ def ranked_inputs(tables: Mapping[str, pd.DataFrame], to_come: Collection[str] =
 
 def members(table: pd.DataFrame, kind: str) -> list[str]:
     """Those that have a value entered, such as the fuels of generators with a cost of their own."""
-    _, column, how = KINDS[kind]
+    _, column, how = UNCERTAIN[kind]
     names = table[how.each]
     return names[(names != "") & table[column.name].notna()].unique().tolist()
 
 
 def price_column(price: str) -> str:
-    return KINDS[price].input.name
+    return UNCERTAIN[price].input.name
 
 
 def is_yearly(name: str) -> bool:

@@ -1,4 +1,7 @@
-"""The one reader for every table, from a CSV file, a workbook's sheet or a DataFrame."""
+"""The one reader for every table, from a CSV file, a workbook's sheet or a DataFrame.
+
+It gives the cells their types, and checks all that one table can show by itself.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,14 +9,21 @@ from pathlib import Path
 
 import pandas as pd
 
-from fcvplan.inputs.sheets.draft import Table, empty_table
+from fcvplan.inputs.sheets.cells import BadCell, Style, convert, quoted, style_of
 from fcvplan.inputs.sheets.faults import Faults, Place
-from fcvplan.inputs.sheets.names import identifier, listing
-from fcvplan.inputs.sheets.parse import parse
-from fcvplan.inputs.sheets.raw import RawSheet, UnreadableFile, check_row_count, raw_frame
-from fcvplan.inputs.sheets.read_csv import raw_csv
-from fcvplan.inputs.sheets.read_xlsx import is_workbook, raw_sheet, sheet_names
-from fcvplan.inputs.sheets.spec import TableSpec
+from fcvplan.inputs.sheets.formats import is_workbook, raw_csv, raw_sheet, sheet_names
+from fcvplan.inputs.sheets.names import fold, identifier, listing, suggest
+from fcvplan.inputs.sheets.raw import (
+    Header,
+    RawSheet,
+    Row,
+    UnreadableFile,
+    check_row_count,
+    data_rows,
+    find_header,
+    raw_frame,
+)
+from fcvplan.inputs.sheets.spec import Column, Table, TableSpec, draft_column, empty_table
 
 
 @dataclass(frozen=True)
@@ -74,3 +84,133 @@ def sheet_for(path: Path, spec: TableSpec) -> str:
     if len(named or sheets) != 1:
         raise UnreadableFile(f"name one sheet '{spec.name}'. It has: {listing(sheets)}.")
     return (named or sheets)[0]
+
+
+def parse(raw: RawSheet, spec: TableSpec, faults: Faults) -> Table:
+    if spec.optional and not any(cells for _, cells in raw.rows):
+        if not raw.from_python:
+            faults.warn(Place(raw.origin), "it is empty, as if it were absent.")
+        return empty_table(spec, raw.origin)
+    header = find_header(raw, spec, faults)
+    check_row_count(len(raw.rows) - header.index - 1, spec)
+    rows, whole = data_rows(raw, header, spec, faults)
+    if whole and not rows and not (spec.optional or spec.may_be_empty):
+        raise UnreadableFile("it has a header but no rows. Add at least one.")
+    style = _style(raw, rows, header, spec, faults)
+    spoilt = set() if whole else {column.name for column in spec.all_columns}
+    table = Table(spec, raw.origin, pd.DataFrame(), spoilt)
+    numbers = pd.Index([number for number, _ in rows], dtype="int64")
+    table.frame = pd.DataFrame(
+        {
+            c.name: draft_column(_values(c, rows, header, style, table, faults), numbers, c)
+            for c in spec.all_columns
+        }
+    )
+    for column in spec.columns:
+        if column.default is not None and table.is_sound(column.name):
+            table.frame[column.name] = table.frame[column.name].fillna(column.default)
+    if spec.values:
+        _named_values(table, rows, header, style, faults)
+    _check_key(table, faults)
+    _check_order(table, faults)
+    return table
+
+
+def _style(
+    raw: RawSheet, rows: list[Row], header: Header, spec: TableSpec, faults: Faults
+) -> Style:
+    numeric = ["value"] if spec.values else [c.name for c in spec.columns if c.is_numeric]
+    positions = [header.positions[name] for name in numeric if name in header.positions]
+    cells = (row[position] for _, row in rows for position in positions)
+    style = style_of(cells, point_expected=raw.delimiter == "," or raw.from_python)
+    if len(style.marks) > 1:
+        faults.warn(Place(raw.origin), "it has both decimal points and decimal commas.")
+    return style
+
+
+def _values(
+    column: Column, rows: list[Row], header: Header, style: Style, table: Table, faults: Faults
+) -> list[object]:
+    position = header.positions.get(column.name)
+    if position is None:
+        if not column.optional:
+            table.spoilt.add(column.name)
+        blank = convert("", column, style) if column.optional else None
+        return [blank] * len(rows)
+    values = []
+    known: dict[str, object] = {}  # names and years repeat down a long table
+    for number, cells in rows:
+        cell = cells[position]
+        try:
+            if not isinstance(cell, str):
+                values.append(convert(cell, column, style))
+                continue
+            if cell not in known:
+                known[cell] = convert(cell, column, style)
+            values.append(known[cell])
+        except BadCell as bad:
+            faults.add(table.place(number, column.name), str(bad), bad.kind)
+            table.spoilt.add(column.name)
+            values.append(None)
+    return values
+
+
+def _named_values(
+    table: Table, rows: list[Row], header: Header, style: Style, faults: Faults
+) -> None:
+    """Type each value of a name-value table by its name. A blank optional value is left out."""
+    frame, rules = table.frame, table.spec.values
+    values: dict[int, object] = {}
+    for number, cells in rows:
+        name = frame.at[number, "name"]
+        if not isinstance(name, str):
+            continue
+        rule = table.spec.value_named(name)
+        if rule is None:
+            hint = suggest(name, (rule.name for rule in rules))
+            faults.add(table.place(number, "name"), f"{quoted(name)} is not known. {hint}", "name")
+            continue
+        frame.at[number, "name"] = rule.name
+        if "value" not in header.positions:
+            continue
+        cell, place = cells[header.positions["value"]], table.place(number, f"value ({rule.name})")
+        try:
+            values[number] = convert(cell, rule, style)
+            _check_unit(cell, str(frame.at[number, "unit"]), rule, place, faults)
+        except BadCell as bad:
+            faults.add(place, str(bad), bad.kind)
+    present = set(frame["name"])
+    missing = [r.name for r in rules if not r.optional and r.name not in present]
+    if missing and table.is_sound("name"):
+        faults.add(table.place(), f"add a row for each of: {listing(missing, len(missing))}.")
+    frame["value"] = pd.Series([values.get(n) for n in frame.index], frame.index, dtype=object)
+    table.frame = frame[frame["value"].notna()]
+
+
+def _check_unit(cell: object, unit: str, rule: Column, place: Place, faults: Faults) -> None:
+    in_percent = fold(unit).startswith(("%", "percent", "per cent"))
+    if rule.kind == "fraction" and in_percent and "%" not in str(cell):
+        faults.warn(place, f"the unit says '{unit}', but {cell} is read as a fraction of 1.")
+
+
+def _check_key(table: Table, faults: Faults) -> None:
+    key = list(table.spec.key)
+    first_rows: dict[tuple[object, ...], int] = {}
+    columns = (table.frame[name].tolist() for name in key)
+    for row, *cells in zip(table.frame.index, *columns, strict=True):
+        if not cells or any(map(pd.isna, cells)):
+            continue
+        first = first_rows.setdefault(tuple(fold(c) if type(c) is str else c for c in cells), row)
+        if first != row:
+            shown = (f"{c:g}" if type(c) is not str else quoted(c) if c else "blank" for c in cells)
+            what = ", ".join(f"{name} {cell}" for name, cell in zip(key, shown, strict=True))
+            message = f"duplicate of row {first} ({what}). Keep one of them."
+            faults.add(table.place(row), message, "duplicate")
+
+
+def _check_order(table: Table, faults: Faults) -> None:
+    for low, high in table.spec.ordered:
+        wrong = table.frame.loc[table.frame[low] > table.frame[high], [low, high]]
+        for row, minimum, maximum in wrong.itertuples():
+            message = f"{minimum:g} is above {high}, {maximum:g}. Lower it, or raise {high}."
+            faults.add(table.place(row, low), message, "order")

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.case.in_force import grown_mw, in_service, rows_in_force
-from fcvplan.inputs.case.islands import Island, islands
+from fcvplan.inputs.case.in_force import Island, grown_mw, in_service, islands, rows_in_force
 from fcvplan.inputs.case.parameters import Parameters
 from fcvplan.inputs.case.schema import DATED
-from fcvplan.inputs.sheets.draft import Table
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.spec import Table
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,26 @@
-"""Transition curves and plant limits that allow fewer FCVs, or more, than they seem to."""
+"""Curves, plant limits and roads that allow fewer FCVs, or more, than they seem to."""
 
-from fcvplan.inputs.case.islands import islands
+import numpy as np
+import pandas as pd
+
+from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.case.suspects.review import Review, cells
 
-
-def review_uptake(case: Review) -> None:
-    if len(case.years) > 1 and case.zones.vehicles.any():
-        _curve_values(case)
-        _curve_years(case)
-        _plant_limits(case)
+LONGEST_ROAD_KM = 900  # there and back in 24 hours at 75 km/h
+EARTH_RADIUS_KM = 6_371
+SLACK_KM = 50  # a zone's coordinates need not be where its road ends
 
 
-def _curve_values(case: Review) -> None:
-    curve, ceilings = case.curve, case.ceilings
-    name = case.parameters.transition_curve
+def review_uptake(review: Review) -> None:
+    if len(review.years) > 1 and review.zones.vehicles.any():
+        _curve_values(review)
+        _curve_years(review)
+        _plant_limits(review)
+
+
+def _curve_values(review: Review) -> None:
+    curve, ceilings = review.curve, review.ceilings
+    name = review.parameters.transition_curve
     fallen = ceilings[ceilings < ceilings.cummax() - 1e-12]
     if len(fallen):
         year = fallen.idxmin()
@@ -23,19 +30,19 @@ def _curve_values(case: Review) -> None:
             f"{'' if fallen[year] else ', and there can be no FCVs until then'}. Give the whole "
             "share of the fleet in each year, so that the curve rises or stays level."
         )
-        case.warn("transition", curve.index[curve.year >= year][:1], "max_penetration", message)
+        review.warn("transition", curve.index[curve.year >= year][:1], "max_penetration", message)
     elif not ceilings.any():
         message = (
-            f"the curve '{name}' is 0 up to {case.years[-1]}, so there can be no FCVs. "
+            f"the curve '{name}' is 0 up to {review.years[-1]}, so there can be no FCVs. "
             "Raise it, or choose another transition_curve."
         )
-        case.warn("transition", curve.index[:1], "max_penetration", message)
+        review.warn("transition", curve.index[:1], "max_penetration", message)
 
 
-def _curve_years(case: Review) -> None:
-    curve, start = case.curve, case.years[0]
+def _curve_years(review: Review) -> None:
+    curve, start = review.curve, review.years[0]
     first = curve.head(1)
-    case.warn_of(
+    review.warn_of(
         "transition",
         first[(first.year > start + 1) & (first.max_penetration > 0)],
         "year",
@@ -43,34 +50,107 @@ def _curve_years(case: Review) -> None:
         f"{{max_penetration:g}} already in {start + 1}. Add a row for {start}.",
     )
     if curve.year.max() <= start and curve.max_penetration.nunique() > 1:
-        case.warn_of(
+        review.warn_of(
             "transition",
             curve.tail(1),
             "year",
             "the curve '{curve}' ends in {year:.0f}, so it is flat at {max_penetration:g} over "
-            f"the whole horizon. Give it rows from {start} to {case.years[-1]}.",
+            f"the whole horizon. Give it rows from {start} to {review.years[-1]}.",
         )
 
 
-def _plant_limits(case: Review) -> None:
-    zones, roads = case.zones, case.tables["routes"].frame
+def _plant_limits(review: Review) -> None:
+    zones, roads = review.zones, review.tables["routes"].frame
     barred = (zones.max_build_mw_per_year == 0) | (zones.max_plant_mw == 0)
     if not barred.any():
         return
-    ends = cells(roads, "from_zone", "to_zone") if case.parameters.route_max_t_per_day else ()
+    ends = cells(roads, "from_zone", "to_zone") if review.parameters.route_max_t_per_day else ()
     group = zones.zone.map(islands(zones.zone, ends))
     wanting = zones.vehicles > 0
     unserved = zones[wanting & ~group.isin(group[~barred])]
     if len(unserved) == wanting.sum():
         effect = "So there can be no FCVs"
-    elif len(unserved) and case.parameters.uniform_penetration:
+    elif len(unserved) and review.parameters.uniform_penetration:
         effect = "With uniform_penetration, no other zone can have FCVs either"
     else:
         return
-    case.warn_of(
+    review.warn_of(
         "zones",
         unserved,
         "max_plant_mw" if unserved.max_plant_mw.iloc[0] == 0 else "max_build_mw_per_year",
         "at 0, '{zone}' may build no plant, and no truck can reach it from a zone that may. "
         f"{effect}. Raise it, or leave it blank for no limit.",
     )
+
+
+def review_roads(review: Review) -> None:
+    if len(review.tables["routes"].frame):
+        _road_lengths(review)
+        _road_loads(review)
+
+
+def _road_lengths(review: Review) -> None:
+    roads = review.tables["routes"].frame
+    roads = roads.assign(straight_km=_straight_km(review.zones.set_index("zone"), roads))
+    km, straight = roads.distance_km, roads.straight_km
+    astray = (km > 4 * straight + SLACK_KM) | (2 * km + SLACK_KM < straight)
+    review.warn_of(
+        "routes",
+        roads[astray],
+        "distance_km",
+        "{distance_km:,.6g} km does not fit the coordinates of '{from_zone}' and '{to_zone}', "
+        "which are {straight_km:,.0f} km apart. Give km one way, or mend the coordinates.",
+    )
+    # A table of all distances has long roads that are right, and far too dear to be driven.
+    idle = straight.notna() & (km * review.parameters.truck_cost_per_km > _load_worth(review))
+    review.warn_of(
+        "routes",
+        roads[(km > LONGEST_ROAD_KM) & ~astray & ~idle],
+        "distance_km",
+        "a truck is taken to drive there and back every day, which it cannot do over "
+        "{distance_km:,.6g} km, so a plan would count too few trucks. Give km one way, or remove "
+        "the road.",
+    )
+
+
+def _straight_km(zones: pd.DataFrame, roads: pd.DataFrame) -> np.ndarray:
+    """NaN where a zone has no coordinates."""
+    (x1, y1), (x2, y2) = (
+        np.radians(zones.loc[ends, ["longitude", "latitude"]].to_numpy().T)
+        for ends in (roads.from_zone, roads.to_zone)
+    )
+    cosine = np.sin(y1) * np.sin(y2) + np.cos(y1) * np.cos(y2) * np.cos(x2 - x1)
+    return EARTH_RADIUS_KM * np.arccos(cosine.clip(-1, 1))
+
+
+def _load_worth(review: Review) -> float:
+    """What the gasoline and CO2 that a full truck replaces are worth, in the best year."""
+    par, yearly = review.parameters, review.yearly
+    litres = 1000 * par.truck_capacity_t * yearly("fcv_km_per_kg") / review.km_per_litre
+    credit = yearly("urban_co2_cost_per_t") * par.gasoline_co2_kg_per_litre / 1000
+    return float(max(litres * (credit + yearly("gasoline_price_per_litre"))))
+
+
+def _road_loads(review: Review) -> None:
+    par, zones, elapsed = review.parameters, review.zones, len(review.years) - 1
+    if not par.route_max_t_per_day:
+        message = "at 0, no road can carry hydrogen. Raise it, or remove the routes."
+        review.warn_of_parameter("route_max_t_per_day", message)
+    fleet = zones.vehicles * np.maximum(1, (1 + zones.vehicle_growth) ** elapsed)
+    kg_each = max(review.yearly("annual_mileage_km") / review.yearly("fcv_km_per_kg"))
+    used = fleet.max() * review.ceilings.max() * kg_each
+    periods = review.tables["periods"].frame
+    plant_mw = np.fmin(zones.max_build_mw_per_year * elapsed, zones.max_plant_mw).sum(skipna=False)
+    efficiency = par.plant_efficiency + max(par.plant_efficiency_gain, 0)
+    made = plant_mw * (periods.hours_per_day @ periods.days_per_year) * efficiency
+    for most, what in (
+        (used / 1000 / 365, "any zone's FCVs could use"),
+        (made / par.hydrogen_hhv_kwh_per_kg / 365, "all the plants together could make"),
+    ):
+        if 0 < most < par.route_min_t_per_day:
+            review.warn_of_parameter(
+                "route_min_t_per_day",
+                f"a route must carry {par.route_min_t_per_day:g} t a day, which is more than "
+                f"{what}, {most:.3g}. Lower it, and give it in tonnes.",
+            )
+            return

@@ -15,10 +15,9 @@ import pandas as pd
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.schema import SPECS
 from fcvplan.inputs.importers.hourly.rows import Rows, stale_rows
+from fcvplan.inputs.sheets.cells import Unreadable, style_of
 from fcvplan.inputs.sheets.faults import Faults
-from fcvplan.inputs.sheets.header import find_header
-from fcvplan.inputs.sheets.numbers import style_of
-from fcvplan.inputs.sheets.raw import RawSheet, Unreadable
+from fcvplan.inputs.sheets.raw import RawSheet, find_header
 from fcvplan.inputs.sheets.source import Source, raw_source
 from fcvplan.inputs.sheets.spec import TableSpec
 from fcvplan.storage import protected

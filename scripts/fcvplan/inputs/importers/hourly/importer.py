@@ -11,8 +11,9 @@ import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.case.declaration import YEARS
 from fcvplan.inputs.case.load import load_case
-from fcvplan.inputs.case.schema import SPECS, YEARS
+from fcvplan.inputs.case.schema import SPECS
 from fcvplan.inputs.case.series import KINDS, TIME
 from fcvplan.inputs.importers.hourly.edits import Edit, edit_of
 from fcvplan.inputs.importers.hourly.means import hours_of, period_means

@@ -14,10 +14,9 @@ from fcvplan.inputs.importers.hourly.sheet import Sheet, read_sheet
 from fcvplan.inputs.importers.hourly.stamps import HOUR, TIME_TITLES, read_stamps
 from fcvplan.inputs.importers.hourly.titles import Titles
 from fcvplan.inputs.importers.hourly.years import KEPT, LEFT_OUT, Year
-from fcvplan.inputs.sheets.cells import BadCell, convert
+from fcvplan.inputs.sheets.cells import BadCell, Style, convert, style_of
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.names import listing
-from fcvplan.inputs.sheets.numbers import Style, style_of
 from fcvplan.inputs.sheets.spec import Column
 
 GAPS = ("", "-", "–", "--", "na", "n/a", "#n/a", "n/e", "nan", "null", "none")

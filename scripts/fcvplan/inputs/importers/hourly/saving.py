@@ -8,8 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.errors import ConfigError
-from fcvplan.inputs.case.based_on import BASED_ON
-from fcvplan.inputs.case.files import layers
+from fcvplan.inputs.case.files import BASED_ON, layers
 from fcvplan.inputs.case.series import read_series, series_files, series_folder
 from fcvplan.inputs.importers.hourly.edits import save_workbook
 from fcvplan.inputs.importers.hourly.importer import Import

@@ -7,14 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from fcvplan.inputs.case.draft import DraftParameters, resolve_names
 from fcvplan.inputs.case.files import locate
-from fcvplan.inputs.case.name_checks import resolve_names
-from fcvplan.inputs.case.parameter_checks import DraftParameters
 from fcvplan.inputs.case.schema import SPECS
-from fcvplan.inputs.sheets.draft import empty_table
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.names import fold, tidy
 from fcvplan.inputs.sheets.source import Source, read_source
+from fcvplan.inputs.sheets.spec import empty_table
 from fcvplan.storage import PathLike
 
 NEEDED = ("parameters", "zones", "periods")

@@ -7,9 +7,9 @@ import pandas as pd
 from fcvplan.errors import CaseError
 from fcvplan.inputs.importers.ieso.reports import GENERATORS, Report, hour_start, number
 from fcvplan.inputs.sheets.faults import Faults
+from fcvplan.inputs.sheets.formats import raw_csv
 from fcvplan.inputs.sheets.names import fold, listing
 from fcvplan.inputs.sheets.raw import UnreadableFile
-from fcvplan.inputs.sheets.read_csv import raw_csv
 from fcvplan.inputs.sheets.spec import Column, TableSpec
 
 HEADER = ["Delivery Date", "Generator", "Fuel Type", "Measurement"]

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fcvplan.errors import ConfigError
-from fcvplan.inputs.case.schema import YEARS
+from fcvplan.inputs.case.declaration import YEARS
 from fcvplan.inputs.importers.hourly.means import period_means
 from fcvplan.inputs.importers.hourly.years import Finding, findings_table
 from fcvplan.inputs.importers.ieso.files import read_reports

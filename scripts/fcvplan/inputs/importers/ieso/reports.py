@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.schema import YEARS
+from fcvplan.inputs.case.declaration import YEARS
 
 DEMAND = "Hourly Zonal Demand Report"
 PRICES = "Yearly HOEP OR Predispatch Report"

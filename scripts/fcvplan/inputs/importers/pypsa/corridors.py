@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.schema import CORRIDORS, MAX_MW
+from fcvplan.inputs.case.declaration import MAX_MW
+from fcvplan.inputs.case.schema import CORRIDORS
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts, scaled, varies
 from fcvplan.inputs.importers.pypsa.periods import Periods
 from fcvplan.inputs.importers.pypsa.tables import by_period, distinct, summed

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.schema import GENERATION, MAX_MW
+from fcvplan.inputs.case.declaration import MAX_MW
+from fcvplan.inputs.case.schema import GENERATION
 from fcvplan.inputs.case.suspects.placeholders import marked
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts, scaled, varies
 from fcvplan.inputs.importers.pypsa.periods import Periods

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.parameter_checks import MAX_YEARS
+from fcvplan.inputs.case.draft import MAX_YEARS
 from fcvplan.inputs.case.schema import DEMAND, SPECS
 from fcvplan.inputs.importers.pypsa.corridors import corridor_table
 from fcvplan.inputs.importers.pypsa.electric import electric_part

@@ -1,0 +1,260 @@
+"""Suspect supplies of power: unlikely corridors, unmet demand, looping trade and idle fuels."""
+
+import re
+from collections import defaultdict
+from difflib import SequenceMatcher
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.inputs.case.in_force import Island
+from fcvplan.inputs.case.schema import LIMITS
+from fcvplan.inputs.case.suspects.review import Review, cells
+from fcvplan.inputs.sheets.cells import readings
+from fcvplan.inputs.sheets.names import fold, identifier
+
+MOST_LOSS = 0.25  # of a corridor's flow; the longest real lines lose about a tenth
+OVERSIZE = 100  # times the whole region's demand
+SURPLUS = 1.05  # losses can take up a little more than demand does
+NO_LIMIT = [10**power - less for power in range(4, 8) for less in (0, 1)]  # as people write it
+
+Tie = tuple[str, float, float]  # its zone, and the most that it imports and exports
+
+MOST_COMPARED = 200  # pairs grow as the square, and real cases have a dozen fuels
+
+
+def review_grid(review: Review) -> None:
+    _impedances(review)
+    _links(review)
+    _oversized(review)
+    _unconnected(review)
+    _balance(review)
+
+
+def _impedances(review: Review) -> None:
+    lines, par = review.lines, review.parameters
+    review.warn_of(
+        "corridors",
+        lines[lines.resistance_pu > lines.reactance_pu],
+        "resistance_pu",
+        "the resistance of '{corridor}', {resistance_pu:g}, is above its reactance, "
+        "{reactance_pu:g}. A transmission line's reactance is several times its resistance, and "
+        "flows divide by it. Swap the two, or give the line's own reactance.",
+    )
+    # A limit may be blank or huge, so a flow is judged by the smaller of the zones at its ends.
+    supply: dict[tuple[str, str], float] = defaultdict(float)
+    for zone, period, mw in cells(review.at_start("generation"), "zone", "period", "capacity_mw"):
+        supply[zone, period] += mw
+    size: dict[str, float] = defaultdict(float)
+    for zone, period, mw in cells(review.used["demand"], "zone", "period", "demand_mw"):
+        size[zone] = max(size[zone], mw, supply[zone, period])
+    ends = [min(size[start], size[end]) for start, end in cells(lines, "from_zone", "to_zone")]
+    flow = np.fmin(np.maximum(lines.forward_mw, lines.reverse_mw), ends)
+    lines = lines.assign(flow=flow, loss=lines.resistance_pu * flow / par.base_mva)
+    review.warn_of(
+        "corridors",
+        lines[(lines.loss > MOST_LOSS) & (par.loss_blocks > 0)],
+        "resistance_pu",
+        "at {resistance_pu:g}, '{corridor}' would lose {loss:.0%} of a flow of {flow:,.0f} MW. "
+        f"Give it per unit on base_mva, {par.base_mva:g}, and not in ohms or per cent.",
+    )
+
+
+def _links(review: Review) -> None:
+    lines = review.lines
+    blank = lines.reactance_pu.isna()
+    if blank.all() or not blank.any():
+        return
+    is_a_line = lines.corridor.isin(lines.corridor[~blank])
+    unlimited = lines.forward_mw.isna() & lines.reverse_mw.isna()
+    for rows, oddity in (
+        (lines[blank & is_a_line], "though another of its rows has a reactance"),
+        (lines[blank & ~is_a_line & unlimited], "with no limit either way"),
+    ):
+        message = (
+            f"a blank makes '{{corridor}}' a controllable link, {oddity}. "
+            "If it is an AC line, give its reactance."
+        )
+        review.warn_of("corridors", rows, "reactance_pu", message)
+
+
+def _oversized(review: Review) -> None:
+    if not review.peak_mw:
+        return
+    for table, columns in LIMITS.items():
+        rows = review.used[table]
+        mw = np.column_stack([rows[column] for column in columns])
+        at, across = np.nonzero((mw > OVERSIZE * review.peak_mw) & ~np.isin(mw, NO_LIMIT))
+        if len(at):
+            message = (
+                f"{mw[at[0], across[0]]:,.0f} MW is over {OVERSIZE} times the whole region's "
+                f"demand, {review.peak_mw:,.6g} MW. Give both in MW, and not in kW or GW."
+            )
+            review.warn(table, rows.index[at], columns[across[0]], message)
+
+
+def _unconnected(review: Review) -> None:
+    zones, lines, roads = review.zones, review.lines, review.tables["routes"].frame
+    linked = {*lines.from_zone, *lines.to_zone, *review.used["interties"].zone}
+    if lines.empty:  # a region of islands, which trucks may join
+        linked |= {*roads.from_zone, *roads.to_zone}
+    demand, units = review.used["demand"], review.used["generation"]
+    active = {*demand.zone[demand.demand_mw > 0], *units.zone[units.capacity_mw > 0]}
+    served = zones.zone.isin({*roads.from_zone, *roads.to_zone})
+    alone = ~zones.zone.isin(linked) & (zones.zone.isin(active) | (~served & (zones.vehicles > 0)))
+    review.warn_of(
+        "zones",
+        zones[alone & (len(zones) > 1)],
+        "zone",
+        "no corridor or intertie reaches '{zone}' within the horizon, so it has only its own "
+        "power. Unless it is an island, add a row to corridors.",
+    )
+
+
+def _balance(review: Review) -> None:
+    islands = _island_totals(review)
+    # Later on, plants may take up a surplus.
+    first = islands.year == review.years[0]
+    review.warn_of(
+        "demand",
+        islands[first & (islands.least_mw > SURPLUS * islands.demand_mw + 1e-6)],
+        "demand_mw",
+        "in {year}, '{zone}' and the zones joined to it use {demand_mw:,.6g} MW in "
+        "'{period}', but must take {least_mw:,.6g} MW after exports, with no plants yet. Check "
+        "that demand is in MW, or lower minimum_mw or import_min_mw.",
+    )
+    short = islands[islands.demand_mw > islands.most_mw + 1e-6]
+    review.warn_of(
+        "demand",
+        short[short.year == short.year.min()],
+        "demand_mw",
+        "in {year}, '{zone}' and the zones joined to it need {demand_mw:,.6g} MW in "
+        "'{period}', but can be supplied with only {most_mw:,.6g} MW, so there is no plan. "
+        "Check that demand is a mean in MW, and that no generator is missing.",
+    )
+
+
+def _island_totals(review: Review) -> pd.DataFrame:
+    """Each island's demand and range of supply by year and period, at its largest demand's row."""
+
+    def totals(rows: pd.DataFrame, mw: pd.Series) -> dict[tuple[int, str, Island], float]:
+        sums: dict[tuple[int, str, Island], float] = defaultdict(float)
+        places = cells(rows, "year", "period", "zone")
+        for (year, period, zone), amount in zip(places, mw.tolist(), strict=True):
+            sums[year, period, review.islands[year, period][zone]] += amount
+        return sums
+
+    units, ties = review.held["generation"], review.held["interties"]
+    demand = review.held["demand"].sort_values("demand_mw", ascending=False, kind="stable")
+    largest: dict[tuple[int, str, Island], int] = {}
+    for at, (year, period, zone) in enumerate(cells(demand, "year", "period", "zone")):
+        largest.setdefault((year, period, review.islands[year, period][zone]), at)
+    need = totals(demand, demand.demand_mw)
+    least, most = totals(units, units.minimum_mw), totals(units, units.capacity_mw)
+    least_in = totals(ties, ties.import_min_mw - ties.export_max_mw)
+    most_in = totals(ties, ties.import_max_mw - ties.export_min_mw)
+    return demand.take(list(largest.values())).assign(
+        demand_mw=[need[island] for island in largest],
+        least_mw=[least[island] + least_in[island] for island in largest],
+        most_mw=[most[island] + most_in[island] for island in largest],
+    )
+
+
+def review_trade(review: Review) -> None:
+    """Every tie has the same prices, so a loop pays just where exports earn more than imports."""
+    prices = review.held["prices"]
+    paying = prices[prices.export_per_mwh > prices.import_per_mwh]
+    if paying.empty:
+        return
+    ties = defaultdict(list)
+    for tie in cells(
+        review.held["interties"], "year", "period", "zone", "import_max_mw", "export_max_mw"
+    ):
+        ties[tie[:2]].append(tie[2:])
+    loops: dict[int, str] = {}
+    for row, year, period in cells(paying, "row", "year", "period"):
+        if row not in loops and (loop := _loop(ties[year, period], review.islands[year, period])):
+            loops[row] = f"in {year} {loop}"
+    if loops:
+        first = review.used["prices"].loc[min(loops)]
+        message = (
+            f"exports earn {first.export_per_mwh:g} and imports cost {first.import_per_mwh:g}, so "
+            f"{loops[min(loops)]}. The plan counts what that loop earns, which lowers its cost. "
+            "Unless such trade is real, keep export_per_mwh at or below import_per_mwh."
+        )
+        review.warn("prices", sorted(loops), "export_per_mwh", message)
+
+
+def _loop(ties: list[Tie], island: dict[str, Island]) -> str | None:
+    for zone, bought, sold in ties:
+        if bought and sold:
+            return (
+                f"the intertie at '{zone}' can import and export {min(bought, sold):,g} MW at once"
+            )
+    sellers = {island[zone]: zone for zone, _, sold in ties if sold}
+    for zone, bought, _ in ties:
+        if bought and (seller := sellers.get(island[zone])):
+            return f"power can be imported at '{zone}' and exported again at '{seller}'"
+    return None
+
+
+def review_fuels(review: Review) -> None:
+    units = review.used["generation"]
+    if not any(units.fuel):
+        return
+    units = units[units.capacity_mw > 0]
+    named, costed = units.fuel != "", units.cost_per_mwh.notna()
+    review.warn_of(
+        "generation",
+        units[named & ~costed],
+        "fuel",
+        "'{technology}' has no cost_per_mwh, so it follows the internal price and not the price "
+        "of '{fuel}'. Give it a cost of its own, or leave its fuel blank.",
+    )
+    burnt = {
+        (z, name): fuel for z, name, fuel in cells(units, "zone", "technology", "fuel") if fuel
+    }
+    forgotten = {
+        row: f"it is blank, but '{name}' burns '{burnt[zone, name]}' in another row, so this "
+        "row's cost is taken as certain. Name the fuel in each row."
+        for row, zone, name, fuel, cost in cells(
+            units, "row", "zone", "technology", "fuel", "cost_per_mwh"
+        )
+        if not fuel and abs(cost) > 0 and (zone, name) in burnt
+    }
+    review.warn_each("generation", forgotten, "fuel")
+    first: dict[str, int] = {}
+    for row, fuel in cells(units[named & costed], "row", "fuel"):
+        first.setdefault(fuel, row)
+    _odd_fuel_names(review, first)
+
+
+def _odd_fuel_names(review: Review, first_rows: dict[str, int]) -> None:
+    numbers = {
+        row: f"'{fuel}' is a number, but this column is for a fuel's name. Put costs in "
+        "cost_per_mwh, and check that no comma has shifted the row's cells."
+        for fuel, row in first_rows.items()
+        if readings(fuel)
+    }
+    review.warn_each("generation", numbers, "fuel")
+    twins = {
+        first_rows[two]: f"'{two}' is much like '{one}' in row {first_rows[one]}, but the prices "
+        "of two fuels move apart. If they are one fuel, spell them alike."
+        for one, two in combinations(list(first_rows)[:MOST_COMPARED], 2)
+        if _are_twins(one, two)
+    }
+    review.warn_each("generation", twins, "fuel")
+
+
+def _are_twins(one: str, two: str) -> bool:
+    """Alike but for punctuation or one mistyped word, unlike `gas east` and `gas west`."""
+    if identifier(one) == identifier(two):
+        return True
+    words, others = (re.findall(r"[^\W\d_]+|\d+", fold(name)) for name in (one, two))
+    differing = [pair for pair in zip(words, others, strict=False) if pair[0] != pair[1]]
+    if len(words) != len(others) or len(differing) != 1 or differing[0][0].isdigit():
+        return False
+    a, b = differing[0]
+    close = abs(len(a) - len(b)) <= 1 and SequenceMatcher(None, a, b).ratio() > 0.82
+    return close or sorted(a) == sorted(b)
