@@ -12,7 +12,7 @@ Island = frozenset[str]
 
 def in_force(table: pd.DataFrame, key: list[str], years: Sequence[int]) -> pd.DataFrame:
     """For each key and year, the latest row that is not later; `since` is that row's year."""
-    return _held(table, key, years).reset_index(drop=True)
+    return _latest(table, key, years).reset_index(drop=True)
 
 
 def in_force_by_period(
@@ -25,7 +25,13 @@ def in_force_by_period(
 def rows_in_force(table: Table, years: Sequence[int], periods: Iterable[str]) -> pd.DataFrame:
     """The same for any dated table under check, indexed by the rows that the user sees."""
     rows = _by_period(table.frame, periods) if "period" in table.frame else table.frame
-    return _held(rows, list(table.spec.key[:-1]), years)
+    return _latest(rows, list(table.spec.key[:-1]), years)
+
+
+def along(rows: pd.DataFrame, column: str, years: Sequence[int]) -> np.ndarray:
+    """A curve or trend in each year: linear between its rows, and flat beyond them."""
+    rows = rows.sort_values("year")
+    return np.interp(years, rows.year, rows[column])
 
 
 def grown_mw(demand: pd.DataFrame, zones: pd.DataFrame) -> pd.Series:
@@ -49,7 +55,7 @@ def _by_period(table: pd.DataFrame, periods: Iterable[str]) -> pd.DataFrame:
     return rows
 
 
-def _held(table: pd.DataFrame, key: list[str], years: Sequence[int]) -> pd.DataFrame:
+def _latest(table: pd.DataFrame, key: list[str], years: Sequence[int]) -> pd.DataFrame:
     """In order of key and year. Of two rows for one key and year, the lower in the table holds."""
     members = table.groupby(key).ngroup().to_numpy(int)
     # One number sorts by member and then by year, so that one search finds every row.

@@ -1,6 +1,7 @@
 """The scalar inputs of a case, each declared once. `Declaration` says what may be declared."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from fcvplan.inputs.case.declaration import (
     MAX_PRICE,
@@ -11,9 +12,14 @@ from fcvplan.inputs.case.declaration import (
     Uncertain,
     Usual,
 )
-from fcvplan.inputs.sheets.spec import declare, declared_in
+from fcvplan.inputs.sheets.spec import LARGEST_NUMBER, declare, declared_in
 
 _NOT_MONTHS = "years, and not months"
+_life = partial(declare, low=1, high=200)
+_share = partial(declare, kind="fraction", low=0, high=1)
+_price = partial(declare, low=0, high=MAX_PRICE, trend=True)
+# A cost beyond the paper's, which is left out unless it is entered.
+_whole_cost = partial(_price, default=0.0, break_even="by default")
 
 
 @dataclass(frozen=True)
@@ -31,13 +37,8 @@ class Parameters:
         "Last year", "", "The end of the horizon.", low=YEARS[0], high=YEARS[-1]
     )
     currency: str = declare("Currency", "", "A label for money.")
-    discount_rate: float = declare(
-        "Discount rate",
-        "a year",
-        "The rate at which later costs are discounted.",
-        kind="fraction",
-        low=0,
-        high=0.99,
+    discount_rate: float = _share(
+        "Discount rate", "a year", "The rate at which later costs are discounted.", high=0.99
     )
     base_mva: float = declare(
         "Base power",
@@ -92,23 +93,19 @@ class Parameters:
         high=1e3,
         usual=Usual(33, 42, "kWh per kg, which is 39.4, and not MJ"),
     )
-    plant_efficiency: float = declare(
+    plant_efficiency: float = _share(
         "Plant efficiency",
         "",
         "The share of a plant's power that ends up in hydrogen, in the first year.",
-        kind="fraction",
         low=0.01,
-        high=1,
         usual=Usual(0.4, 1, "the share of the power that ends up in hydrogen, about 0.7"),
     )
-    plant_efficiency_gain: float = declare(
+    plant_efficiency_gain: float = _share(
         "Plant efficiency gain",
         "",
         "The rise in that share. Each later year adds this gain divided by the horizon's number "
         "of years. Efficiency plus gain must be above 0 and at most 1.",
-        kind="fraction",
         low=-1,
-        high=1,
         uncertain=Uncertain(place=4, ranked=True, signed=True),
     )
     gasoline_co2_kg_per_litre: float = declare(
@@ -119,25 +116,19 @@ class Parameters:
         high=100,
         usual=Usual(1.5, 4, "kg per litre, which is about 2.3"),
     )
-    urban_co2_cost_per_t: float = declare(
+    urban_co2_cost_per_t: float = _price(
         "Urban CO₂ cost",
         "money/t",
         "The value of a tonne of tailpipe CO2. A plan is credited this for each tonne that FCVs "
         "avoid.",
-        low=0,
-        high=MAX_PRICE,
-        trend=True,
         uncertain=Uncertain(place=12, signed=True),
         usual_mwh=Usual(0.02, 200, "per tonne"),
         cost=Cost("tailpipe CO₂", {"co2_credit": "Credit for tailpipe CO₂"}, "credit"),
     )
-    generation_co2_cost_per_t: float = declare(
+    generation_co2_cost_per_t: float = _price(
         "Generation CO₂ cost",
         "money/t",
         "The charge for a tonne of CO2 from generators. With 0, they emit at no cost.",
-        low=0,
-        high=MAX_PRICE,
-        trend=True,
         uncertain=Uncertain(place=13, signed=True),
         usual_mwh=Usual(0.005, 100, "per tonne"),
     )
@@ -168,13 +159,8 @@ class Parameters:
         usual_mwh=Usual(100, 100_000, "for one cab"),
         for_trucks=True,
     )
-    cab_life_years: int = declare(
-        "Cab life",
-        "years",
-        "How long a cab lasts.",
-        low=1,
-        high=200,
-        usual=Usual(1, 40, _NOT_MONTHS),
+    cab_life_years: int = _life(
+        "Cab life", "years", "How long a cab lasts.", usual=Usual(1, 40, _NOT_MONTHS)
     )
     trailer_cost: float = declare(
         "Trailer cost",
@@ -185,13 +171,8 @@ class Parameters:
         usual_mwh=Usual(100, 300_000, "for one trailer"),
         for_trucks=True,
     )
-    trailer_life_years: int = declare(
-        "Trailer life",
-        "years",
-        "How long a trailer lasts.",
-        low=1,
-        high=200,
-        usual=Usual(1, 50, _NOT_MONTHS),
+    trailer_life_years: int = _life(
+        "Trailer life", "years", "How long a trailer lasts.", usual=Usual(1, 50, _NOT_MONTHS)
     )
     route_min_t_per_day: float = declare(
         "Least load of a route",
@@ -209,109 +190,77 @@ class Parameters:
         high=1e6,
         break_even="never",
     )
-    plant_cost_per_mw: float = declare(
+    plant_cost_per_mw: float = _whole_cost(
         "Electrolyser cost",
         "money/MW",
         "The investment in a plant, for each MW that it can draw.",
-        default=0.0,
-        low=0,
-        trend=True,
+        high=LARGEST_NUMBER,
         uncertain=Uncertain(place=15, signed=True),
         usual_mwh=Usual(500, 1_000_000, "per MW, and not per kW"),
-        break_even="by default",
         cost=Cost(
             "the plants",
             {"plant_investment": "Plant investment", "plant_upkeep": "Plant upkeep"},
         ),
     )
-    plant_upkeep_share: float = declare(
-        "Plant upkeep",
-        "a year",
-        "Upkeep, as a share of that investment.",
-        default=0.0,
-        kind="fraction",
-        low=0,
-        high=1,
+    plant_upkeep_share: float = _share(
+        "Plant upkeep", "a year", "Upkeep, as a share of that investment.", default=0.0
     )
-    plant_life_years: int = declare(
+    plant_life_years: int = _life(
         "Plant life",
         "years",
         "After this many years, a plant is bought again.",
         default=20,
-        low=1,
-        high=200,
         usual=Usual(1, 60, _NOT_MONTHS),
     )
-    gasoline_price_per_litre: float = declare(
+    gasoline_price_per_litre: float = _whole_cost(
         "Gasoline price",
         "money/litre",
         "The value of the gasoline that FCVs save.",
-        default=0.0,
-        low=0,
-        high=MAX_PRICE,
-        trend=True,
         uncertain=Uncertain(place=14, signed=True),
         usual_mwh=Usual(0.0005, 0.5, "per litre"),
-        break_even="by default",
         cost=Cost("the gasoline saved", {"gasoline_saved": "Gasoline saved"}, "credit"),
     )
-    plant_min_load: float = declare(
+    plant_min_load: float = _share(
         "Least plant load",
         "",
         "The least share of their capacity that plants draw in any period.",
         default=1.0,
-        kind="fraction",
-        low=0,
-        high=1,
         usual=Usual(0.01, 1, "a share of the plant's capacity, such as 0.1"),
     )
-    storage_cost_per_kg_year: float = declare(
+    storage_cost_per_kg_year: float = _whole_cost(
         "Tank cost",
         "money/kg a year",
         "The cost of tank room for a kilogram of hydrogen.",
-        default=0.0,
-        low=0,
-        high=MAX_PRICE,
-        trend=True,
+        break_even="if asked",
         uncertain=Uncertain(place=19, signed=True),
         usual_mwh=Usual(0.0002, 6, "a year for a kg of tank, and not its purchase price"),
         cost=Cost("tanks", {"storage": "Tanks"}),
     )
-    vehicle_cost_per_year: float = declare(
+    vehicle_cost_per_year: float = _whole_cost(
         "Vehicles' extra cost",
         "money a year",
         "How much more an FCV costs than the vehicle that it replaces, apart from fuel. It may be "
         "negative.",
-        default=0.0,
-        trend=True,
+        low=-LARGEST_NUMBER,
+        high=LARGEST_NUMBER,
         uncertain=Uncertain(place=16, signed=True),
-        break_even="by default",
         cost=Cost("the vehicles' extra cost", {"vehicle_cost": "Vehicles' extra cost"}, "vehicles"),
     )
-    delivery_cost_per_kg: float = declare(
+    delivery_cost_per_kg: float = _whole_cost(
         "Station cost",
         "money/kg",
         "The cost of filling stations, charged on all the hydrogen used.",
-        default=0.0,
-        low=0,
-        high=MAX_PRICE,
-        trend=True,
         uncertain=Uncertain(place=17, signed=True),
         usual_mwh=Usual(0.001, 1, "per kg"),
-        break_even="by default",
         cost=Cost("stations", {"delivery": "Stations"}),
     )
-    power_charge_per_mwh: float = declare(
+    power_charge_per_mwh: float = _whole_cost(
         "Fees on power",
         "money/MWh",
         "Fees on the power that plants draw. A rebate is negative.",
-        default=0.0,
         low=-MAX_PRICE,
-        high=MAX_PRICE,
-        trend=True,
         uncertain=Uncertain(place=18, signed=True),
         usual_mwh=Usual(0.002, 10, "per MWh, and not per kWh"),
-        break_even="by default",
         cost=Cost("fees on power", {"power_charges": "Fees on power"}),
     )
     battery_kwh_per_km: float = declare(
@@ -325,6 +274,11 @@ class Parameters:
         trend=True,
         usual=Usual(0.05, 3, "kWh for one km, which is about 0.2 for a car"),
     )
+
+    @property
+    def years(self) -> range:
+        """The horizon."""
+        return range(self.first_year, self.last_year + 1)
 
 
 SCALARS = declared_in(Parameters, Declaration)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.case import FRAMES, Case
-from fcvplan.inputs.case.in_force import grown_mw, in_force, in_force_by_period, in_service
+from fcvplan.inputs.case.in_force import along, grown_mw, in_force, in_force_by_period, in_service
 from fcvplan.inputs.case.parameters import SCALARS, Parameters
 from fcvplan.inputs.prepare.losses import with_blocks
 from fcvplan.inputs.prepare.uncertain import ranked_inputs
@@ -77,7 +77,7 @@ TABLES = [name for name, kind in Inputs.__annotations__.items() if kind is pd.Da
 
 
 def prepare(case: Case) -> Inputs:
-    years = range(case.parameters.first_year, case.parameters.last_year + 1)
+    years = case.parameters.years
     hours = case.periods.hours_per_day * case.periods.days_per_year
     roads = case.routes[["from_zone", "to_zone", "distance_km"]]
     roads_back = roads.rename(columns={"from_zone": "to_zone", "to_zone": "from_zone"})
@@ -133,16 +133,16 @@ def _corridors(case: Case, years: range, totals: pd.DataFrame) -> pd.DataFrame:
 
 def _years(case: Case, years: range) -> pd.DataFrame:
     par = case.parameters
-    curve = case.transition[case.transition.curve == par.transition_curve].sort_values("year")
+    curve = case.transition[case.transition.curve == par.transition_curve]
     types = in_force(case.vehicles, ["type"], years)
     litres_per_km = (types.share / types.km_per_litre).groupby(types.year).sum()
-    trends = case.trends.sort_values("year").groupby("name")
+    trends = case.trends.groupby("name")
     table = pd.DataFrame(
         {
             "year": years,
-            "max_penetration": np.interp(years, curve.year, curve.max_penetration),
+            "max_penetration": along(curve, "max_penetration", years),
             "litres_per_km": litres_per_km.to_numpy(),
-            **{f"{name}_trend": np.interp(years, rows.year, rows.factor) for name, rows in trends},
+            **{f"{name}_trend": along(rows, "factor", years) for name, rows in trends},
         }
     )
     return _discounted(table, par)

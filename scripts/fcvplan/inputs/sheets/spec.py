@@ -121,7 +121,7 @@ class Table:
     frame: pd.DataFrame  # indexed by row number; a faulty cell is missing
     spoilt: set[str] = field(default_factory=set)  # the columns that lost cells to faults
 
-    def place(self, row: Any = None, column: str | None = None) -> Place:
+    def place(self, row: int | None = None, column: str | None = None) -> Place:
         return Place(self.origin, None if row is None else int(row), column)
 
     def is_sound(self, *columns: str) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.case.in_force import Island, grown_mw, in_service, islands, rows_in_force
+from fcvplan.inputs.case.in_force import Island, along, grown_mw, in_service, islands, rows_in_force
 from fcvplan.inputs.case.parameters import Parameters
 from fcvplan.inputs.case.schema import DATED
 from fcvplan.inputs.sheets.faults import Faults, Place
@@ -29,7 +29,7 @@ class Review:
 
     @property
     def years(self) -> range:
-        return range(self.parameters.first_year, self.parameters.last_year + 1)
+        return self.parameters.years
 
     @property
     def zones(self) -> pd.DataFrame:
@@ -89,7 +89,7 @@ class Review:
     def yearly(self, name: str) -> np.ndarray:
         """A parameter in each year, by its trend."""
         rows = self.trends.get(name)
-        factors = 1 if rows is None else np.interp(self.years, rows.year, rows.factor)
+        factors = 1 if rows is None else along(rows, "factor", self.years)
         return np.full(len(self.years), getattr(self.parameters, name)) * factors
 
     def level(self, name: str) -> float:
@@ -105,8 +105,7 @@ class Review:
     @cached_property
     def ceilings(self) -> pd.Series:
         """The transition curve in each year of the horizon."""
-        shares = np.interp(self.years, self.curve.year, self.curve.max_penetration)
-        return pd.Series(shares, self.years)
+        return pd.Series(along(self.curve, "max_penetration", self.years), self.years)
 
     @cached_property
     def km_per_litre(self) -> float:
