@@ -20,9 +20,8 @@ with logged(snakemake.log[0]):
     settings, ranges = snakemake.params.settings, pd.read_parquet(snakemake.input.ranges)
     plans = {name: read_plan(folder) for name, folder in settings["plans"]}
     numbers = range(int(snakemake.wildcards.first), int(snakemake.wildcards.last) + 1)
-    a, b = factors(ranges, numbers, settings["seed"], settings["price_correlation"])
-    draws = a.rename_axis("draw")
+    draws, others = factors(ranges, numbers, settings["seed"], settings["price_correlation"])
     if snakemake.wildcards.purpose == "sobol":
-        plans, draws = {explained(plans): plans[explained(plans)]}, crossed(ranges, a, b)
+        plans, draws = {explained(plans): plans[explained(plans)]}, crossed(ranges, draws, others)
     found = outcomes(read_inputs(snakemake.input.inputs), plans, draws, middles(ranges))
     write_parquet(found, snakemake.output[0])

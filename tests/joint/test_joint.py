@@ -1,14 +1,16 @@
+import itertools
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import fcvplan
 from fcvplan.analyses.joint.programme import outcomes
 from fcvplan.analyses.joint.ranges import joint_ranges, middles
-from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk
+from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk, share_difference
 from fcvplan.analyses.joint.sampling import crossed, factors
 from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import nominal
@@ -277,17 +279,49 @@ def test_a_bad_range_is_explained(one_zone, own, message):
         joint_ranges(one_zone[0], own=own)
 
 
-def test_a_plan_beats_the_recommended_one_only_on_both_counts():
-    benefits = {
-        "recommended": [-5, 20],
-        "bolder": [-50, -50, 900],
-        "better": [5, 30],
-        "none": [0, 0],
-    }
-    draws = pd.concat(pd.DataFrame({"plan": p, "net_benefit": b}) for p, b in benefits.items())
+def compared(**benefits):
+    draws = pd.concat(
+        pd.DataFrame({"plan": p, "net_benefit": b, "draw": range(len(b))})
+        for p, b in benefits.items()
+    )
     summaries = dict.fromkeys(benefits, {"budget": 1, "charged": True, "vehicles": 1})
-    table = programme_risk(draws.assign(vehicles=1, hydrogen_short_share=0), summaries)
-    assert table.plan[table.beats_recommended].tolist() == ["better"]
+    shuffled = draws.assign(vehicles=1, hydrogen_short_share=0).sample(frac=1, random_state=0)
+    return programme_risk(shuffled, summaries).set_index("plan")
+
+
+def test_plans_are_compared_on_their_shared_draws():
+    ours, noise = 1000.0 * np.arange(-10, 90), np.tile([-1, 1], 50)
+    table = compared(
+        recommended=ours,
+        steady=ours + 100 + 10 * noise,
+        lucky=ours + 100 + 900 * noise,
+        one_more_loss=2 * ours - 500,
+        riskier=4 * ours - 90_000,
+        none=0 * ours,
+    )
+    assert table.index[table.beats_recommended].tolist() == ["steady", "one_more_loss"]
+    steady = table.loc["steady"]
+    assert steady.mean_net_benefit_ci_low < table.mean_net_benefit_ci_high["recommended"]
+    half = 1.984 * 10 / 99**0.5
+    assert (steady.lead_ci_low, steady.lead, steady.lead_ci_high) == pytest.approx(
+        (100 - half, 100, 100 + half), abs=1e-3
+    )
+    assert table.extra_chance_of_loss[["one_more_loss", "riskier", "none"]].tolist() == (
+        pytest.approx([0.01, 0.23, -0.1])
+    )
+    assert not table.loc["recommended"].filter(regex="lead|extra").any()
+
+
+@pytest.mark.parametrize(("more", "fewer"), [(0.02, 0), (0.1, 0.05), (0.3, 0.3)])
+def test_the_interval_of_the_extra_chance_of_a_loss_holds_the_true_one(more, fewer):
+    count, held = 32, 0.0
+    counts = stats.multinomial(count, [more, fewer, 1 - more - fewer])
+    for ours, theirs in itertools.product(range(20), repeat=2):
+        if ours + theirs <= count:
+            kind = np.repeat([0, 1, 2], sizes := [ours, theirs, count - ours - theirs])
+            _, low, high = share_difference(kind == 0, kind == 1)
+            held += counts.pmf(sizes) * (low <= more - fewer <= high)
+    assert 0.94 < held < (0.999 if fewer else 1.001)
 
 
 @pytest.mark.slow

@@ -43,7 +43,8 @@ def results(shared):
 def sweep(results, **benefits):
     """Plans by name. Each counts 800 FCVs, and fuels 1,000 in every draw."""
     draws = pd.concat(
-        pd.DataFrame({"plan": plan, "net_benefit": values}) for plan, values in benefits.items()
+        pd.DataFrame({"plan": plan, "net_benefit": values, "draw": range(100)})
+        for plan, values in benefits.items()
     ).assign(vehicles=1000.0, hydrogen_short_share=0.0)
     summaries = {
         plan: {"budget": None if plan == "deterministic" else place, "vehicles": 800.0}
@@ -82,7 +83,7 @@ def test_a_promise_above_the_plans_own_count_is_explained(results):
     sweep(results, recommended=BENEFIT)
     results.plans["recommended"].summary["factors"] = {"annual_mileage": 1.1, "cab_cost": 1.1}
     text = programme.promise(results)
-    assert "promise 1,000 FCVs" in text and "takes annual mileage at its worst" in text
+    assert "promise 1,000 FCVs" in text and "a cautious view of annual mileage." in text
     results.tables["programme_risk"]["vehicles"] = 1200.0
     assert "its own count" not in programme.promise(results)
 
@@ -107,13 +108,40 @@ def test_a_ruinous_plan_that_ignored_its_co2_does_not_flatten_the_chart(results)
     assert axes.get_ylabel() == "Mean net benefit, thousand CAD" and axes.get_ylim()[0] > -1
 
 
-@pytest.mark.parametrize(("lead", "verdict"), [(100, "within"), (5000, "beyond")])
-def test_a_better_plan_is_named_with_how_sure_its_lead_is(results, lead, verdict):
-    sweep(results, recommended=BENEFIT, better=BENEFIT + lead, riskier=20 * BENEFIT - 9000)
-    (text,) = map(plain, programme.rivals(results))
-    assert text.startswith(f"Γ = 1: its mean net benefit is {lead:,} CAD higher")
-    assert text.count(f"which is {verdict}") == 2
-    assert ("too small to be sure" in programme.better_plan(results)) == (verdict == "within")
+def test_the_best_plan_that_surely_beats_the_recommended_one_is_named(results):
+    sweep(results, recommended=BENEFIT, slight=BENEFIT + 50, deterministic=2 * BENEFIT - 50)
+    assert plain(programme.better_plan(results)) == (
+        "The deterministic plan, which can promise 1,000 FCVs, beats the recommended plan: in the "
+        "same futures it gains 3,900 CAD more on average (likely 3,324 to 4,476), and makes a loss "
+        "in 11 of the 100 against 10, a difference that may be chance."
+    )
+    best, slight = map(plain, programme.rivals(results))
+    assert best.startswith("Deterministic: it gains 3,900")
+    assert slight.startswith("Γ = 1: it gains 50 CAD more on average (likely 50 to 50)")
+
+
+def test_a_plan_that_gains_more_but_is_surely_riskier_is_not_said_to_be_better(results):
+    sweep(results, recommended=BENEFIT, deterministic=20 * BENEFIT - 40_000)
+    text = plain(programme.better_plan(results))
+    assert "is bolder than" in text and text.endswith("a loss in 30 of the 100 against 10.")
+    assert "beats" not in text and not programme.rivals(results)
+
+
+def test_having_no_fcvs_can_be_the_better_plan(results):
+    sweep(results, recommended=BENEFIT - 9000, none=0 * BENEFIT)
+    results.tables["programme_risk"].loc[1, "vehicles"] = 0.0
+    assert programme.better_plan(results).startswith("Having no FCVs beats the recommended plan")
+
+
+def test_an_input_that_is_held_is_not_said_to_vary(results):
+    sweep(results, recommended=BENEFIT)
+    results.tables["joint_inputs"] = pd.DataFrame(
+        {"parameter": ["cab_cost", "trailer_cost", "urban_co2_cost_per_t"]}
+        | {"low": [0.5, 0.9, 1], "high": [1.5, 1.1, 1]}
+    )
+    text = plain(programme.pays(results))
+    assert "2 inputs vary at once, as far as this study sets (1 of them by no more" in text
+    assert "do not vary urban CO₂ cost, the supply of power, the limits of lines" in text
 
 
 def test_correlated_prices_stand_beside_the_highest_adi_among_them(results):
@@ -129,11 +157,21 @@ def test_correlated_prices_stand_beside_the_highest_adi_among_them(results):
     assert (prices["member"], prices["adi"]) == ("export_price.a", 9) and np.isnan(cab["adi"])
 
 
-def test_indices_that_cannot_be_true_are_flagged(results):
-    results.tables["joint_sensitivity"] = pd.DataFrame({"total": [0.5, 0.2]})
-    assert "add up to only 70 %" in plain(programme.unsettled_indices(results))
-    results.tables["joint_sensitivity"] = pd.DataFrame({"total": [0.7, 0.3]})
-    assert not programme.unsettled_indices(results)
+@pytest.mark.parametrize(
+    ("first_order", "total", "fault"),
+    [
+        ([0.5, 0.2], [0.5, 0.2], "total indices add up to only 70 %"),
+        ([0.6, 0.58], [0.6, 0.6], "first-order indices add up to 118 %"),
+        ([0.42, 0.5], [0.29, 0.7], "For cab cost the first-order index is above the total"),
+        ([0.71, 0.25], [0.7, 0.3], ""),
+    ],
+)
+def test_indices_that_cannot_be_true_are_flagged(results, first_order, total, fault):
+    results.tables["joint_sensitivity"] = pd.DataFrame(
+        {"parameter": ["cab_cost", "prices"], "first_order": first_order, "total": total}
+    )
+    text = plain(programme.unsettled_indices(results))
+    assert fault in text and bool(text) == bool(fault)
 
 
 def test_co2_that_differs_hour_by_hour_is_told(results):

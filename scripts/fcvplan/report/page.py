@@ -119,6 +119,7 @@ def _programme(results: Results) -> dict[str, Any]:
         "chance_of_paying": "" if row is None else programme.chance(row),
         "swept": distinct_plans(results),
         "rivals": programme.rivals(results),
+        "not_drawn": programme.not_drawn(results),
         "narrow": programme.narrow(results),
         "unsettled_indices": programme.unsettled_indices(results),
         "indices": programme.indices(results),

@@ -10,6 +10,7 @@ from scipy import stats
 from fcvplan.analyses.sensitivity.intervals import CONFIDENCE, mean_interval, share_interval
 from fcvplan.plan.plan import Plan
 
+Estimate = tuple[float, float, float]  # a figure, and the two ends of its interval
 RECOMMENDED, DETERMINISTIC = "recommended", "deterministic"
 # A smaller loss, in money, is rounding.
 _LEAST = 1.0
@@ -29,35 +30,62 @@ _SENSITIVITY = [
 
 def programme_risk(draws: pd.DataFrame, summaries: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
     """The intervals take the draws as independent. Quasi-random ones do better than that."""
-    rows = []
+    benefits = draws.pivot(index="draw", columns="plan", values="net_benefit")
+    ours, rows = benefits[RECOMMENDED].to_numpy(), []
     for plan, summary in summaries.items():
         own = draws[draws.plan == plan]
-        benefit, fleet, count = own.net_benefit.to_numpy(), own.vehicles.to_numpy(), len(own)
-        losses = int((benefit < -_LEAST).sum())
+        benefit, fleet, count = benefits[plan].to_numpy(), own.vehicles.to_numpy(), len(own)
+        lost = benefit < -_LEAST
         figures = {
             "mean_net_benefit": mean_interval(benefit),
             "net_benefit_p05": _quantile(benefit, 0.05),
-            "chance_of_loss": (losses / count, *share_interval(losses, count)),
+            "chance_of_loss": (lost.mean(), *share_interval(lost.sum(), count)),
             "vehicles_p05": _quantile(fleet, 0.05),
             "vehicles_p50": _quantile(fleet, 0.5),
         }
-        row = {
-            "plan": plan,
-            "budget": summary["budget"],
-            "generation_emissions": summary["charged"],
-            "vehicles": summary["vehicles"],
-            "samples": count,
+        # The plans share their draws, so most of their spread cancels in a difference.
+        paired = {
+            "lead": mean_interval(benefit - ours),
+            "extra_chance_of_loss": (
+                (0.0, 0.0, 0.0) if plan == RECOMMENDED else share_difference(lost, ours < -_LEAST)
+            ),
         }
-        for name, values in figures.items():
-            row |= dict(zip((name, f"{name}_ci_low", f"{name}_ci_high"), values, strict=True))
-        rows.append(row | {"hydrogen_short_share": own.hydrogen_short_share.mean()})
-    table = pd.DataFrame(rows).astype({"budget": float})
-    ours = table[table.plan == RECOMMENDED].iloc[0]
-    richer = table.mean_net_benefit > ours.mean_net_benefit + _LEAST
-    return table.assign(beats_recommended=richer & (table.chance_of_loss <= ours.chance_of_loss))
+        rows.append(
+            {
+                "plan": plan,
+                "budget": summary["budget"],
+                "generation_emissions": summary["charged"],
+                "vehicles": summary["vehicles"],
+                "samples": count,
+                **_with_intervals(figures),
+                "hydrogen_short_share": own.hydrogen_short_share.mean(),
+                "beats_recommended": (
+                    paired["lead"][1] > _LEAST and paired["extra_chance_of_loss"][1] <= 0
+                ),
+                **_with_intervals(paired),
+            }
+        )
+    return pd.DataFrame(rows).astype({"budget": float})
 
 
-def _quantile(values: np.ndarray, share: float) -> tuple[float, float, float]:
+def _with_intervals(figures: Mapping[str, Estimate]) -> dict[str, float]:
+    return {
+        name + end: value
+        for name, estimate in figures.items()
+        for end, value in zip(("", "_ci_low", "_ci_high"), estimate, strict=True)
+    }
+
+
+def share_difference(first: np.ndarray, second: np.ndarray) -> Estimate:
+    """Of two outcomes of the same draws, with the interval of Bonett and Price (2012)."""
+    count = len(first) + 2
+    more, fewer = ((first & ~second).sum() + 1) / count, ((second & ~first).sum() + 1) / count
+    error = np.sqrt((more + fewer - (more - fewer) ** 2) / count)
+    low, high = np.clip(stats.norm.interval(CONFIDENCE, more - fewer, error), -1, 1)
+    return first.mean() - second.mean(), low, high
+
+
+def _quantile(values: np.ndarray, share: float) -> Estimate:
     """With the order statistics that hold it. An end is NaN where the draws are too few."""
     found = stats.quantile_test(values, p=share).confidence_interval(CONFIDENCE)
     return np.quantile(values, share), found.low, found.high

@@ -36,7 +36,7 @@ def factors(
             row.parameter: row.low + (row.high - row.low) * _SHAPES[row.distribution].ppf(share)
             for row, share in zip(ranges.itertuples(), shares.T, strict=True)
         }
-        return pd.DataFrame(columns, draws)
+        return pd.DataFrame(columns, pd.Index(draws, name="draw"))
 
     return sample(points[:, :width]), sample(points[:, width:])
 

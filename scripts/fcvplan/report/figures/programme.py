@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
+from fcvplan.report.sentences.programme import unsettled_indices
 from fcvplan.report.style import BLUE, GREEN, INK, ORANGE, chart, legend, ranking, say
 from fcvplan.report.swept import distinct_plans
 from fcvplan.report.wording import brief, scale
@@ -61,6 +62,8 @@ def sobol_indices(results: Results) -> Figure:
     about = "Sobol indices, with 95 % intervals"
     if len(shown):
         about += f", of the {shown.plan.iloc[0]} plan: the top {len(shown)} of {len(table)} inputs"
+    if unsettled_indices(results):
+        about += ". They have not settled, and need more draws"
     figure, axes = ranking("What the net benefit hangs on", about, shown.parameter.map(label), 0.34)
     axes.set_xlabel("Share of the variance, %")
     if shown.empty:

@@ -9,11 +9,22 @@ from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.costs import zeros
 from fcvplan.report.swept import distinct_plans
-from fcvplan.report.wording import amount, brief, in_sentence, joined, number, percent, share
+from fcvplan.report.wording import (
+    amount,
+    brief,
+    capital,
+    counted,
+    in_sentence,
+    joined,
+    number,
+    share,
+)
 
 # The paper's range of factors, which is the default.
 _NARROW = (0.9, 1.1)
-_LEAST_TOTAL = 0.85
+# Estimates of Sobol indices may stray this far from what true ones must satisfy.
+_LEAST_TOTAL, _MOST_FIRST_ORDER, _MOST_EXCESS = 0.85, 1.05, 0.05
+_MOST_NAMED = 3
 # What turns hydrogen into a count of vehicles.
 _USE = ("annual_mileage", "fcv_fuel_economy")
 
@@ -50,7 +61,8 @@ def pays(results: Results) -> str:
         f"{chance(row)}{likely}. On average it {'loses' if mean < 0 else 'gains'} "
         f"{amount(abs(mean))} {results.currency}, counting the value put on CO₂"
         + (f", but nothing for {joined(free, 'or')}" if free else "")
-        + f". That comes from {number(row.samples)} possible futures, in which {_ranges(results)}."
+        + f". That comes from {number(row.samples)} possible futures, in which {_ranges(results)}. "
+        + not_drawn(results)
     )
 
 
@@ -63,59 +75,76 @@ def promise(results: Results) -> str:
     )
     cautious = [name for name in _USE if name in results.plans[row.plan].summary["factors"]]
     if cautious and round(row.vehicles_p05) > round(row.vehicles):
-        worst = joined([in_sentence(label(name)) for name in cautious])
-        text += (
-            f" That is more than its own count, which takes {worst} at "
-            f"{'their worst together' if cautious[1:] else 'its worst'}."
-        )
+        names = joined([in_sentence(label(name)) for name in cautious])
+        text += f" That is more than its own count, which takes a cautious view of {names}."
     return text
 
 
 def better_plan(results: Results) -> str:
-    """For the answer. `rivals` has the figures."""
-    if not (found := _rivals(results)):
-        return ""
-    ours, best = found[0]
-    doubt = ", though the lead is too small to be sure of" if _means_overlap(ours, best) else ""
-    other = "the deterministic plan" if best.plan == "deterministic" else "another plan"
-    return (
-        f"But {other}, which can promise {number(best.vehicles_p05)} FCVs, gains "
-        f"more on average than the recommended plan with no more chance of a loss{doubt}."
-    )
+    """The best plan that surely beats the recommended one, and a bolder one that gains more."""
+    plans, sentences = _richer_plans(results), []
+    if best := next((row for row in plans if row.beats_recommended), None):
+        sentences.append(
+            f"{capital(_described(best))} beats the recommended plan: in the same futures it "
+            f"{_compared(results, best)}."
+        )
+    if plans and not plans[0].beats_recommended:
+        sentences.append(
+            f"{capital(_described(plans[0]))} is bolder than the recommended plan: in the same "
+            f"futures it {_compared(results, plans[0])}."
+        )
+    return " ".join(sentences)
 
 
 def rivals(results: Results) -> list[str]:
-    sentences = []
-    for ours, row in _rivals(results):
-        gain = row.mean_net_benefit - ours.mean_net_benefit
-        risk = "the same"
-        if row.chance_of_loss < ours.chance_of_loss:
-            risk = (
-                f"{percent(row.chance_of_loss, 1)} against {percent(ours.chance_of_loss, 1)}, "
-                f"{_within(row.chance_of_loss_ci_high >= ours.chance_of_loss_ci_low)}"
-            )
-        sentences.append(
-            f"{row.title}: its mean net benefit is {amount(gain)} {results.currency} higher, "
-            f"{_within(_means_overlap(ours, row))}. Its chance of a loss is {risk}."
-        )
-    return sentences
+    """Each plan that surely beats the recommended one, the best first."""
+    return [
+        f"{row.title}: it {_compared(results, row)}."
+        for row in _richer_plans(results)
+        if row.beats_recommended
+    ]
+
+
+def drawn(results: Results) -> pd.DataFrame:
+    """The inputs that vary. One whose range is a single value is held there."""
+    return results.tables["joint_inputs"].query("low < high")
+
+
+def not_drawn(results: Results) -> str:
+    held = results.tables["joint_inputs"].query("low == high").parameter
+    names = [in_sentence(label(name)) for name in held]
+    names = names if len(names) <= _MOST_NAMED else [counted(len(names), "other input")]
+    grid = ["the supply of power", "the limits of lines", "the first year's demand"]
+    return f"The draws do not vary {joined([*names, *grid], 'or')}."
 
 
 def narrow(results: Results) -> pd.Series:
-    """For each input, whether it is drawn within the default range."""
-    ranges = results.tables["joint_inputs"]
+    """For each input that varies, whether it is drawn within the default range."""
+    ranges = drawn(results)
     return (ranges.low >= _NARROW[0] - 1e-9) & (ranges.high <= _NARROW[1] + 1e-9)
 
 
 def unsettled_indices(results: Results) -> str:
-    """True totals add up to at least the whole, so a shortfall shows an error of sampling."""
-    totals = results.tables["joint_sensitivity"].total
-    if totals.empty or totals.sum() >= _LEAST_TOTAL:
+    """Said where the estimates break a rule that true indices keep."""
+    table, faults = results.tables["joint_sensitivity"], []
+    if (whole := table.first_order.sum()) > _MOST_FIRST_ORDER:
+        faults.append(
+            f"The first-order indices add up to {share(whole)}, and true ones add up to at most "
+            "100\u00a0%."
+        )
+    if len(table) and (whole := table.total.sum()) < _LEAST_TOTAL:
+        faults.append(
+            f"The total indices add up to only {share(whole)}, and true ones add up to at least "
+            "100\u00a0%."
+        )
+    if len(above := table[table.first_order > table.total + _MOST_EXCESS]):
+        names = joined([in_sentence(label(name)) for name in above.parameter])
+        faults.append(f"For {names} the first-order index is above the total, as no true one is.")
+    if not faults:
         return ""
     return (
-        f"The total indices add up to only {share(totals.sum())}, and true ones add up to at least "
-        "100\u00a0%. So some are too low, perhaps by more than their intervals show. Raise "
-        "joint.sobol_samples."
+        f"These Sobol indices have not settled, so do not quote them. {' '.join(faults)} "
+        "Raise joint.sobol_samples."
     )
 
 
@@ -130,31 +159,38 @@ def indices(results: Results) -> list[dict[str, Any]]:
 
 
 def _ranges(results: Results) -> str:
-    ranges = results.tables["joint_inputs"]
+    if (ranges := drawn(results)).empty:
+        return "no input varies"
+    vary = f"{counted(len(ranges), 'input')} {'vary at once' if len(ranges) > 1 else 'varies'}"
     if not (is_narrow := narrow(results)).all():
-        text = "the uncertain inputs all vary at once, over the ranges that this study sets"
-        if is_narrow.any():
-            text += f" ({is_narrow.sum()} of the {len(ranges)} by no more than 10\u00a0%)"
-        return text
-    widest = (ranges[["low", "high"]] - 1).abs().to_numpy().max(initial=0)
-    return (
-        f"the uncertain inputs all vary at once by up to {brief(100 * widest)}\u00a0%. "
-        "Real uncertainty is wider"
-    )
+        some = f" ({is_narrow.sum()} of them by no more than 10\u00a0%)" if is_narrow.any() else ""
+        return f"{vary}, as far as this study sets{some}"
+    widest = (ranges[["low", "high"]] - 1).abs().to_numpy().max()
+    return f"{vary} by up to {brief(100 * widest)}\u00a0%. Real uncertainty is wider"
 
 
-def _rivals(results: Results) -> list[tuple[Any, Any]]:
-    """The recommended plan with each that beats it, the one that gains most first."""
+def _richer_plans(results: Results) -> list[Any]:
+    """Those that surely gain more on average than the recommended plan, the best first."""
     if "programme_risk" not in results.tables:
         return []
-    plans = list(distinct_plans(results).itertuples())
-    ours = next(row for row in plans if row.is_recommended)
-    return [(ours, row) for row in plans if row.beats_recommended]
+    return list(distinct_plans(results).query("lead_ci_low > 1").itertuples())
 
 
-def _means_overlap(ours: Any, better: Any) -> bool:
-    return not better.mean_net_benefit_ci_low > ours.mean_net_benefit_ci_high
+def _described(plan: Any) -> str:
+    if not plan.has_fcvs:
+        return "having no FCVs"
+    name = "the deterministic plan" if plan.plan == "deterministic" else "another plan"
+    return f"{name}, which can promise {number(plan.vehicles_p05)} FCVs,"
 
 
-def _within(overlap: bool) -> str:
-    return f"which is {'within' if overlap else 'beyond'} the two plans' intervals"
+def _compared(results: Results, plan: Any) -> str:
+    """With the recommended plan, draw by draw."""
+    losses = round(plan.chance_of_loss * plan.samples)
+    ours = losses - round(plan.extra_chance_of_loss * plan.samples)
+    sure = plan.extra_chance_of_loss_ci_low > 0 or plan.extra_chance_of_loss_ci_high < 0
+    doubt = "" if sure or losses == ours else ", a difference that may be chance"
+    return (
+        f"gains {amount(plan.lead)} {results.currency} more on average (likely "
+        f"{amount(plan.lead_ci_low)} to {amount(plan.lead_ci_high)}), and makes a loss in "
+        f"{number(losses)} of the {number(plan.samples)} against {number(ours)}{doubt}"
+    )
