@@ -6,7 +6,7 @@ from dataclasses import replace
 import highspy
 import numpy as np
 import pytest
-from pyomo.opt import SolverFactory
+from pyomo.environ import SolverFactory
 
 import fcvplan
 from fcvplan.analyses.sensitivity.shard import solve_factors
@@ -86,23 +86,67 @@ def test_optimal_means_that_the_gap_was_met(solver, gap):
 def test_a_solver_is_given_the_gap_and_is_not_believed_beyond_its_bound(name, option, monkeypatch):
     given = {}
 
-    class Lax:
+    def solve(model, options, **others):
         """Says `optimal` at a wide gap of its own."""
+        given.update(options)
+        return SolverFactory("appsi_highs").solve(model, options={"mip_rel_gap": 0.5}, **others)
 
+    stand_in(monkeypatch, name, solve)
+    summary = fcvplan.solve(fcvplan.load_case(ISLAND), solver=name, gap=100).summary
+    assert 0 < given[option] <= 100
+    assert (summary["status"], summary["gap"] > 100) == ("unproven", True)
+
+
+def stand_in(monkeypatch, name, solve):
+    class Solver:
         def __init__(self, **_):
-            pass
+            self.solve = solve
 
         def available(self, _):
             return True
 
-        def solve(self, model, options, **others):
-            given.update(options)
-            return SolverFactory("appsi_highs").solve(model, options={"mip_rel_gap": 0.5}, **others)
+    monkeypatch.setitem(SolverFactory._cls, name, Solver)
 
-    monkeypatch.setitem(SolverFactory._cls, name, Lax)
-    summary = fcvplan.solve(fcvplan.load_case(ISLAND), solver=name, gap=100).summary
-    assert 0 < given[option] <= 100
-    assert (summary["status"], summary["gap"] > 100) == ("unproven", True)
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [("gurobi", "TimeLimit"), ("cplex_direct", "timelimit"), ("xpress", "timelimit")],
+)
+def test_a_solver_is_given_the_time_limit_as_its_own_option(name, option, monkeypatch):
+    given = {}
+
+    def solve(model, options, **others):
+        given.update(options)
+        return SolverFactory("appsi_highs").solve(model, **others)
+
+    stand_in(monkeypatch, name, solve)
+    fcvplan.solve(fcvplan.load_case(ISLAND), solver=name, time_limit_s=50)
+    assert 1 <= given[option] <= 45
+
+
+def test_a_solver_that_overruns_has_stopped_and_not_failed(monkeypatch, tmp_path, capsys):
+    def solve(*_, timelimit, **__):
+        raise subprocess.TimeoutExpired("cbc", timelimit)
+
+    stand_in(monkeypatch, "cbc", solve)
+    main(["solve", str(ISLAND), "--solver", "cbc", "--out", str(tmp_path / "plan")])
+    said = capsys.readouterr()
+    assert "time limit" in said.out + said.err and "TimeoutExpired" not in said.err
+
+
+def test_a_solvers_own_error_is_passed_on_in_plain_words(monkeypatch):
+    def solve(*_, **__):
+        raise RuntimeError("Model too large for size-limited license")
+
+    stand_in(monkeypatch, "gurobi", solve)
+    with pytest.raises(fcvplan.SolveError, match=r"'gurobi' failed \(Model too large"):
+        fcvplan.solve(fcvplan.load_case(ISLAND), solver="gurobi")
+
+
+@needs_glpk
+def test_a_huge_time_limit_is_no_fault():
+    plan = fcvplan.solve(fcvplan.load_case(ISLAND), solver="glpk", time_limit_s=1e12)
+    assert plan.summary["status"] == "optimal"
 
 
 @needs_glpk

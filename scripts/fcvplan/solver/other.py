@@ -1,6 +1,7 @@
 """Hand a program to any solver that Pyomo knows."""
 
 import math
+from subprocess import TimeoutExpired
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,9 @@ _GAP_OPTIONS = {
     "scip": ("limits/absgap", "limits/gap"),
     "xpress": ("mipabsstop", "miprelstop"),
 }
+# Several of their interfaces ignore `timelimit`, so these get it as an option too.
+_TIME_OPTIONS = {"cplex": "timelimit", "gurobi": "TimeLimit", "xpress": "timelimit"}
+_LONGEST_S = 2_000_000  # GLPK counts milliseconds in 32 bits
 # These give their bound to a few digits or not at all. What they prove is the gap asked for.
 _NO_BOUND = ("cbc", "glpk")
 
@@ -73,10 +77,18 @@ def solve_elsewhere(
     from pyomo.contrib.solver.common.factory import SolverFactory
 
     m = as_pyomo(linear, -origin)
-    if name in SolverFactory:
-        status, bound, has_plan = _current_interface(m, name, clock, gap, share)
-    else:
-        status, bound, has_plan = _older_interface(m, name, clock, gap, share, abs(least - origin))
+    try:
+        if name in SolverFactory:
+            status, bound, has_plan = _current_interface(m, name, clock, gap, share)
+        else:
+            largest = abs(least - origin)
+            status, bound, has_plan = _older_interface(m, name, clock, gap, share, largest)
+    except TimeoutExpired:  # Pyomo ends a program that overruns its limit, and its plan is lost
+        return Found(None, -np.inf, TIME_LIMIT)
+    except SolveError:
+        raise
+    except Exception as error:  # each solver has errors of its own, such as for its licence
+        raise _failed(name, str(error).strip() or type(error).__name__) from None
     unused = np.clip(0.0, linear.lower, linear.upper)
     x = np.array([unused[j] if v.value is None else v.value for j, v in m.x.items()])
     known = bound is not None and not math.isnan(bound)
@@ -122,9 +134,9 @@ def _current_interface(
 def _older_interface(
     m: pyo.ConcreteModel, name: str, clock: Clock, gap: float, share: float, largest: float
 ) -> tuple[str, Any, bool]:
-    from pyomo.common.errors import ApplicationError
     from pyomo.opt import SolverFactory, SolverStatus
     from pyomo.opt import TerminationCondition as Ended
+    from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
     if name not in SolverFactory or not (solver := SolverFactory(name)).available(False):
         raise _not_installed(name)
@@ -133,11 +145,13 @@ def _older_interface(
     if not absolute:
         gap, share = 0.0, max(share, min(gap / (largest or 1), 0.1))
     options = {key: value for key, value in ((absolute, gap), (relative, share)) if key}
-    limit_s = math.ceil(clock.share_s())
-    try:
-        results = solver.solve(m, options=options, timelimit=limit_s, load_solutions=False)
-    except ApplicationError as error:
-        raise _failed(name, error) from None
+    if isinstance(solver, PersistentSolver):
+        solver.set_instance(m)
+    limit_s = math.ceil(min(clock.share_s(), _LONGEST_S))
+    if kind in _TIME_OPTIONS:
+        options[_TIME_OPTIONS[kind]] = limit_s
+    due_s = clock.used_s + limit_s
+    results = solver.solve(m, options=options, timelimit=limit_s, load_solutions=False)
     ended, log = results.solver.termination_condition, getattr(solver, "_log", None) or ""
     if ended in (Ended.infeasible, Ended.infeasibleOrUnbounded) or "HAS NO PRIMAL FEASIBLE" in log:
         return OPTIMAL, np.inf, False
@@ -147,7 +161,7 @@ def _older_interface(
     elif ended in (Ended.maxTimeLimit, Ended.intermediateNonInteger) or "TIME LIMIT" in log:
         status = TIME_LIMIT
     elif ended in (Ended.feasible, Ended.maxIterations, Ended.maxEvaluations, Ended.other):
-        status = UNPROVEN
+        status = TIME_LIMIT if clock.used_s >= due_s else UNPROVEN  # Xpress gives no reason
     else:
         raise _failed(name, ended)
     if has_plan := len(results.solution) > 0 and ended != Ended.intermediateNonInteger:
