@@ -10,6 +10,7 @@ from scipy.stats import norm
 from fcvplan.analyses.validation.fit import fit
 from fcvplan.analyses.validation.fitted import read_fitted, with_values
 from fcvplan.analyses.validation.relaxation import Relaxation
+from fcvplan.cli.main import main
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import load_case
 
@@ -66,7 +67,23 @@ def test_the_fit_finds_the_known_values_and_marks_their_rows(folder, tmp_path):
 
     fitted = contents(out)
     fit(out)
-    assert contents(out) == fitted
+    assert contents(out) == fitted and not (out / "before-fit").exists()
+
+
+def test_a_fit_in_place_keeps_what_it_replaces(folder, capsys):
+    before, kept = contents(folder), folder / "before-fit"
+    assert main(["fit", str(folder)]) == 0
+    assert str(kept / "1") in capsys.readouterr().out
+    first = {name: before[name] for name in ("fitted.csv", "prices.csv", "zones.csv")}
+    assert contents(kept / "1") == first
+
+    published = folder / "published.csv"
+    published.write_text(published.read_text().replace("1030", "1040"))
+    fitted = contents(folder)
+    assert main(["fit", str(folder)]) == 0
+    assert contents(kept / "1") == first
+    assert fitted != contents(folder) and contents(folder) | contents(kept / "2") == fitted
+    assert not any("before-fit" in warning for warning in load_case(folder).warnings)
 
 
 @pytest.mark.slow

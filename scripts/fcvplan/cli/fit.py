@@ -10,7 +10,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         "fit",
         help="fit the inputs that a case declares in fitted.csv",
         description="Fit the inputs in fitted.csv to the cells marked in published.csv, and "
-        "rewrite the rows that they decide.",
+        "rewrite the rows that they decide. The files that this replaces are kept in "
+        "CASE/before-fit/.",
     )
     parser.add_argument("case", type=Path, metavar="CASE", help="a case folder")
     parser.add_argument(
@@ -31,6 +32,8 @@ def run(args: argparse.Namespace) -> None:
     for row in result.inputs.query("value <= low or value >= high").itertuples():
         print(f"{row.name} is at an end of its range, so its target may be out of reach.")
     print(f"\nThe fitted case is in {args.out or args.case}.")
+    if result.kept:
+        print(f"The files that it replaced are in {result.kept}. Copy them back to undo the fit.")
 
 
 def _figure(value: float) -> str:

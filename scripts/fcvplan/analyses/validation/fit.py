@@ -25,6 +25,7 @@ from fcvplan.storage import PathLike
 class Fit:
     inputs: pd.DataFrame  # each value, and how near the relaxation comes to its target
     plans: pd.DataFrame  # the two deterministic plans, with whole trucks
+    kept: Path | None  # the folder with a copy of each file that was replaced
 
 
 def fit(
@@ -32,7 +33,7 @@ def fit(
 ) -> Fit:
     """Rewrite the case in place, or write a fitted copy to the new folder `out`."""
     folder = Path(case_path)
-    if out is not None and Path(out).exists() and any(Path(out).iterdir()):
+    if out is not None and Path(out).exists() and (Path(out).is_file() or any(Path(out).iterdir())):
         raise ConfigError(f"{out} is not empty. Give a new folder, or none to fit in place.")
     case, inputs, published = load_case(folder), read_fitted(folder), read_published(folder)
     read_texts(folder, inputs)  # so that a file that cannot be rewritten fails before the search
@@ -45,9 +46,9 @@ def fit(
         figures = wanted.mean(), ours.mean(), abs(ours - wanted).mean()
         rows.append((item.name, values[item.name], item.low, item.high, item.target, *figures))
     columns = ["name", "value", "low", "high", "target", "published", "ours", "mean_error"]
-    result = Fit(pd.DataFrame(rows, columns=columns), _plans(case))
-    write_fit(folder, folder if out is None else Path(out), inputs, values)
-    return result
+    plans = _plans(case)
+    kept = write_fit(folder, folder if out is None else Path(out), inputs, values)
+    return Fit(pd.DataFrame(rows, columns=columns), plans, kept)
 
 
 def _plans(case: Case) -> pd.DataFrame:

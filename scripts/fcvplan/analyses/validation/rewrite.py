@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,8 @@ from fcvplan.errors import CaseError
 from fcvplan.inputs.case.files import BASED_ON, base_of, layers
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.storage import replacing
+
+KEPT = "before-fit"
 
 
 def read_texts(folder: Path, inputs: list[FittedInput]) -> dict[str, pd.DataFrame]:
@@ -31,8 +34,11 @@ def read_texts(folder: Path, inputs: list[FittedInput]) -> dict[str, pd.DataFram
 
 def write_fit(
     folder: Path, out: Path, inputs: list[FittedInput], values: Mapping[str, float]
-) -> None:
-    """Write the fitted case in `folder` to `out`, which may be the same folder."""
+) -> Path | None:
+    """Write the fitted case in `folder` to `out`, which may be the same folder.
+
+    Gives the folder that keeps the files that were replaced, if any were.
+    """
     texts = read_texts(folder, inputs)
     texts[FITTED.name]["value"] = [f"{values[item.name]:g}" for item in inputs]
     for item in inputs:
@@ -53,10 +59,25 @@ def write_fit(
         texts[BASED_ON.name] = pd.DataFrame({"case": [Path(base).as_posix()]})
     for name, text in texts.items():
         contents[f"{name}.csv"] = text.to_csv(index=False, lineterminator="\n").encode()
+    kept = _keep_replaced(out, contents)
     # No file takes its place until all of them are written.
     with ExitStack() as drafts:
         for name, content in contents.items():
             drafts.enter_context(replacing(out / name)).write_bytes(content)
+    return kept
+
+
+def _keep_replaced(folder: Path, contents: Mapping[str, bytes]) -> Path | None:
+    """Copy the files that would change into a new numbered folder, which no case reads."""
+    old = {name: (folder / name).read_bytes() for name in contents if (folder / name).exists()}
+    old = {name: content for name, content in old.items() if content != contents[name]}
+    if not old:
+        return None
+    kept = next(path for n in count(1) if not (path := folder / KEPT / str(n)).exists())
+    kept.mkdir(parents=True)
+    for name, content in old.items():
+        (kept / name).write_bytes(content)
+    return kept
 
 
 def _source(old: str, item: FittedInput) -> str:
