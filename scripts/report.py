@@ -7,6 +7,7 @@ import yaml
 
 from fcvplan.inputs.case.load import load_case
 from fcvplan.report.answer import as_text
+from fcvplan.report.cautions import sources_of
 from fcvplan.report.page import render
 from fcvplan.report.results import read_results
 from fcvplan.storage import read_json, write_text
@@ -24,7 +25,7 @@ with logged(snakemake.log[0]):
         settings["plans"],
         config["sensitivity"]["generation_emissions"],
     )
-    record = read_json(snakemake.input.record)
-    page = render(results, load_case(**settings["case"]), snakemake.input.figures, config, record)
+    case, record = load_case(**settings["case"]), read_json(snakemake.input.record)
+    page = render(results, case, snakemake.input.figures, config, record)
     write_text(page, snakemake.output.page)
-    write_text(as_text(results), snakemake.output.answer)
+    write_text(as_text(results, sources_of(case).source), snakemake.output.answer)

@@ -117,7 +117,7 @@ def test_the_best_plan_that_surely_beats_the_recommended_one_is_named(results):
     )
     best, slight = map(plain, programme.rivals(results))
     assert best.startswith("Deterministic: it gains 3,900")
-    assert slight.startswith("Γ = 1: it gains 50 CAD more on average (likely 50 to 50)")
+    assert slight == "Γ = 1: it gains 50 CAD more on average, and makes a loss no more often."
 
 
 def test_a_plan_that_gains_more_but_is_surely_riskier_is_not_said_to_be_better(results):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcvplan.analyses.validation.comparison import compare, scorecard
+from fcvplan.analyses.validation.comparison import compare, middle_rank_correlation, scorecard
 from fcvplan.analyses.validation.published import read_published
 from fcvplan.errors import CaseError
 
@@ -48,11 +48,12 @@ def test_the_paper_agrees_with_itself_in_every_cell(tables):
     assert scorecard(comparison)["met"].tolist() == [True] * 9
 
 
-def test_only_the_order_of_table_2_counts_as_a_test(tables):
+def test_no_measure_counts_as_a_firm_test(tables):
     assert set(read_published(ONTARIO).query("fitted and table == 'Table 2'").quantity) == {"adi"}
     evidence = scores(tables)["evidence"]
-    tests = evidence.index[evidence == "a test"].tolist()
-    assert tests == ["Table 2, top two shared", "Table 2, rank correlation"]
+    assert "a test" not in set(evidence)
+    weak = evidence.index[evidence == "a weak check"].tolist()
+    assert weak == ["Table 2, top two shared", "Table 2, rank correlation"]
     assert evidence["Table 4, worst error in change"] == "not blind"
 
 
@@ -76,6 +77,15 @@ def test_a_reversed_ranking_fails(tables):
     card = scores(tables).filter(like="Table 2", axis=0)
     assert card["value"].tolist() == pytest.approx([0, -1])
     assert not card["met"].any()
+
+
+def test_the_middle_ranks_can_be_reversed_while_the_whole_order_scores_well(tables):
+    adi = tables["adi"].sort_values("rank", ignore_index=True)
+    adi.loc[2:10, "adi"] = adi.adi[2:11].to_numpy()[::-1]
+    comparison = compare(ONTARIO, tables | {"adi": adi})
+    assert middle_rank_correlation(comparison) == pytest.approx(-1)
+    assert scorecard(comparison).value[4] == pytest.approx(1 - 6 * 240 / (23 * 528), abs=0.001)
+    assert pd.isna(middle_rank_correlation(compare(ONTARIO, tables | {"adi": adi[:5]})))
 
 
 def test_a_row_that_was_not_run_is_neither_met_nor_missed(tables):

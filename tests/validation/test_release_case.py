@@ -57,4 +57,4 @@ def test_its_fit_still_loads_and_holds(case):
 
 def test_its_robust_rows_are_still_a_test():
     card = scorecard(compare(CASE, {}))
-    assert card["evidence"].tolist() == ["fitted"] * 3 + ["a test"] * 6
+    assert card["evidence"].tolist() == ["fitted"] * 3 + ["a weak check"] * 2 + ["a test"] * 4

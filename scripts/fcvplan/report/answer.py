@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable
 
+from fcvplan.report.cautions import cautions
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import (
     break_evens,
@@ -29,7 +30,8 @@ def answer(results: Results) -> dict[str, str]:
         "Not proven": [proof.unproven_plans],
         "Why none": [fleet.why_none],
         "What would have to change": [break_evens.what_would_pay, *when_none],
-        "Whether it pays": [programme.pays, programme.better_plan],
+        "Whether it pays": [programme.pays],
+        "Other plans": [programme.better_plan],
         "What can be promised": [programme.promise],
         "CO₂": [co2.headline, replay.co2_by_hour],
         "The cost of a kilogram": [costs.of_hydrogen],
@@ -44,7 +46,7 @@ def further(results: Results) -> list[str]:
     """What the page says in its sections, and the text has no other place for."""
     when_some = [limits.when_it_pays] if results.has_fcvs("deterministic") else []
     outline: list[list[Sentence]] = [
-        [co2.of_hydrogen, co2.batteries],
+        [co2.of_hydrogen, replay.means_only, co2.batteries],
         [*when_some, fleet.how_sure],
         [risk.cost, risk.risk],
         [ranking.what_matters, ranking.draws_left_out, ranking.other_plan],
@@ -86,10 +88,11 @@ def _plainly(text: str) -> str:
     return text.replace("deterministic plan", "best-guess plan")
 
 
-def as_text(results: Results) -> str:
-    """For a terminal."""
+def as_text(results: Results, sources: Iterable[str] = ()) -> str:
+    """For a terminal. `sources` are those that the case's rows cite."""
     opening, *rest = *answer(results).values(), *further(results)
-    warnings = [f"Warning: {warning}" for warning in input_warnings(results)]
+    warnings = [f"Caution: {caution}" for caution in cautions(results, sources)]
+    warnings += [f"Warning: {warning}" for warning in input_warnings(results)]
     plain = str.maketrans("\u00a0−₂", " -2")
     wrapped = (textwrap.fill(t, 96, break_on_hyphens=False) for t in (opening, *warnings, *rest))
     return "\n\n".join(wrapped).translate(plain) + "\n"

@@ -11,11 +11,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fcvplan.analyses.replay.summary import CLEAN_LIMITS
 from fcvplan.analyses.sensitivity.adi import caveats
-from fcvplan.inputs.case.case import FRAMES, Case
+from fcvplan.analyses.validation.comparison import middle_rank_correlation
+from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import wording
 from fcvplan.report.answer import answer, input_warnings
+from fcvplan.report.cautions import cautions, sources_of
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import (
     break_evens,
@@ -61,7 +63,7 @@ def render(
         "gap_note": proof.gap_note,
         "scale": wording.scale,
     }
-    sources, ranked = _sources(case), results.tables["adi"]
+    sources, ranked = sources_of(case), results.tables["adi"]
     return environment.get_template("report.html").render(
         title=config["title"] or config["study"],
         answer=answer(results),
@@ -85,7 +87,7 @@ def render(
         left_at_zero=costs.zeros(results),
         unpriced=costs.free_for_hydrogen(results),
         net_co2=co2.beyond_headline(results),
-        kilograms_co2=co2.of_hydrogen(results),
+        kilograms_co2=f"{co2.of_hydrogen(results)} {replay.means_only(results)}".strip(),
         batteries=list(filter(None, (co2.batteries(results, plan) for plan in PLANS))),
         with_fcvs=[plan for plan in PLANS if results.has_fcvs(plan)],
         seasonal=len(seasons(results.inputs.periods)) > 1,
@@ -102,7 +104,8 @@ def render(
         currency=results.currency,
         case=case,
         sources=sources,
-        any_fitted=sources.source.str.contains(r"(?:^|[;,] )[Ff]itted\b").any(),
+        cautions=cautions(results, sources.source),
+        middle_rank_correlation=middle_rank_correlation,
         config=config,
         record=record,
         **_programme(results),
@@ -170,10 +173,3 @@ def _zones(results: Results) -> pd.DataFrame:
             columns[f"{name}_{column}"] = results.final(name, table).set_index("zone")[column]
     order = ["recommended_plant_mw", "deterministic_plant_mw"]
     return pd.DataFrame(columns).sort_values(order, ascending=False).reset_index()
-
-
-def _sources(case: Case) -> pd.DataFrame:
-    """How many rows of each table cite each source."""
-    cited = {"parameters": case.parameter_notes} | {name: getattr(case, name) for name in FRAMES}
-    rows = pd.concat(table[["source"]].assign(table=name) for name, table in cited.items())
-    return rows.groupby(["table", "source"], sort=False).size().reset_index(name="count")

@@ -28,7 +28,9 @@ OURS = {
     ECONOMICS: ("economics", "quantity"),
 }
 RECOMMENDED_BUDGET = "20"
-FITTED, NOT_BLIND, TEST = "fitted", "not blind", "a test"
+FITTED, NOT_BLIND, WEAK, TEST = "fitted", "not blind", "a weak check", "a test"
+# The paper's indices at these ranks lie close together, so only their order tells cases apart.
+MIDDLE_RANKS = (3, 11)
 
 
 def compare(case_path: PathLike, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -52,7 +54,18 @@ def evidence(cells: pd.DataFrame) -> str:
     if cells["fitted"].all():
         return FITTED
     # A comparison that release 1.0 stored has no such column.
-    return NOT_BLIND if "shaped" in cells and cells["shaped"].any() else TEST
+    if "shaped" in cells and cells["shaped"].any():
+        return NOT_BLIND
+    # A case that misses the paper's fleets by half can still match the order of its indices.
+    return WEAK if (cells["table"] == INDICES).all() else TEST
+
+
+def middle_rank_correlation(comparison: pd.DataFrame) -> float:
+    """Of the indices at the paper's middle ranks. NaN unless the study has them all."""
+    cells = comparison[comparison["table"] == INDICES]
+    middle = cells[(cells["quantity"] == "rank") & cells["published"].between(*MIDDLE_RANKS)]
+    indices = cells[(cells["quantity"] == "adi") & cells["row"].isin(middle["row"])]
+    return math.nan if indices["ours"].isna().any() else _rank_correlation(indices)
 
 
 def _our_value(tables: Mapping[str, pd.DataFrame], table: str, row: str, quantity: str) -> float:

@@ -1,4 +1,4 @@
-"""What an input may be fitted to. The order of Table 2 is not here, as it is the test."""
+"""What an input may be fitted to. The order of Table 2 is kept out of the fit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -5,7 +5,7 @@ import pandas as pd
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.coverage import LITTLE
 from fcvplan.report.results import Results
-from fcvplan.report.wording import amount, counted, in_sentence, joined, number, percent
+from fcvplan.report.wording import amount, counted, in_sentence, joined, number, percent, share
 from fcvplan.solver.settings import OPTIMAL
 
 
@@ -22,6 +22,8 @@ def how_many(results: Results) -> str:
         others = f"{number(expected['vehicles'])} ({percent(expected['penetration'])} of the fleet)"
     allowed = _allowed_for(results)
     allows = f" To be safe, it allows for {joined(allowed)}." if allowed else ""
+    if len(summary["factors"]) > 1:
+        allows += " Those shifts were chosen one at a time, so another mix may be worse."
     charged = results.basis() != results.basis(False)
     return (
         f"{_subject(results, 'recommended', 'The')} fuels {fuelled}.{allows} With every input as "
@@ -93,15 +95,20 @@ def how_sure(results: Results) -> str:
     if ranges.empty:
         return ""
     row = ranges.iloc[ranges.amount.argmax()]
-    cost = abs(results.plans["recommended"].summary["objective"])
-    share = f" ({percent(row.amount / cost)})" if cost else ""
+    benefit = results.plans["recommended"].summary["net_benefit"] or 0
     found = f"from {number(row.fewest)} to {number(row.most)}"
     if round(row.fewest) == round(row.most):
         found = f"only {number(row.most)}" if round(row.most) else "no"
-    return (
-        f"Among plans that cost at most {amount(row.amount)} {results.currency}{share} more than "
-        f"the recommended plan, the search found {found} FCVs."
+    text = (
+        f"Among plans that cost at most {amount(row.amount)} {results.currency} more than the "
+        f"recommended plan, the search found {found} FCVs."
     )
+    if benefit > max(row.amount, 1):
+        text += (
+            f" That allowance is {share(row.amount / benefit)} of the plan's net benefit: having "
+            f"no FCVs at all costs {amount(benefit)} more."
+        )
+    return text
 
 
 def _subject(results: Results, plan: str, article: str) -> str:

@@ -188,9 +188,11 @@ def _compared(results: Results, plan: Any) -> str:
     losses = round(plan.chance_of_loss * plan.samples)
     ours = losses - round(plan.extra_chance_of_loss * plan.samples)
     sure = plan.extra_chance_of_loss_ci_low > 0 or plan.extra_chance_of_loss_ci_high < 0
-    doubt = "" if sure or losses == ours else ", a difference that may be chance"
-    return (
-        f"gains {amount(plan.lead)} {results.currency} more on average (likely "
-        f"{amount(plan.lead_ci_low)} to {amount(plan.lead_ci_high)}), and makes a loss in "
-        f"{number(losses)} of the {number(plan.samples)} against {number(ours)}{doubt}"
-    )
+    risk = f"makes a loss in {number(losses)} of the {number(plan.samples)} against {number(ours)}"
+    if losses == ours:
+        risk = "makes a loss no more often"
+    elif not sure:
+        risk += ", a difference that may be chance"
+    low, high = amount(plan.lead_ci_low), amount(plan.lead_ci_high)
+    likely = "" if low == high else f" (likely {low} to {high})"
+    return f"gains {amount(plan.lead)} {results.currency} more on average{likely}, and {risk}"

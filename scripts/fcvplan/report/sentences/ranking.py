@@ -1,5 +1,7 @@
 """Which inputs matter, and to which plan."""
 
+import pandas as pd
+
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
 from fcvplan.report.wording import amount, counted, in_sentence, joined, number
@@ -26,6 +28,11 @@ def what_matters(results: Results) -> str:
             "the solver's margin of error when it is misjudged."
         )
     text = f"Of {drawn}, the {results.ranked()} is most sensitive to {joined(top)}."
+    if not _lead_is_settled(ranking, len(top)):
+        text += (
+            " That order has not settled: their intervals reach those of other inputs, or down to "
+            "zero. Raise sensitivity.draws."
+        )
     regret = results.tables.get("regret")
     if regret is not None and (worst := regret.iloc[0]).regret > worst.gap + 1:
         text += (
@@ -34,6 +41,12 @@ def what_matters(results: Results) -> str:
             "on average."
         )
     return text
+
+
+def _lead_is_settled(ranking: pd.DataFrame, count: int) -> bool:
+    """Whether the intervals of the first `count` indices lie above all the rest, and above zero."""
+    rest = ranking.ci_high[count:].dropna()
+    return bool((ranking.ci_low[:count] > max(rest, default=0)).all())
 
 
 def draws_left_out(results: Results) -> str:

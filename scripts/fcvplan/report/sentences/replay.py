@@ -51,6 +51,16 @@ def co2_by_hour(results: Results) -> str:
     return ""
 
 
+def means_only(results: Results) -> str:
+    """What follows the CO2 of a kilogram, where no replay has checked it."""
+    if "replay" in results.tables or results.plans["recommended"].summary["co2_kg_per_kg"] is None:
+        return ""
+    return (
+        "That takes each period as one mean hour, and was not checked hour by hour. Where clean "
+        "power is spare in only some hours, a kilogram can add much more."
+    )
+
+
 def grid_alone(results: Results) -> str:
     row = results.tables["replay"].iloc[0]
     if not row.hours_grid_short:

@@ -1,0 +1,91 @@
+"""What the answer warns of before its figures are quoted."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import fcvplan
+from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.report.cautions import cautions, sources_of
+from fcvplan.report.results import Results
+from fcvplan.report.sentences import fleet, ranking, replay
+from helpers import CASES, ROOT
+
+# At 125 a tonne, the one-zone case's FCVs earn this credit and buy this much power.
+CREDIT = 125 * (20_000 * 3544 * 0.7 / 39.45 / 200) * 20_000 * (0.6 / 12.5 + 0.4 / 9.2) * 2.3e-3
+POWER = 20 * (32 * 2088 + 35 * 1456)
+
+
+def results_at(urban_co2_cost_per_t):
+    parameters = {"generation_co2_cost_per_t": 0, "urban_co2_cost_per_t": urban_co2_cost_per_t}
+    case = fcvplan.load_case(CASES / "one-zone", parameters=parameters)
+    plan = fcvplan.solve(case)
+    return Results(prepare(case), {}, {"recommended": plan, "deterministic": plan}, True)
+
+
+@pytest.fixture(scope="module")
+def results():
+    return results_at(125)
+
+
+def test_a_case_gives_its_own_cautions_once_each(results):
+    sources = ["public: a census; caution: It is old.; assumed: flat", "Caution: It is old", ""]
+    assert cautions(results, sources) == ["It is old."]
+    assert cautions(results, ["assumed: a precaution: none", "not fitted", "caution:"]) == []
+    (fitted,) = cautions(results, ["public: a census; fitted: share, to the fleet"])
+    assert "fitted and not observed" in fitted
+
+
+@pytest.mark.parametrize(
+    ("name", "phrases"),
+    [
+        ("ontario", ["fitted and not observed", "5 to 7 kg", "20 MW"]),
+        ("ontario-2045", ["Do not quote", "half the gas", "14.2 kg"]),
+    ],
+)
+def test_the_shipped_cases_say_what_their_figures_are_worth(results, name, phrases):
+    sources = sources_of(fcvplan.load_case(ROOT / "resources" / name)).source
+    text = " ".join(cautions(results, sources))
+    assert all(phrase in text for phrase in phrases)
+
+
+def test_a_thin_margin_is_told():
+    (text,) = cautions(results_at(125 * POWER / CREDIT / 0.98), [])
+    assert "only just pay" in text and "is 2.0\u00a0% of the value" in text
+
+
+@pytest.mark.parametrize(
+    ("protection", "told"), [([1, 1, 1, 0], True), ([0, 1, 1, 0], False), ([1, 1, 1, 1], False)]
+)
+def test_a_budget_that_is_spent_on_years_with_no_fcvs_is_told(results, protection, told):
+    plan = deepcopy(results.plans["recommended"])
+    plan.tables["exposure"] = pd.DataFrame(
+        {"year": [2030, 2030, 2031, 2030], "exposure": 10.0, "protection": protection}
+    )
+    found = cautions(replace(results, plans=results.plans | {"recommended": plan}), [])
+    assert ["3 adverse prices, and 2 of them" in text for text in found] == [True] * told
+
+
+def test_a_range_of_fleets_is_set_beside_the_cost_of_having_none(results):
+    benefit = (CREDIT - POWER) / 1.08
+    row = {"plan": "recommended", "amount": benefit / 100, "fewest": 6200, "most": 6300}
+    text = fleet.how_sure(replace(results, tables={"vehicle_ranges": pd.DataFrame([row])}))
+    assert "is 1.0\u00a0% of the plan's net benefit" in text
+    assert f"having no FCVs at all costs {benefit:,.0f} more" in text
+
+
+@pytest.mark.parametrize(
+    ("lows", "settled"), [([80, 40, 5], True), ([0, 40, 5], False), ([80, 15, 5], False)]
+)
+def test_a_ranking_whose_intervals_overlap_is_not_settled(results, lows, settled):
+    names = ["annual_mileage", "fcv_fuel_economy", "cab_cost"]
+    adi = pd.DataFrame({"parameter": names, "ci_low": lows, "ci_high": [200, 90, 20]})
+    tables = {"adi": adi.assign(draws=40, above_tolerance=True)}
+    assert ("has not settled" in ranking.what_matters(replace(results, tables=tables))) != settled
+
+
+def test_co2_that_no_replay_has_checked_is_said_to_be_unchecked(results):
+    assert "not checked hour by hour" in replay.means_only(results)
+    assert not replay.means_only(replace(results, tables={"replay": pd.DataFrame()}))
