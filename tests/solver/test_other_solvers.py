@@ -129,9 +129,9 @@ def test_a_solver_that_overruns_has_stopped_and_not_failed(monkeypatch, tmp_path
         raise subprocess.TimeoutExpired("cbc", timelimit)
 
     stand_in(monkeypatch, "cbc", solve)
-    main(["solve", str(ISLAND), "--solver", "cbc", "--out", str(tmp_path / "plan")])
-    said = capsys.readouterr()
-    assert "time limit" in said.out + said.err and "TimeoutExpired" not in said.err
+    assert main(["solve", str(ISLAND), "--solver", "cbc", "--out", str(tmp_path)]) == 0
+    assert "--time-limit" in capsys.readouterr().out
+    assert fcvplan.read_plan(tmp_path).summary["status"] == "time_limit"
 
 
 def test_a_solvers_own_error_is_passed_on_in_plain_words(monkeypatch):
