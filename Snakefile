@@ -1,6 +1,7 @@
 # The whole study: case -> inputs -> plans -> sensitivity -> robust sweep -> trust, replay,
-# joint draws -> report.
+# joint draws -> report. docs/architecture.md says how its jobs rerun by content.
 
+import re
 import sys
 from pathlib import Path
 
@@ -10,12 +11,34 @@ if (ROOT / "scripts" / "fcvplan").is_dir():
     # A checkout runs its own library, even if another is installed.
     sys.path.insert(0, str(ROOT / "scripts"))
 
+from fcvplan.errors import FcvplanError
+from fcvplan.workflow.config import check_nothing_is_dropped, load_config, named_study
+from fcvplan.workflow.handlers import Handlers, refuse
+from fcvplan.workflow.jobs import Jobs
+from fcvplan.workflow.layout import Study
+from fcvplan.workflow.sources import folder_of
 
-include: "rules/network.smk"
+# A module's handlers would not run, or would displace those of the workflow that uses it.
+STANDALONE = ROOT == Path(str(workflow.basedir)).absolute()
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+RUN = "{params.job:q} {log:q}"
+
+fault = study = None
+try:
+    check_nothing_is_dropped(workflow.configfiles, sys.argv)
+    settings = load_config(config, ROOT)
+    OUT = folder_of(settings["study"])
+    # The study's jobs cannot be listed until it has a case.
+    if Path(settings["case"]).exists() or not settings["pypsa"]["network"]:
+        study = Study.planned(settings)
+except (FcvplanError, OSError) as error:
+    fault, OUT = error, folder_of(named_study(config, ROOT) or "no study")
+
+LOGS = f"{OUT}/logs"
+jobs = Jobs(ROOT, OUT, ancient, speak=not (STANDALONE and study))
 
 
-# The study's jobs cannot be listed until it has a case.
-if not TO_IMPORT:
+if study:
 
     include: "rules/common.smk"
     include: "rules/prepare.smk"
@@ -26,75 +49,14 @@ if not TO_IMPORT:
     include: "rules/replay.smk"
     include: "rules/joint.smk"
     include: "rules/report.smk"
+    include: "rules/targets.smk"
 
-    rule all:
-        default_target: True
-        input:
-            rules.report.output,
-        localrule: True
 
-    rule check:
-        input:
-            expand(rules.check_case.output, variant=study.sources),
-        localrule: True
+include: "rules/upkeep.smk"
 
-    rule prepare:
-        input:
-            [study.inputs(variant) for variant in study.sources],
-        localrule: True
 
-    rule solve:
-        input:
-            [study.plan(charged) for charged in EMISSIONS],
-            study.table("emission_cost_sweep"),
-            figures("solve"),
-            rules.record.output,
-        localrule: True
-
-    rule sensitivity:
-        input:
-            study.table("adi"),
-            study.table("worst_case"),
-            figures("sensitivity"),
-            rules.record.output,
-        localrule: True
-
-    rule robust:
-        input:
-            study.table("robust_sweep"),
-            figures("robust"),
-            rules.record.output,
-        localrule: True
-
-    rule trust:
-        input:
-            [study.table(name) for name in study.trust_tables],
-            figures("trust"),
-            rules.record.output,
-        localrule: True
-
-    rule replay:
-        input:
-            [study.table(name) for name in study.replay_tables],
-            figures("replay"),
-            rules.record.output,
-        localrule: True
-
-    rule joint:
-        input:
-            [study.table(name) for name in study.joint_tables],
-            figures("joint"),
-            rules.record.output,
-        localrule: True
-
-    rule scenarios:
-        input:
-            study.table("scenarios"),
-            rules.record.output,
-        localrule: True
-
-    rule tables:
-        input:
-            rules.workbook.output,
-            rules.record.output,
-        localrule: True
+rule all:
+    default_target: True
+    input:
+        rules.report.output if study else jobs.stamp if fault else settings["case"],
+    localrule: True

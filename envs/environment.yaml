@@ -1,12 +1,10 @@
 name: fcvplan
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11,<3.14
   - pip
-  - highspy>=1.16.1
   - jinja2>=3.1
   - jsonschema>=4.20
   - matplotlib-base>=3.10
@@ -16,9 +14,12 @@ dependencies:
   - psutil>=6
   - pyarrow>=20
   - pygments>=2.18
-  - pyomo>=6.11
   - pyyaml>=6.0.3
   - rich>=13.9
   - scipy>=1.15
-  - snakemake-minimal>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.8
+  # conda-forge has no Snakemake, and only older releases of the other two.
+  - pip:
+      - highspy>=1.16.1
+      - pyomo>=6.11
+      - snakemake>=9.13,<10
+      - snakemake-executor-plugin-slurm>=2.8; sys_platform != 'win32'

@@ -1,47 +1,35 @@
-# Load the config, and help the rules to say exactly what each job depends on.
-
-import json
+# Help the rules to say exactly what each job depends on.
 
 import yaml
 
+from fcvplan.inputs.case.schema import SIDE_TABLES
 from fcvplan.report.catalogue import FIGURES, figures_of
-from fcvplan.workflow.runner.attach import attach_study
 from fcvplan.solver.settings import AUTO, MOST_AUTO_SEARCHES
 from fcvplan.workflow import resources as requests
 from fcvplan.workflow.config import BASE
+from fcvplan.workflow.jobs import WILDCARDS
 from fcvplan.workflow.layout import EMISSIONS, number
 from fcvplan.workflow.record import versions
 from fcvplan.workflow.shards import shard_files
 
-study = attach_study(workflow, config, ROOT)
-settings = study.config
-OUT = study.folder
-LOGS = f"{OUT}/logs"
-ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+reads, runs = jobs.reads, jobs.runs
 # The priority of the longest chain of jobs. The others fill the cores that it leaves idle.
 LEADING = 1
 SWEPT = {**study.swept_plans(True), **study.swept_plans(False)}
-SOLVER_VERSIONS = versions(["highspy", "pyomo"])
 
 
 wildcard_constraints:
-    variant=r"[^/]+",
-    parameter=r"[^/]+",
-    emissions="|".join(EMISSIONS.values()),
-    budget=r"[\d.e-]+",
-    cost=r"[\d.e-]+",
-    first=r"\d+",
-    last=r"\d+",
+    **WILDCARDS,
 
 
-def plain(**values):
-    """One sorted plain dict, so that the order of a config's keys reruns nothing."""
-    return json.loads(json.dumps(values, sort_keys=True))
+def tables(*names):
+    """A rule's outputs: each table as Parquet, and as CSV."""
+    parquet = {name: study.table(name) for name in names}
+    return parquet | {f"{name}_csv": study.csv(name) for name in names}
 
 
 def solving(**values):
-    """The settings of a job that solves. A new solver solves again, so the record stays true."""
-    return plain(solver=settings["solver"], versions=SOLVER_VERSIONS, **values)
+    return dict(solver=settings["solver"], **values)
 
 
 def section(name, *keys):
@@ -79,6 +67,10 @@ def range_solves():
 def figures(*stages):
     names = [name for stage in stages for name in figures_of(stage, study.tables)]
     return [f"{OUT}/figures/{name}.svg" for name in names]
+
+
+def shards(draws):
+    return [file for files in study.shards(draws).values() for file in files]
 
 
 def replay_shards(plan):

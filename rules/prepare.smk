@@ -4,86 +4,92 @@
 rule check_case:
     """Report all of a case's faults at once, before anything is solved."""
     input:
-        case=lambda wildcards: study.case_files(wildcards.variant),
+        **reads("check_case", case=lambda wildcards: study.case_files(wildcards.variant)),
     output:
-        f"{OUT}/checks/{{variant}}.json",
+        check=study.check("{variant}"),
     log:
         f"{LOGS}/check/{{variant}}.log",
     priority: LEADING
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=lambda wildcards: plain(**study.sources[wildcards.variant]),
-        unread=lambda wildcards: study.unread_files(wildcards.variant),
-    script:
-        "../scripts/check_case.py"
+        job=runs(
+            "check_case",
+            lambda wildcards: dict(
+                case=study.sources[wildcards.variant], unread=study.unread_files(wildcards.variant)
+            ),
+        ),
+    shell:
+        RUN
 
 
 rule prepare_inputs:
     """Demand, capacities, prices, the fleet, Cf, Chpp, LF and salvage for every year."""
     input:
-        checked=rules.check_case.output,
-        case=lambda wildcards: study.case_files(wildcards.variant),
+        **reads(
+            "prepare_inputs",
+            checked=study.check("{variant}"),
+            case=lambda wildcards: study.case_files(wildcards.variant),
+        ),
     output:
-        directory(study.inputs("{variant}")),
+        inputs=directory(study.inputs("{variant}")),
     log:
         f"{LOGS}/prepare/{{variant}}.log",
     priority: LEADING
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=lambda wildcards: plain(**study.sources[wildcards.variant]),
-    script:
-        "../scripts/prepare_inputs.py"
+        job=runs("prepare_inputs", lambda wildcards: study.sources[wildcards.variant]),
+    shell:
+        RUN
 
 
 rule import_ieso:
     """Turn the IESO's hourly reports into the case's demand and prices."""
     input:
-        reports=lambda wildcards: study.ieso_reports,
+        **reads("import_ieso", reports=study.ieso_reports),
     output:
         **study.imported,
         findings=f"{OUT}/ieso/findings.parquet",
+        findings_csv=f"{OUT}/ieso/findings.csv",
     log:
         f"{LOGS}/import_ieso.log",
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(**settings["ieso"]),
-    script:
-        "../scripts/import_ieso.py"
+        job=runs("import_ieso", settings["ieso"]),
+    shell:
+        RUN
 
 
-rule import_hourly:
-    """Average hourly series into the case's tables, and keep them for the replay."""
-    input:
-        **study.hourly_files,
-        case=lambda wildcards: study.hourly_case_files,
-    output:
-        **study.hourly_tables,
-        **{f"{kind}_series": study.series[kind] for kind in study.hourly_files},
-        findings=f"{OUT}/hourly/findings.parquet",
-    log:
-        f"{LOGS}/import_hourly.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=2000,
-        runtime=10,
-    params:
-        settings=plain(case=study.hourly_case, **settings["hourly"]),
-    script:
-        "../scripts/import_hourly.py"
+# A scenario has its own import, as its periods, zones and years may give other means.
+for index, variant in enumerate(study.sources):
+    if files := study.hourly_files(variant):
+        name = f"import_hourly_{index}" if index else "import_hourly"
+
+        rule:
+            name:
+                name
+            input:
+                **reads(name, **files, case=study.files_of(study.unimported(variant))),
+            output:
+                **study.hourly_tables(variant),
+                **{f"{kind}_series": study.series(variant)[kind] for kind in files},
+                findings=f"{study.hourly_folder(variant)}/findings.parquet",
+                findings_csv=f"{study.hourly_folder(variant)}/findings.csv",
+            log:
+                f"{LOGS}/{name}.log",
+            localrule: True
+            conda:
+                ENVIRONMENT
+            params:
+                job=runs(
+                    name,
+                    dict(case=study.unimported(variant), **settings["hourly"]),
+                    script="import_hourly",
+                ),
+            shell:
+                RUN

@@ -4,11 +4,14 @@
 rule replay_weeks:
     """One shard of one plan's weeks."""
     input:
-        inputs=study.inputs(),
-        plan=lambda wildcards: study.headline_plans()[wildcards.plan],
-        series=list(study.series.values()),
+        **reads(
+            "replay_weeks",
+            inputs=study.inputs(),
+            plan=lambda wildcards: study.headline_plans()[wildcards.plan],
+            series=list(study.series().values()),
+        ),
     output:
-        directory(f"{OUT}/replay/{{plan,recommended|deterministic}}/{{shard,[0-9]+}}"),
+        weeks=directory(f"{OUT}/replay/{{plan}}/{{shard}}"),
     log:
         f"{LOGS}/replay/{{plan}}/{{shard}}.log",
     conda:
@@ -17,38 +20,35 @@ rule replay_weeks:
         mem_mb=memory_mb,
         runtime=minutes(40 / settings["replay"]["shards"]),
     params:
-        settings=plain(
-            kinds=list(study.series),
-            versions=SOLVER_VERSIONS,
-            **section("replay", "year", "shards"),
+        job=runs(
+            "replay_weeks",
+            dict(
+                kinds=list(study.series()),
+                **section("replay", "year", "shards"),
+            ),
         ),
-    script:
-        "../scripts/replay_weeks.py"
+    shell:
+        RUN
 
 
 rule gather_replay:
     """The year's short hours, lost hydrogen, tanks, cost and CO2."""
     input:
-        **study.headline_plans(),
-        inputs=study.inputs(),
-        recommended_shards=replay_shards("recommended"),
-        deterministic_shards=replay_shards("deterministic"),
+        **reads(
+            "gather_replay",
+            **study.headline_plans(),
+            inputs=study.inputs(),
+            recommended_shards=replay_shards("recommended"),
+            deterministic_shards=replay_shards("deterministic"),
+        ),
     output:
-        replay=study.table("replay"),
-        replay_csv=study.csv("replay"),
-        replay_zones=study.table("replay_zones"),
-        replay_zones_csv=study.csv("replay_zones"),
-        replay_hours=study.table("replay_hours"),
-        replay_hours_csv=study.csv("replay_hours"),
+        **tables("replay", "replay_zones", "replay_hours"),
     log:
         f"{LOGS}/gather_replay.log",
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(**section("replay", "year")),
-    script:
-        "../scripts/gather_replay.py"
+        job=runs("gather_replay", section("replay", "year")),
+    shell:
+        RUN

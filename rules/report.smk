@@ -4,54 +4,50 @@
 rule price_hydrogen:
     """The economics of section 5.1."""
     input:
-        economics=lambda wildcards: study.side_table("economics"),
-        case=lambda wildcards: study.case_files(),
-        checked=expand(rules.check_case.output, variant=BASE),
+        **reads(
+            "price_hydrogen",
+            economics=study.side_table("economics"),
+            case=study.case_files(),
+            checked=study.check(),
+        ),
     output:
-        economics=study.table("economics"),
-        economics_csv=study.csv("economics"),
+        **tables("economics"),
     log:
         f"{LOGS}/price_hydrogen.log",
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(**study.sources[BASE]),
-    script:
-        "../scripts/price_hydrogen.py"
+        job=runs("price_hydrogen", study.sources[BASE]),
+    shell:
+        RUN
 
 
 rule compare_with_paper:
     """The published figure, ours and the difference, for every cell."""
     input:
-        published=lambda wildcards: study.side_table("published"),
-        tables=[study.table(name) for name in study.compared_tables],
+        **reads(
+            "compare_with_paper",
+            published=study.side_table("published"),
+            tables=[study.table(name) for name in study.compared_tables],
+        ),
     output:
-        comparison=study.table("comparison"),
-        comparison_csv=study.csv("comparison"),
-        scorecard=study.table("scorecard"),
-        scorecard_csv=study.csv("scorecard"),
+        **tables("comparison", "scorecard"),
     log:
         f"{LOGS}/compare_with_paper.log",
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(path=settings["case"]),
-    script:
-        "../scripts/compare_with_paper.py"
+        job=runs("compare_with_paper", dict(path=settings["case"])),
+    shell:
+        RUN
 
 
 rule record:
     """The resolved config, the inputs' checksums and the packages' versions."""
     input:
-        files=lambda wildcards: study.input_files,
+        **reads("record", files=study.input_files),
     output:
         config=f"{OUT}/config.yaml",
         record=f"{OUT}/record.json",
@@ -60,34 +56,36 @@ rule record:
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(
-            config=yaml.safe_dump(settings, allow_unicode=True, sort_keys=False),
-            versions=versions(),
+        job=runs(
+            "record",
+            dict(
+                config=yaml.safe_dump(settings, allow_unicode=True, sort_keys=False),
+                versions=versions(),
+            ),
         ),
-    script:
-        "../scripts/record.py"
+    shell:
+        RUN
 
 
 rule workbook:
     """The tables in one spreadsheet, in which a name such as 01 stays text."""
     input:
-        tables=[study.table(name) for name in study.tables if name != "replay_hours"],
+        **reads(
+            "workbook",
+            tables=[study.table(name) for name in study.tables if name != "replay_hours"],
+        ),
     output:
-        f"{OUT}/tables.xlsx",
+        workbook=f"{OUT}/tables.xlsx",
     log:
         f"{LOGS}/workbook.log",
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    script:
-        "../scripts/workbook.py"
+    params:
+        job=runs("workbook"),
+    shell:
+        RUN
 
 
 for stage in FIGURES:
@@ -98,9 +96,12 @@ for stage in FIGURES:
             name:
                 f"plot_{stage}"
             input:
-                inputs=study.inputs(),
-                tables=sorted({study.table(name) for name in needs.values() if name}),
-                plans=list(plans.values()),
+                **reads(
+                    f"plot_{stage}",
+                    inputs=study.inputs(),
+                    tables=sorted({study.table(name) for name in needs.values() if name}),
+                    plans=list(plans.values()),
+                ),
             output:
                 svg=figures(stage),
                 png=[
@@ -112,30 +113,36 @@ for stage in FIGURES:
             localrule: True
             conda:
                 ENVIRONMENT
-            resources:
-                mem_mb=1000,
-                runtime=10,
             params:
-                settings=plain(
-                    plans=plans,
-                    ranked_charged=settings["sensitivity"]["generation_emissions"],
-                    risk=settings["robust"]["risk"] if stage == "trust" else None,
+                job=runs(
+                    f"plot_{stage}",
+                    dict(
+                        plans=plans,
+                        ranked_charged=settings["sensitivity"]["generation_emissions"],
+                        risk=settings["robust"]["risk"] if stage == "trust" else None,
+                    ),
+                    script="plot",
                 ),
-            script:
-                "../scripts/plot.py"
+            shell:
+                RUN
 
 
 rule report:
     """The answer and everything behind it, in one HTML file."""
     input:
-        rules.workbook.output,
-        **study.headline_plans(),
-        inputs=study.inputs(),
-        tables=[study.table(name) for name in study.tables],
-        figures=figures(*FIGURES),
-        checked=expand(rules.check_case.output, variant=BASE),
-        config=rules.record.output.config,
-        record=rules.record.output.record,
+        **reads(
+            "report",
+            **study.headline_plans(),
+            workbook=rules.workbook.output.workbook,
+            case=study.case_files(),
+            side_tables=[file for name in SIDE_TABLES for file in study.side_table(name)],
+            inputs=study.inputs(),
+            tables=[study.table(name) for name in study.tables],
+            figures=figures(*FIGURES),
+            checked=study.check(),
+            config=rules.record.output.config,
+            record=rules.record.output.record,
+        ),
     output:
         page=report(f"{OUT}/report.html", category="Report"),
         answer=f"{OUT}/answer.txt",
@@ -144,10 +151,7 @@ rule report:
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(case=study.sources[BASE], plans=study.headline_plans()),
-    script:
-        "../scripts/report.py"
+        job=runs("report", dict(case=study.sources[BASE], plans=study.headline_plans())),
+    shell:
+        RUN

@@ -4,10 +4,11 @@
 rule solve_robust:
     """One plan in the worst case, protected against a budget of deviations."""
     input:
-        inputs=study.inputs("{variant}"),
-        worst_case=study.table("worst_case"),
+        **reads(
+            "solve_robust", inputs=study.inputs("{variant}"), worst_case=study.table("worst_case")
+        ),
     output:
-        directory(f"{OUT}/plans/{{variant}}/{{emissions}}/budget_{{budget}}"),
+        plan=directory(f"{OUT}/plans/{{variant}}/{{emissions}}/budget_{{budget}}"),
     log:
         f"{LOGS}/solve/{{variant}}/{{emissions}}/budget_{{budget}}.log",
     priority: LEADING
@@ -17,51 +18,54 @@ rule solve_robust:
         mem_mb=memory_mb,
         runtime=minutes(1),
     params:
-        settings=lambda wildcards: solving(
-            generation_emissions=charged(wildcards), **section("robust", "deviation")
+        job=runs(
+            "solve_robust",
+            lambda wildcards: solving(
+                generation_emissions=charged(wildcards), **section("robust", "deviation")
+            ),
         ),
-    script:
-        "../scripts/solve_robust.py"
+    shell:
+        RUN
 
 
 rule robust_sweep:
     """Tables 3 and 4."""
     input:
-        free=[study.plan(False), *study.robust_plans(False)],
-        charged=[study.plan(True), *study.robust_plans(True)],
+        **reads(
+            "robust_sweep",
+            free=[study.plan(False), *study.robust_plans(False)],
+            charged=[study.plan(True), *study.robust_plans(True)],
+        ),
     output:
-        robust_sweep=study.table("robust_sweep"),
-        robust_sweep_csv=study.csv("robust_sweep"),
+        **tables("robust_sweep"),
     log:
         f"{LOGS}/robust_sweep.log",
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(coefficients=study.coefficients(), **section("robust", "risk")),
-    script:
-        "../scripts/robust_sweep.py"
+        job=runs(
+            "robust_sweep", dict(coefficients=study.coefficients(), **section("robust", "risk"))
+        ),
+    shell:
+        RUN
 
 
 rule compare_scenarios:
     """Each scenario's deterministic and recommended plans, side by side."""
     input:
-        plans=[list(plans.values()) for plans in study.scenario_plans.values()],
+        **reads(
+            "compare_scenarios",
+            plans=[plan for plans in study.scenario_plans.values() for plan in plans.values()],
+        ),
     output:
-        scenarios=study.table("scenarios"),
-        scenarios_csv=study.csv("scenarios"),
+        **tables("scenarios"),
     log:
         f"{LOGS}/compare_scenarios.log",
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(plans=list(study.scenario_plans.items())),
-    script:
-        "../scripts/compare_scenarios.py"
+        job=runs("compare_scenarios", dict(plans=list(study.scenario_plans.items()))),
+    shell:
+        RUN

@@ -4,10 +4,9 @@
 rule solve_draws:
     """One shard of one parameter's draws."""
     input:
-        inputs=study.inputs(),
-        nominal=study.nominal_plan,
+        **reads("solve_draws", inputs=study.inputs(), nominal=study.nominal_plan),
     output:
-        f"{OUT}/draws/{{parameter}}/{{first}}-{{last}}.parquet",
+        draws=f"{OUT}/draws/{{parameter}}/{{first}}-{{last}}.parquet",
     log:
         f"{LOGS}/draws/{{parameter}}/{{first}}-{{last}}.log",
     priority: LEADING
@@ -17,57 +16,58 @@ rule solve_draws:
         mem_mb=memory_mb,
         runtime=shard_minutes,
     params:
-        settings=lambda wildcards: solving(
-            parameter=study.parameters[wildcards.parameter],
-            seed=settings["seed"],
-            **section(
-                "sensitivity",
-                "perturbation",
-                "independent",
-                "generation_emissions",
-                "search_limit",
+        job=runs(
+            "solve_draws",
+            lambda wildcards: solving(
+                parameter=study.parameters[wildcards.parameter],
+                seed=settings["seed"],
+                **section(
+                    "sensitivity",
+                    "perturbation",
+                    "independent",
+                    "generation_emissions",
+                    "search_limit",
+                ),
             ),
         ),
-    script:
-        "../scripts/solve_draws.py"
+    shell:
+        RUN
 
 
 rule rank_parameters:
     """Table 2, and how each index settles."""
     input:
-        shards=list(study.shards(settings["sensitivity"]["draws"]).values()),
-        nominal=study.nominal_plan,
+        **reads(
+            "rank_parameters",
+            shards=shards(settings["sensitivity"]["draws"]),
+            nominal=study.nominal_plan,
+        ),
     output:
-        adi=study.table("adi"),
-        adi_csv=study.csv("adi"),
-        adi_convergence=study.table("adi_convergence"),
-        adi_convergence_csv=study.csv("adi_convergence"),
+        **tables("adi", "adi_convergence"),
     log:
         f"{LOGS}/rank_parameters.log",
     priority: LEADING
     localrule: True
     conda:
         ENVIRONMENT
-    resources:
-        mem_mb=1000,
-        runtime=10,
     params:
-        settings=plain(
-            shards=list(study.shards(settings["sensitivity"]["draws"]).items()),
-            draws=settings["sensitivity"]["draws"],
+        job=runs(
+            "rank_parameters",
+            dict(
+                shards=list(study.shards(settings["sensitivity"]["draws"]).items()),
+                draws=settings["sensitivity"]["draws"],
+            ),
         ),
-    script:
-        "../scripts/rank_parameters.py"
+    shell:
+        RUN
 
 
 rule find_worst_case:
     """Solve the top parameters at both ends of their ranges."""
     input:
-        inputs=study.inputs(),
-        adi=study.table("adi"),
+        **reads("find_worst_case", inputs=study.inputs(), adi=study.table("adi")),
     output:
-        worst_case=study.table("worst_case"),
-        worst_case_csv=study.csv("worst_case"),
+        **tables("worst_case"),
     log:
         f"{LOGS}/find_worst_case.log",
     priority: LEADING
@@ -77,9 +77,12 @@ rule find_worst_case:
         mem_mb=memory_mb,
         runtime=minutes(4, 2 * len(study.parameters)),
     params:
-        settings=solving(
-            **section("robust", "deviation", "worst_case_parameters"),
-            **section("sensitivity", "generation_emissions"),
+        job=runs(
+            "find_worst_case",
+            solving(
+                **section("robust", "deviation", "worst_case_parameters"),
+                **section("sensitivity", "generation_emissions"),
+            ),
         ),
-    script:
-        "../scripts/find_worst_case.py"
+    shell:
+        RUN

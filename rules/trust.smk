@@ -4,11 +4,9 @@
 rule stress_test:
     """How often each robust plan's cost passes its objective."""
     input:
-        free=study.robust_plans(False),
-        charged=study.robust_plans(True),
+        **reads("stress_test", free=study.robust_plans(False), charged=study.robust_plans(True)),
     output:
-        stress_test=study.table("stress_test"),
-        stress_test_csv=study.csv("stress_test"),
+        **tables("stress_test"),
     log:
         f"{LOGS}/stress_test.log",
     conda:
@@ -17,27 +15,30 @@ rule stress_test:
         mem_mb=memory_mb,
         runtime=minutes(2),
     params:
-        settings=plain(
-            stress=section("stress", "samples", "price_correlation", "distribution"),
-            seed=settings["seed"],
-            **section("robust", "risk"),
+        job=runs(
+            "stress_test",
+            dict(
+                stress=section("stress", "samples", "price_correlation", "distribution"),
+                seed=settings["seed"],
+                **section("robust", "risk"),
+            ),
         ),
-    script:
-        "../scripts/stress_test.py"
+    shell:
+        RUN
 
 
 rule measure_regret:
     """Run each draw's plants and trucks under the true values."""
     input:
-        inputs=study.inputs(),
-        shards=list(study.shards(study.regret_draws).values()),
-        nominal=study.nominal_plan,
-        adi=study.table("adi"),
+        **reads(
+            "measure_regret",
+            inputs=study.inputs(),
+            shards=shards(study.regret_draws),
+            nominal=study.nominal_plan,
+            adi=study.table("adi"),
+        ),
     output:
-        regret=study.table("regret"),
-        regret_csv=study.csv("regret"),
-        regret_draws=study.table("regret_draws"),
-        regret_draws_csv=study.csv("regret_draws"),
+        **tables("regret", "regret_draws"),
     log:
         f"{LOGS}/measure_regret.log",
     conda:
@@ -46,23 +47,24 @@ rule measure_regret:
         mem_mb=memory_mb,
         runtime=minutes(8, len(study.parameters) * study.regret_draws),
     params:
-        settings=solving(
-            shards=list(study.shards(study.regret_draws).items()),
-            draws=study.regret_draws,
-            **section("sensitivity", "generation_emissions"),
+        job=runs(
+            "measure_regret",
+            solving(
+                shards=list(study.shards(study.regret_draws).items()),
+                draws=study.regret_draws,
+                **section("sensitivity", "generation_emissions"),
+            ),
         ),
-    script:
-        "../scripts/measure_regret.py"
+    shell:
+        RUN
 
 
 rule find_ranges:
     """The fewest and the most FCVs near each headline plan's cost."""
     input:
-        **study.headline_plans(),
-        inputs=study.inputs(),
+        **reads("find_ranges", **study.headline_plans(), inputs=study.inputs()),
     output:
-        vehicle_ranges=study.table("vehicle_ranges"),
-        vehicle_ranges_csv=study.csv("vehicle_ranges"),
+        **tables("vehicle_ranges"),
     log:
         f"{LOGS}/find_ranges.log",
     conda:
@@ -71,18 +73,20 @@ rule find_ranges:
         mem_mb=memory_mb,
         runtime=minutes(4, range_solves()),
     params:
-        settings=solving(allowances=section("ranges", "objective", "net_benefit", "money")),
-    script:
-        "../scripts/find_ranges.py"
+        job=runs(
+            "find_ranges",
+            solving(allowances=section("ranges", "objective", "net_benefit", "money")),
+        ),
+    shell:
+        RUN
 
 
 rule find_break_even:
     """The CO2 cost at which FCVs first pay."""
     input:
-        inputs=study.inputs(),
+        **reads("find_break_even", inputs=study.inputs()),
     output:
-        break_even=study.table("break_even"),
-        break_even_csv=study.csv("break_even"),
+        **tables("break_even"),
     log:
         f"{LOGS}/find_break_even.log",
     conda:
@@ -91,18 +95,17 @@ rule find_break_even:
         mem_mb=memory_mb,
         runtime=minutes(4, 40),
     params:
-        settings=solving(),
-    script:
-        "../scripts/find_break_even.py"
+        job=runs("find_break_even", solving()),
+    shell:
+        RUN
 
 
 rule find_parameter_break_even:
     """The value of each listed parameter at which FCVs start, or cease, to pay."""
     input:
-        inputs=study.inputs(),
+        **reads("find_parameter_break_even", inputs=study.inputs()),
     output:
-        parameter_break_even=study.table("parameter_break_even"),
-        parameter_break_even_csv=study.csv("parameter_break_even"),
+        **tables("parameter_break_even"),
     log:
         f"{LOGS}/find_parameter_break_even.log",
     conda:
@@ -111,23 +114,17 @@ rule find_parameter_break_even:
         mem_mb=memory_mb,
         runtime=minutes(10, 60),
     params:
-        settings=solving(**section("break_even", "parameters")),
-    script:
-        "../scripts/find_parameter_break_even.py"
+        job=runs("find_parameter_break_even", solving(**section("break_even", "parameters"))),
+    shell:
+        RUN
 
 
 rule find_limits:
     """Prices, the cost of hydrogen, and the limits ranked by their worth."""
     input:
-        **study.headline_plans(),
-        inputs=study.inputs(),
+        **reads("find_limits", **study.headline_plans(), inputs=study.inputs()),
     output:
-        limits=study.table("limits"),
-        limits_csv=study.csv("limits"),
-        power_prices=study.table("power_prices"),
-        power_prices_csv=study.csv("power_prices"),
-        hydrogen_costs=study.table("hydrogen_costs"),
-        hydrogen_costs_csv=study.csv("hydrogen_costs"),
+        **tables("limits", "power_prices", "hydrogen_costs"),
     log:
         f"{LOGS}/find_limits.log",
     conda:
@@ -136,6 +133,6 @@ rule find_limits:
         mem_mb=memory_mb,
         runtime=minutes(4, 2 + 2 * settings["binding"]["confirm"]),
     params:
-        settings=solving(**section("binding", "confirm")),
-    script:
-        "../scripts/find_limits.py"
+        job=runs("find_limits", solving(**section("binding", "confirm"))),
+    shell:
+        RUN

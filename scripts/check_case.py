@@ -1,17 +1,12 @@
 """Check a case, and keep its warnings."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.inputs.case.load import load_case
 from fcvplan.storage import write_json
-from fcvplan.workflow.logs import log, logged
+from fcvplan.workflow.job import Job, log
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
-    case = load_case(**settings)
+def main(job: Job) -> None:
+    case = load_case(**job.settings["case"])
     for warning in case.warnings:
         log.warning("Warning: %s", warning)
-    write_json({"warnings": case.warnings}, snakemake.output[0])
+    write_json({"warnings": case.warnings}, job.output.check)

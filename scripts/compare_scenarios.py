@@ -1,19 +1,14 @@
 """Set the scenarios side by side."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.analyses.sweeps import compare_scenarios
 from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
+def main(job: Job) -> None:
     summaries = {
         scenario: [read_headline(plan) for plan in plans.values()]
-        for scenario, plans in settings["plans"]
+        for scenario, plans in job.settings["plans"]
     }
-    write_table(compare_scenarios(summaries), snakemake.output.scenarios)
+    write_table(compare_scenarios(summaries), job.output.scenarios)

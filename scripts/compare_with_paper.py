@@ -1,16 +1,11 @@
 """Compare the results with the published ones."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.analyses.validation.comparison import compare, scorecard
 from fcvplan.storage import read_files, write_table
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
-    comparison = compare(settings["path"], read_files(snakemake.input.tables))
-    write_table(comparison, snakemake.output.comparison)
-    write_table(scorecard(comparison), snakemake.output.scorecard)
+def main(job: Job) -> None:
+    comparison = compare(job.settings["path"], read_files(job.input.tables))
+    write_table(comparison, job.output.comparison)
+    write_table(scorecard(comparison), job.output.scorecard)

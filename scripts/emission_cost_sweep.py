@@ -1,15 +1,11 @@
 """Gather Table 1."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.analyses.sweeps import emission_cost_sweep
 from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    table = emission_cost_sweep([read_headline(plan) for plan in snakemake.input.plans])
-    write_table(table, snakemake.output.emission_cost_sweep)
+def main(job: Job) -> None:
+    table = emission_cost_sweep([read_headline(plan) for plan in job.input.plans])
+    write_table(table, job.output.emission_cost_sweep)

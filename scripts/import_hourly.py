@@ -1,7 +1,6 @@
 """Average hourly series into the case's tables, and keep them for the replay."""
 
 from dataclasses import fields
-from typing import TYPE_CHECKING
 
 from fcvplan.inputs.case.series import KINDS
 from fcvplan.inputs.importers.hourly.importer import plan_import, read_years
@@ -9,23 +8,21 @@ from fcvplan.inputs.importers.hourly.options import Reading
 from fcvplan.inputs.importers.hourly.target import read_target
 from fcvplan.inputs.importers.hourly.years import summary
 from fcvplan.storage import write_parquet, write_table, write_text
-from fcvplan.workflow.logs import log, logged
+from fcvplan.workflow.job import Job, log
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
+def main(job: Job) -> None:
+    settings = job.settings
     target = read_target(**settings["case"])
-    files = {kind: settings[kind] for kind in KINDS if settings[kind]}
+    files = {kind: job.input[kind] for kind in KINDS if kind in job.input}
     reading = Reading(**{field.name: settings[field.name] for field in fields(Reading)})
     years = read_years(files, target, reading, settings["year"])
     imported = plan_import(
         target, years, allow_part_years=settings["allow_part_years"], co2=settings["co2"]
     )
     for kind in files:
-        write_text(imported.edits[kind].text(), snakemake.output[kind])
-        write_parquet(imported.series[kind].reset_index(), snakemake.output[f"{kind}_series"])
-    write_table(imported.findings, snakemake.output.findings)
+        write_text(imported.edits[kind].text(), job.output[kind])
+        write_parquet(imported.series[kind].reset_index(), job.output[f"{kind}_series"])
+    write_table(imported.findings, job.output.findings)
     for line in (*summary(imported.findings), *imported.notes):
         log.warning("%s", line)

@@ -1,22 +1,18 @@
 """List the inputs that are drawn together, with their ranges."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.analyses.joint.ranges import joint_ranges
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.storage import write_table
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
+def main(job: Job) -> None:
+    settings = job.settings
     table = joint_ranges(
-        read_inputs(snakemake.input.inputs),
+        read_inputs(job.input.inputs),
         settings["parameters"],
         settings["inputs"],
         settings["spread"],
         settings["price_correlation"],
     )
-    write_table(table, snakemake.output.joint_inputs)
+    write_table(table, job.output.joint_inputs)

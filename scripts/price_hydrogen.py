@@ -1,15 +1,10 @@
 """Price the hydrogen of one production unit."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.analyses.economics.hydrogen_price import assess
 from fcvplan.inputs.case.load import load_case
 from fcvplan.storage import write_table
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
-    write_table(assess(settings["path"], load_case(**settings)), snakemake.output.economics)
+def main(job: Job) -> None:
+    write_table(assess(job.settings["path"], load_case(**job.settings)), job.output.economics)

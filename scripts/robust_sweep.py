@@ -1,20 +1,15 @@
 """Gather Tables 3 and 4."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.analyses.sweeps import robust_sweep
 from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
+def main(job: Job) -> None:
     summaries = {
-        False: [read_headline(plan) for plan in snakemake.input.free],
-        True: [read_headline(plan) for plan in snakemake.input.charged],
+        False: [read_headline(plan) for plan in job.input.free],
+        True: [read_headline(plan) for plan in job.input.charged],
     }
-    table = robust_sweep(summaries, settings["coefficients"], settings["risk"])
-    write_table(table, snakemake.output.robust_sweep)
+    table = robust_sweep(summaries, job.settings["coefficients"], job.settings["risk"])
+    write_table(table, job.output.robust_sweep)

@@ -1,17 +1,12 @@
 """Solve at the case's own values."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings = snakemake.params.settings
-    inputs = read_inputs(snakemake.input.inputs)
-    inputs = inputs.with_generation_emissions(settings["generation_emissions"])
-    solve(inputs, Settings(**settings["solver"])).write(snakemake.output[0])
+def main(job: Job) -> None:
+    inputs = read_inputs(job.input.inputs)
+    inputs = inputs.with_generation_emissions(job.settings["generation_emissions"])
+    solve(inputs, Settings(**job.settings["solver"])).write(job.output.plan)

@@ -1,7 +1,5 @@
 """Run plans under one shard of the joint draws: for their risk, or for the Sobol indices."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from fcvplan.analyses.joint.programme import outcomes
@@ -11,17 +9,15 @@ from fcvplan.analyses.joint.sampling import crossed, factors
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan
 from fcvplan.storage import write_parquet
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    settings, ranges = snakemake.params.settings, pd.read_parquet(snakemake.input.ranges)
+def main(job: Job) -> None:
+    settings, ranges = job.settings, pd.read_parquet(job.input.ranges)
     plans = {name: read_plan(folder) for name, folder in settings["plans"]}
-    numbers = range(int(snakemake.wildcards.first), int(snakemake.wildcards.last) + 1)
+    numbers = range(int(job.wildcards.first), int(job.wildcards.last) + 1)
     draws, others = factors(ranges, numbers, settings["seed"], settings["price_correlation"])
-    if snakemake.wildcards.purpose == "sobol":
+    if job.wildcards.purpose == "sobol":
         plans, draws = {explained(plans): plans[explained(plans)]}, crossed(ranges, draws, others)
-    found = outcomes(read_inputs(snakemake.input.inputs), plans, draws, middles(ranges))
-    write_parquet(found, snakemake.output[0])
+    found = outcomes(read_inputs(job.input.inputs), plans, draws, middles(ranges))
+    write_parquet(found, job.output.draws)

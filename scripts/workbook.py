@@ -1,13 +1,9 @@
 """Gather the tables in one spreadsheet."""
 
-from typing import TYPE_CHECKING
-
 from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from fcvplan.storage import read_files
-from fcvplan.workflow.logs import logged
+from fcvplan.workflow.job import Job
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
-with logged(snakemake.log[0]):
-    write_workbook(read_files(snakemake.input.tables), snakemake.output[0])
+def main(job: Job) -> None:
+    write_workbook(read_files(job.input.tables), job.output.workbook)

@@ -40,7 +40,6 @@ SMALL_STUDY = {
 
 def snakemake_command(folder, workflow=ROOT):
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(workflow / "Snakefile")]
-    command += ["--scheduler", "greedy"]  # the default starts a solver to choose each job
     return [*command, "--configfile", str(Path(folder, "study.yaml")), "--cores", "2"]
 
 
@@ -65,7 +64,7 @@ def elm(folder):
 
 def copy_of_workflow(folder):
     """A checkout to edit, without its config. Snakemake finds its Snakefile there."""
-    for name in ("rules", "scripts", "envs"):
+    for name in ("rules", "scripts", "envs", "profiles"):
         shutil.copytree(ROOT / name, folder / name)
     (folder / "config").mkdir(exist_ok=True)
     for name in ("Snakefile", "config/config.schema.yaml"):

@@ -4,6 +4,8 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 5 * * 1"
 
 permissions:
   contents: read
@@ -18,4 +20,7 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+      - name: Once a week, take the newest releases in place of the pinned ones
+        if: github.event_name == 'schedule'
+        run: pip install uv && bash envs/pin.sh
       - run: bash .ci/run

@@ -1,12 +1,7 @@
 """`fcvplan init` and `fcvplan run`, and what every command shares."""
 
 import io
-import os
-import socket
-import subprocess
-import sys
 from functools import cache
-from pathlib import Path
 
 import pytest
 import yaml
@@ -16,7 +11,6 @@ from fcvplan.cli.init import CONFIGS
 from fcvplan.cli.main import main
 from fcvplan.inputs.case.load import load_case, side_table_file
 from fcvplan.inputs.case.schema import SIDE_TABLES
-from fcvplan.workflow.runner.resume import resuming
 from helpers import CASES, ROOT
 
 
@@ -72,37 +66,3 @@ def test_run_without_a_config_points_to_init(tmp_path, monkeypatch, capsys):
     assert main(["run", "--cores", "1"]) == 1
     assert "fcvplan init" in capsys.readouterr().err
     assert not any(tmp_path.iterdir())
-
-
-@pytest.mark.slow
-def test_run_goes_on_after_a_run_that_was_killed_holding_the_locks(tmp_path):
-    def run(*arguments):
-        code = "import sys; from fcvplan.cli.main import main; sys.exit(main())"
-        command = [sys.executable, "-c", code, "run", "--full-output", "-d", tmp_path, *arguments]
-        return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
-
-    main(["init", str(tmp_path), "--case", "tutorial"])
-    with run("check", "--cores", "1") as first:
-        next(line for line in first.stderr if "rule check_case" in line)
-        os.killpg(first.pid, 9)
-    assert any((tmp_path / ".snakemake" / "locks").iterdir())
-    second = run("check")
-    log = second.communicate()[1]
-    assert second.returncode == 0, log
-    assert any((tmp_path / "results" / "tutorial" / "checks").iterdir())
-
-
-@pytest.mark.parametrize(
-    "owner",
-    [f"{os.getppid()}@{socket.gethostname()}", "1@elsewhere", None],
-    ids=["alive", "other machine", "another workflow"],
-)
-def test_locks_stay_while_their_owner_may_be_running(owner, tmp_path):
-    state = Path(tmp_path, ".snakemake")
-    (state / "locks").mkdir(parents=True)
-    (state / "locks" / "0.output.lock").touch()
-    if owner:
-        (state / "runs").mkdir()
-        (state / "runs" / owner).touch()
-    with resuming(tmp_path):
-        assert (state / "locks" / "0.output.lock").exists()

@@ -31,8 +31,9 @@ def test_pypsa_stays_optional():
 
 def test_conda_has_the_same_dependencies():
     listed = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())["dependencies"]
-    named_as_for_pip = {item.replace("-base", "").replace("-minimal", "") for item in listed[2:]}
-    assert named_as_for_pip == {need.partition(";")[0] for need in PROJECT["dependencies"]}
+    *from_conda, from_pip = listed[2:]
+    named_as_for_pip = {item.replace("-base", "") for item in from_conda + from_pip["pip"]}
+    assert named_as_for_pip == set(PROJECT["dependencies"])
 
 
 def test_windows_goes_without_the_slurm_plugin_which_cannot_be_imported_there():

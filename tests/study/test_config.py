@@ -5,9 +5,9 @@ import pytest
 import yaml
 
 from fcvplan.errors import ConfigError
-from fcvplan.workflow.config import load_config
+from fcvplan.workflow.config import check_nothing_is_dropped, load_config
 from fcvplan.workflow.layout import Study
-from helpers import CASES, ROOT, SMALL_STUDY, run_snakemake
+from helpers import CASES, COMMANDS, ROOT, SMALL_STUDY, append, elm, run_snakemake, run_study
 
 CASE = {"case": str(CASES / "trucks")}
 
@@ -100,3 +100,61 @@ def test_a_path_with_braces_is_refused_in_plain_words(tmp_path):
     case = shutil.copytree(CASES / "trucks", tmp_path / "{draft}")
     with pytest.raises(ConfigError, match="braces"):
         Study.planned(load_config({"case": str(case)}, ROOT))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seed: 1\ncase: a\nseed: 2", "the key seed twice, on lines 1 and 3"),
+        (
+            "scenarios:\n  a:\n    parameters: {x: 1, x: 2}",
+            "scenarios.a.parameters.x twice, on line 3",
+        ),
+        ("scenarios: {2030: {}, '2030': {}}", "scenarios.2030 twice"),
+        ("list:\n  - {a: 1, a: 2}", "list.a twice"),
+        ('{\n\t"seed": 1,\n\t"seed": 2\n}', "seed twice"),
+    ],
+)
+def test_a_repeated_key_is_refused(text, message, tmp_path):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(ConfigError, match=re.escape(message)):
+        check_nothing_is_dropped([tmp_path / "mine.yaml"], [])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--config seed=1 seed=2", "gives seed twice"),
+        ("--config solver={gap:~1} solver={name:~cbc,~gap:~2}", "gives solver.gap twice"),
+        ("--config solver={gap:~1} solver=", "gives solver twice"),
+        ("--config solver={gap:~1,~gap:~2}", "the key gap twice"),
+        ("--config seed=1 -n --config title=A", "Give it once: --config seed=1 title=A"),
+        ("-C seed=1 --config=title=A", "--config is given 2 times"),
+        ("-nCseed=1 -C title=A", "--config is given 2 times"),
+        ("--configfile a --configfiles b", "Give it once: --configfile a b"),
+        ("--configfile=a --configfile b", "--configfile is given 2 times"),
+    ],
+)
+def test_a_repeated_flag_or_setting_is_refused(arguments, message):
+    with pytest.raises(ConfigError, match=re.escape(message)):
+        check_nothing_is_dropped([], [word.replace("~", " ") for word in arguments.split()])
+
+
+def test_what_drops_nothing_is_allowed(tmp_path):
+    (tmp_path / "mine.yaml").write_text("a: &a {x: 1, y: 1}\nb: {<<: *a, x: 2}\nc: *a")
+    settings = ["solver={gap: 1}", "solver={name: cbc}", "title=a: b: c"]
+    check_nothing_is_dropped(
+        [tmp_path / "mine.yaml"], ["solve", "--configfile", "a", "b", "--config", *settings]
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("by", COMMANDS)
+def test_each_command_refuses_what_would_be_dropped(by, tmp_path):
+    twice = ["--config", "seed=1", "--config", "title=A"]
+    assert "--config is given 2 times" in run_study(elm(tmp_path), *twice, by=by, code=1)
+    append(tmp_path / "config/config.yaml", "parameters: {a: 1}\nparameters: {b: 2}\n")
+    shutil.copy(tmp_path / "config/config.yaml", tmp_path / "mine.yaml")
+    for named in ([], ["--configfile", "mine.yaml"]):
+        assert "the key parameters twice" in run_study(tmp_path, *named, by=by, code=1)
+    assert not (tmp_path / "results").exists()

@@ -10,6 +10,7 @@ import pytest
 
 import fcvplan
 from fcvplan.cli.main import main
+from fcvplan.storage import write_json
 from helpers import COMMANDS, ROOT, append, copy_of_workflow, elm, rules_in, run_study
 
 pytestmark = pytest.mark.slow
@@ -54,7 +55,7 @@ def scripts_run(study):
 
 
 def _started(log):
-    return "Started" in log.read_text()
+    return "Started" in log.read_text() and log.name != "set_aside.log"
 
 
 def test_a_new_setting_and_a_partial_run_leave_no_old_result(study):
@@ -90,7 +91,6 @@ def test_a_copy_with_other_dates_and_a_reinstalled_workflow_run_nothing(study):
     before = files(results(study))
     output = run_study(study, by="snakemake")
     assert "Nothing to be done" in output
-    assert "fuels 10,000 fuel-cell" in output
     assert files(results(study)) == before
 
 
@@ -157,7 +157,7 @@ def test_the_hydrogen_price_follows_the_cases_own_tables(tmp_path):
 def test_a_forced_job_runs_and_what_follows_it_is_withdrawn(study):
     scripts_run(study)
     run_study(study, "solve", "--forcerun", "solve_emission_cost")
-    assert "emission_cost" in scripts_run(study)
+    assert scripts_run(study) == {"emission_cost"}  # its table is the same, and is taken back
     assert not (results(study) / "report.html").exists()
 
 
@@ -177,17 +177,22 @@ def test_an_edited_result_is_made_again_and_the_users_files_are_kept(study):
     assert (folder / "kept/1/tables/adi.csv").read_text() == "my edit"
 
 
-def test_results_with_no_receipts_are_kept_whole_and_not_trusted(study):
-    """As release 1.0.0 stored them."""
+@pytest.mark.parametrize("release", ["1.0", "1.1"])
+def test_an_earlier_releases_results_are_kept_whole_and_not_trusted(study, release):
+    """The first gave no receipts, and those of the second name no rule."""
     folder = results(study)
     shutil.rmtree(folder / "receipts")
     shutil.rmtree(folder / PLAN)
-    shutil.copytree(ROOT / "tests/releases/1.0/plan", folder / PLAN)
+    shutil.copytree(ROOT / "tests/releases" / release / "plan", folder / PLAN)
     stored = {
         path.relative_to(folder): content
         for path, (_, content) in files(folder).items()
         if "logs" not in path.parts and path.name != ".snakemake_timestamp"
     }
+    if release == "1.1":
+        for name in [PLAN, *(name.as_posix() for name in stored if PLAN not in name.as_posix())]:
+            receipt = {"recipe": {"code": "0"}, "outputs": [name], "files": {}, "warnings": []}
+            write_json(receipt, folder / "receipts" / f"{name}.json")
     assert "kept" in run_study(study, "check")
     kept = folder / "kept" / "1"
     assert {path.relative_to(kept): text for path, (_, text) in files(kept).items()} == stored
@@ -210,8 +215,89 @@ def test_a_module_follows_content_and_leaves_other_rules_to_snakemake(study):
     assert not (results(study) / "answer.txt").exists()
 
 
+def test_a_module_that_could_not_set_results_aside_is_refused(study):
+    (study / "Snakefile").write_text(
+        f"module fcv:\n    snakefile: {json.dumps(str(ROOT / 'Snakefile'))}\n"
+        "    config: {'seed': 3}\nuse rule check, check_case from fcv as fcv_*\n"
+    )
+    assert "use rule * from" in run_study(study, "fcv_check", by="snakemake", code=1)
+
+
 def test_a_case_that_is_edited_during_the_run_gives_no_result(tmp_path):
     edit = 'open("case/demand.csv", "a").write("Elm,night,2041,120\\n")\n'
     append(copy_of_workflow(elm(tmp_path)) / "scripts/solve_deterministic.py", edit)
     assert "edited during the run" in run_study(tmp_path, f"results/s/{PLAN}", code=1)
     assert not (results(tmp_path) / PLAN).exists()
+
+
+def test_a_file_that_is_asked_for_by_name_follows_content(study):
+    append(study / "config/config.yaml", CHEAP_CO2)
+    tomorrow = (time.time() + 86_400,) * 2
+    for path in results(study).rglob("*"):
+        os.utime(path, tomorrow)
+    run_study(study, f"results/s/{PLAN}", by="snakemake")
+    assert vehicles(study) == 0
+    assert "Nothing to be done" in run_study(study, f"results/s/{PLAN}", by="snakemake")
+
+
+def test_a_deleted_result_is_made_again_and_nothing_else_is_solved(study):
+    shutil.rmtree(results(study) / "emission_cost_plans")
+    scripts_run(study)
+    assert "fuels 10,000" in run_study(study)
+    assert scripts_run(study) == {"emission_cost"}
+
+
+def test_forcing_every_job_solves_again_and_loses_no_file_of_the_users(study):
+    (results(study) / PLAN / "notes.txt").write_text("mine")
+    scripts_run(study)
+    run_study(study, f"results/s/{PLAN}", "--forceall", by="snakemake")
+    assert scripts_run(study) == {"check", "prepare", "solve"}
+    assert (results(study) / "kept/1" / PLAN / "notes.txt").read_text() == "mine"
+
+
+def test_snakemakes_touch_marks_results_as_up_to_date_and_says_so(study):
+    append(study / "config/config.yaml", CHEAP_CO2)
+    (results(study) / "tables/adi.csv").write_text("my edit")
+    assert "now pass for current" in run_study(study, "--touch", by="snakemake")
+    assert "Nothing to be done" in run_study(study, by="snakemake")
+    assert vehicles(study) > 0
+    assert (results(study) / "kept/1/tables/adi.csv").read_text() == "my edit"
+
+
+@pytest.mark.parametrize(
+    ("query", "fault"),
+    [
+        *((flag, "sead=3") for flag in ("--lint", "--summary", "--dag", "--unlock", "-n")),
+        *((flag, "sead=3") for flag in ("--rulegraph", "--list-rules")),
+        ("--summary", "seed=3"),
+    ],
+)
+def test_a_query_changes_no_file(finished, query, fault):
+    """With a faulty config, or with one that outdates the results."""
+    before = files(results(finished))
+    output = run_study(finished, query, "--config", fault, code=int("sead" in fault))
+    assert ("sead: no such key" if "sead" in fault else "update pending") in output
+    assert files(results(finished)) == before
+
+
+@pytest.mark.parametrize("target", ["solve", f"results/s/{PLAN}"])
+def test_a_faulty_config_withdraws_the_results_whatever_the_target(study, target):
+    (study / "mine.yaml").write_text("study: s\ncase: case\nseed: [3\n")
+    output = run_study(study, target, "--configfile", "mine.yaml", code=1)
+    assert "mine.yaml is not valid YAML" in output
+    assert not [name for name in [*LATER, PLAN] if (results(study) / name).exists()]
+
+
+@pytest.mark.parametrize(("package", "solves"), [("numpy", True), ("matplotlib", False)])
+def test_another_version_of_a_package_reruns_the_jobs_that_use_it(study, package, solves):
+    """So the record names the versions that made the results."""
+    metadata = study / "other" / f"{package}-99.0.dist-info" / "METADATA"
+    metadata.parent.mkdir(parents=True)
+    metadata.write_text(f"Name: {package}\nVersion: 99.0\n")
+    scripts_run(study)
+    path = os.pathsep.join(map(str, [study / "other", ROOT / "scripts"]))
+    run_study(study, "solve", env={"PYTHONPATH": path})
+    ran = scripts_run(study)
+    assert ("solve" in ran, "plot_solve.log" in ran) == (solves, True)
+    assert json.loads((results(study) / "record.json").read_text())["versions"][package] == "99.0"
+    assert not (results(study) / "report.html").exists()

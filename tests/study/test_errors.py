@@ -31,7 +31,7 @@ def test_a_fault_is_said_once(by, fault, tmp_path):
     append(elm(tmp_path) / file, addition)
     output = run_study(tmp_path, "solve", "--keep-going", by=by, code=1)
     assert message in output
-    assert output.count("The job's log is") == (fault in ("table", "infeasible"))
+    assert output.count("The job's log is") == (fault == "infeasible")
 
 
 @pytest.mark.parametrize("by", COMMANDS)
@@ -119,6 +119,7 @@ if os.path.exists("hang"):
     [
         ("fcvplan", os.kill, signal.SIGTERM, 143),
         ("fcvplan", os.killpg, signal.SIGINT, 130),
+        ("fcvplan", os.killpg, signal.SIGKILL, -9),
         ("snakemake", os.kill, signal.SIGTERM, 1),
         ("snakemake", os.kill, signal.SIGINT, 1),
         ("snakemake", os.kill, signal.SIGKILL, -9),
@@ -143,6 +144,8 @@ def test_a_signal_ends_the_run_and_its_solver_and_the_run_resumes(by, send, numb
     assert ("The run was stopped" in output) == (number != signal.SIGKILL)
 
     (tmp_path / "hang").unlink()
+    if (by, number) == ("snakemake", signal.SIGKILL):
+        run_study(tmp_path, "--unlock", by=by)
     run_study(tmp_path, PLAN, by=by)
     assert json.loads((tmp_path / PLAN / "summary.json").read_text())["vehicles"] > 0
 
@@ -154,7 +157,7 @@ def test_a_second_run_takes_nothing_from_under_the_first(tmp_path):
         try:
             next(line for line in first.stdout if line.startswith("Solving in"))
             append(tmp_path / "case/demand.csv", "Elm,night,2041,120\n")
-            assert "Another run is working" in run_study(tmp_path, "check", code=1)
+            assert "cannot be locked" in run_study(tmp_path, "check", code=1)
             assert "sead" in run_study(tmp_path, "--config", "sead=1", code=1)
             assert any((tmp_path / "results/s/inputs/base").iterdir())
         finally:

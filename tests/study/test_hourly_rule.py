@@ -32,7 +32,7 @@ def folder(tmp_path):
 def test_a_study_knows_its_series_and_prices_before_they_are_imported(folder, monkeypatch):
     monkeypatch.chdir(folder)
     study = Study.planned(load_config(CONFIG, ROOT))
-    assert study.series == {
+    assert study.series() == {
         "demand": "results/town/hourly/demand.parquet",
         "generation": "town/hourly/generation.parquet",
         "prices": "results/town/hourly/prices.parquet",
@@ -61,3 +61,28 @@ def test_init_copies_a_cases_series(folder, monkeypatch, flags):
     assert main(["init", str(folder / "new"), "--case", "tutorial", *flags]) == 0
     copied = read_series(series_files(folder / "new" / "resources" / "tutorial"))
     assert copied["generation"].equals(read_series(series_files(shipped))["generation"])
+
+
+@pytest.mark.slow
+def test_each_scenario_has_the_means_of_its_own_hours_and_years(folder):
+    periods = pd.read_csv(folder / "town/periods.csv")
+    periods.assign(hours=["17-24", "11-24"]).to_csv(folder / "evening.csv", index=False)
+    own = {"zone": "Town", "period": periods.period, "year": 2030, "demand_mw": 300}
+    pd.DataFrame(own).to_csv(folder / "own.csv", index=False)
+    scenarios = {
+        "evening": {"tables": {"periods": "evening.csv"}},
+        "own": {"tables": {"periods": "evening.csv", "demand": "own.csv"}},
+        "short": {"parameters": {"last_year": 2030}},
+    }
+    run_snakemake(folder, "prepare", config=CONFIG | {"scenarios": scenarios})
+
+    demand = {
+        name: pd.read_parquet(folder / f"results/town/inputs/{name}/demand.parquet").demand_mw
+        for name in ("base", *scenarios)
+    }
+    assert {name: column.tolist() for name, column in demand.items()} == {
+        "base": [403.5, 403.5, 406.5, 406.5],
+        "evening": [419.5, 419.5, 416.5, 416.5],
+        "own": [300] * 4,
+        "short": [403.5, 406.5],
+    }

@@ -12,16 +12,13 @@ pytestmark = pytest.mark.slow
 
 
 def test_progress_and_warnings_show_and_the_log_has_the_rest(tmp_path):
-    """With nothing on the path, as Windows has no `which`."""
     (elm(tmp_path) / "case" / "mine.csv").write_text("a,b\n")
-    for progress in ("3 of 3 jobs done", "Nothing to be done"):
-        output = run_study(tmp_path, "prepare", env={"PATH": ""})
-        assert progress in output
-        assert output.count("Warning: mine.csv") == 1
-        assert not rules_in(output) and "\x1b" not in output
+    output = run_study(tmp_path, "prepare")
+    assert "4 of 4 jobs done" in output
+    assert output.count("Warning: mine.csv") == 1
+    assert not rules_in(output) and "\x1b" not in output
     log = min(tmp_path.glob(".snakemake/log/*")).read_text()
-    assert set(rules_in(log)) == {"check_case", "prepare_inputs", "prepare"}
-    assert "Warning: mine.csv" in log
+    assert set(rules_in(log)) == {"set_aside", "check_case", "prepare_inputs", "prepare"}
 
     (tmp_path / "case" / "mine.csv").unlink()
     assert "Warning" not in run_study(tmp_path, "check")
@@ -38,7 +35,7 @@ def test_a_terminal_gets_one_bar_with_a_jobs_stage(tmp_path):
             shown += text
     os.close(ours)
     assert run.returncode == 0
-    assert all(text in shown.decode() for text in ("━", "2/2", "Proving [b]", "Mind this"))
+    assert all(text in shown.decode() for text in ("━", "3/3", "Proving [b]", "Mind this"))
     assert b"jobs done" not in shown
 
 

@@ -25,7 +25,7 @@ ENDING = {"record", "workbook", "report", "all"}
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("project")
-    for name in ("rules", "scripts", "config", "envs"):
+    for name in ("rules", "scripts", "config", "envs", "profiles"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     shutil.copytree(CASES / "trucks", folder / "case")
@@ -38,7 +38,7 @@ def project(tmp_path_factory):
 def jobs(project, *arguments, config=STUDY):
     """How many jobs of each rule a run has."""
     done = run_snakemake(project, *arguments, config=config, workflow=project)
-    return rules_in(done.stdout + done.stderr)
+    return rules_in(done.stdout + done.stderr) - Counter(["set_aside"])
 
 
 def changed(section, **keys):
@@ -144,12 +144,13 @@ def test_more_draws_solve_only_the_new_ones_and_a_killed_run_resumes(project, tm
     run = subprocess.Popen(
         command, cwd=project, start_new_session=True, stderr=subprocess.PIPE, text=True
     )
-    next(line for line in run.stderr if "Finished jobid" in line)
+    next(line for line in run.stderr if "(Rule: solve_draws)" in line)
     os.killpg(run.pid, signal.SIGKILL)
     run.communicate()
     finished = {path: path.stat().st_mtime_ns for path in draws.glob("*/*.parquet")}
     assert 2 < len(finished) < 6
 
+    jobs(project, "--unlock", config=config)
     jobs(project, target, config=config)
     assert sum(path.stat().st_mtime_ns == made for path, made in finished.items()) > 2
 

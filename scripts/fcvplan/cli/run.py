@@ -1,15 +1,18 @@
-"""`fcvplan run`: the packaged workflow, in the current folder."""
+"""`fcvplan run`: Snakemake on the packaged workflow, in the current folder."""
 
 import argparse
-import gc
+import json
 import os
-import shutil
+import signal
+import socket
 import subprocess
-from contextlib import chdir, nullcontext, suppress
+import sys
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from fcvplan.cli.packaged import CONFIG, workflow_folder
-from fcvplan.errors import ConfigError, FcvplanError
+from fcvplan.errors import ConfigError
 
 HELP = """\
 usage: fcvplan run [--slurm] [--full-output] [--show-snakefile] [Snakemake arguments]
@@ -23,9 +26,7 @@ A run that was stopped or killed goes on from where it was.
 
 Anything else goes to Snakemake, such as --dry-run, --configfile FILE or a target.
 See `snakemake --help`."""
-
-# With these options of Snakemake's, the user has chosen what to see.
-_OWN_OUTPUT = ("dryrun", "verbose", "quiet", "logger", "debug_dag", "show_failed_logs")
+_STOPS = (signal.SIGINT, signal.SIGTERM)
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -49,17 +50,19 @@ def run(args: argparse.Namespace) -> int:
             f"There is no {CONFIG} in {folder.resolve()}. "
             "Make a study with `fcvplan init DIR`, and run this in DIR."
         )
-    defaults = ["--snakefile", str(snakefile)]
+    defaults = []
     if given.slurm:
         defaults += ["--profile", str(workflow_folder() / "config" / "slurm")]
-    elif not (given.profile or os.environ.get("SNAKEMAKE_PROFILE")):
-        # Snakemake's default scheduler starts a solver to choose each job.
-        defaults += ["--scheduler", "greedy", *([] if given.cores else ["--cores", "all"])]
-    passed = [
-        argument for argument in args.arguments if argument not in ("--slurm", "--full-output")
-    ]
-    # This flag goes last, so that no option before it takes a target for its value.
-    return _snakemake([*defaults, "--rerun-incomplete", *passed], given.full_output)
+    elif not (given.cores or given.profile or os.environ.get("SNAKEMAKE_PROFILE")):
+        defaults += ["--cores", "all"]
+    if not (given.full_output or given.logger or given.quiet):
+        defaults += ["--logger", "fcvplan"]
+    # This goes last, so that no option before it takes a target for its value.
+    defaults += ["--snakefile", str(snakefile)]
+    passed = [word for word in args.arguments if word not in ("--slurm", "--full-output")]
+    with TemporaryDirectory() as scratch:
+        stand_ins = {file: _readable(file, Path(scratch)) for file in given.configfile or []}
+        return _snakemake([*defaults, *(stand_ins.get(word, word) for word in passed)], folder)
 
 
 def _peek(arguments: list[str]) -> argparse.Namespace:
@@ -70,60 +73,64 @@ def _peek(arguments: list[str]) -> argparse.Namespace:
     parser.add_argument("--full-output", action="store_true")
     parser.add_argument("--show-snakefile", action="store_true")
     parser.add_argument("--directory", "-d", default=".")
-    parser.add_argument("--configfile", "--configfiles")
+    parser.add_argument("--configfile", "--configfiles", nargs="+")
     parser.add_argument("--config", "-C")
     parser.add_argument("--cores", "-c", "--jobs", "-j", nargs="?", const="all")
     parser.add_argument("--profile", "--executor", "-e")
+    parser.add_argument("--logger")
+    parser.add_argument("--quiet", "-q", nargs="?", const="all")
     return parser.parse_known_args(arguments)[0]
 
 
-def _snakemake(arguments: list[str], full_output: bool) -> int:
-    gc.set_threshold(50_000)  # Snakemake's imports make many objects, and little garbage
-    _import_slurm_plugin()
-    from snakemake.cli import args_to_api, parse_args
+def _readable(file: str, scratch: Path) -> str:
+    """Snakemake reads a config file before the workflow can, and does not say where a fault is."""
+    from fcvplan.workflow.config import UNREADABLE, naming_lines, read_config
 
-    from fcvplan.cli.progress import showing_progress
-    from fcvplan.workflow.runner.stopping import received
-
+    if not Path(file).is_file():
+        raise ConfigError(
+            f"There is no config file {file}. If it is a target, put it before --configfile."
+        )
     try:
-        parser, args = parse_args(arguments)
-        _check_config_files(args)
-        as_asked = full_output or any(getattr(args, option) for option in _OWN_OUTPUT)
-        with nullcontext() if as_asked else showing_progress():
-            succeeded = args_to_api(args, parser)
-    except SystemExit as stop:
-        if isinstance(stop.code, str):
-            raise FcvplanError(stop.code) from None
-        raise
-    except Exception as error:
-        raise FcvplanError(error) from None
-    return 128 + received[0] if received else int(not succeeded)
+        read_config(Path(file))
+    except ConfigError as error:
+        content = naming_lines(Path(file)) | {UNREADABLE: str(error)}
+        (scratch / "config.json").write_text(json.dumps(content, default=str))
+        return str(scratch / "config.json")
+    return file
 
 
-def _check_config_files(args: argparse.Namespace) -> None:
-    """Snakemake reads these before the workflow can, and does not say where a fault is."""
-    from fcvplan.workflow.config import named_study, naming_lines, read_config
-    from fcvplan.workflow.runner.attach import withdraw
+def _snakemake(arguments: list[str], folder: Path) -> int:
+    """A mark stays behind if the run is killed outright, as Snakemake's lock then does."""
+    snakemake = [sys.executable, "-P", "-m", "snakemake"]
+    mark = folder / ".snakemake" / f"fcvplan-run@{socket.gethostname()}"
+    if mark.exists() and not _snakemake_runs_in(folder):
+        empty = ["--snakefile", os.devnull, "--directory", str(folder)]
+        subprocess.run([*snakemake, *empty, "--unlock"], capture_output=True)
+    with suppress(OSError):
+        mark.parent.mkdir(exist_ok=True)
+        mark.touch()
+    received = []
+    with subprocess.Popen([*snakemake, *arguments]) as process:
 
-    for path in map(Path, args.configfile or []):
-        if not path.is_file():
-            raise ConfigError(
-                f"There is no config file {path}. If it is a target, put it before --configfile."
-            )
-        try:
-            read_config(path)
-        except ConfigError as error:
-            named = naming_lines(path)
-            with chdir(args.directory or "."):
-                notes = [] if args.dryrun else withdraw(named_study(named, workflow_folder()))
-            raise ConfigError("\n".join([str(error), *notes])) from None
+        def pass_on(number: int, frame: object) -> None:
+            received.append(number)
+            process.terminate()
+
+        usual = {number: signal.signal(number, pass_on) for number in _STOPS}
+        process.wait()
+    for number, handler in usual.items():
+        signal.signal(number, handler)
+    if process.returncode >= 0:
+        with suppress(OSError):
+            mark.unlink()
+    return 128 + received[0] if received else int(process.returncode != 0)
 
 
-def _import_slurm_plugin() -> None:
-    """Snakemake imports every plugin, and this one fails where there is no `which` to call."""
-    if not shutil.which("which"):
-        from unittest.mock import patch
+def _snakemake_runs_in(folder: Path) -> bool:
+    import psutil
 
-        no_slurm = subprocess.CalledProcessError(1, "which")
-        with suppress(ImportError), patch("subprocess.check_output", side_effect=no_slurm):
-            import snakemake_executor_plugin_slurm  # noqa: F401
+    return any(
+        any(Path(word).stem == "snakemake" for word in process.info["cmdline"] or [])
+        and process.info["cwd"] in (None, str(folder.resolve()))
+        for process in psutil.process_iter(["cmdline", "cwd"])
+    )

@@ -1,39 +1,69 @@
-"""The code that a script runs, so that editing one reruns just the jobs that use it."""
+"""The code that a script runs, so that editing it reruns just the jobs that use it."""
 
 import ast
-import hashlib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 
 
-def digest(script: Path) -> str:
-    """Of the script, and of every file of the library that it uses, however indirectly."""
-    sources: dict[Path, bytes] = {}
+def code_of(script: Path) -> tuple[list[Path], set[str]]:
+    """The files of ours that the script uses, however indirectly, and the others' packages."""
+    files: set[Path] = set()
+    packages: set[str] = set()
     waiting = [script]
     while waiting:
-        if (path := waiting.pop()) not in sources:
-            sources[path] = path.read_bytes()
-            waiting += _used_by(path, sources[path]) if path.suffix == ".py" else []
-    named = sorted((path.name, hashlib.sha256(text).hexdigest()) for path, text in sources.items())
-    return hashlib.sha256(repr(named).encode()).hexdigest()
+        if (path := waiting.pop()) not in files:
+            files.add(path)
+            if path.suffix == ".py":
+                ours, theirs = _used_by(path)
+                waiting += ours
+                packages |= theirs
+    return sorted(files), packages
 
 
 @cache
-def _used_by(path: Path, source: bytes) -> list[Path]:
-    """The modules that a file imports, and the data beside it that it names, such as templates."""
-    names, texts = [], set()
-    for node in ast.walk(ast.parse(source, filename=path)):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            texts.add(node.value)
-    ours = [name.split(".")[1:] for name in names if name.startswith(f"{PACKAGE.name}.")]
-    files = [PACKAGE.joinpath(*parts).with_suffix(".py") for parts in ours]
+def _used_by(path: Path) -> tuple[list[Path], set[str]]:
+    """What a file imports, and the data beside it that it names, such as templates."""
+    source = path.read_bytes()
+    files, packages = [], set()
+    for node in _statements(ast.parse(source, filename=path)):
+        level = node.level if isinstance(node, ast.ImportFrom) else 0
+        for first, *rest in _imported(node):
+            if level:
+                files += _modules(path.parents[level - 1], [first, *rest])
+            elif first == PACKAGE.name:
+                files += _modules(PACKAGE, rest)
+            else:
+                packages.add(first)
+                files.append(path.with_name(f"{first}.py") if PACKAGE not in path.parents else path)
     for data in path.parent.iterdir():
-        if data.name in texts and not (data / "__init__.py").exists():
+        if f'"{data.name}"'.encode() in source and not (data / "__init__.py").exists():
             files += [data, *data.rglob("[!.]*")]
-    return [file for file in files if file.is_file()]
+    return [file for file in files if file.is_file()], packages
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """No expression holds an import, and to leave them out is several times as fast."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
+
+
+def _imported(node: ast.AST) -> list[list[str]]:
+    if isinstance(node, ast.Import):
+        return [alias.name.split(".") for alias in node.names]
+    if isinstance(node, ast.ImportFrom):
+        module = node.module.split(".") if node.module else []
+        return [[*module, alias.name] for alias in node.names]
+    return []
+
+
+def _modules(folder: Path, parts: list[str]) -> list[Path]:
+    """Every file that the import may run. The library's own `__init__` loads names on demand."""
+    paths = [folder.joinpath(*parts[: depth + 1]) for depth in range(len(parts))]
+    files = [file for path in paths for file in (path.with_suffix(".py"), path / "__init__.py")]
+    on_demand = folder == PACKAGE and not any(file.is_file() for file in files)
+    return files + [folder / "__init__.py"] * (on_demand or folder != PACKAGE)

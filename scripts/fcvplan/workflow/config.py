@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+import shlex
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,8 @@ from fcvplan.inputs.sheets.names import suggest
 from fcvplan.storage import PathLike, file_name
 
 BASE = "base"
+# `fcvplan run` gives this key in place of a file that Snakemake could not read. It holds the fault.
+UNREADABLE = "unreadable_file"
 Config = dict[str, Any]
 
 _FOLDER_NAME = re.compile(r"\w([\w .-]{0,98}\w)?")
@@ -24,6 +28,8 @@ _WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None, 
 def load_config(given: Mapping[str, Any], workflow_folder: PathLike) -> Config:
     """A config that names a case stands alone. Any other amends `config/config.yaml`."""
     shipped = Path(workflow_folder, "config")
+    if UNREADABLE in given:
+        raise ConfigError(given[UNREADABLE])
     if "case" not in given:
         given = _merged(read_config(_default_file(workflow_folder)), given)
     config = resolve(given, read_config(shipped / "config.schema.yaml"))
@@ -74,7 +80,91 @@ def read_config(path: Path) -> dict[str, Any]:
         raise ConfigError(f"{path} is not valid YAML. {error}") from None
     if not isinstance(content, dict):
         raise ConfigError(f"{path} should hold keys and values, such as `case: resources/ontario`.")
+    _refuse_repeated_keys(path.read_bytes(), path)
     return content
+
+
+def check_nothing_is_dropped(files: Iterable[PathLike], arguments: Sequence[str]) -> None:
+    """Of a repeated key or flag, Snakemake keeps the last and says nothing."""
+    for file in files:
+        if Path(file).is_file():
+            # JSON is YAML, but for its tabs.
+            _refuse_repeated_keys(Path(file).read_bytes().replace(b"\t", b" "), file)
+    settings = values_of(arguments, "--config", "-C")
+    for flag, uses in {"--config": settings, "--configfile": config_files(arguments)}.items():
+        if len(uses) > 1:
+            raise ConfigError(
+                f"{flag} is given {len(uses)} times, and only the last would count. "
+                f"Give it once: {flag} {shlex.join(value for use in uses for value in use)}"
+            )
+    given: list[tuple[str, ...]] = []
+    for key, _, text in (setting.partition("=") for use in settings for setting in use):
+        _refuse_repeated_keys(text.encode(), f"--config {key}")
+        paths = list(_leaves(_nodes(text.encode()), (key,)))
+        for path, earlier in product(paths, given):
+            if path[: len(earlier)] == earlier[: len(path)]:
+                raise ConfigError(f"--config gives {'.'.join(path)} twice. Give it once.")
+        given += paths
+
+
+def config_files(arguments: Sequence[str]) -> list[list[str]]:
+    return values_of(arguments, "--configfiles", "", shortest="--configf")
+
+
+def values_of(
+    arguments: Sequence[str], flag: str, letter: str, shortest: str | None = None
+) -> list[list[str]]:
+    """What follows each use of one of Snakemake's flags, in any of its spellings."""
+    uses: list[list[str]] = []
+    values: list[str] = []
+    for argument in arguments:
+        name, _, attached = argument.partition("=")
+        short = letter and re.fullmatch(rf"-[npkfF]*{letter[1]}=?(.*)", argument)
+        if short or (flag.startswith(name) and name.startswith(shortest or flag[:8])):
+            uses.append(values := [*filter(None, [short[1] if short else attached])])
+        elif argument.startswith("-"):
+            values = []
+        else:
+            values.append(argument)
+    return uses
+
+
+def _nodes(text: bytes) -> yaml.Node | None:
+    with suppress(yaml.YAMLError):
+        return yaml.compose(text, yaml.SafeLoader)
+    return None
+
+
+def _leaves(node: yaml.Node | None, path: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    """The keys that hold values. Snakemake merges those that hold more keys."""
+    if not isinstance(node, yaml.MappingNode):
+        yield path
+        return
+    for key, value in node.value:
+        yield from _leaves(value, (*path, str(key.value)))
+
+
+def _refuse_repeated_keys(text: bytes, source: PathLike) -> None:
+    waiting, seen = [(_nodes(text), "")], set()
+    while waiting:
+        node, path = waiting.pop()
+        if not isinstance(node, yaml.CollectionNode) or node in seen:  # an alias may loop
+            continue
+        seen.add(node)
+        if isinstance(node, yaml.SequenceNode):
+            waiting += [(item, path) for item in node.value]
+            continue
+        lines: dict[str, int] = {}
+        for key, value in node.value:
+            name, line = str(key.value), key.start_mark.line + 1
+            if name in lines:
+                where = f"line {line}" if lines[name] == line else f"lines {lines[name]} and {line}"
+                raise ConfigError(
+                    f"{source} has the key {path}{name} twice, on {where}, and only the last "
+                    "would count. Put all that it holds under one."
+                )
+            lines[name] = line
+            waiting.append((value, f"{path}{name}."))
 
 
 def _default_file(workflow_folder: PathLike) -> Path:

@@ -6,12 +6,15 @@ from pathlib import Path
 
 from fcvplan.analyses.budgets import recommended_budget, swept_budgets
 from fcvplan.errors import CaseError, ConfigError
+from fcvplan.inputs.case.calendar import CYCLES
 from fcvplan.inputs.case.load import Outline, load_case, read_outline
 from fcvplan.inputs.case.parameters import MOVABLE
+from fcvplan.inputs.importers.hourly.target import read_target
 from fcvplan.inputs.prepare.uncertain import coefficient_count, ranked_inputs
 from fcvplan.inputs.sheets.names import suggest
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config
+from fcvplan.workflow.receipts import Results
 from fcvplan.workflow.shards import shard_files
 from fcvplan.workflow.sources import Sources
 
@@ -29,10 +32,10 @@ class Study(Sources):
     outlines: dict[str, Outline] = field(default_factory=dict)
 
     @classmethod
-    def planned(cls, config: Config, whole: bool = False) -> "Study":
-        """Read each case `whole`, or just enough to list the jobs. Raises what must be mended."""
+    def planned(cls, config: Config) -> "Study":
+        """Read enough of each case to list the jobs. Raises what must be mended."""
         study = cls(config)
-        for kind, file in study.hourly_files.items():
+        for kind, file in study.hourly_files().items():
             if not Path(file).is_file():
                 raise ConfigError(f"hourly.{kind}: {file} is not a file. Mend its path.")
         for variant, source in study.sources.items():
@@ -41,7 +44,7 @@ class Study(Sources):
                 name: file for name, file in source["tables"].items() if file not in study.made
             }
             try:
-                if whole and not study.made:
+                if not (study.made or study._was_checked(variant)):  # as a dry run has no jobs
                     load_case(**source)
                 study.outlines[variant] = read_outline(
                     source["path"], parameters=source["parameters"], tables=tables
@@ -64,10 +67,39 @@ class Study(Sources):
         for file in study.ieso_reports:
             if not Path(file).is_file():
                 raise ConfigError(f"ieso: no file matches {file}.")
+        study._refuse_other_hours()
         for file in study.input_files:
             if {"{", "}"} & set(file):
                 raise ConfigError(f"{file}: Snakemake takes braces for wildcards. Rename it.")
         return study
+
+    def _refuse_other_hours(self) -> None:
+        """The means of the IESO's reports are over `ieso.windows`, whatever a scenario's hours."""
+        for name, variant in self.scenarios.items():
+            own = self.changes(variant)["tables"]
+            means = [table for table in self.imported if table not in self.config["tables"] | own]
+            means = [table for table in means if table not in self.hourly_files(variant)]
+            if means and "periods" in own and self._hours(variant) != self._hours(BASE):
+                raise ConfigError(
+                    f"scenarios.{name}: its periods have other hours than the study's, but the "
+                    "means of the IESO's reports are over the study's `ieso.windows`. Give the "
+                    f"scenario its own table of {' and of '.join(means)}, or make it a study."
+                )
+
+    def _hours(self, variant: str) -> list[list[str]]:
+        source = self.sources[variant]
+        tables = {name: file for name, file in source["tables"].items() if file not in self.made}
+        periods = read_target(source["path"], source["parameters"], tables).periods
+        return sorted(periods[["period", "hours_per_day", *CYCLES]].map(str).to_numpy().tolist())
+
+    def _was_checked(self, variant: str) -> bool:
+        results = Results(self.folder)
+        receipt = results.receipt(results.name(self.check(variant)))
+        now = results.recipe("", None, {"case": self.case_files(variant)})
+        return bool(receipt and receipt.recipe and receipt.recipe["inputs"] == now["inputs"])
+
+    def check(self, variant: str = BASE) -> str:
+        return f"{self.folder}/checks/{variant}.json"
 
     def table(self, name: str) -> str:
         return f"{self.folder}/tables/{name}.parquet"
@@ -91,7 +123,7 @@ class Study(Sources):
 
     @property
     def replay_tables(self) -> list[str]:
-        wanted = self.series and self.config["replay"]["enabled"]
+        wanted = self.series() and self.config["replay"]["enabled"]
         return ["replay", "replay_zones", "replay_hours"] if wanted else []
 
     @property

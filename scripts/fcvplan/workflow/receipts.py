@@ -1,117 +1,191 @@
-"""A receipt says what a job's files were made from, by content. It is kept with the results."""
+"""A study's folder of results. Each job leaves a receipt there: what it made, and from what.
+
+Results that are not current move to `outdated/`, which holds each job's last one, and come back
+if they are wanted again. What cannot be made again goes to a new folder in `kept/`: files that
+the user edited or added, and results with no receipt.
+"""
 
 import hashlib
-from dataclasses import asdict, dataclass
+import json
+import shutil
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from fcvplan.storage import PathLike, read_json, write_json
 
 Recipe = dict[str, Any]
-_CHANGES = {
-    "code": "Its code has changed",
-    "inputs": "Its inputs have changed",
-    "settings": "Its settings have changed",
-}
+# Snakemake dates an output that is a folder by this file in it.
+TIMESTAMP = ".snakemake_timestamp"
 
-
-@dataclass(frozen=True)
-class Job:
-    """`code` and `settings` are digests. Each input comes with its name in the rule."""
-
-    code: str
-    settings: str
-    inputs: list[tuple[str, str]]
-    outputs: list[str]
+# The results of release 1.0.0, which gave no receipts.
+_SINGLES = "answer.txt report.html tables.xlsx config.yaml record.json checks/*.json inputs/*/"
+_SINGLES += " plans/*/with*_emissions/*/ emission_cost_plans/*/ draws/*/*-*.parquet"
+_SINGLES += " ieso/demand.csv ieso/prices.csv"
+_TWINS = {"tables/*.parquet": ".csv", "ieso/findings.parquet": ".csv", "figures/*.svg": ".png"}
 
 
 @dataclass(frozen=True)
 class Receipt:
     """`files` holds the checksum of each file in `outputs`. With no recipe, none is used again."""
 
-    recipe: Recipe | None
     outputs: list[str]
-    files: dict[str, str | None]
-    warnings: list[str]
+    rule: str = ""
+    wildcards: dict[str, str] = field(default_factory=dict)
+    recipe: Recipe | None = None
+    files: dict[str, str | None] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.outputs[0]
 
 
-class Receipts:
-    """The receipts in one folder of results. Each goes by the name of its job's first output."""
+class Results:
+    """One look at a folder: it reads no file twice. A result's name is its path in the folder."""
 
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
         self.shelf = self.folder / "receipts"
+        self.stamp = self.shelf / "stamp"
+        self._checksums: dict[Path, str | None] = {}
+
+    @property
+    def outdated(self) -> "Results":
+        return Results(self.folder / "outdated")
 
     def name(self, path: PathLike) -> str:
-        """A result's path within the folder, which can then be moved."""
         inside = Path(path).is_relative_to(self.folder)
         return (Path(path).relative_to(self.folder) if inside else Path(path)).as_posix()
 
-    def names(self) -> list[str]:
-        paths = self.shelf.rglob("[!.]*.json")
-        return sorted(path.relative_to(self.shelf).with_suffix("").as_posix() for path in paths)
+    def receipts(self) -> dict[str, Receipt]:
+        paths = sorted(self.shelf.rglob("[!.]*.json"))
+        found = (self.receipt(path.relative_to(self.shelf).with_suffix("")) for path in paths)
+        return {receipt.name: receipt for receipt in found if receipt}
 
-    def read(self, name: str) -> Receipt | None:
+    def receipt(self, name: PathLike) -> Receipt | None:
         try:
-            return Receipt(**read_json(self.shelf / f"{name}.json"))
-        except (FileNotFoundError, TypeError, ValueError):
+            fields = read_json(self.shelf / f"{name}.json")
+            # Those of release 1.1.0 name no rule. Their results cannot be made again, so are kept.
+            return Receipt(**fields) if "rule" in fields else Receipt(fields["outputs"])
+        except (FileNotFoundError, KeyError, TypeError, ValueError):
             return None
 
-    def of(self, job: Job) -> Receipt | None:
-        return self.read(self.name(job.outputs[0]))
+    def issue(self, receipt: Receipt) -> None:
+        """Vouch for the files that are now at the receipt's outputs."""
+        files = {name: checksum(self.folder / name) for name in self.files_in(receipt.outputs)}
+        self._write(replace(receipt, files=files))
 
-    def write(self, receipt: Receipt) -> None:
-        write_json(asdict(receipt), self.shelf / f"{receipt.outputs[0]}.json")
+    def recipe(self, code: str, settings: Any, inputs: Mapping[str, str | list[str]]) -> Recipe:
+        """All that a job's results follow from."""
+        contents = [
+            [role, self.name(path), self._content(path)]
+            for role in sorted(inputs)
+            for path in listed(inputs[role])
+        ]
+        return {"code": code, "settings": digest(settings), "inputs": contents}
 
-    def remove(self, name: str) -> None:
-        (self.shelf / f"{name}.json").unlink(missing_ok=True)
+    def checksum(self, path: PathLike) -> str | None:
+        if Path(path) not in self._checksums:
+            self._checksums[Path(path)] = checksum(Path(path))
+        return self._checksums[Path(path)]
 
-    def issue(self, job: Job, recipe: Recipe | None, warnings: list[str]) -> None:
-        """Vouch for the files that a job has just made."""
-        outputs = [self.name(path) for path in job.outputs]
-        files = {name: checksum(self.folder / name) for name in self.files_in(outputs)}
-        self.write(Receipt(recipe, outputs, files, warnings))
+    def intact(self, receipt: Receipt) -> list[str]:
+        """Those of its files that are as the job left them."""
+        files = receipt.files.items()
+        return [name for name, sha in files if self.checksum(self.folder / name) == sha]
 
-    def recipe(self, job: Job) -> Recipe:
-        """All that the job's results would follow from, if it ran now."""
-        inputs = [[role, self.name(path), self._content(path)] for role, path in job.inputs]
-        return {"code": job.code, "inputs": inputs, "settings": job.settings}
-
-    def change(self, job: Job) -> str | None:
-        """Why the job's files are not what it would make now, if they are not."""
-        receipt = self.of(job)
-        if receipt is None or receipt.recipe is None:
-            return "No receipt says what its results were made from"
-        if receipt.outputs != [self.name(path) for path in job.outputs]:
-            return "Its outputs have changed"
-        for part, value in self.recipe(job).items():
-            if receipt.recipe.get(part) != value:
-                return _CHANGES[part]
-        return None if self.is_whole(receipt) else "Its results were edited or removed"
-
-    def is_whole(self, receipt: Receipt) -> bool:
-        return all(checksum(self.folder / name) == sha for name, sha in receipt.files.items())
-
-    def files_in(self, outputs: list[str]) -> list[str]:
+    def files_in(self, outputs: Iterable[str]) -> list[str]:
         """The files that are there, each output being a file or a folder."""
         paths = [self.folder / name for name in outputs]
         paths += [inner for path in paths for inner in path.rglob("*")]
-        return sorted(
-            self.name(path)
-            for path in paths
-            if path.is_file() and path.name != ".snakemake_timestamp"
-        )
+        return sorted({self.name(p) for p in paths if p.is_file() and p.name != TIMESTAMP})
+
+    def unsaved(self, receipt: Receipt) -> list[str]:
+        """The user's files among the outputs, which Snakemake would delete before a forced job."""
+        own = set(self.files_in(receipt.outputs)) - set(self.intact(receipt))
+        copies = list(self.folder.glob("kept/*"))
+        return [
+            name
+            for name in sorted(own)
+            if self.checksum(self.folder / name) not in (self.checksum(k / name) for k in copies)
+        ]
+
+    def from_before_receipts(self) -> list[str]:
+        if self.shelf.exists():
+            return []
+        paths = [path for pattern in _SINGLES.split() for path in self.folder.glob(pattern)]
+        for pattern, suffix in _TWINS.items():
+            for path in self.folder.glob(pattern):
+                paths += [path, twin] if (twin := path.with_suffix(suffix)).exists() else []
+        return [self.name(path) for path in paths]
+
+    def set_aside(
+        self, stale: Iterable[str] = (), forced: Iterable[str] = (), unsaved: Iterable[str] = ()
+    ) -> list[str]:
+        """Move the `stale` results away, and copy the `unsaved` files. Returns what to say.
+
+        A job that is `forced` will not take its last result back.
+        """
+        numbered = (self.folder / "kept" / str(number) for number in count(1))
+        kept, outdated = next(path for path in numbered if not path.exists()), self.outdated
+        moved = False
+        for name in unsaved:
+            shutil.copy2(self.folder / name, _with_parents(kept / name))
+        for name in stale:
+            receipt = self.receipt(name) or Receipt([name])
+            if intact := self.intact(receipt):
+                _remove(outdated.folder, receipt.outputs)
+                outdated._write(receipt)
+                _move(intact, self.folder, outdated.folder)
+                moved = True
+            _move(self.files_in(receipt.outputs), self.folder, kept)
+            _remove(self.folder, receipt.outputs)
+            _remove(self.shelf, [f"{name}.json"])
+        for last in filter(None, map(outdated.receipt, forced)):
+            outdated._write(replace(last, recipe=None))
+        notes = [f"Results that are no longer current are now in {outdated.folder}."] * moved
+        if kept.exists():
+            notes.append(f"Files that you edited or added, or with no receipt, are kept in {kept}.")
+        return notes
+
+    def take_back(self, wanted: Receipt) -> Receipt | None:
+        """Restore the job's last result, if it was made from just the same."""
+        outdated = self.outdated
+        last = outdated.receipt(wanted.name)
+        if not last or (last.recipe, last.outputs) != (wanted.recipe, wanted.outputs):
+            return None
+        if outdated.intact(last) != list(last.files):
+            return None
+        _move(last.files, outdated.folder, self.folder)
+        self._write(replace(last, rule=wanted.rule))
+        _remove(outdated.shelf, [f"{last.name}.json"])
+        return last
+
+    def _write(self, receipt: Receipt) -> None:
+        write_json(asdict(receipt), self.shelf / f"{receipt.name}.json")
 
     def _content(self, path: str) -> str | None:
         if not Path(path).is_dir():
-            return checksum(Path(path))
+            return self.checksum(path)
         # A note that the user leaves in a plan's folder is no part of the plan.
-        if receipt := self.read(self.name(path)):
-            listed = [(name, checksum(self.folder / name)) for name in receipt.files]
-        else:
-            files = (file for file in Path(path).rglob("[!.]*") if file.is_file())
-            listed = [(self.name(file), checksum(file)) for file in files]
-        return hashlib.sha256(repr(sorted(listed)).encode()).hexdigest()
+        receipt = self.receipt(self.name(path))
+        names = receipt.files if receipt else self.files_in([self.name(path)])
+        return digest({name: self.checksum(self.folder / name) for name in names})
+
+
+def listed(paths: str | list[str]) -> list[str]:
+    return [paths] if isinstance(paths, str) else paths
+
+
+def dated_by(path: PathLike) -> Path:
+    return Path(path, TIMESTAMP) if Path(path).is_dir() else Path(path)
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
 def checksum(path: Path) -> str | None:
@@ -120,3 +194,21 @@ def checksum(path: Path) -> str | None:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return None
+
+
+def _with_parents(path: Path) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def _move(names: Iterable[str], source: Path, target: Path) -> None:
+    for name in names:
+        shutil.move(source / name, _with_parents(target / name))
+
+
+def _remove(folder: Path, names: Iterable[str]) -> None:
+    for path in (folder / name for name in names):
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)

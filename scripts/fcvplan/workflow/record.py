@@ -3,6 +3,7 @@
 import hashlib
 import platform
 from collections.abc import Iterable
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -18,11 +19,19 @@ PACKAGES = (
     "pyarrow",
     "scipy",
     "matplotlib",
+    "jinja2",
+    "openpyxl",
 )
+_FOR_SOME_JOBS = ("pyomo", "highspy", "matplotlib", "jinja2", "openpyxl")
 
 
 def versions(packages: Iterable[str] = PACKAGES) -> dict[str, str]:
     return {"python": platform.python_version(), **{name: _version(name) for name in packages}}
+
+
+def versions_for(imported: set[str]) -> dict[str, str]:
+    """Those that a job depends on. A new one runs it again, so that the record stays true."""
+    return versions(name for name in PACKAGES if name in imported or name not in _FOR_SOME_JOBS)
 
 
 def write_record(
@@ -39,6 +48,7 @@ def write_record(
     write_json(record, record_path)
 
 
+@cache
 def _version(package: str) -> str:
     try:
         return metadata.version(package)

@@ -30,20 +30,44 @@ class Sources:
     def scenarios(self) -> dict[str, str]:
         """Each scenario's variant. Scenarios that come to the same case share one."""
         variants: dict[str, str] = {}
+        names = (BASE, *self.config["scenarios"])
+        cases = {
+            name: [self.unimported(file_name(name)), self.hourly_files(file_name(name))]
+            for name in names
+        }
         return {
-            name: variants.setdefault(
-                json.dumps(self._source(name), sort_keys=True), file_name(name)
-            )
-            for name in (BASE, *self.config["scenarios"])
+            name: variants.setdefault(json.dumps(case, sort_keys=True), file_name(name))
+            for name, case in cases.items()
         }
 
     @cached_property
     def sources(self) -> dict[str, dict[str, Any]]:
         """The arguments of `load_case` for each variant."""
-        return {variant: self._source(name) for name, variant in self.scenarios.items()}
+        cases = {variant: self.unimported(variant) for variant in self.scenarios.values()}
+        return {
+            variant: case | {"tables": case["tables"] | self.hourly_tables(variant)}
+            for variant, case in cases.items()
+        }
+
+    def unimported(self, variant: str) -> dict[str, Any]:
+        """The same, before the means of the hourly files go into its tables."""
+        own = self.changes(variant)
+        return {
+            "path": self.config["case"],
+            "parameters": self.config["parameters"] | own["parameters"],
+            "tables": self.imported | self.config["tables"] | own["tables"],
+        }
+
+    def changes(self, variant: str) -> dict[str, Any]:
+        named = {file_name(name): own for name, own in self.config["scenarios"].items()}
+        return named.get(variant, {"parameters": {}, "tables": {}})
 
     def case_files(self, variant: str = BASE) -> list[str]:
-        return self._files(self.sources[variant])
+        return self.files_of(self.sources[variant])
+
+    def files_of(self, source: dict[str, Any]) -> list[str]:
+        made = [path for path in self.made if path in source["tables"].values()]
+        return sorted({*map(str, case_files(source["path"], source["tables"])), *made})
 
     def unread_files(self, variant: str) -> list[str]:
         """The warnings of files that lie in a case and are none of its tables."""
@@ -59,9 +83,12 @@ class Sources:
     def input_files(self) -> list[str]:
         files = [file for variant in self.sources for file in self.case_files(variant)]
         files += self.side_table("economics") + self.side_table("published") + self.ieso_reports
-        if self.hourly_files:
-            files += [*self.hourly_files.values(), *self.hourly_case_files]
-        files += [file for kind, file in self.series.items() if kind not in self.hourly_files]
+        for variant in filter(self.hourly_files, self.sources):
+            files += [
+                *self.hourly_files(variant).values(),
+                *self.files_of(self.unimported(variant)),
+            ]
+        files += [file for kind, file in self.series().items() if kind not in self.hourly_files()]
         return sorted(set(files))
 
     @property
@@ -77,56 +104,36 @@ class Sources:
         listed = [table for table, key in reports.items() if self.config["ieso"][key]]
         return {table: f"{self.folder}/ieso/{table}.csv" for table in listed}
 
-    @property
-    def hourly_files(self) -> dict[str, str]:
-        return {kind: file for kind in KINDS if (file := self.config["hourly"][kind])}
+    def hourly_files(self, variant: str = BASE) -> dict[str, str]:
+        """The config's, but for the kinds of which a scenario has its own table."""
+        kinds = [kind for kind in KINDS if kind not in self.changes(variant)["tables"]]
+        return {kind: file for kind in kinds if (file := self.config["hourly"][kind])}
 
-    @property
-    def hourly_tables(self) -> dict[str, str]:
+    def hourly_folder(self, variant: str) -> str:
+        return f"{self.folder}/hourly" + ("" if variant == BASE else f"/scenarios/{variant}")
+
+    def hourly_tables(self, variant: str) -> dict[str, str]:
         """The case's tables, once the means of the hourly files are in them."""
-        return {kind: f"{self.folder}/hourly/{kind}.csv" for kind in self.hourly_files}
+        folder = self.hourly_folder(variant)
+        return {kind: f"{folder}/{kind}.csv" for kind in self.hourly_files(variant)}
 
-    @property
-    def hourly_case(self) -> dict[str, Any]:
-        """The arguments of `load_case` for the case that the hourly files go into."""
-        return {
-            "path": self.config["case"],
-            "parameters": self.config["parameters"],
-            "tables": self.imported | self.config["tables"],
-        }
-
-    @property
-    def hourly_case_files(self) -> list[str]:
-        return self._files(self.hourly_case)
-
-    @property
+    @cached_property
     def made(self) -> list[str]:
         """The files of all the tables that importers make."""
-        return [*self.imported.values(), *self.hourly_tables.values()]
+        hourly = [file for variant in self.sources for file in self.hourly_tables(variant).values()]
+        return [*self.imported.values(), *hourly]
 
-    @property
-    def series(self) -> dict[str, str]:
+    def series(self, variant: str = BASE) -> dict[str, str]:
         """The file of each kind of hourly series: the imported one, or else the case's own."""
         own = {kind: str(file) for kind, file in series_files(self.config["case"]).items()}
-        return own | {kind: f"{self.folder}/hourly/{kind}.parquet" for kind in self.hourly_files}
+        folder = self.hourly_folder(variant)
+        return own | {kind: f"{folder}/{kind}.parquet" for kind in self.hourly_files(variant)}
 
     @cached_property
     def imported_prices(self) -> list[str]:
         """The columns of prices that the importers fill."""
         from_ieso = "prices" in self.imported and "prices" not in self.config["tables"]
-        return list(PRICE_COLUMNS) if from_ieso else prices_in(self.hourly_files["prices"])
-
-    def _files(self, source: dict[str, Any]) -> list[str]:
-        made = [path for path in self.made if path in source["tables"].values()]
-        return sorted({*map(str, case_files(source["path"], source["tables"])), *made})
-
-    def _source(self, scenario: str) -> dict[str, Any]:
-        own = self.config["scenarios"].get(scenario, {"parameters": {}, "tables": {}})
-        return {
-            "path": self.config["case"],
-            "parameters": self.config["parameters"] | own["parameters"],
-            "tables": self.hourly_case["tables"] | self.hourly_tables | own["tables"],
-        }
+        return list(PRICE_COLUMNS) if from_ieso else prices_in(self.hourly_files()["prices"])
 
 
 def folder_of(study: str) -> str:

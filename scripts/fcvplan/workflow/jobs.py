@@ -1,0 +1,242 @@
+"""Join the rules to their receipts, so that Snakemake reruns jobs by content and not by dates.
+
+Every input is `ancient`, but for one stamp file. A job whose receipt still holds takes the stamp
+as ancient too. If any result is stale, the rule `set_aside` moves it away and renews the stamp,
+and so Snakemake runs just the other jobs, after it.
+"""
+
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from fcvplan.workflow.code import code_of
+from fcvplan.workflow.config import values_of
+from fcvplan.workflow.job import Named
+from fcvplan.workflow.receipts import Receipt, Recipe, Results, dated_by, digest, listed
+from fcvplan.workflow.record import versions_for
+
+# What each wildcard of the rules may stand for.
+WILDCARDS = {
+    "variant": r"[^/]+",
+    "parameter": r"[^/]+",
+    "emissions": "with_emissions|without_emissions",
+    "purpose": "risk|sobol",
+    "plan": "recommended|deterministic",
+    "budget": r"[\d.e-]+",
+    "cost": r"[\d.e-]+",
+    "first": r"\d+",
+    "last": r"\d+",
+    "shard": r"\d+",
+}
+
+
+@dataclass
+class Rule:
+    """An input, or the settings, may be a function of the wildcards."""
+
+    script: str = ""
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    settings: Any = field(default_factory=dict)
+    outputs: list[str] = field(default_factory=list)
+
+    def paths(self, role: str, wildcards: Named) -> str | list[str]:
+        given = self.inputs[role]
+        if callable(given):
+            return given(wildcards)
+        paths = [path.format(**wildcards) for path in listed(given)]
+        return paths[0] if isinstance(given, str) else paths
+
+    def settings_for(self, wildcards: Named) -> Any:
+        return self.settings(wildcards) if callable(self.settings) else self.settings
+
+
+class Jobs:
+    """A study's rules, as the Snakefile declares them. Nothing here changes a file of the study."""
+
+    def __init__(self, root: Path, folder: str, ancient: Callable, speak: bool) -> None:
+        """If jobs are to `speak`, they print their own messages, as no handler will."""
+        self.root, self.ancient, self.speak = root, ancient, speak
+        self.results = Results(folder)
+        self.stamp = self.results.stamp.as_posix()
+        self.rules: dict[str, Rule] = {}
+        self.current: list[Receipt] = []
+        self.in_use: Callable[[], list[str]] | None = None
+        self.scratch = TemporaryDirectory(prefix="fcvplan-", ignore_cleanup_errors=True)
+
+    def reads(self, rule: str, /, **inputs: Any) -> dict[str, Callable]:
+        """A rule's `input:`. Each is a path, a list of paths or a function of the wildcards."""
+        declared = self.rules.setdefault(rule, Rule())
+        declared.inputs = inputs
+
+        def dateless(role: str) -> Callable:
+            return lambda wildcards: self.ancient(declared.paths(role, Named(wildcards.items())))
+
+        def stamp(wildcards: Any) -> Any:
+            if self.in_use and not any("set_aside" in name for name in self.in_use()):
+                sys.exit("Write `use rule * from ...`, as fcvplan's rules need its `set_aside`.")
+            holds = (rule, frozenset(wildcards.items())) in self._holding
+            return self.ancient(self.stamp) if holds else self.stamp
+
+        return {role: dateless(role) for role in inputs} | {"stamp": stamp}
+
+    def runs(self, rule: str, settings: Any = None, script: str | None = None) -> Callable:
+        """A rule's `params:`, which give the command that runs `scripts/<rule>.py`."""
+        declared = self.rules.setdefault(rule, Rule())
+        declared.script, declared.settings = script or rule, settings or {}
+
+        def command(wildcards: Any, input: Any, output: Any, threads: int) -> list[str]:
+            code, files = self._code(declared, self.results)
+            paths = [path for _, paths in input.items() for path in listed(paths)]
+            files += [path for path in paths if not Path(path).is_relative_to(self.results.folder)]
+            sources = {str(path): self.results.checksum(path) for path in files}
+            terms = {"folder": str(self.results.folder), "code": code, "sources": sources}
+            return self._order(rule, declared, wildcards, input, output, threads, terms)
+
+        return command
+
+    def runs_plainly(self, script: str, settings: Any) -> Callable:
+        """The same for a job that has no receipt."""
+        rule = Rule(script, settings=settings)
+        return lambda wildcards, input, output, threads: self._order(
+            script, rule, wildcards, input, output, threads, None
+        )
+
+    def review(self, outputs: Mapping[str, Iterable[str]], sources: Iterable[str]) -> dict:
+        """Once the rules are declared: the arguments of `Results.set_aside`, if it has work."""
+        results = self.results
+        for name, rule in self.rules.items():
+            rule.outputs = [results.name(path) for path in outputs[name]]
+            self._code(rule, results)
+        for path in sources:
+            results.checksum(path)  # as it is now, so that a job can tell if it is edited
+        receipts = results.receipts()
+        forced = [r.name for r in receipts.values() if _is_forced(r, results.folder)]
+        # With no stamp, Snakemake starts every job. Each then takes its result back.
+        stale = self.stale(results, forced if results.stamp.exists() else receipts)
+        self.current = [receipt for name, receipt in receipts.items() if name not in stale]
+        spares = [r for r in results.outdated.receipts().values() if r.recipe]
+        everything = values_of(sys.argv, "--forceall", "-F")
+        forced += [r.name for r in spares if everything or _is_forced(r, results.folder)]
+        work = {
+            "stale": stale,
+            "forced": forced + stale if everything else forced,
+            "unsaved": [name for receipt in self.current for name in results.unsaved(receipt)],
+        }
+        return work if any(work.values()) or not results.stamp.exists() else {}
+
+    def stale(self, results: Results, forced: Iterable[str] = ()) -> list[str]:
+        """The results that the case, config and code would not give, whatever the targets are."""
+        receipts, forced = results.receipts(), set(forced)
+        makers = {output: name for name, receipt in receipts.items() for output in receipt.outputs}
+        strays = {*self._at_outputs(results), *results.from_before_receipts()} - set(makers)
+
+        @cache
+        def holds(name: str) -> bool:
+            receipt = receipts[name]
+            recipe = self.recipe(receipt, results)
+            if not recipe or recipe != receipt.recipe or name in forced:
+                return False
+            inputs = [path for _, path, _ in recipe["inputs"]]
+            sound = all(holds(makers[p]) if p in makers else p not in strays for p in inputs)
+            return sound and results.intact(receipt) == list(receipt.files)
+
+        return sorted([*strays, *(name for name in receipts if not holds(name))])
+
+    def recipe(self, receipt: Receipt, results: Results) -> Recipe | None:
+        """What the receipt's job would be made from now, if the study still has that job."""
+        wildcards = Named(receipt.wildcards)
+        try:
+            rule = self.rules[receipt.rule]
+            outputs = [path.format(**wildcards) for path in rule.outputs]
+            inputs = {role: rule.paths(role, wildcards) for role in rule.inputs}
+            settings = rule.settings_for(wildcards)
+        except (KeyError, AttributeError):
+            return None  # its rule, scenario or parameter has left the config
+        if outputs != receipt.outputs:
+            return None
+        return results.recipe(self._code(rule, results)[0], settings, inputs)
+
+    def reminder(self, rules_in_use: Callable[[], list[str]]) -> str:
+        """An input that is newer than the stamp, so that Snakemake runs `set_aside`."""
+        self.in_use = rules_in_use  # a module's user may have left that rule out
+        results = self.results
+        dated = [results.stamp] if results.stamp.exists() else results.folder.rglob("*")
+        date = max([time.time(), *(path.lstat().st_mtime + 0.01 for path in dated)])
+        path = Path(self.scratch.name, "results-to-set-aside")
+        path.touch()
+        os.utime(path, (date, date))
+        return str(path)
+
+    def dates(self, names: Iterable[str]) -> dict[str, int]:
+        paths = {name: dated_by(self.results.folder / name) for name in names}
+        return {name: path.stat().st_mtime_ns for name, path in paths.items() if path.exists()}
+
+    @cached_property
+    def _holding(self) -> set[tuple[str, frozenset]]:
+        return {(receipt.rule, frozenset(receipt.wildcards.items())) for receipt in self.current}
+
+    def _code(self, rule: Rule, results: Results) -> tuple[str, list[Any]]:
+        """A digest of the rule's code and of its packages' versions, and the code's files."""
+        files, packages = code_of(self.root / "scripts" / f"{rule.script}.py")
+        checksums = sorted((path.name, results.checksum(path) or "") for path in files)
+        return digest([checksums, versions_for(packages)]), list(files)
+
+    def _at_outputs(self, results: Results) -> list[str]:
+        """Whatever lies where some rule writes."""
+        found = []
+        for output in (output for rule in self.rules.values() for output in rule.outputs):
+            parts = re.split(r"\{(\w+)\}", output)
+            pattern = "".join(
+                f"(?:{WILDCARDS[part]})" if odd % 2 else re.escape(part)
+                for odd, part in enumerate(parts)
+            )
+            names = map(results.name, results.folder.glob("*".join(parts[::2])))
+            found += [name for name in names if re.fullmatch(pattern, name)]
+        return found
+
+    def _order(
+        self,
+        name: str,
+        rule: Rule,
+        wildcards: Any,
+        input: Any,
+        output: Any,
+        threads: int,
+        receipt: dict[str, Any] | None,
+    ) -> list[str]:
+        """Write the job down, as it may be too long for a command line."""
+        order = {
+            "rule": name,
+            "script": str(self.root / "scripts" / f"{rule.script}.py"),
+            "input": dict(input.items()),
+            "output": dict(output.items()),
+            "wildcards": dict(wildcards.items()),
+            "settings": rule.settings_for(Named(wildcards.items())),
+            "threads": threads,
+            "receipt": receipt,
+            "speaks": self.speak,
+            "pid": os.getpid(),
+            "conda": os.environ.get("CONDA_PREFIX"),
+        }
+        path = Path(self.scratch.name, f"{name}-{digest(order)[:12]}.json")
+        if not path.exists():
+            path.write_text(json.dumps(order))
+        return [sys.executable, str(self.root / "scripts" / "run_job.py"), str(path)]
+
+
+def _is_forced(receipt: Receipt, folder: Path) -> bool:
+    """Snakemake does not pass `--forcerun` on through ancient inputs, so such a job is stale."""
+    flags = values_of(sys.argv, "--forcerun", "-R")  # a module's user may add to a rule's name
+    outputs = [(folder / name).absolute() for name in receipt.outputs]
+    return any(
+        f"_{receipt.rule}_" in f"_{given}_" or Path(given).absolute() in outputs
+        for given in (flags[-1] if flags else [])
+    )
