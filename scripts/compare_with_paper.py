@@ -1,6 +1,6 @@
 """Compare the results with the published ones."""
 
-from fcvplan.analyses.validation.comparison import compare, scorecard
+from fcvplan.analyses.validation.published import compare, scorecard
 from fcvplan.storage import read_files, write_table
 from fcvplan.workflow.job import Job
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk
-from fcvplan.plan.plan import read_summary
+from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
 from fcvplan.workflow.job import Job
 
@@ -14,10 +14,7 @@ def main(job: Job) -> None:
         pd.concat(map(pd.read_parquet, job.input[purpose])).query(f"draw < {settings[count]}")
         for purpose, count in (("risk", "samples"), ("sobol", "sobol_samples"))
     )
-    summaries = {
-        name: read_summary(folder) | {"charged": name in settings["charged"]}
-        for name, folder in settings["plans"]
-    }
-    write_table(programme_risk(risk, summaries), job.output.programme_risk)
+    plans = {name: read_headline(folder) for name, folder in settings["plans"]}
+    write_table(programme_risk(risk, plans, settings["charged"]), job.output.programme_risk)
     groups = pd.read_parquet(job.input.ranges).group.unique()
     write_table(joint_sensitivity(sobol, groups, settings["seed"]), job.output.joint_sensitivity)

@@ -1,6 +1,6 @@
 """List the inputs that are drawn together, with their ranges."""
 
-from fcvplan.analyses.joint.ranges import joint_ranges
+from fcvplan.analyses.joint.sampling import joint_ranges
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.storage import write_table
 from fcvplan.workflow.job import Job

@@ -1,6 +1,6 @@
 """Price the hydrogen of one production unit."""
 
-from fcvplan.analyses.economics.hydrogen_price import assess
+from fcvplan.analyses.economics import assess
 from fcvplan.inputs.case.load import load_case
 from fcvplan.storage import write_table
 from fcvplan.workflow.job import Job

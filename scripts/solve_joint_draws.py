@@ -3,9 +3,7 @@
 import pandas as pd
 
 from fcvplan.analyses.joint.programme import outcomes
-from fcvplan.analyses.joint.ranges import middles
-from fcvplan.analyses.joint.risk import explained
-from fcvplan.analyses.joint.sampling import crossed, factors
+from fcvplan.analyses.joint.sampling import crossed, explained, factors, middles
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan
 from fcvplan.storage import write_parquet

@@ -5,8 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcvplan.analyses.economics.hydrogen_price import assess, assess_unit
-from fcvplan.analyses.economics.inputs import Unit
+from fcvplan.analyses.economics import Unit, assess, assess_unit
 from fcvplan.analyses.validation.published import ECONOMICS, read_published
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.load import load_case

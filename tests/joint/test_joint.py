@@ -1,6 +1,7 @@
 import itertools
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,8 @@ from scipy import stats
 
 import fcvplan
 from fcvplan.analyses.joint.programme import outcomes
-from fcvplan.analyses.joint.ranges import joint_ranges, middles
 from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk, share_difference
-from fcvplan.analyses.joint.sampling import crossed, factors
+from fcvplan.analyses.joint.sampling import crossed, factors, joint_ranges, middles
 from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import nominal
 from fcvplan.inputs.prepare.inputs import prepare
@@ -35,8 +35,8 @@ def one_zone():
 def risk(one_zone, own, count=1024):
     inputs, plans = one_zone
     draws, _ = factors(joint_ranges(inputs, list(own), own), range(count), 0, 0)
-    summaries = {"recommended": plans["recommended"].summary | {"charged": True}}
-    return programme_risk(outcomes(inputs, plans, draws), summaries).iloc[0]
+    headlines = {"recommended": plans["recommended"].headline}
+    return programme_risk(outcomes(inputs, plans, draws), headlines, []).iloc[0]
 
 
 def test_one_uniform_input_by_arithmetic(one_zone):
@@ -113,7 +113,7 @@ def test_a_negative_price_rises_with_a_positive_one():
     found = outcomes(inputs, {"recommended": plan}, draws, middles(ranges))
     rise = draws["internal_price.late"] - 1
     assert found.net_benefit.to_numpy() == pytest.approx(219_000 - 14_600 * 90 * rise, abs=1)
-    (row,) = programme_risk(found, {"recommended": plan.summary | {"charged": True}}).itertuples()
+    (row,) = programme_risk(found, {"recommended": plan.headline}, []).itertuples()
     assert row.chance_of_loss == pytest.approx(1 / 3, abs=0.002)
     assert row.net_benefit_p05 == pytest.approx(-372_300, rel=0.005)
 
@@ -284,9 +284,9 @@ def compared(**benefits):
         pd.DataFrame({"plan": p, "net_benefit": b, "draw": range(len(b))})
         for p, b in benefits.items()
     )
-    summaries = dict.fromkeys(benefits, {"budget": 1, "charged": True, "vehicles": 1})
+    plans = dict.fromkeys(benefits, SimpleNamespace(budget=1, vehicles=1))
     shuffled = draws.assign(vehicles=1, hydrogen_short_share=0).sample(frac=1, random_state=0)
-    return programme_risk(shuffled, summaries).set_index("plan")
+    return programme_risk(shuffled, plans, benefits).set_index("plan")
 
 
 def test_plans_are_compared_on_their_shared_draws():

@@ -46,12 +46,12 @@ def sweep(results, **benefits):
         pd.DataFrame({"plan": plan, "net_benefit": values, "draw": range(100)})
         for plan, values in benefits.items()
     ).assign(vehicles=1000.0, hydrogen_short_share=0.0)
-    summaries = {
-        plan: {"budget": None if plan == "deterministic" else place, "vehicles": 800.0}
-        | {"charged": plan != "free"}
+    first = results.plans["recommended"].headline
+    plans = {
+        plan: replace(first, budget=None if plan == "deterministic" else place, vehicles=800.0)
         for place, plan in enumerate(benefits)
     }
-    results.tables["programme_risk"] = programme_risk(draws, summaries)
+    results.tables["programme_risk"] = programme_risk(draws, plans, set(benefits) - {"free"})
 
 
 def test_the_chance_of_paying_is_that_of_no_loss_and_names_its_range(results):

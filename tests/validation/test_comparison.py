@@ -4,8 +4,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcvplan.analyses.validation.comparison import compare, middle_rank_correlation, scorecard
-from fcvplan.analyses.validation.published import read_published
+from fcvplan.analyses.validation.published import (
+    compare,
+    middle_rank_correlation,
+    read_published,
+    scorecard,
+)
 from fcvplan.errors import CaseError
 
 ONTARIO = Path(__file__).parents[2] / "resources" / "ontario"

@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import norm
 
 from fcvplan.analyses.validation.fit import fit
-from fcvplan.analyses.validation.fitted import read_fitted, with_values
-from fcvplan.analyses.validation.relaxation import Relaxation
+from fcvplan.analyses.validation.fitted_inputs import read_fitted, with_values
+from fcvplan.analyses.validation.targets import Relaxation
 from fcvplan.cli.main import main
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import load_case

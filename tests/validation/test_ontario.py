@@ -6,10 +6,9 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from fcvplan.analyses.validation.fitted import read_fitted
+from fcvplan.analyses.validation.fitted_inputs import read_fitted
 from fcvplan.analyses.validation.published import read_published
-from fcvplan.analyses.validation.relaxation import Relaxation
-from fcvplan.analyses.validation.targets import TARGETS
+from fcvplan.analyses.validation.targets import TARGETS, Relaxation
 from fcvplan.inputs.case.load import load_case
 
 RESOURCES = Path(__file__).parents[2] / "resources"

@@ -4,11 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from fcvplan.analyses.validation.comparison import compare, scorecard
-from fcvplan.analyses.validation.fitted import read_fitted, with_values
-from fcvplan.analyses.validation.published import read_published
-from fcvplan.analyses.validation.relaxation import WORST_CASE, Relaxation
-from fcvplan.analyses.validation.targets import TARGETS
+from fcvplan.analyses.validation.fitted_inputs import read_fitted, with_values
+from fcvplan.analyses.validation.published import compare, read_published, scorecard
+from fcvplan.analyses.validation.targets import TARGETS, WORST_CASE, Relaxation
 from fcvplan.inputs.case.load import load_case
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings

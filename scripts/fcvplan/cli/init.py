@@ -64,8 +64,8 @@ def _copy_case(source: Path, target: Path, as_workbook: bool) -> None:
 
 
 def _write_workbook(source: Path, path: Path) -> list[str]:
-    from fcvplan.analyses.economics.inputs import ECONOMICS
-    from fcvplan.analyses.validation.fitted import FITTED
+    from fcvplan.analyses.economics import ECONOMICS
+    from fcvplan.analyses.validation.fitted_inputs import FITTED
     from fcvplan.analyses.validation.published import PUBLISHED
     from fcvplan.inputs.case.load import load_case, read_side_table
     from fcvplan.inputs.sheets.write_xlsx import write_workbook

@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fcvplan.analyses.replay.summary import CLEAN_LIMITS
 from fcvplan.analyses.sensitivity.adi import caveats
-from fcvplan.analyses.validation.comparison import middle_rank_correlation
+from fcvplan.analyses.validation.published import middle_rank_correlation
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import label

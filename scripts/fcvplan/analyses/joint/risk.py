@@ -1,38 +1,32 @@
 """What the joint draws say: each plan's risk, and the inputs that its net benefit hangs on."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from fcvplan.analyses.sensitivity.intervals import CONFIDENCE, mean_interval, share_interval
-from fcvplan.plan.plan import Plan
+from fcvplan.plan.plan import Headline
 
 Estimate = tuple[float, float, float]  # a figure, and the two ends of its interval
-RECOMMENDED, DETERMINISTIC = "recommended", "deterministic"
+RECOMMENDED = "recommended"
 # A smaller loss, in money, is rounding.
 _LEAST = 1.0
 _RESAMPLES = 400
-_SENSITIVITY = [
-    "parameter",
-    "plan",
-    "first_order",
-    "first_order_ci_low",
-    "first_order_ci_high",
-    "total",
-    "total_ci_low",
-    "total_ci_high",
-    "samples",
-]
+_ENDS = ("", "_ci_low", "_ci_high")
 
 
-def programme_risk(draws: pd.DataFrame, summaries: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
-    """The intervals take the draws as independent. Quasi-random ones do better than that."""
+def programme_risk(
+    draws: pd.DataFrame, plans: Mapping[str, Headline], charged: Collection[str]
+) -> pd.DataFrame:
+    """`charged` names the plans that were made with generation CO2 charged.
+
+    The intervals take the draws as independent. Quasi-random ones do better than that.
+    """
     benefits = draws.pivot(index="draw", columns="plan", values="net_benefit")
     ours, rows = benefits[RECOMMENDED].to_numpy(), []
-    for plan, summary in summaries.items():
+    for plan, headline in plans.items():
         own = draws[draws.plan == plan]
         benefit, fleet, count = benefits[plan].to_numpy(), own.vehicles.to_numpy(), len(own)
         lost = benefit < -_LEAST
@@ -53,9 +47,9 @@ def programme_risk(draws: pd.DataFrame, summaries: Mapping[str, dict[str, Any]])
         rows.append(
             {
                 "plan": plan,
-                "budget": summary["budget"],
-                "generation_emissions": summary["charged"],
-                "vehicles": summary["vehicles"],
+                "budget": headline.budget,
+                "generation_emissions": plan in charged,
+                "vehicles": headline.vehicles,
                 "samples": count,
                 **_with_intervals(figures),
                 "hydrogen_short_share": own.hydrogen_short_share.mean(),
@@ -69,11 +63,7 @@ def programme_risk(draws: pd.DataFrame, summaries: Mapping[str, dict[str, Any]])
 
 
 def _with_intervals(figures: Mapping[str, Estimate]) -> dict[str, float]:
-    return {
-        name + end: value
-        for name, estimate in figures.items()
-        for end, value in zip(("", "_ci_low", "_ci_high"), estimate, strict=True)
-    }
+    return {name + end: figures[name][n] for name in figures for n, end in enumerate(_ENDS)}
 
 
 def share_difference(first: np.ndarray, second: np.ndarray) -> Estimate:
@@ -91,19 +81,10 @@ def _quantile(values: np.ndarray, share: float) -> Estimate:
     return np.quantile(values, share), found.low, found.high
 
 
-def explained(plans: Mapping[str, Plan]) -> str:
-    """The plan for the Sobol indices. One that builds nothing has no benefit to explain."""
-    return RECOMMENDED if plans[RECOMMENDED].tables["plants"].plant_mw.any() else DETERMINISTIC
-
-
 def joint_sensitivity(draws: pd.DataFrame, groups: Iterable[str], seed: int) -> pd.DataFrame:
     """Sobol indices of the net benefit, from the draws of `sampling.crossed`."""
     benefit = draws.pivot(index="draw", columns="sample", values="net_benefit")
-    groups = list(groups)
-    if np.ptp(benefit[["A", "B"]].to_numpy()) <= _LEAST:
-        return pd.DataFrame(columns=_SENSITIVITY).astype(
-            {"parameter": str, "plan": str} | dict.fromkeys(_SENSITIVITY[2:], float)
-        )
+    groups = list(groups) if np.ptp(benefit[["A", "B"]].to_numpy()) > _LEAST else []
     runs = benefit[["A", "B", *(f"AB {group}" for group in groups)]].to_numpy().T
     matters = (runs[2:] != runs[0]).any(axis=1)
     if matters.sum() <= 1:
@@ -114,9 +95,10 @@ def joint_sensitivity(draws: pd.DataFrame, groups: Iterable[str], seed: int) -> 
         picks = np.random.default_rng(seed).integers(len(benefit), size=(_RESAMPLES, len(benefit)))
         found, resampled = _indices(runs), [_indices(runs[:, draws]) for draws in picks]
         low, high = np.quantile(resampled, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2], axis=0)
-    figures = [figure[order] for order in (0, 1) for figure in (found, low, high)]
-    columns = (groups, draws.plan.iloc[0], *figures, len(benefit))
-    table = pd.DataFrame(dict(zip(_SENSITIVITY, columns, strict=True)))
+    table = pd.DataFrame({"parameter": pd.array(groups, "str"), "plan": draws.plan.iloc[0]})
+    for place, order in enumerate(("first_order", "total")):
+        table[[order + end for end in _ENDS]] = np.transpose([found, low, high])[:, place]
+    table["samples"] = len(benefit)
     return table.sort_values("total", ascending=False, kind="stable", ignore_index=True)
 
 

@@ -1,24 +1,35 @@
-"""Fit a case's declared inputs to its published figures, then confirm with real solves."""
+"""Fit each declared input to its own target in turn, then confirm with real solves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
-from fcvplan.analyses.validation.fitted import read_fitted, with_values
+from fcvplan.analyses.validation.fitted_inputs import (
+    FittedInput,
+    on_trial,
+    read_fitted,
+    read_texts,
+    with_values,
+    write_fit,
+)
 from fcvplan.analyses.validation.published import read_published
-from fcvplan.analyses.validation.relaxation import Relaxation
-from fcvplan.analyses.validation.rewrite import read_texts, write_fit
-from fcvplan.analyses.validation.search import search
-from fcvplan.analyses.validation.targets import TARGETS
-from fcvplan.errors import ConfigError
+from fcvplan.analyses.validation.targets import TARGETS, Relaxation
+from fcvplan.errors import CaseError, ConfigError, InfeasibleError
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import PathLike
+
+ROUNDS = 3
+DIGITS = 4
+SCAN_POINTS, SCANS = 7, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +48,7 @@ def fit(
         raise ConfigError(f"{out} is not empty. Give a new folder, or none to fit in place.")
     case, inputs, published = load_case(folder), read_fitted(folder), read_published(folder)
     read_texts(folder, inputs)  # so that a file that cannot be rewritten fails before the search
-    values = search(case, inputs, published, say)
+    values = _search(case, inputs, published, say)
     case = with_values(case, inputs, values)
 
     relaxation, rows = Relaxation(case), []
@@ -55,4 +66,73 @@ def _plans(case: Case) -> pd.DataFrame:
     inputs = prepare(case)
     plans = [solve(inputs.with_generation_emissions(on), Settings()) for on in (False, True)]
     shown = ["generation_co2_cost_per_t", "status", "objective", "gap", "vehicles", "penetration"]
-    return pd.DataFrame([plan.summary for plan in plans])[shown]
+    return pd.DataFrame([plan.headline for plan in plans])[shown]
+
+
+def _search(
+    case: Case, inputs: list[FittedInput], published: pd.DataFrame, say: Callable[[str], None]
+) -> dict[str, float]:
+    """The search starts in the middle of each range, so earlier fits leave no trace in it."""
+    values = {item.name: (item.low + item.high) / 2 for item in inputs}
+    _check_ranges(case, inputs)
+    for number in range(1, ROUNDS + 1):
+        before = dict(values)
+        for item in inputs:
+            values[item.name] = _best_value(case, inputs, published, values, item)
+            say(f"Round {number} of {ROUNDS}: {item.name} = {values[item.name]:g}")
+        if values == before:
+            break
+    return values
+
+
+def _check_ranges(case: Case, inputs: list[FittedInput]) -> None:
+    """Trials are not checked, so the ends of each range are."""
+    for item in inputs:
+        for column, end in (("low", item.low), ("high", item.high)):
+            try:
+                with_values(case, [item], {item.name: end})
+            except CaseError as error:
+                raise CaseError(
+                    f"fitted.csv, the row for {item.name}, column {column}: {end:g} makes the "
+                    f"case faulty. Narrow the range.\n{error}"
+                ) from None
+
+
+def _best_value(
+    case: Case,
+    inputs: list[FittedInput],
+    published: pd.DataFrame,
+    values: dict[str, float],
+    item: FittedInput,
+) -> float:
+    @cache
+    def errors(value: float) -> np.ndarray:
+        trial = {**values, item.name: value}
+        try:
+            relaxation = Relaxation(on_trial(case, inputs, trial))
+            wanted, ours = TARGETS[item.target].figures(published, relaxation)
+        except InfeasibleError:
+            tried = ", ".join(f"{name} = {number:g}" for name, number in trial.items())
+            raise InfeasibleError(
+                f"No plan satisfies the case at {tried}. Narrow the ranges in fitted.csv."
+            ) from None
+        return (ours - wanted) / (np.abs(wanted).mean() or 1)
+
+    low, high = item.low, item.high
+    if len(errors(low)) == 1 and errors(low)[0] * errors(high)[0] < 0:
+        best = brentq(lambda value: errors(value)[0], low, high, xtol=(high - low) * 1e-4)
+    else:
+        best = _scan(lambda value: np.abs(errors(value)).mean(), low, high)
+    return min(max(float(f"{best:.{DIGITS}g}"), low), high)
+
+
+def _scan(error: Callable[[float], float], low: float, high: float) -> float:
+    """The least error on ever finer grids, as a plan changes in steps and has no slope."""
+    for _ in range(SCANS):
+        grid = np.linspace(low, high, SCAN_POINTS)
+        found = np.array([error(float(f"{value:.12g}")) for value in grid])
+        # The middle of a flat stretch, so that the solver's rounding does not choose.
+        ties = np.flatnonzero(found <= found.min() + 1e-7)
+        best = ties[len(ties) // 2]
+        low, high = grid[max(best - 1, 0)], grid[min(best + 1, SCAN_POINTS - 1)]
+    return float(grid[best])

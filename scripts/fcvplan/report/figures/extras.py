@@ -6,8 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fcvplan.analyses.validation.comparison import evidence
-from fcvplan.analyses.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS
+from fcvplan.analyses.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS, evidence
 from fcvplan.report.figures.sweeps import BUDGET
 from fcvplan.report.results import Results
 from fcvplan.report.style import (
