@@ -1,6 +1,7 @@
 """PyPSA networks as cases. The slow tests have PyPSA itself write and dispatch them."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -13,15 +14,19 @@ from fcvplan.cli.main import main
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import read_series, series_files
+from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
 from fcvplan.inputs.importers.pypsa.command import check_target, write_case
 from fcvplan.inputs.importers.pypsa.importer import Options, convert
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.importers.pypsa.vehicle_side import PLACEHOLDERS
 from fcvplan.inputs.prepare.inputs import prepare
+from helpers import SMALL_STUDY, run_snakemake
 
 DAY = pd.date_range("2030-01-01", periods=24, freq="h")
 LINE = {"bus0": "a", "bus1": "b", "s_nom": 100.0, "x_pu_eff": 1e-3, "r_pu_eff": 4e-4}
 GAS = {"bus": "a", "p_nom": 200.0, "carrier": "gas", "marginal_cost": 50.0, "efficiency": 0.5}
+
+DEFAULTS = {"marginal_cost": 0, "ramp_limit_up": np.nan, "start_up_cost": 0, "sign": 1, "new": 0}
 
 
 def network(times=DAY, weights=1.0, **changes):
@@ -44,7 +49,7 @@ def network(times=DAY, weights=1.0, **changes):
                     static[name][attribute] = value
         table = pd.DataFrame(list(static.values()), list(static))
         if members:
-            parts[kind] = Parts(kind, table, len(times), varying)
+            parts[kind] = Parts(kind, table, len(times), varying, defaults=DEFAULTS)
     return Network("made.nc", pd.Series(weights, times), parts)
 
 
@@ -133,7 +138,7 @@ def test_a_link_is_one_way_and_has_its_efficiency_at_full_load(tmp_path):
     assert (row.forward_mw, row.reverse_mw) == (100, 0) and np.isnan(row.reactance_pu)
     assert row.loss_per_mw2 * 95**2 == pytest.approx(10)
     notes = notes_on(converted(made, losses=False), "dc")
-    assert "efficiency is taken as 1" in notes and "marginal cost" in notes
+    assert "efficiency is taken as 1" in notes and "marginal_cost is left out" in notes
 
 
 def test_what_has_no_place_is_named():
@@ -152,7 +157,7 @@ def test_what_has_no_place_is_named():
     imported = converted(made)
     for name, words in {
         "tank": "'H2'",
-        "gas": "unit commitment is left out, so it may run at any level from 0 ramp limits",
+        "gas": "ramp_limit_up is left out unit commitment is left out",
         "shut": "not active",
         "new": "p_nom_opt",
         "cell": "that it supplies",
@@ -163,6 +168,85 @@ def test_what_has_no_place_is_named():
     units = imported.tables["generation"]
     assert units.capacity_mw.tolist() == [200, 7] and not units.minimum_mw.any()
     assert len(converted(made, carriers=["h2"]).tables["zones"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "note", "warns"),
+    [
+        ({"new": 3}, "its new is left out", True),
+        ({"new": [0] * 23 + [1], "ramp_limit_up": 0.5}, "its ramp_limit_up, new are left", True),
+        ({"sign": [1] * 23 + [2]}, "its sign is left out", True),
+        ({"start_up_cost": 9, "committable": True}, "its start_up_cost is left out", True),
+        ({"start_up_cost": 9}, "its start_up_cost is left out, as in PyPSA's own dispatch", False),
+        ({"marginal_cost": 5_000}, "costs what load shedding might", True),
+    ],
+)
+def test_whatever_is_not_read_is_named_even_if_pypsa_has_yet_to_invent_it(
+    tmp_path, changes, note, warns
+):
+    made = network(generators={"gas": GAS, "odd": GAS | changes})
+    assert note in notes_on(converted(made), "odd") and not notes_on(converted(made), "gas")
+    case = case_of(made, tmp_path).with_parameters(discount_rate=0.1)
+    assert any("generators (odd)" in text and note in text for text in case.warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("name", "carrier", "mw"),
+    [
+        ("b load", "load", 200),
+        ("b_VoLL", "", 200),
+        ("b", "Load_Shedding", 200),
+        ("unserved energy 1", "slack", 200),
+        ("Watershed base load", "hydro", 300),
+    ],
+)
+def test_load_shedding_is_not_supply(name, carrier, mw):
+    unit = {"bus": "b", "carrier": carrier, "p_nom": 100, "marginal_cost": 900}
+    imported = converted(network(generators={"gas": GAS, name: unit}))
+    assert imported.tables["generation"].capacity_mw.sum() == mw
+    assert ("load shedding is not supply" in notes_on(imported, name)) == (mw == 200)
+    if mw == 200:
+        with pytest.raises(CaseError, match="optimise the network first"):
+            converted(network(generators={name: unit, "new": {"bus": "a", "p_nom_extendable": 1}}))
+
+
+def sunny(step, weight):
+    times = pd.date_range("2030-01-01", "2031-01-01", freq=f"{step}h", inclusive="left")
+    sun = {"bus": "a", "p_nom": 600, "carrier": "solar", "p_max_pu": times.month / 24}
+    return network(times, weight, generators={"gas": GAS, "sun": sun})
+
+
+@pytest.mark.parametrize(("step", "weight"), [(24, 24), (24, 1), (12, 12)])
+def test_snapshots_that_cannot_tell_night_from_day_are_refused(step, weight):
+    with pytest.raises(CaseError, match="too long to tell the period night"):
+        converted(sunny(step, weight))
+    steady = network(sunny(step, weight).weights.index, weight)
+    assert len(converted(steady).tables["periods"]) == 4
+
+
+def test_snapshots_that_reach_beyond_a_period_are_warned_of(tmp_path):
+    # Of the hours from 23:00 to 07:00, the first and the last share a snapshot with the day.
+    assert "up to 25% of a period's hours" in " ".join(case_of(sunny(3, 3), tmp_path).warnings)
+    assert "beyond" not in notes_on(converted(sunny(3, 3), periods="all-hours"), "all")
+    assert "beyond" not in notes_on(converted(sunny(1, 1)), "all")
+
+
+@pytest.mark.parametrize(
+    ("carrier", "carriers", "unknown"),
+    [
+        ("Brown Coal", {}, True),
+        ("waste", {"gas": {"co2_emissions": 0.2}}, True),
+        ("lignite", {"gas": {"co2_emissions": 0.2}, "lignite": {"co2_emissions": 0}}, True),
+        ("biomass", {"gas": {"co2_emissions": 0.2}, "biomass": {"co2_emissions": 0}}, False),
+        ("onwind", {}, False),
+    ],
+)
+def test_co2_that_the_network_does_not_give_is_a_placeholder(tmp_path, carrier, carriers, unknown):
+    units = {"free": {"bus": "a", "p_nom": 200, "carrier": carrier}}
+    case = case_of(network(carriers=carriers, generators=units), tmp_path)
+    assert co2_is_placeholder(case.warnings) == unknown
+    mended = case.with_tables(generation=case.generation.assign(co2_t_per_mwh=1))
+    assert not co2_is_placeholder(mended.warnings)
 
 
 @pytest.mark.parametrize("how", ["land", "2", "file"])
@@ -207,9 +291,9 @@ def test_a_placeholder_is_flagged_until_its_figure_or_its_mark_is_changed(tmp_pa
         generation=case.generation.assign(co2_t_per_mwh=0.4),
     )
     assert len(placeholder_warnings(case)) == 1
-    assert "annual_mileage_km" in case.warnings[0]
-    assert "annual_mileage_km" not in case.with_parameters(annual_mileage_km=12_000).warnings[0]
-    assert not case.with_parameters(**PLACEHOLDERS).warnings
+    assert "annual_mileage_km" in case.warnings[-1]
+    assert "annual_mileage_km" not in case.with_parameters(annual_mileage_km=12_000).warnings[-1]
+    assert not placeholder_warnings(case.with_parameters(**PLACEHOLDERS))
 
 
 def test_an_imported_case_is_planned_and_its_plan_keeps_the_flags(tmp_path):
@@ -319,6 +403,107 @@ def test_a_generated_network_costs_what_pypsa_says(pypsa, tmp_path, seed, name):
     assert main(["solve", str(case), "--out", str(plan)]) == 0
     cost = json.loads((plan / "summary.json").read_text())["objective"]
     assert cost == pytest.approx(n.objective, rel=1e-6)
+
+
+def small(pypsa, odd=None, carriers=("AC",) * 3, line=None, kind="Generator", weights=(1.0, 1.0)):
+    """Dear power at the town, and cheap power across a link or, with `line`, across a mesh."""
+    n, mesh = pypsa.Network(), line is not None
+    n.set_snapshots(DAY[:2])
+    n.snapshot_weightings.loc[:, :] = np.array(weights)[:, None]
+    n.add("Bus", ["a", "b", "c"], v_nom=380, carrier=list(carriers))
+    n.add("Load", "town", bus="c", p_set=300 if mesh else 80)
+    n.add("Generator", ["cheap", "dear"], bus=["a", "c"], p_nom=500, marginal_cost=[10, 100])
+    if mesh:
+        n.add("Line", ["ab", "bc"], bus0=["a", "b"], bus1=["b", "c"], x=10, r=[3, 1], s_nom=500)
+        n.add("Line", "ac", bus0="a", bus1="c", x=10, r=1, s_nom=100, **line)
+    else:
+        usual = {"bus0": "a", "bus1": "c", "p_nom": 50} if kind == "Link" else {"bus": "c"}
+        n.add(kind, "odd", **usual | odd)
+    return n
+
+
+def link(**odd):
+    return {"kind": "Link", "odd": odd}
+
+
+STEPS = {0: 0.0, 0.5: 40.0, 1: 60.0}
+SIGNED = {"p_nom": 50, "sign": -1, "p_min_pu": -1, "p_max_pu": 0, "marginal_cost": -40}
+CAPPED = {"p_nom": 70, "p_nom_extendable": True, "p_nom_max": 30, "marginal_cost": 10}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("made", "cost", "note"),
+    [
+        ({"odd": {"p_nom": 100, "marginal_cost": STEPS}}, 7_600, None),
+        ({"odd": {"p_nom": 100, "marginal_cost": STEPS, "p_max_pu": [0.3, 0.6]}}, 10_800, None),
+        ({"odd": SIGNED}, 10_000, None),
+        ({"odd": CAPPED}, 10_600, None),
+        ({"line": {}, "carriers": ["AC", "low voltage", "low voltage"]}, 33_000, None),
+        ({"line": {}, "carriers": ["DC", "AC", "AC"]}, 37_500, None),
+        ({"line": {"v_ang_max": 0.2, "carrier": "overhead"}}, 33_000, None),
+        ({"odd": {"p_nom": 100, "marginal_cost": {0: 0, 0.5: 60, 1: 40}}}, 8_400, "curve falls"),
+        ({"odd": {"p_nom": 100, "efficiency": {0: 0.3, 1: 0.5}}}, 0, "its efficiency curve"),
+        (link(efficiency={0: 0.8, 0.5: 0.8, 1: 0.7}), 10_000, "its efficiency curve"),
+        (link(marginal_cost={0: 0.0, 0.5: 5.0, 1: 20.0}), 8_250, "curve of marginal_cost"),
+        (link(efficiency=[0.95, 0.5]) | {"weights": (9.0, 1.0)}, 39_750, "weighted mean"),
+        (link(bus0="c", bus1="a", p_min_pu=-1, efficiency=0.9), 6_900, "loses power in reverse"),
+        (
+            link(bus1="b", bus2="c", efficiency=0, efficiency2=0.4)
+            | {"carriers": ["gas", "heat", "AC"]},
+            13_000,
+            "left out with the power that it supplies",
+        ),
+    ],
+)
+def test_a_network_costs_what_pypsa_says_or_check_says_why_not(
+    pypsa, tmp_path, capsys, made, cost, note
+):
+    """Each cost is the objective that PyPSA 1.4 finds."""
+    n, case, plan = small(pypsa, **made), str(tmp_path / "case"), tmp_path / "plan"
+    n.export_to_netcdf(tmp_path / "n.nc")
+    flags = ["--periods=snapshots", "--losses" if note else "--no-losses"]
+    assert main(["import-pypsa", str(tmp_path / "n.nc"), "--out", case, *flags]) == 0
+    capsys.readouterr()
+    if note:
+        assert main(["check", case]) == 0
+        assert re.search(rf"\(odd\): .*{note}", capsys.readouterr().out)
+    else:
+        assert main(["solve", case, "--out", str(plan)]) == 0
+        assert json.loads((plan / "summary.json").read_text())["objective"] == pytest.approx(cost)
+
+
+@pytest.mark.slow
+def test_pypsa_s_own_shedding_its_weightings_and_a_user_s_columns_are_named(pypsa, tmp_path):
+    n = small(pypsa, {"p_nom": 5, "owner": "me", "e_sum_max": 1})
+    n.optimize.add_load_shedding()
+    n.snapshot_weightings["generators"] = 2.0
+    n.export_to_csv_folder(tmp_path / "n")
+    assert main(["import-pypsa", str(tmp_path / "n"), "--out", str(tmp_path / "case")]) == 0
+    case = load_case(tmp_path / "case")
+    assert case.generation.capacity_mw.sum() == 1005
+    for words in ("load shedding is not supply", "generators weighting", "e_sum_max is left out"):
+        assert words in " ".join(case.warnings)
+    assert "owner" in (tmp_path / "case" / "pypsa" / "left_out.csv").read_text()
+
+
+@pytest.mark.slow
+def test_the_report_repeats_the_notes_and_claims_no_co2_from_placeholders(tmp_path):
+    coal = {"bus": "b", "p_nom": 200, "carrier": "Brown Coal", "marginal_cost": 10}
+    made = network(carriers={}, generators={"coal": coal}, storage_units={"pumped": {"bus": "a"}})
+    case_of(made, tmp_path, years=2, losses=False)
+    config = SMALL_STUDY | {"case": str(tmp_path / "case"), "emission_costs": [10]}
+    config["sensitivity"] = {"draws": 2, "parameters": ["fcv_fuel_economy"]}
+    run_snakemake(tmp_path, config=config)
+    page, answer = (
+        " ".join((tmp_path / "results" / "small" / name).read_text().split())
+        for name in ("report.html", "answer.txt")
+    )
+    assert "Limit on a kilogram" in page and not re.search("Met on|Not met", page)
+    for text in (page, answer):
+        assert "24 hours stand for the whole year" in text and "storage_units (pumped)" in text
+        assert "nor whether the hydrogen is clean" in text
+        assert not re.search(r"(?i)(adds|saves|save a net) [\d.,]+ (million )?(t|kg)\b", text)
 
 
 @pytest.mark.slow

@@ -33,7 +33,7 @@ def answer(results: Results) -> dict[str, str]:
         "Whether it pays": [programme.pays],
         "Other plans": [programme.better_plan],
         "What can be promised": [programme.promise],
-        "CO₂": [co2.headline, replay.co2_by_hour],
+        "CO₂": [co2.headline, replay.co2_by_hour] if results.co2_known else [co2.unknown],
         "The cost of a kilogram": [costs.of_hydrogen],
         "Where": [fleet.where],
         "What limits it": [limits.what_limits, replay.shortfall],
@@ -46,7 +46,7 @@ def further(results: Results) -> list[str]:
     """What the page says in its sections, and the text has no other place for."""
     when_some = [limits.when_it_pays] if results.has_fcvs("deterministic") else []
     outline: list[list[Sentence]] = [
-        [co2.of_hydrogen, replay.means_only, co2.batteries],
+        [*([co2.of_hydrogen, replay.means_only] if results.co2_known else []), co2.batteries],
         [*when_some, fleet.how_sure],
         [risk.cost, risk.risk],
         [ranking.what_matters, ranking.draws_left_out, ranking.other_plan],

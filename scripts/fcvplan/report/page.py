@@ -56,6 +56,8 @@ def render(
         environment.filters[name] = getattr(wording, name)
     environment.filters |= {"label": label, "rows": lambda table: table.to_dict("records")}
     environment.filters |= {"gap": proof.gap, "change": co2.change}
+    if not results.co2_known:
+        environment.filters["change"] = lambda _: "is not known"
     environment.tests["missing"] = pd.isna
     environment.globals |= {
         "figures": {Path(path).stem: _embedded(path) for path in figures},
@@ -86,6 +88,7 @@ def render(
         per_tonne=partial(limits.per_tonne, results),
         left_at_zero=costs.zeros(results),
         unpriced=costs.free_for_hydrogen(results),
+        co2_known=results.co2_known,
         net_co2=co2.beyond_headline(results),
         kilograms_co2=f"{co2.of_hydrogen(results)} {replay.means_only(results)}".strip(),
         batteries=list(filter(None, (co2.batteries(results, plan) for plan in PLANS))),
@@ -132,8 +135,11 @@ def _programme(results: Results) -> dict[str, Any]:
 def _replay(results: Results) -> dict[str, Any]:
     if "replay" not in results.tables:
         return {}
+    replays = replay.with_plants(results)
+    if not results.co2_known:  # with no figure, the page gives no verdict on clean hydrogen
+        replays = [run | {key: None for key in run if "co2_kg" in key} for run in replays]
     return {
-        "replays": replay.with_plants(results),
+        "replays": replays,
         "grid_alone": replay.grid_alone(results),
         "clean_limits": CLEAN_LIMITS,
     }

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
 from fcvplan.inputs.prepare.inputs import Inputs, read_inputs
 from fcvplan.plan.plan import Plan, read_plan
 from fcvplan.report.coverage import Coverage, coverage
@@ -38,6 +39,11 @@ class Results:
     def hours(self) -> str:
         """What to call the periods' hours: they are not off-peak if they fill the year."""
         return "year-round" if self.inputs.periods.hours_per_year.sum() > 8700 else "off-peak"
+
+    @property
+    def co2_known(self) -> bool:
+        """Nothing is claimed of CO2 while a generator's rate is a placeholder."""
+        return not co2_is_placeholder(self.inputs.warnings)
 
     @cached_property
     def coverage(self) -> Coverage:

@@ -9,6 +9,13 @@ from fcvplan.report.wording import amount, number
 _VISIBLE = 0.001
 
 
+def unknown(_: Results) -> str:
+    return (
+        "The CO₂ of some generators is a placeholder, so neither net CO₂ nor whether the hydrogen "
+        "is clean is known. Give their co2_t_per_mwh in the table generation."
+    )
+
+
 def headline(results: Results) -> str:
     """The recommended plan's; and the other's where that alone could mislead."""
     return net(results) if _needs_both(results) else net(results, ["recommended"])
@@ -16,6 +23,8 @@ def headline(results: Results) -> str:
 
 def beyond_headline(results: Results) -> str:
     """The other plan's, unless the headline has told it."""
+    if not results.co2_known:
+        return unknown(results)
     if _needs_both(results) or not results.has_fcvs("deterministic"):
         return ""
     if results.plans["deterministic"].summary["net_co2_t"] is None:
@@ -84,7 +93,7 @@ def batteries(results: Results, plan: str = "recommended") -> str:
             f"{text} That is more than the whole fleet of {number(summary['fleet'])}, so they "
             "could not use it all, and no CO₂ is quoted for them."
         )
-    if (net_t := summary["battery_net_co2_t"]) is None:
+    if (net_t := summary["battery_net_co2_t"]) is None or not results.co2_known:
         return text
     verb = "add" if net_t < 0 else "save"
     return f"{text} They would {verb} a net {amount(abs(net_t))}\u00a0t of CO₂ in that year."

@@ -55,10 +55,11 @@ def _account(case: Case, imported: Imported, out: Path) -> list[str]:
         f"  corridors: {case.corridors.corridor.nunique():,}",
         f"  hours kept for a replay: {hours:,}",
     ]
-    if notes := imported.notes.lines():
-        lines += [f"Left out or changed (every name is in {out / NOTES}):"]
+    if notes := imported.notes.lines(quiet=True):
+        lines += ["Left out or changed:"]
     lines += [f"  - {note}" for note in notes]
-    return lines + [f"Warning: {warning}" for warning in case.warnings]
+    lines += [f"Warning: {warning}" for warning in case.warnings]
+    return [*lines, f"Every name is in {out / NOTES}."] if len(imported.notes.table()) else lines
 
 
 def _next_steps(case: Case, imported: Imported, out: Path) -> list[str]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.declaration import MAX_MW
@@ -35,7 +37,7 @@ def corridor_table(
         kind: _between_zones(network[kind], zone, notes)
         for kind in ("lines", "transformers", "links")
     }
-    direct = network["buses"].get("carrier", "AC") != "AC"
+    direct = _is_direct(network)
     grouped = not zone.is_unique
     passive = _joined(
         [
@@ -45,7 +47,10 @@ def corridor_table(
     )
     if not (passive.members.x > 0).any():
         passive.members["x"] = np.nan  # with no reactance at all, PyPSA's flows are free too
-    links = _links(between["links"], zone, periods, lossless, notes)
+    if not lossless:
+        note = "it loses power, unlike in PyPSA's own dispatch (see --no-losses)"
+        notes.add("corridors", passive.members.corridor[passive.members.r > 0], note, quiet=True)
+    links = _links(between["links"], zone, network.weights, periods, lossless, notes)
     whole = _joined([_merged(passive) if grouped else passive, links])
     members = whole.members.assign(corridor=distinct(whole.members.corridor))
     # Even with no losses, a resistance would change how the model divides flows.
@@ -54,6 +59,17 @@ def corridor_table(
     limits = {"forward_mw": whole.forward_mw, "reverse_mw": whole.reverse_mw}
     table = by_period(CORRIDORS, members, limits)
     return table.assign(**{way: table[way].mask(table[way] > MAX_MW) for way in limits}), base_mva
+
+
+def _is_direct(network: Network) -> pd.Series:
+    """PyPSA takes all the buses that lines join to be AC only if the first of them is."""
+    carrier = network["buses"].get("carrier", "AC")
+    ends = pd.concat(network[kind].static[["bus0", "bus1"]] for kind in ("lines", "transformers"))
+    places = [carrier.index.get_indexer(ends[end]) for end in ends]
+    joined = sparse.csr_array((np.ones(len(ends)), places), shape=(len(carrier),) * 2)
+    return (
+        carrier.groupby(connected_components(joined, directed=False)[1]).transform("first") != "AC"
+    )
 
 
 def _between_zones(parts: Parts, zone: pd.Series, notes: Notes) -> Parts:
@@ -79,6 +95,8 @@ def _passive(
     limit = scaled(parts.series("s_max_pu", 1.0), parts.static.mw)
     parts.refuse((limit < 0).any(), "s_max_pu is negative. Give 0 or more")
     at_most_angle = np.radians(parts.get("v_ang_max", np.inf).astype(float)) / x.where(x > 0)
+    if parts.kind == "lines":  # PyPSA limits the angles of no other lines
+        at_most_angle = at_most_angle.where(parts.get("carrier", "AC") == "AC")
     limit = np.fmin(limit, at_most_angle.to_numpy())
     _note_varying(parts, limit, periods, notes)
     notes.of(parts, (limit == 0).any(), "it is out of service whenever its limit is 0")
@@ -95,19 +113,26 @@ def _passive(
 
 
 def _links(
-    links: Parts, zone: pd.Series, periods: Periods, lossless: bool, notes: Notes
+    links: Parts,
+    zone: pd.Series,
+    weights: pd.Series,
+    periods: Periods,
+    lossless: bool,
+    notes: Notes,
 ) -> Branches:
-    efficiency = links.series("efficiency", 1.0).mean()
+    given = links.series("efficiency", 1.0)
+    notes.of(links, varies(given), "only the weighted mean of its efficiency is read")
+    note = "only the last point of its efficiency curve is read"
+    notes.of(links, links.has_curve("efficiency"), note)
+    mean = given.T @ weights.to_numpy() / weights.sum()
+    efficiency = mean.clip(given.min(), given.max())  # rounding must not move a steady one
     notes.of(links, efficiency <= 0, "left out, as it delivers no power")
     links, efficiency = links.only(efficiency > 0), efficiency[efficiency > 0]
     low = scaled(links.series("p_min_pu", 0.0), links.static.mw)
     high = scaled(links.series("p_max_pu", 1.0), links.static.mw)
     may_stop = links.get("committable", False).astype(bool)
-    forced = (((low > 0) | (high < 0)).any() & ~may_stop) | links.differs("p_set", np.nan)
+    forced = ((low > 0) | (high < 0)).any() & ~may_stop
     notes.of(links, forced, "the flow that it must carry is left out")
-    notes.of(links, links.differs("marginal_cost", 0.0), "its marginal cost is left out")
-    more = links.static.filter(regex=r"^bus([2-9]|\d\d+)$").fillna("") != ""
-    notes.of(links, more.any(axis=1), "its buses after bus1 are left out")
     notes.of(links, efficiency > 1, "its efficiency is above 1, and is taken as 1")
     forward, reverse = high.clip(lower=0), (-low).clip(lower=0) + 0.0
     _note_varying(links, forward + reverse, periods, notes)
@@ -117,6 +142,8 @@ def _links(
     fitted = (full_mw > 0) & (full_mw <= MAX_MW) & (not lossless)
     r = (lost / (full_mw * (1 - lost / 2) ** 2)).where(fitted, 0.0).astype(float)
     notes.of(links, (lost > 0) & fitted, "its efficiency holds at full load, and is higher below")
+    note = "it loses power in reverse too, where PyPSA's link gains power"
+    notes.of(links, (lost > 0) & fitted & reverse.any(), note)
     notes.of(links, (lost > 0) & ~fitted, "its efficiency is taken as 1")
     members = _members(links, zone, r, np.nan)
     return Branches(members, periods.means(forward), periods.means(reverse))

@@ -1,5 +1,6 @@
 """Keep the active, electric part of a network at fixed capacities, and note the rest."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
+from fcvplan.inputs.importers.pypsa.unread import note_unread
 from fcvplan.inputs.sheets.names import fold, listing, suggest
 
 ELECTRIC = ("", "ac", "dc", "electricity", "low voltage")
@@ -24,39 +26,34 @@ _NO_PLACE = {
     "stores": "left out, as a case stores no electricity or fuel",
     "global_constraints": "left out, so no cap on CO2 or on a carrier holds",
 }
-# Attributes that change PyPSA's dispatch, with the value at which they do nothing.
-_IGNORED: dict[str, dict[str, float]] = {
-    "unit commitment is left out, so it may run at any level from 0": {"committable": 0},
-    "ramp limits are left out": {"ramp_limit_up": np.nan, "ramp_limit_down": np.nan},
-    "limits on its total energy are left out": {"e_sum_min": -np.inf, "e_sum_max": np.inf},
-    "the quadratic part of its cost is left out": {"marginal_cost_quadratic": 0},
-    "its maintenance is left out": {"maintainable": 0},
-    "its delay is left out": {"delay": 0},
-    "its phase shift is left out": {"phase_shift": 0, "phase_shift_min": 0, "phase_shift_max": 0},
-}
+# PyPSA's own add_load_shedding gives the carrier "load".
+_SHEDDING = re.compile(
+    r"^load$|shedding|load ?shed|lost ?load|loss of load|not (served|supplied)"
+    r"|\b(shed|voll|ens|unserved|unmet|deficit|shortage|blackout)\b"
+)
 
 
-def electric_part(network: Network, carriers: Sequence[str], notes: Notes) -> Network:
-    """Whatever has a capacity gains the column `mw`."""
+def electric_part(
+    network: Network, carriers: Sequence[str], grouping: str | None, notes: Notes
+) -> Network:
+    """Whatever has a capacity gains the column `mw`. `grouping` may name a column of the buses."""
     buses = _electric_buses(network["buses"], carriers, notes)
     kept = {"buses": buses, "carriers": network["carriers"]}
     # A network that PyPSA has not optimised has 0 for every optimal capacity.
     solved = any(network[kind].get(f"{nom}_opt", 0.0).any() for kind, nom in _CAPACITY.items())
     for kind, ends in _ENDS.items():
-        parts = network[kind]
-        active = parts.get("active", True).astype(bool)
-        notes.of(parts, ~active, "left out, as it is not active")
-        parts = parts.only(active)
+        parts = _active(network[kind], notes)
         known = parts.static[ends].isin(set(network["buses"].names)).all(axis=1)
         parts.refuse(~known, "its bus is not among the network's buses. Add the bus")
-        on_grid = parts.static[ends].isin(set(buses.names))
-        _note_other_carriers(parts, on_grid, notes)
-        parts = parts.only(on_grid.all(axis=1))
-        _note_ignored(parts, notes)
+        parts = _on_grid(parts, buses.names, notes)
+        parts = _without_shedding(parts, notes) if kind == "generators" else parts
         kept[kind] = _sized(parts, solved, notes) if kind in _CAPACITY else parts
     for kind, parts in network.parts.items():
-        if kind not in kept:
-            notes.add(kind, parts.names, _NO_PLACE.get(kind, "left out, as a case has none"))
+        if kind in kept:
+            note_unread(kept[kind], [grouping] if grouping and kind == "buses" else [], notes)
+        else:
+            note = _NO_PLACE.get(kind, "left out, as a case has none")
+            notes.add(kind, _active(parts, notes).names, note)
     return replace(network, parts=kept)
 
 
@@ -73,24 +70,38 @@ def _electric_buses(buses: Parts, more: Sequence[str], notes: Notes) -> Parts:
             f"no bus is AC or DC. Its carriers are {listing(carrier.unique())}. "
             "Name those that are electricity with --carrier."
         )
-    for name in carrier[~electric].unique():
-        notes.of(buses, carrier == name, f"left out, as '{name}' is not taken for electricity")
+    others = listing(f"'{name}'" for name in carrier[~electric].unique())
+    notes.of(buses, ~electric, f"left out, as only --carrier makes electricity of {others}")
     return buses.only(electric)
 
 
-def _note_other_carriers(parts: Parts, on_grid: pd.DataFrame, notes: Notes) -> None:
-    notes.of(parts, ~on_grid.any(axis=1), "left out, as it is on no electric bus")
-    if "bus1" in on_grid:
-        note = "left out with the power that it {}, as its other bus is not electric"
-        notes.of(parts, on_grid.bus1 & ~on_grid.bus0, note.format("supplies"))
-        notes.of(parts, on_grid.bus0 & ~on_grid.bus1, note.format("draws"))
+def _active(parts: Parts, notes: Notes) -> Parts:
+    active = parts.get("active", True).astype(bool)
+    notes.of(parts, ~active, "left out, as it is not active", quiet=True)
+    return parts.only(active)
 
 
-def _note_ignored(parts: Parts, notes: Notes) -> None:
-    for note, defaults in _IGNORED.items():
-        given = [name for name in defaults if name in parts.static or name in parts.varying]
-        if used := [parts.differs(name, defaults[name]) for name in given]:
-            notes.of(parts, np.any(used, axis=0), note)
+def _on_grid(parts: Parts, buses: pd.Index, notes: Notes) -> Parts:
+    """A link may have more buses than two, and take power from one or give it to one."""
+    electric = parts.static.filter(regex=r"^bus\d*$").isin(set(buses))
+    kept, touches = electric[_ENDS[parts.kind]].all(axis=1), electric.any(axis=1)
+    notes.of(parts, ~touches, "left out, as it is on no electric bus")
+    note = "left out with the power that it supplies or draws, as bus0 or bus1 is not electric"
+    notes.of(parts, touches & ~kept, note)
+    return parts.only(kept)
+
+
+def _without_shedding(units: Parts, notes: Notes) -> Parts:
+    """Such a generator stands for demand that is not met, which can run no plant."""
+    named = [
+        any(_SHEDDING.search(re.sub(r"[\W_\d]+", " ", str(word).lower()).strip()) for word in pair)
+        for pair in units.get("carrier", "").items()
+    ]
+    cost = units.series("marginal_cost", 0.0).max() * units.get("sign", 1.0).astype(float)
+    sheds = np.array(named, bool) & (cost > 0)
+    note = "left out, as load shedding is not supply, so the case is short wherever PyPSA sheds"
+    notes.of(units, sheds, note)
+    return units.only(~sheds)
 
 
 def _sized(parts: Parts, solved: bool, notes: Notes) -> Parts:
@@ -99,9 +110,9 @@ def _sized(parts: Parts, solved: bool, notes: Notes) -> Parts:
     if solved:
         built, how = parts.get(f"{nom}_opt", 0.0), f"the {nom}_opt that PyPSA found"
     else:
-        least = np.maximum(given, parts.get(f"{nom}_min", 0.0))
+        least = given.clip(parts.get(f"{nom}_min", 0.0), parts.get(f"{nom}_max", np.inf))
         built = parts.get(f"{nom}_set", np.nan).fillna(least)
-        how = f"{nom}, or {nom}_min if that is more, as the network is not optimised"
+        how = f"{nom}_set, or else {nom} within its bounds. Optimise the network first"
     notes.of(parts, extendable, f"it cannot be extended, and is fixed at {how}")
     mw = built.where(extendable, given).astype(float)
     parts.refuse(mw < 0, f"{nom} is negative. Give 0 or more")

@@ -13,6 +13,9 @@ from fcvplan.inputs.importers.pypsa.tables import by_period, distinct, summed
 from fcvplan.inputs.sheets.names import listing
 
 _FED_IN = "negative load"
+_SHEDDING_PER_MWH = 1_000
+_CARBON_FREE = r"wind|solar|hydro(?!gen)|nuclear|run.of.river|(?<![a-z])(?:pv|ror)(?![a-z])"
+_FOSSIL = r"coal|lignite|(?<![a-z])(?:gas|oil)(?![a-z])|[co]cgt|diesel|peat"
 
 
 def generation_table(
@@ -21,27 +24,42 @@ def generation_table(
     """The table, and the MW available in each snapshot from each `zone/technology` that varies."""
     units = network["generators"]
     least, most = _ranges(units, notes)
-    # PyPSA counts a generator's output in units of its sign, as with load shedding in kW.
-    sign = units.get("sign", 1.0).astype(float).abs().replace(0, 1)
+    # PyPSA counts a generator's output in units of its sign, which may be negative.
+    sign = units.get("sign", 1.0).astype(float).replace(0, 1)
     cost = periods.means(units.series("marginal_cost", 0.0)) / sign
-    co2 = periods.means(_co2_rates(network, notes)) / sign
+    co2 = periods.means(_co2_rates(network, sign, notes))
     if periods.times is not None:
         moves = varies(units.series("marginal_cost", 0.0)) | varies(least)
         note = "its cost or least output varies, and a replay takes the period's mean of those"
         notes.of(units, moves, note)
     if not most.any(axis=None):
         raise CaseError(
-            "no generator on an electric bus can supply power. Give some a p_nom, or optimise "
-            "the network first if they are extendable."
+            "no generator on an electric bus can supply power, and load shedding is not supply. "
+            "Give some a p_nom, or optimise the network first if they are extendable."
         )
-    notes.of(units, ~most.any(), "left out, as it can supply no power")
-    members = pd.DataFrame(
-        {"zone": units.static.bus.map(zone), "carrier": units.get("carrier", "")}, units.names
-    )[most.any()]
+    notes.of(units, ~most.any(), "left out, as it can supply no power", quiet=True)
+    dearest = cost.max().where(most.any())
+    note = "taken as supply, though it costs what load shedding might. If it is that, name it so"
+    notes.of(units, dearest >= max(_SHEDDING_PER_MWH, dearest.max() / 2), note)
+
+    steps, unknown = _steps(units, sign, notes), _co2_is_unknown(network) & most.any()
+    least, most, cost, co2 = (
+        table[steps.unit].set_axis(steps.index, axis=1) for table in (least, most, cost, co2)
+    )
+    least, most = (
+        (mw - steps.from_mw).clip(lower=0).clip(upper=steps.mw, axis=1) for mw in (least, most)
+    )
+    for name, own in steps.cost.dropna().items():
+        cost[name] = own
+    members = steps.assign(
+        zone=steps.unit.map(units.static.bus).map(zone),
+        carrier=steps.unit.map(units.get("carrier", "")),
+        unsure=steps.unit.map(unknown),
+    ).loc[most.any(), ["zone", "carrier", "unsure"]]
 
     # Generators that differ only in size are dispatched as one, which changes no result.
     alike = [
-        (row.zone, row.carrier, cost[name].to_numpy().tobytes(), co2[name].to_numpy().tobytes())
+        (*row, cost[name].to_numpy().tobytes(), co2[name].to_numpy().tobytes())
         for name, row in members.iterrows()
     ]
     first = members.index.to_series().groupby(pd.Series(alike, members.index).factorize()[0])
@@ -52,7 +70,8 @@ def generation_table(
 
     # What the loads of a zone feed in must be taken, and costs nothing.
     fed_in_mw = fed_in_mw.loc[:, fed_in_mw.any()]
-    notes.add("zones", fed_in_mw.columns, f"its net load below 0 is the generator '{_FED_IN}'")
+    note = f"its net load below 0 is the generator '{_FED_IN}'"
+    notes.add("zones", fed_in_mw.columns, note, quiet=True)
     feeders = pd.DataFrame({"zone": fed_in_mw.columns, "technology": _FED_IN, "fuel": ""})
     feeders["source"] = f"{network.source}: loads"
     fed_in_mw = fed_in_mw.set_axis(feeders.index, axis=1)
@@ -68,8 +87,11 @@ def generation_table(
         "cost_per_mwh": cost.reindex(columns=members.index, fill_value=0.0),
     }
     table = by_period(GENERATION, members, figures).reset_index(drop=True)
-    if not network["carriers"].get("co2_emissions", 0.0).any():
-        _mark_unknown_co2(table, notes)
+    # Left unmarked, a network with no CO2 data would make every plan look clean.
+    if len(rows := table[table.unsure.eq(True)]):
+        table.loc[rows.index, "source"] = marked(rows[["co2_t_per_mwh"]], rows.source)
+    note = "its carrier has no co2_emissions, so its CO2 is a placeholder of 0"
+    notes.of(units, unknown, note, quiet=True)  # the placeholder warns until it is replaced
     most.columns = [f"{row.zone}/{row.technology}" for row in members.itertuples()]
     return table, most.loc[:, varies(most)]
 
@@ -79,10 +101,13 @@ def _ranges(units: Parts, notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:
     low = scaled(units.series("p_min_pu", 0.0), units.static.mw)
     high = scaled(units.series("p_max_pu", 1.0), units.static.mw)
     may_stop = units.get("committable", False).astype(bool)
+    notes.of(units, may_stop, "unit commitment is left out, so it may run at any level from 0")
     low.loc[:, may_stop] = low.loc[:, may_stop].clip(upper=0)
     units.refuse((low > high + 1e-6).any(), "p_min_pu is above p_max_pu. Lower it")
     fixed, sign = units.series("p_set", np.nan), units.get("sign", 1.0).astype(float)
-    notes.of(units, fixed.notna().any(), "its output is held at p_set, as PyPSA holds it")
+    notes.of(
+        units, fixed.notna().any(), "its output is held at p_set, as PyPSA holds it", quiet=True
+    )
     low, high = scaled(fixed.fillna(low), sign), scaled(fixed.fillna(high), sign)
     least, most = np.minimum(low, high), np.maximum(low, high)
     notes.of(units, (least < 0).any(), "the power that it can draw from the grid is left out")
@@ -90,16 +115,44 @@ def _ranges(units: Parts, notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:
     return least.clip(0, MAX_MW), most.clip(0, MAX_MW)
 
 
-def _co2_rates(network: Network, notes: Notes) -> pd.DataFrame:
+def _steps(units: Parts, sign: pd.Series, notes: Notes) -> pd.DataFrame:
+    """Each step of a cost curve is a generator. A unit with no curve is one step, with no cost."""
+    steps = []
+    for unit in units.names:
+        if (curve := units.curves.get("marginal_cost", {}).get(unit)) is None:
+            steps.append((unit, unit, 0.0, MAX_MW, np.nan))
+            continue
+        ends = np.maximum(curve.index.to_numpy() * units.static.mw[unit] * sign[unit], 0)
+        costs = curve.iloc[1:] / sign[unit]  # a point gives the cost of the step that it ends
+        for n, cost in enumerate(costs):
+            steps.append((f"{unit} step {n + 1}", unit, ends[n], ends[n + 1] - ends[n], cost))
+        if not costs.is_monotonic_increasing:
+            notes.add(units.kind, [unit], "its cost curve falls, and its cheaper steps run first")
+    table = pd.DataFrame(steps, columns=["name", "unit", "from_mw", "mw", "cost"])
+    return table.set_axis(distinct(table.name))
+
+
+def _co2_rates(network: Network, sign: pd.Series, notes: Notes) -> pd.DataFrame:
     """A carrier's CO2 is for a MWh of fuel, and a case's is for a MWh of power."""
     units, per_fuel = network["generators"], network["carriers"].get("co2_emissions", 0.0)
-    rate = units.get("carrier", "").map(per_fuel).astype(float)
-    if per_fuel.any():
-        notes.of(units, rate.isna(), "it emits no CO2, as its carrier is not among the carriers")
+    rate = units.get("carrier", "").map(per_fuel).astype(float).fillna(0) / sign
     notes.of(units, rate < 0, "the CO2 that it takes up is left out")
-    rate, efficiency = rate.fillna(0).clip(lower=0), units.series("efficiency", 1.0)
+    note = "its CO2 is that of the last point of its efficiency curve, at any output"
+    notes.of(units, units.has_curve("efficiency"), note)
+    rate, efficiency = rate.clip(lower=0), units.series("efficiency", 1.0)
     units.refuse((efficiency <= 0).any() & (rate > 0), "efficiency is not above 0. Raise it")
     return (rate / efficiency.where(efficiency > 0, 1.0)).astype(float)
+
+
+def _co2_is_unknown(network: Network) -> pd.Series:
+    """PyPSA's default of 0 does not tell a clean carrier from one that was given no rate."""
+    per_fuel = network["carriers"].get("co2_emissions", 0.0)
+    carrier = network["generators"].get("carrier", "").astype(str)
+    rate = carrier.map(per_fuel).astype(float)
+    words = carrier.mask(carrier == "", carrier.index.to_series()).str.lower()
+    believed = rate.notna() & per_fuel.any()
+    unknown = words.str.contains(_FOSSIL) | ~(believed | words.str.contains(_CARBON_FREE))
+    return unknown & (rate.fillna(0) == 0)
 
 
 def _described(members: pd.DataFrame, leader: pd.Series, source: str) -> pd.DataFrame:
@@ -110,11 +163,3 @@ def _described(members: pd.DataFrame, leader: pd.Series, source: str) -> pd.Data
         technology=members.carrier.mask(shared, members.index.to_series()),
         source=[f"{source}: generator {listing(names[name], 3)}" for name in members.index],
     )
-
-
-def _mark_unknown_co2(table: pd.DataFrame, notes: Notes) -> None:
-    """Left unmarked, a network with no CO2 data would make every plan look clean."""
-    if len(rows := table[table.cost_per_mwh > 0]):
-        table.loc[rows.index, "source"] = marked(rows[["co2_t_per_mwh"]], rows.source)
-        note = "none has co2_emissions, so the generators' CO2 is a placeholder of 0"
-        notes.add("carriers", ["all"], note)

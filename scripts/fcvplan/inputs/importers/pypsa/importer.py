@@ -47,7 +47,7 @@ class Imported:
 
 def convert(network: Network, options: Options, notes: Notes) -> Imported:
     years = _horizon(network, options)
-    network = electric_part(network, options.carriers, notes)
+    network = electric_part(network, options.carriers, options.zones, notes)
     zone = zone_of_buses(network, options.zones)
     periods = choose_periods(network, options.periods, notes)
     load_mw = _net_load(network, zone)
@@ -59,7 +59,9 @@ def convert(network: Network, options: Options, notes: Notes) -> Imported:
     weights = network.weights.to_numpy()
     blocks = 0 if lossless else LOSS_BLOCKS
     tables = {
-        "parameters": parameter_table(years, options.currency, base_mva, blocks, network.source),
+        "parameters": parameter_table(
+            years, options.currency, base_mva, blocks, network.source, notes.lines(quiet=False)
+        ),
         "zones": zone_table(
             demand_mw.T @ weights / weights.sum(),
             places(network["buses"]).groupby(zone).mean(),

@@ -1,7 +1,7 @@
 """A PyPSA network as plain tables under PyPSA's own names, and the notes that an import makes."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,19 +12,25 @@ from fcvplan.inputs.sheets.names import listing
 
 @dataclass(frozen=True)
 class Parts:
-    """All the components of one kind. Each of `varying` has a row for each snapshot."""
+    """All the components of one kind. Each of `varying` has a row for each snapshot.
+
+    A curve gives one component's attribute by its share of full load.
+    """
 
     kind: str
     static: pd.DataFrame
     snapshots: int
     varying: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    curves: Mapping[str, Mapping[str, pd.Series]] = field(default_factory=dict)
+    defaults: Mapping[str, object] = field(default_factory=dict)  # of each input that PyPSA has
+    extras: Sequence[str] = ()  # the attributes that PyPSA does not know
 
     @property
     def names(self) -> pd.Index:
         return self.static.index
 
     def only(self, kept: pd.Series | np.ndarray) -> "Parts":
-        return Parts(self.kind, self.static[kept], self.snapshots, self.varying)
+        return replace(self, static=self.static[kept])
 
     def get(self, attribute: str, default: object) -> pd.Series:
         """A static attribute, with its default wherever it is blank or absent."""
@@ -32,19 +38,19 @@ class Parts:
         return values.where(values.notna(), default).infer_objects()
 
     def series(self, attribute: str, default: float) -> pd.DataFrame:
-        """An attribute in every snapshot. It may have gaps only if its default is NaN."""
+        """An attribute in every snapshot, at full load. Only a default of NaN allows gaps."""
         values = np.tile(self.get(attribute, default).to_numpy(float), (self.snapshots, 1))
         own = self.varying.get(attribute, pd.DataFrame())
         if len(names := own.columns.intersection(self.names)):
             values[:, self.names.get_indexer(names)] = own[names].to_numpy(float)
+        for name, curve in self.curves.get(attribute, {}).items():
+            values[:, self.names == name] = curve.iloc[-1]
         if not np.isnan(default):
             self.refuse(np.isnan(values).any(axis=0), f"{attribute} has gaps. Fill them in")
         return pd.DataFrame(values, columns=self.names, copy=False)
 
-    def differs(self, attribute: str, default: float) -> pd.Series:
-        """Which components have anything but the default, in any snapshot."""
-        values = self.series(attribute, default)
-        return (values.notna() & (values != default)).any()
+    def has_curve(self, attribute: str) -> np.ndarray:
+        return self.names.isin(self.curves.get(attribute, ()))
 
     def refuse(self, faulty: pd.Series | np.ndarray, problem: str) -> None:
         if faulty.any():
@@ -79,18 +85,23 @@ def varies(series: pd.DataFrame) -> pd.Series:
 
 
 class Notes:
+    """What an import left out or changed. The case warns of every note that is not `quiet`."""
+
     def __init__(self) -> None:
-        self._rows: list[tuple[str, str, str]] = []
+        self._rows: list[tuple[str, str, str, bool]] = []
 
-    def add(self, kind: str, names: Iterable[object], note: str) -> None:
-        self._rows += [(kind, str(name), note) for name in names]
+    def add(self, kind: str, names: Iterable[object], note: str, quiet: bool = False) -> None:
+        self._rows += [(kind, str(name), note, not quiet) for name in names]
 
-    def of(self, parts: Parts, which: pd.Series | np.ndarray, note: str) -> None:
-        self.add(parts.kind, parts.names[which], note)
+    def of(
+        self, parts: Parts, which: pd.Series | np.ndarray, note: str, quiet: bool = False
+    ) -> None:
+        self.add(parts.kind, parts.names[which], note, quiet)
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame(self._rows, columns=["component", "name", "note"])
+        return pd.DataFrame(self._rows, columns=["component", "name", "note", "warning"])
 
-    def lines(self) -> list[str]:
-        groups = self.table().groupby(["component", "note"], sort=False)["name"]
-        return [f"{kind} ({listing(names, 3)}): {note}." for (kind, note), names in groups]
+    def lines(self, quiet: bool) -> list[str]:
+        rows = self.table()
+        groups = rows[rows.warning != quiet].groupby(["component", "note"], sort=False)
+        return [f"{kind} ({listing(some.name, 3)}): {note}." for (kind, note), some in groups]

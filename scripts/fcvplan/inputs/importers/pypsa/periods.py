@@ -84,13 +84,28 @@ def choose_periods(network: Network, choice: str | None, notes: Notes) -> Period
         times, shares = _clock_hours(weights)
         counted = shares.sum(axis=1) > 0
         times, shares = times[counted], shares[counted]
+        varying = any(parts.varying for parts in network.parts.values())
         for table in _candidates(choice or OFF_PEAK):
             period = period_of(times, table)
             empty = table.period[~np.isin(np.arange(len(table)), period)]
-            if empty.empty:
+            inside = _share_inside(weights, table) if varying else np.ones(len(table))
+            if len(empty):
+                problem = f"no snapshot falls in the period {listing(empty)}"
+            elif not inside.all():
+                problem = (
+                    f"its snapshots are too long to tell the period "
+                    f"{listing(table.period[inside == 0])} from the hours around it, "
+                    "so sun could shine by night"
+                )
+            else:
+                if inside.min() < 1:
+                    note = (
+                        f"up to {1 - inside.min():.0%} of a period's hours are in snapshots that "
+                        "reach beyond it, which can put sun in the night"
+                    )
+                    notes.add("snapshots", ["all"], note)
                 _note_coverage(weights, times, notes)
                 return Periods(table, _gather(period, len(table)) @ shares, times, shares)
-            problem = f"no snapshot falls in the period {listing(empty)}"
     if choice is None and len(weights) <= MOST_UNASKED:
         notes.add("snapshots", ["all"], f"each is a period, as {problem}")
         return _each_snapshot(network, notes)
@@ -122,6 +137,16 @@ def _window(name: str, months: str, days: str, hours: str) -> dict[str, object]:
     }
 
 
+def _share_inside(weights: pd.Series, table: pd.DataFrame) -> np.ndarray:
+    """How much of each period comes from snapshots that lie wholly within it."""
+    # Whatever its weight, a snapshot may be a mean of all the time to the next.
+    gaps = np.diff(pd.DatetimeIndex(weights.index)) / _HOUR
+    times, shares = _clock_hours(weights.clip(lower=min(gaps, default=0)))
+    held = _gather(period_of(times, table), len(table)) @ shares
+    within = held.multiply(held.multiply(1 / shares.sum(axis=0).clip(_LEAST_WEIGHT)) > 1 - 1e-9)
+    return (within.sum(axis=1) / held.sum(axis=1).clip(_LEAST_WEIGHT)).round(9)
+
+
 def _note_coverage(weights: pd.Series, times: pd.DatetimeIndex, notes: Notes) -> None:
     span = [f"{times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}"]
     if len(times) < _WHOLE_YEAR_H:
@@ -138,7 +163,7 @@ def _each_snapshot(network: Network, notes: Notes) -> Periods:
         notes.add("snapshots", ["all"], note)
         weights = weights * HOURS_PER_YEAR / total
     counted = (weights >= _LEAST_WEIGHT).to_numpy()
-    notes.add("snapshots", weights.index[~counted], "left out, as it has no weight")
+    notes.add("snapshots", weights.index[~counted], "left out, as it has no weight", quiet=True)
     hours, labels = weights.to_numpy()[counted], weights.index[counted]
     if not 0 < len(hours) <= PERIODS.max_rows:
         raise CaseError(
@@ -154,7 +179,8 @@ def _each_snapshot(network: Network, notes: Notes) -> Periods:
     table["source"] = source
     if total < _WHOLE_YEAR_H:
         mend = f"multiply days_per_year by {HOURS_PER_YEAR / total:.6g} to fill a year"
-        notes.add("snapshots", ["all"], f"plants run for only their {total:,.6g} hours; {mend}")
+        notes.add("snapshots", ["all"], f"they cover only {total:,.6g} hours of the year")
+        notes.add("snapshots", ["all"], f"plants run for only their hours; {mend}", quiet=True)
         table["source"] = marked(table[["days_per_year"]], f"{source}; {mend}")
     period = np.where(counted, counted.cumsum() - 1, NO_PERIOD)
     return Periods(table, _gather(period, len(table)))

@@ -5,13 +5,17 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError, FcvplanError
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.sheets.names import listing
+
+if TYPE_CHECKING:
+    import pypsa
 
 WHAT_A_NETWORK_IS = (
     "Give a file from PyPSA's export_to_netcdf, or a folder from its export_to_csv_folder."
@@ -34,7 +38,12 @@ def read_network(path: Path, year: int | None, notes: Notes) -> tuple[Network, i
                 "Export one of them, from PyPSA's get_scenario."
             )
         period = _investment_period(list(n.investment_periods), year, notes)
-        weights = _within(n.snapshot_weightings["objective"], period)
+        weights = _weights(_within(n.snapshot_weightings, period), notes)
+        if period:
+            factors = n.investment_period_weightings.loc[period]
+            for name, factor in factors[factors != 1].items():
+                note = f"its {name} weighting of {factor:g} is left out, as a case counts each year"
+                notes.add("investment_periods", [period], note)
         parts = {
             c.list_name: _parts(c, period, len(weights))
             for c in n.components
@@ -43,7 +52,7 @@ def read_network(path: Path, year: int | None, notes: Notes) -> tuple[Network, i
     return Network(path.resolve().name, weights, parts), period or year
 
 
-def _opened(path: Path) -> Any:
+def _opened(path: Path) -> "pypsa.Network":
     try:
         import pypsa
     except ImportError as error:
@@ -74,16 +83,36 @@ def _investment_period(periods: list[int], year: int | None, notes: Notes) -> in
     return chosen
 
 
-def _parts(components: Any, period: int | None, snapshots: int) -> Parts:
-    static = components.static
+def _weights(weightings: pd.DataFrame, notes: Notes) -> pd.Series:
+    hours = weightings["objective"]
+    for name, own in weightings.items():
+        if (own != 1).any() and not np.allclose(own, hours):
+            note = f"their {name} weighting is left out, and the objective's is taken as hours"
+            notes.add("snapshots", ["all"], note)
+    return hours
+
+
+def _parts(components: "pypsa.Components", period: int | None, snapshots: int) -> Parts:
+    static, known = components.static, components.defaults
+    defaults = known.default[known.status != "Output"].to_dict()
     if period and "active" in static:
         static = static.assign(active=components.get_active_assets(period))
-    varying = {
-        attribute: _within(table, period)
-        for attribute, table in components.dynamic.items()
+        static = static.drop(columns=["build_year", "lifetime"], errors="ignore")
+    series = {name: table for name, table in components.dynamic.items() if not table.empty}
+    varying = {name: _within(series[name], period) for name in series if name in defaults}
+    curves = {
+        attribute: {name: _curve(table[name], attribute) for name in table.columns.unique(0)}
+        for attribute, table in components.piecewise.items()
         if not table.empty
     }
-    return Parts(components.list_name, static, snapshots, varying)
+    extras = [name for name in dict.fromkeys([*static, *series]) if name not in known.index]
+    return Parts(components.list_name, static, snapshots, varying, curves, defaults, extras)
+
+
+def _curve(points: pd.DataFrame, attribute: str) -> pd.Series:
+    """Its columns are the attribute, and what that depends on."""
+    points = points.dropna()
+    return points[attribute].set_axis(points.drop(columns=attribute).iloc[:, 0]).sort_index()
 
 
 def _within(table: pd.DataFrame, period: int | None) -> pd.DataFrame:

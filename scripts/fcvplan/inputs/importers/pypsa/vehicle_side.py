@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fcvplan.inputs.case.suspects.placeholders import marked
+from fcvplan.inputs.case.suspects.placeholders import marked, with_caveats
 
 VEHICLES_PER_MW = 500  # of mean demand, as in a rich region
 UPTAKE_A_YEAR = 0.01
@@ -47,14 +47,15 @@ def fleet_tables(years: range) -> dict[str, pd.DataFrame]:
 
 
 def parameter_table(
-    years: range, currency: str, base_mva: float, loss_blocks: int, source: str
+    years: range, currency: str, base_mva: float, loss_blocks: int, source: str, caveats: list[str]
 ) -> pd.DataFrame:
     chosen = "Chosen at the import"
+    base = with_caveats(f"{source}: the base to which its impedances were brought", caveats)
     rows = [
         ("first_year", years[0], chosen),
         ("last_year", years[-1], chosen),
         ("currency", currency, f"{chosen}, as a network names none"),
-        ("base_mva", base_mva, f"{source}: the base to which its impedances were brought"),
+        ("base_mva", base_mva, base),
         ("loss_blocks", loss_blocks, chosen),
         ("uniform_penetration", "false", f"{chosen}, so that one weak bus caps no other zone"),
         ("transition_curve", "uptake", "The curve in transition.csv"),
