@@ -11,8 +11,7 @@ import fcvplan
 from fcvplan.analyses.trust.parameter_break_even import COLUMNS
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.report.answer import input_warnings
-from fcvplan.report.figures import co2 as co2_figures
-from fcvplan.report.figures import maps, operation, plans
+from fcvplan.report.figures import headline_plans, maps
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import break_evens, co2, costs, fleet, limits, risk
 from helpers import CASES
@@ -59,7 +58,7 @@ def test_a_plan_that_adds_co2_says_so(dirty):
     assert added.sum() == pytest.approx(added.iloc[-1])
     assert f"recommended plan adds {added.iloc[-1]:,.0f} t of CO2 in {dirty.last_year}." in text
     assert "saves" not in text and "imports" not in text
-    assert co2_figures.co2(dirty).axes[0].lines[0].get_ydata() == pytest.approx(-added / 1000)
+    assert headline_plans.co2(dirty).axes[0].lines[0].get_ydata() == pytest.approx(-added / 1000)
 
 
 def test_a_last_year_that_differs_from_the_whole_is_not_hidden(results):
@@ -111,7 +110,7 @@ def test_only_the_costs_at_zero_are_said_to_be_left_out(results, dirty):
 
 def test_the_chart_of_costs_adds_up_to_the_plans_cost(results):
     objective = results.plans["recommended"].summary["objective"]
-    assert plans.cost_parts(results).recommended.sum() == pytest.approx(objective, abs=5)
+    assert headline_plans.cost_parts(results).recommended.sum() == pytest.approx(objective, abs=5)
 
 
 def test_batteries_beyond_the_fleet_get_no_co2(results, dirty):
@@ -210,17 +209,17 @@ def test_the_map_tells_a_link_from_a_line(results):
 
 def test_the_charts_of_loads_and_tanks_agree_with_the_plants(results):
     plants, periods = results.final("recommended", "plants"), results.inputs.periods
-    shares = operation.plant_loads(results).axes[0].containers[0].datavalues / 100
+    shares = headline_plans.plant_loads(results).axes[0].containers[0].datavalues / 100
     factor = np.average(plants.capacity_factor, weights=plants.plant_mw)
     assert shares.min() < 0.99 and shares @ periods.hours_per_year / 8760 == pytest.approx(factor)
-    axes = operation.tank_levels(results).axes[0]
+    axes = headline_plans.tank_levels(results).axes[0]
     highest_kg = max(axes.lines[0].get_ydata()) * (1e3 if axes.get_ylabel() == "t" else 1e6)
     assert 0 < plants.tank_kg.max() - 1 <= highest_kg <= plants.tank_kg.sum() + 1
 
 
 def test_many_periods_make_a_duration_curve(results, monkeypatch):
-    monkeypatch.setattr(operation, "_MOST_PERIODS", 2)
-    loads, hours, _ = operation.plant_loads(results).axes[0].patches[0].get_data()
+    monkeypatch.setattr(headline_plans, "_MOST_PERIODS", 2)
+    loads, hours, _ = headline_plans.plant_loads(results).axes[0].patches[0].get_data()
     assert list(loads) == sorted(loads, reverse=True) and loads[0] > loads[-1]
     assert hours[-1] == results.inputs.periods.hours_per_year.sum()
 

@@ -8,7 +8,7 @@ import fcvplan
 from fcvplan.benchmark.generated import generated_case
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.report import wording
-from fcvplan.report.figures import maps, plans
+from fcvplan.report.figures import headline_plans, maps
 from fcvplan.report.results import Results
 from fcvplan.report.style import house_style
 from helpers import CASES, SMALL_STUDY, run_snakemake
@@ -33,7 +33,7 @@ def test_100_zones_with_no_coordinates_stay_readable():
     plan = fcvplan.solve(case)
     results = Results(prepare(case), {}, {"recommended": plan, "deterministic": plan}, True)
     with house_style():
-        chart, build_out = maps.map_recommended(results), plans.build_out(results)
+        chart, build_out = maps.map_recommended(results), headline_plans.build_out(results)
         boxes = [text.get_window_extent() for text in chart.axes[0].texts]
     assert len(boxes) == 14
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))

@@ -12,8 +12,8 @@ from fcvplan.analyses.joint.risk import programme_risk
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, JOINT_ONLY, label
 from fcvplan.report.answer import input_warnings
-from fcvplan.report.figures import hourly
-from fcvplan.report.figures.programme import benefit_by_loss
+from fcvplan.report.figures import supply
+from fcvplan.report.figures.sweeps import benefit_by_loss
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import programme, replay
 from fcvplan.report.swept import distinct_plans
@@ -207,8 +207,8 @@ def test_the_calendar_and_the_duration_curve_show_the_hours(results):
     hours.loc[[0, 1, 24], "missed_mw"] = 1.0
     hours.loc[[24, 40], "grid_short_mw"] = 1.0
     results.tables["replay_hours"] = hours
-    plants, grid = (axes.images[0].get_array() for axes in hourly.short_hours(results).axes[:2])
+    plants, grid = (axes.images[0].get_array() for axes in supply.short_hours(results).axes[:2])
     assert (plants[1, 2], plants.sum(), grid[1, 3], grid.sum()) == (2, 2, 2, 2)
-    every, running = hourly.spare_power(results).axes[0].lines[:2]
+    every, running = supply.spare_power(results).axes[0].lines[:2]
     assert list(every.get_ydata()) == list(range(47, -1, -1))
     assert list(running.get_ydata()) == [*range(29, 23, -1), *range(5, -1, -1)]

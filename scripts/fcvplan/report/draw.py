@@ -3,23 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from fcvplan.report.figures import (
-    co2,
-    extras,
-    hourly,
-    maps,
-    operation,
-    plans,
-    programme,
-    rankings,
-    sweeps,
-    trust,
-)
+from fcvplan.report.figures import headline_plans, maps, rankings, supply, sweeps
 from fcvplan.report.results import Results
 from fcvplan.report.style import house_style, save
 from fcvplan.storage import PathLike
 
-_MODULES = (co2, extras, hourly, maps, operation, plans, programme, rankings, sweeps, trust)
+_MODULES = (headline_plans, maps, rankings, supply, sweeps)
 
 
 def draw(results: Results, paths: Iterable[PathLike]) -> None:

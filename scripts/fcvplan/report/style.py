@@ -2,13 +2,18 @@
 
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis, YAxis
+from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
@@ -16,13 +21,16 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from fcvplan.report.wording import capital
 from fcvplan.storage import PathLike, replacing
 
+Look = dict[str, Any]  # Matplotlib's keywords for a line or marker
+Entry = tuple[Artist | BarContainer, str]  # of a legend
+
 # Okabe and Ito's palette.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#F0E442")
 BLUE, ORANGE, GREEN, RED = COLOURS[:4]
 GREY, INK = "#A6A6A6", "#222222"
 # A series differs by its line and marker too, which survive a grey print.
-FIRST: dict[str, Any] = {"color": BLUE, "marker": "o"}
-SECOND: dict[str, Any] = {"color": ORANGE, "marker": "s", "linestyle": "--"}
+FIRST: Look = {"color": BLUE, "marker": "o"}
+SECOND: Look = {"color": ORANGE, "marker": "s", "linestyle": "--"}
 PLANS = {"recommended": FIRST, "deterministic": SECOND}
 WIDTH_IN = 4.9
 
@@ -104,7 +112,20 @@ def name_rows(axes: Axes, names: Sequence[str]) -> None:
     axes.tick_params(axis="y", length=0)
 
 
-def legend(figure: Figure, entries: Axes | list[tuple[Any, str]], columns: int = 2) -> None:
+def paired_bars(axes: Axes, values: Mapping[str, pd.Series]) -> dict[str, BarContainer]:
+    """In each row of a ranking, a bar for each headline plan."""
+    bars = {}
+    for shift, (plan, look) in zip((-0.2, 0.2), PLANS.items(), strict=True):
+        rows = np.arange(len(values[plan])) + shift
+        bars[plan] = axes.barh(rows, values[plan], 0.38, color=look["color"], label=capital(plan))
+    return bars
+
+
+def interval(rows: pd.DataFrame, column: str, factor: float) -> tuple[pd.Series, pd.Series]:
+    return factor * rows[f"{column}_ci_low"], factor * rows[f"{column}_ci_high"]
+
+
+def legend(figure: Figure, entries: Axes | Sequence[Entry], columns: int = 2) -> None:
     """Below the chart, where it hides nothing."""
     if isinstance(entries, Axes):
         entries = list(zip(*entries.get_legend_handles_labels(), strict=True))
@@ -118,7 +139,7 @@ def by_year(axes: Axes, years: Sequence[int]) -> None:
     axes.set_xlabel("Year")
 
 
-def count_axis(axis: Any, largest: float) -> None:
+def count_axis(axis: XAxis | YAxis, largest: float) -> None:
     """Whole numbers from zero, even if there are none to show."""
     axis.set_major_locator(MaxNLocator(5, integer=True))
     axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -1,14 +1,16 @@
-"""The uncertain parameters, ranked by ADI and by regret."""
+"""The uncertain parameters, ranked by ADI, by regret and by their Sobol indices."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
+from fcvplan.report.sentences.programme import unsettled_indices
 from fcvplan.report.style import (
     BLUE,
     COLOURS,
@@ -16,14 +18,18 @@ from fcvplan.report.style import (
     GREY,
     INK,
     ORANGE,
+    Look,
     chart,
+    interval,
     legend,
     ranking,
     say,
     short,
 )
 
-_MOST_ROWS = 25
+_MOST_ROWS, _MOST_INDICES = 25, 10
+# An input that causes less of the variance than this would show as a dot at zero.
+_VISIBLE = 0.001
 _GROUPS = {"high": (BLUE, "o"), "medium": (ORANGE, "s"), "low": (GREEN, "D")}
 
 
@@ -70,10 +76,10 @@ def adi_convergence(results: Results) -> Figure:
     final = steps.groupby("parameter").adi.last().sort_values(ascending=False)
     final = final[final > 1]
     figure, axes = chart("How each index settles as draws are added", results.ranked(), 4.4)
-    entries: dict[str, Any] = {}
+    entries: dict[str, Artist] = {}
     for place, (parameter, value) in enumerate(final.items()):
         rows, named = steps[steps.parameter == parameter], place < 5
-        look: dict[str, Any] = {"color": GREY, "linewidth": 0.6, "zorder": 1}
+        look: Look = {"color": GREY, "linewidth": 0.6, "zorder": 1}
         if named:
             look = {"color": COLOURS[place], "linestyle": ("-", "--", "-.")[place % 3]}
         name = short(label(parameter), 28) if named else "The others"
@@ -127,3 +133,28 @@ def _mark_nil(axes: Axes, rows: pd.Index, words: str) -> None:
     for row in rows:
         across = axes.get_yaxis_transform()
         axes.text(0.02, row, words, transform=across, va="center", fontsize=8.5, color="#666666")
+
+
+def sobol_indices(results: Results) -> Figure:
+    table = results.tables["joint_sensitivity"]
+    shown = table[table.total >= _VISIBLE].head(_MOST_INDICES)
+    about = "Sobol indices, with 95 % intervals"
+    if len(shown):
+        about += f", of the {shown.plan.iloc[0]} plan: the top {len(shown)} of {len(table)} inputs"
+    if unsettled_indices(results):
+        about += ". They have not settled, and need more draws"
+    figure, axes = ranking("What the net benefit hangs on", about, shown.parameter.map(label), 0.34)
+    axes.set_xlabel("Share of the variance, %")
+    if shown.empty:
+        say(axes, "No draw moves the net benefit")
+        return figure
+    for column, name, shift, colour, marker in (
+        ("first_order", "Alone (first order)", -0.16, ORANGE, "s"),
+        ("total", "With others (total)", 0.16, BLUE, "o"),
+    ):
+        places = np.arange(len(shown)) + shift
+        axes.hlines(places, *interval(shown, column, 100), color=colour)
+        axes.plot(100 * shown[column], places, marker, color=colour, label=name)
+    axes.axvline(0, color=INK, linewidth=0.8)
+    legend(figure, axes)
+    return figure

@@ -1,16 +1,34 @@
-"""The sweeps over the CO2 cost, the budget of uncertainty and the scenarios."""
-
-from collections.abc import Iterator
-from typing import Any
+"""Many plans side by side: by CO2 cost, budget and scenario, and against the paper's."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fcvplan.analyses.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS, evidence
 from fcvplan.report.results import Results
-from fcvplan.report.style import FIRST, INK, PLANS, SECOND, chart, count_axis, legend, ranking, say
-from fcvplan.report.wording import capital, number, scale, share
+from fcvplan.report.sentences.risk import budgeted
+from fcvplan.report.style import (
+    BLUE,
+    FIRST,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PLANS,
+    SECOND,
+    Look,
+    chart,
+    count_axis,
+    interval,
+    legend,
+    paired_bars,
+    panels,
+    ranking,
+    say,
+)
+from fcvplan.report.swept import distinct_plans
+from fcvplan.report.wording import amount, brief, capital, joined, number, scale, share
 from fcvplan.solver.settings import OPTIMAL
 
 BUDGET = "Budget of uncertainty, Γ"
@@ -25,14 +43,7 @@ def emission_cost_sweep(results: Results) -> Figure:
     cost, trucked = sweep.urban_co2_cost_per_t, sweep.trucks > 0
     axes.plot(cost, sweep.vehicles, clip_on=False, **FIRST)
     if trucked.any():
-        axes.plot(
-            cost[trucked],
-            sweep.vehicles[trucked],
-            "D",
-            color=SECOND["color"],
-            ms=6,
-            label="With trucks",
-        )
+        axes.plot(cost[trucked], sweep.vehicles[trucked], "D", c=ORANGE, ms=6, label="With trucks")
     _mark_unproven(axes, cost, sweep.vehicles, sweep.status)
     own = results.inputs.parameters.urban_co2_cost_per_t
     axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")
@@ -50,7 +61,7 @@ def cost_by_budget(results: Results) -> Figure:
     """Figure 6."""
     figure, axes = chart("The robust cost under each budget", _ROBUST)
     size, unit = scale(results.tables["robust_sweep"].objective.abs().max(), results.currency)
-    _plot_sweep(figure, axes, results, "budget", "objective", y_unit=size)
+    _plot_sweep(figure, results, "budget", "objective", y_unit=size)
     axes.set(xlabel=BUDGET, ylabel=f"Robust cost, {unit}")
     return figure
 
@@ -60,7 +71,7 @@ def cost_by_risk(results: Results) -> Figure:
     extent = share(results.coverage.share) if results.coverage.share else "none"
     about = f"{_ROBUST}. The risk covers {extent} of the recommended plan's cost"
     figure, axes = chart("The price of a lower risk", about)
-    _plot_sweep(figure, axes, results, "violation_probability", "change", 0.01, 0.01)
+    _plot_sweep(figure, results, "violation_probability", "change", 0.01, 0.01)
     axes.set_xlabel("Bound on the risk of passing the robust cost, %")
     axes.set_ylabel("Over the deterministic cost, %")
     return figure
@@ -68,7 +79,7 @@ def cost_by_risk(results: Results) -> Figure:
 
 def vehicles_by_budget(results: Results) -> Figure:
     figure, axes = chart("FCVs that still pay under each budget", _ROBUST)
-    _plot_sweep(figure, axes, results, "budget", "vehicles")
+    _plot_sweep(figure, results, "budget", "vehicles")
     axes.set(xlabel=BUDGET, ylabel=f"FCVs in {results.last_year}")
     robust = results.tables["robust_sweep"].dropna(subset="budget")
     count_axis(axes.yaxis, robust.vehicles.max())
@@ -82,13 +93,10 @@ def scenarios(results: Results) -> Figure:
     about = "Each plan pays its scenario's cost for generation CO₂"
     about += "" if (table.status == OPTIMAL).all() else ". * Not proven the best"
     figure, axes = ranking("FCVs in each scenario", about, list(table.scenario.unique()), 0.5)
-    for shift, (plan, look) in zip((-0.2, 0.2), PLANS.items(), strict=True):
-        rows = table[table.plan == plan]
-        counts = rows.vehicles
-        bars = axes.barh(
-            np.arange(len(counts)) + shift, counts, 0.38, color=look["color"], label=capital(plan)
-        )
-        labels = counts.map(number) + np.where(rows.status == OPTIMAL, "", "*")
+    of_plan = {plan: table[table.plan == plan] for plan in PLANS}
+    for plan, bars in paired_bars(axes, {p: rows.vehicles for p, rows in of_plan.items()}).items():
+        rows = of_plan[plan]
+        labels = rows.vehicles.map(number) + np.where(rows.status == OPTIMAL, "", "*")
         axes.bar_label(bars, list(labels), padding=3, fontsize=9)
     count_axis(axes.xaxis, 1.2 * table.vehicles.max())
     axes.locator_params(axis="x", nbins=4)
@@ -104,33 +112,152 @@ def _none(plans: pd.DataFrame) -> str:
 
 def _mark_unproven(axes: Axes, x: pd.Series, y: pd.Series, status: pd.Series) -> None:
     if (stopped := status != OPTIMAL).any():
-        look: dict[str, Any] = {"color": INK, "markersize": 7, "clip_on": False}
-        axes.plot(x[stopped], y[stopped], "x", label="Not proven the best", **look)
-
-
-def _series(results: Results) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
-    """One line only where the case has no charge, as the two are then the same."""
-    sweep = results.tables["robust_sweep"].dropna(subset="budget")
-    yield sweep[sweep.generation_emissions], {"label": capital(results.basis()), **FIRST}
-    if results.basis() != results.basis(False):
-        yield sweep[~sweep.generation_emissions], {"label": capital(results.basis(False)), **SECOND}
+        name = "Not proven the best"
+        axes.plot(x[stopped], y[stopped], "x", color=INK, ms=7, clip_on=False, label=name)
 
 
 def _plot_sweep(
-    figure: Figure,
-    axes: Axes,
-    results: Results,
-    x: str,
-    y: str,
-    x_unit: float = 1,
-    y_unit: float = 1,
+    figure: Figure, results: Results, x: str, y: str, x_unit: float = 1, y_unit: float = 1
 ) -> None:
-    sweep = results.tables["robust_sweep"]
-    for rows, look in _series(results):
-        axes.plot(rows[x] / x_unit, rows[y] / y_unit, clip_on=False, **look)
-    robust = sweep.dropna(subset="budget")
-    _mark_unproven(axes, robust[x] / x_unit, robust[y] / y_unit, robust.status)
-    chosen = sweep[sweep.recommended]
-    ring: dict[str, Any] = {"color": INK, "fillstyle": "none", "markersize": 12, "clip_on": False}
-    axes.plot(chosen[x] / x_unit, chosen[y] / y_unit, "o", label="Recommended plan", **ring)
+    """One line only where the case has no charge, as the two are then the same."""
+    sweep, axes = results.tables["robust_sweep"].dropna(subset="budget"), figure.axes[0]
+    across, up = sweep[x] / x_unit, sweep[y] / y_unit
+    for charged, look in ((True, FIRST), (False, SECOND))[
+        : 1 + (results.basis() != results.basis(False))
+    ]:
+        rows, name = sweep.generation_emissions == charged, capital(results.basis(charged))
+        axes.plot(across[rows], up[rows], clip_on=False, label=name, **look)
+    _mark_unproven(axes, across, up, sweep.status)
+    chosen = across[sweep.recommended], up[sweep.recommended]
+    axes.plot(*chosen, "o", c=INK, fillstyle="none", ms=12, clip_on=False, label="Recommended plan")
     legend(figure, axes)
+
+
+def stress_test(results: Results) -> Figure:
+    table = results.tables["stress_test"]
+    table = table[table.generation_emissions]
+    about = f"Robust plans with {results.basis()}. The draws vary only {joined(budgeted(results))}"
+    figure, axes = chart("How often the cost passes the robust cost", about, 4.2)
+    for (correlation, rows), look in zip(
+        table.groupby("price_correlation"), (FIRST, SECOND), strict=False
+    ):
+        name = f"Price correlation {correlation:g}" if correlation else "Independent draws"
+        axes.plot(rows.budget, 100 * rows.observed, label=name, clip_on=False, **look)
+        axes.vlines(rows.budget, 100 * rows.ci_low, 100 * rows.ci_high, color=look["color"])
+    bounds = table.drop_duplicates("budget")
+    axes.plot(bounds.budget, 100 * bounds.paper_bound, ".-", color=GREY, label="The paper's bound")
+    axes.plot(bounds.budget, 100 * bounds.exact_bound, "x", color=INK, ms=6, label="Exact bound")
+    if results.risk:
+        name = f"Accepted risk, {100 * results.risk:g} %"
+        axes.axhline(100 * results.risk, color=GREEN, linestyle=":", label=name)
+    if not table.budget_for_risk.any() and not table.violations.any():
+        say(axes, "No draw raises these plans' costs")
+    axes.set(xlabel=BUDGET, ylabel="% of draws", ylim=(0, None))
+    legend(figure, axes)
+    return figure
+
+
+def vehicle_ranges(results: Results) -> Figure:
+    table = results.tables["vehicle_ranges"]
+    names = [f"{amount(size)} {results.currency}" for size in table.amount]
+    about = f"The fewest and most that were found, with {results.basis()}"
+    figure, axes = ranking("FCVs in plans that cost at most this much more", about, names, 0.4)
+    for plan, look in PLANS.items():
+        rows = table[table.plan == plan]
+        axes.hlines(
+            rows.index, rows.fewest, rows.most, look["color"], linewidth=9, label=capital(plan)
+        )
+    name = "The plan itself"
+    axes.plot(table.vehicles, table.index, "|", c=INK, ms=16, mew=2, label=name, clip_on=False)
+    count_axis(axes.xaxis, table.most.max() if len(table) else 0)
+    axes.locator_params(axis="x", nbins=4)
+    axes.set_xlabel(f"FCVs in {results.last_year}")
+    legend(figure, axes, 3)
+    return figure
+
+
+def benefit_by_loss(results: Results) -> Figure:
+    plans = distinct_plans(results).query("has_fcvs").dropna(subset="mean_net_benefit")
+    about = "The plans that have FCVs, with 95 % intervals. Higher and further left is better"
+    # These can lose so much that the others would shrink to a dot.
+    if (losing := ~plans.generation_emissions & (plans.mean_net_benefit < 0)).any():
+        plans = plans[~losing]
+        about += ". Left out: plans made with generation CO₂ free that lose on average"
+    figure, axes = chart("Net benefit against the chance of a loss", about, 4)
+    size, unit = scale(plans.mean_net_benefit.abs().max(), results.currency)
+    axes.set(xlabel="Chance of a loss, %", ylabel=f"Mean net benefit, {unit}")
+    if plans.empty:
+        say(axes, "No plan has FCVs")
+        return figure
+    headline = plans.plan.isin(["recommended", "deterministic"])
+    kinds: dict[str, tuple[pd.Series, Look]] = {
+        "Recommended": (plans.is_recommended, {"color": BLUE, "marker": "o", "ms": 8}),
+        "Deterministic": (plans.plan == "deterministic", {"color": ORANGE, "marker": "s", "ms": 7}),
+        "Other plans": (~headline & plans.generation_emissions, {"color": INK, "marker": "D"}),
+        "Made with generation CO₂ free": (
+            ~plans.generation_emissions,
+            {"color": GREEN, "marker": "^", "ms": 5},
+        ),
+    }
+    for name, (chosen, look) in kinds.items():
+        if len(rows := plans[chosen]):
+            x, y = 100 * rows.chance_of_loss, rows.mean_net_benefit / size
+            line: Look = {"color": look["color"], "linewidth": 0.8, "alpha": 0.5}
+            axes.hlines(y, *interval(rows, "chance_of_loss", 100), **line)
+            axes.vlines(x, *interval(rows, "mean_net_benefit", 1 / size), **line)
+            axes.plot(x, y, linestyle="", label=name, clip_on=False, **look)
+    axes.axhline(0, color=INK, linewidth=0.8)
+    axes.set_xlim(left=0)
+    _name_budgets(axes, plans[~headline].dropna(subset="budget"), plans[headline], size)
+    legend(figure, axes)
+    return figure
+
+
+def _name_budgets(axes: Axes, plans: pd.DataFrame, headline: pd.DataFrame, size: float) -> None:
+    """Each point's Γ, unless it would stand on another's or by a headline plan."""
+    room = np.array([0.15 * np.ptp(axes.get_xlim()), 0.06 * np.ptp(axes.get_ylim())])
+    named = list(zip(100 * headline.chance_of_loss, headline.mean_net_benefit / size, strict=True))
+    for row in plans.itertuples():
+        point = (100 * row.chance_of_loss, row.mean_net_benefit / size)
+        if not any((abs(np.subtract(point, other)) < room).all() for other in named):
+            name = f"Γ = {brief(row.budget)}"
+            axes.annotate(name, point, (5, 3), textcoords="offset points", size=8)
+            named.append(point)
+
+
+def comparison(results: Results) -> Figure:
+    cells = results.tables["comparison"]
+    about = (
+        f"{SWEEP}: {results.ranked('deterministic plans')}. "
+        f"{WITHOUT_EMISSIONS}: robust plans with {results.basis(False)}. "
+        f"{WITH_EMISSIONS}: robust plans with {results.basis()}"
+    )
+    cost = f"Urban CO₂ cost, {results.currency}/t"
+    shown = [
+        (SWEEP, "penetration", "share of FCVs", cost, "% of the fleet"),
+        (WITHOUT_EMISSIONS, "vehicles", "FCVs", BUDGET, "FCVs"),
+        (WITH_EMISSIONS, "vehicles", "FCVs", BUDGET, "FCVs"),
+        (WITHOUT_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
+        (WITH_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
+    ]
+    figure, rows = panels("This study against the paper", about, len(shown), 10)
+    for axes, (table, quantity, title, across, up) in zip(rows, shown, strict=True):
+        chosen = cells[(cells.table == table) & (cells.quantity == quantity)]
+        chosen = chosen.assign(x=pd.to_numeric(chosen.row, errors="coerce")).dropna(subset="x")
+        _both(axes, chosen.sort_values("x"), 1 if quantity == "vehicles" else 100)
+        role = "" if chosen.empty else f" ({evidence(chosen)})"
+        axes.set(title=f"{table}, {title}{role}", xlabel=across, ylabel=up)
+        if chosen.empty:
+            say(axes, "Not among the published figures")
+        elif quantity == "vehicles":
+            count_axis(axes.yaxis, chosen[["ours", "published"]].max(axis=None))
+    legend(figure, rows[0])
+    return figure
+
+
+def _both(axes: Axes, cells: pd.DataFrame, factor: float) -> None:
+    """The paper's markers are hollow and larger, so that ours show where the two agree."""
+    ours = cells.dropna(subset="ours")
+    axes.plot(ours.x, factor * ours.ours, label="This study", clip_on=False, **FIRST)
+    hollow: Look = SECOND | {"markersize": 6.5, "markerfacecolor": "none"}
+    axes.plot(cells.x, factor * cells.published, label="The paper", clip_on=False, **hollow)
