@@ -2,15 +2,13 @@
 
 import yaml
 
-from fcvplan.inputs.case.schema import SIDE_TABLES
 from fcvplan.report.catalogue import FIGURES, figures_of
 from fcvplan.solver.settings import AUTO, MOST_AUTO_SEARCHES
 from fcvplan.workflow import resources as requests
 from fcvplan.workflow.config import BASE
 from fcvplan.workflow.jobs import WILDCARDS
-from fcvplan.workflow.layout import EMISSIONS, number
+from fcvplan.workflow.layout import EMISSIONS, number, shard_files
 from fcvplan.workflow.record import versions
-from fcvplan.workflow.shards import shard_files
 
 reads, runs = jobs.reads, jobs.runs
 # The priority of the longest chain of jobs. The others fill the cores that it leaves idle.

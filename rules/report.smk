@@ -61,7 +61,7 @@ rule record:
             "record",
             dict(
                 config=yaml.safe_dump(settings, allow_unicode=True, sort_keys=False),
-                versions=versions(),
+                planned_with=versions(),
             ),
         ),
     shell:
@@ -135,7 +135,7 @@ rule report:
             **study.headline_plans(),
             workbook=rules.workbook.output.workbook,
             case=study.case_files(),
-            side_tables=[file for name in SIDE_TABLES for file in study.side_table(name)],
+            side_tables=study.side_tables,
             inputs=study.inputs(),
             tables=[study.table(name) for name in study.tables],
             figures=figures(*FIGURES),

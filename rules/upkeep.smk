@@ -21,9 +21,7 @@ if to_set_aside:
         conda:
             ENVIRONMENT
         params:
-            job=jobs.runs_plainly(
-                "set_aside", dict(folder=OUT, work=to_set_aside, faulty=bool(fault))
-            ),
+            job=jobs.runs("set_aside", dict(folder=OUT, work=to_set_aside, faulty=bool(fault))),
         shell:
             RUN
 
@@ -56,7 +54,7 @@ elif not study:
         conda:
             ENVIRONMENT
         params:
-            job=jobs.runs_plainly("import_pypsa", settings["pypsa"]),
+            job=jobs.runs("import_pypsa", settings["pypsa"]),
         shell:
             RUN
 

@@ -24,7 +24,8 @@ _NEWS = ("Nothing to be done", "Complete log")
 class LogHandler(LogHandlerBase):
     """Where there is no terminal, a line for each tenth of the jobs stands for the bar."""
 
-    writes_to_file = has_formatter = needs_rulegraph = has_filter = False
+    writes_to_file = has_formatter = needs_rulegraph = False
+    has_filter = True  # the usual one hides the start of the run
 
     @property
     def writes_to_stream(self) -> bool:

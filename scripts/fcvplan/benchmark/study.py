@@ -30,11 +30,11 @@ def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:
         then = _run(other, other, config, folder / "then")
         yield f"The study of {commit}, with its code: {then:,.0f} s."
         now = _run(checkout, other, config, folder / "now")
-        yield f"The same study, with this code: {now:,.0f} s, or {then / now:.1f} times as fast."
+        yield f"The same study, with this code: {now:,.0f} s, or {now / then:.2f} times as long."
         asked = Settings(**read_config(other / config).get("solver", {}))
         yield from compared(_plans(folder / "then"), _plans(folder / "now"), asked)
         own = _run(checkout, checkout, config, folder / "own")
-        yield f"This commit's own study: {own:,.0f} s, or {then / own:.1f} times as fast."
+        yield f"This commit's own study: {own:,.0f} s, or {own / then:.2f} times as long."
         yield _gaps(_plans(folder / "own"))
 
 

@@ -63,7 +63,8 @@ def _run(script: str, job: Job) -> None:
 def _run_with_receipt(order: dict[str, Any], job: Job, warnings: list[str]) -> None:
     terms = order["receipt"]
     results = Results(terms["folder"])
-    parts = terms["code"], job.settings, {r: p for r, p in job.input.items() if r != "stamp"}
+    del job.input["stamp"]
+    parts = terms["code"], job.settings, job.input
     outputs = [results.name(path) for paths in job.output.values() for path in listed(paths)]
     receipt = Receipt(outputs, order["rule"], dict(job.wildcards), results.recipe(*parts))
     if last := results.take_back(receipt):

@@ -12,7 +12,7 @@ from typing import Any
 from fcvplan.errors import FcvplanError
 from fcvplan.workflow.execute import noted_failure
 from fcvplan.workflow.jobs import Jobs
-from fcvplan.workflow.receipts import Results, checksum
+from fcvplan.workflow.receipts import Results, checksum, dated_by
 
 
 class Handlers:
@@ -26,7 +26,7 @@ class Handlers:
         results = Results(self.folder)
         self.stamp = checksum(results.stamp)
         self.receipts = results.receipts()
-        self.dates = self.jobs.dates([*self.receipts, *self._logs(), "answer.txt"])
+        self.dates = self._dates([*self.receipts, *self._logs(), "answer.txt"])
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._stop)
 
@@ -100,10 +100,13 @@ class Handlers:
     def _logs(self) -> list[str]:
         return [self.jobs.results.name(path) for path in self.folder.glob("logs/**/*.log")]
 
+    def _dates(self, names: list[str]) -> dict[str, int]:
+        paths = {name: dated_by(self.folder / name) for name in names}
+        return {name: path.stat().st_mtime_ns for name, path in paths.items() if path.exists()}
+
     def _written(self, names: list[str]) -> list[str]:
         """Those that this run has written."""
-        dates = self.jobs.dates(names)
-        return [name for name, date in dates.items() if date != self.dates.get(name)]
+        return [name for name, date in self._dates(names).items() if date != self.dates.get(name)]
 
 
 def refuse(fault: FcvplanError | OSError, jobs: Jobs) -> dict[str, list[str]]:

@@ -12,7 +12,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,7 +20,7 @@ from typing import Any
 from fcvplan.workflow.code import code_of
 from fcvplan.workflow.config import values_of
 from fcvplan.workflow.job import Named
-from fcvplan.workflow.receipts import Receipt, Recipe, Results, dated_by, digest, listed
+from fcvplan.workflow.receipts import Receipt, Recipe, Results, digest, listed
 from fcvplan.workflow.record import versions_for
 
 # What each wildcard of the rules may stand for.
@@ -42,8 +42,8 @@ WILDCARDS = {
 class Rule:
     """An input, or the settings, may be a function of the wildcards."""
 
-    script: str = ""
-    inputs: Mapping[str, Any] = field(default_factory=dict)
+    inputs: Mapping[str, Any]
+    script: Path = Path()
     settings: Any = field(default_factory=dict)
     outputs: list[str] = field(default_factory=list)
 
@@ -67,14 +67,13 @@ class Jobs:
         self.results = Results(folder)
         self.stamp = self.results.stamp.as_posix()
         self.rules: dict[str, Rule] = {}
-        self.current: list[Receipt] = []
+        self.current: set[tuple[str, frozenset]] = set()  # each job's rule and wildcards
         self.in_use: Callable[[], list[str]] | None = None
         self.scratch = TemporaryDirectory(prefix="fcvplan-", ignore_cleanup_errors=True)
 
     def reads(self, rule: str, /, **inputs: Any) -> dict[str, Callable]:
         """A rule's `input:`. Each is a path, a list of paths or a function of the wildcards."""
-        declared = self.rules.setdefault(rule, Rule())
-        declared.inputs = inputs
+        declared = self.rules[rule] = Rule(inputs)
 
         def dateless(role: str) -> Callable:
             return lambda wildcards: self.ancient(declared.paths(role, Named(wildcards.items())))
@@ -82,32 +81,38 @@ class Jobs:
         def stamp(wildcards: Any) -> Any:
             if self.in_use and not any("set_aside" in name for name in self.in_use()):
                 sys.exit("Write `use rule * from ...`, as fcvplan's rules need its `set_aside`.")
-            holds = (rule, frozenset(wildcards.items())) in self._holding
+            holds = (rule, frozenset(wildcards.items())) in self.current
             return self.ancient(self.stamp) if holds else self.stamp
 
         return {role: dateless(role) for role in inputs} | {"stamp": stamp}
 
     def runs(self, rule: str, settings: Any = None, script: str | None = None) -> Callable:
-        """A rule's `params:`, which give the command that runs `scripts/<rule>.py`."""
-        declared = self.rules.setdefault(rule, Rule())
-        declared.script, declared.settings = script or rule, settings or {}
+        """A rule's `params:`, which give its command. Only a rule that `reads` has receipts."""
+        declared = self.rules.get(rule, Rule({}))
+        declared.script = self.root / "scripts" / f"{script or rule}.py"
+        declared.settings = settings or {}
 
         def command(wildcards: Any, input: Any, output: Any, threads: int) -> list[str]:
-            code, files = self._code(declared, self.results)
-            paths = [path for _, paths in input.items() for path in listed(paths)]
-            files += [path for path in paths if not Path(path).is_relative_to(self.results.folder)]
-            sources = {str(path): self.results.checksum(path) for path in files}
-            terms = {"folder": str(self.results.folder), "code": code, "sources": sources}
-            return self._order(rule, declared, wildcards, input, output, threads, terms)
+            order = {
+                "rule": rule,
+                "script": str(declared.script),
+                "input": dict(input.items()),
+                "output": dict(output.items()),
+                "wildcards": dict(wildcards.items()),
+                "settings": declared.settings_for(Named(wildcards.items())),
+                "threads": threads,
+                "receipt": self._terms(declared, input) if rule in self.rules else None,
+                "speaks": self.speak,
+                "pid": os.getpid(),
+                "conda": os.environ.get("CONDA_PREFIX"),
+            }
+            # In a file, as it may be too long for a command line.
+            path = Path(self.scratch.name, f"{rule}-{digest(order)[:12]}.json")
+            if not path.exists():
+                path.write_text(json.dumps(order))
+            return [sys.executable, str(self.root / "scripts" / "run_job.py"), str(path)]
 
         return command
-
-    def runs_plainly(self, script: str, settings: Any) -> Callable:
-        """The same for a job that has no receipt."""
-        rule = Rule(script, settings=settings)
-        return lambda wildcards, input, output, threads: self._order(
-            script, rule, wildcards, input, output, threads, None
-        )
 
     def review(self, outputs: Mapping[str, Iterable[str]], sources: Iterable[str]) -> dict:
         """Once the rules are declared: the arguments of `Results.set_aside`, if it has work."""
@@ -121,14 +126,15 @@ class Jobs:
         forced = [r.name for r in receipts.values() if _is_forced(r, results.folder)]
         # With no stamp, Snakemake starts every job. Each then takes its result back.
         stale = self.stale(results, forced if results.stamp.exists() else receipts)
-        self.current = [receipt for name, receipt in receipts.items() if name not in stale]
+        current = [receipt for name, receipt in receipts.items() if name not in stale]
+        self.current = {(r.rule, frozenset(r.wildcards.items())) for r in current}
         spares = [r for r in results.outdated.receipts().values() if r.recipe]
         everything = values_of(sys.argv, "--forceall", "-F")
         forced += [r.name for r in spares if everything or _is_forced(r, results.folder)]
         work = {
             "stale": stale,
             "forced": forced + stale if everything else forced,
-            "unsaved": [name for receipt in self.current for name in results.unsaved(receipt)],
+            "unsaved": [name for receipt in current for name in results.unsaved(receipt)],
         }
         return work if any(work.values()) or not results.stamp.exists() else {}
 
@@ -175,17 +181,16 @@ class Jobs:
         os.utime(path, (date, date))
         return str(path)
 
-    def dates(self, names: Iterable[str]) -> dict[str, int]:
-        paths = {name: dated_by(self.results.folder / name) for name in names}
-        return {name: path.stat().st_mtime_ns for name, path in paths.items() if path.exists()}
-
-    @cached_property
-    def _holding(self) -> set[tuple[str, frozenset]]:
-        return {(receipt.rule, frozenset(receipt.wildcards.items())) for receipt in self.current}
+    def _terms(self, rule: Rule, inputs: Iterable[str]) -> dict[str, Any]:
+        """What a job needs for its receipt. Its `sources` must stay as the run found them."""
+        code, files = self._code(rule, self.results)
+        files += [path for path in inputs if not Path(path).is_relative_to(self.results.folder)]
+        sources = {str(path): self.results.checksum(path) for path in files}
+        return {"folder": str(self.results.folder), "code": code, "sources": sources}
 
     def _code(self, rule: Rule, results: Results) -> tuple[str, list[Any]]:
         """A digest of the rule's code and of its packages' versions, and the code's files."""
-        files, packages = code_of(self.root / "scripts" / f"{rule.script}.py")
+        files, packages = code_of(rule.script)
         checksums = sorted((path.name, results.checksum(path) or "") for path in files)
         return digest([checksums, versions_for(packages)]), list(files)
 
@@ -201,35 +206,6 @@ class Jobs:
             names = map(results.name, results.folder.glob("*".join(parts[::2])))
             found += [name for name in names if re.fullmatch(pattern, name)]
         return found
-
-    def _order(
-        self,
-        name: str,
-        rule: Rule,
-        wildcards: Any,
-        input: Any,
-        output: Any,
-        threads: int,
-        receipt: dict[str, Any] | None,
-    ) -> list[str]:
-        """Write the job down, as it may be too long for a command line."""
-        order = {
-            "rule": name,
-            "script": str(self.root / "scripts" / f"{rule.script}.py"),
-            "input": dict(input.items()),
-            "output": dict(output.items()),
-            "wildcards": dict(wildcards.items()),
-            "settings": rule.settings_for(Named(wildcards.items())),
-            "threads": threads,
-            "receipt": receipt,
-            "speaks": self.speak,
-            "pid": os.getpid(),
-            "conda": os.environ.get("CONDA_PREFIX"),
-        }
-        path = Path(self.scratch.name, f"{name}-{digest(order)[:12]}.json")
-        if not path.exists():
-            path.write_text(json.dumps(order))
-        return [sys.executable, str(self.root / "scripts" / "run_job.py"), str(path)]
 
 
 def _is_forced(receipt: Receipt, folder: Path) -> bool:

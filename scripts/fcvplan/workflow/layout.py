@@ -1,5 +1,6 @@
 """Which jobs a study has, and where each writes."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,6 @@ from fcvplan.inputs.sheets.names import suggest
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config
 from fcvplan.workflow.receipts import Results
-from fcvplan.workflow.shards import shard_files
 from fcvplan.workflow.sources import Sources
 
 EMISSIONS = {False: "without_emissions", True: "with_emissions"}
@@ -208,6 +208,22 @@ class Study(Sources):
             name: shard_files(f"{self.folder}/draws/{folder}", size, total, draws)
             for folder, name in self.parameters.items()
         }
+
+
+def shard_files(folder: str, size: int, total: int, wanted: int) -> list[str]:
+    """The files, each named `first-last`, that hold the first `wanted` of `total` draws.
+
+    Shards on disk keep their bounds, so that more draws solve only the new ones.
+    """
+    found = (re.fullmatch(r"(\d+)-(\d+)", path.stem) for path in Path(folder).glob("*.parquet"))
+    spans = sorted((int(match[1]), int(match[2])) for match in found if match)
+    stops = {first: last + 1 for first, last in spans if 0 <= last - first < size}
+    paths, start = [], 0
+    while start < wanted:
+        stop = stops.get(start, min((start // size + 1) * size, total))
+        paths.append(f"{folder}/{start}-{stop - 1}.parquet")
+        start = stop
+    return paths
 
 
 def number(value: float) -> str:

@@ -36,15 +36,17 @@ def versions_for(imported: set[str]) -> dict[str, str]:
 
 def write_record(
     config: str,
-    versions: dict[str, str],
+    planned_with: dict[str, str],
     files: Iterable[str],
     config_path: PathLike,
     record_path: PathLike,
 ) -> None:
     """`config` is the resolved config as YAML, which runs the same study again."""
+    # Under conda, the jobs have other packages than the run that started them.
+    used = versions() | {name: planned_with[name] for name in ("fcvplan", "snakemake")}
     write_text(config, config_path)
     sha256 = {str(file): hashlib.sha256(Path(file).read_bytes()).hexdigest() for file in files}
-    record = {"format_version": FORMAT_VERSION, "versions": versions, "sha256": sha256}
+    record = {"format_version": FORMAT_VERSION, "versions": used, "sha256": sha256}
     write_json(record, record_path)
 
 

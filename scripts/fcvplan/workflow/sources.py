@@ -8,7 +8,7 @@ from typing import Any
 
 from fcvplan.inputs.case.files import locate
 from fcvplan.inputs.case.load import case_files, side_table_file
-from fcvplan.inputs.case.schema import PRICE_COLUMNS
+from fcvplan.inputs.case.schema import PRICE_COLUMNS, SIDE_TABLES
 from fcvplan.inputs.case.series import KINDS, series_files
 from fcvplan.inputs.importers.hourly.titles import prices_in
 from fcvplan.inputs.sheets.faults import Faults
@@ -80,9 +80,13 @@ class Sources:
         return [str(path)] if path else []
 
     @property
+    def side_tables(self) -> list[str]:
+        return [file for name in SIDE_TABLES for file in self.side_table(name)]
+
+    @property
     def input_files(self) -> list[str]:
         files = [file for variant in self.sources for file in self.case_files(variant)]
-        files += self.side_table("economics") + self.side_table("published") + self.ieso_reports
+        files += self.side_tables + self.ieso_reports
         for variant in filter(self.hourly_files, self.sources):
             files += [
                 *self.hourly_files(variant).values(),
