@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from fcvplan.inputs.case.series import KINDS
 from fcvplan.inputs.importers.hourly.importer import plan_import, read_years
-from fcvplan.inputs.importers.hourly.options import Reading
+from fcvplan.inputs.importers.hourly.sheet import FileOptions
 from fcvplan.inputs.importers.hourly.target import read_target
 from fcvplan.inputs.importers.hourly.years import summary
 from fcvplan.storage import write_parquet, write_table, write_text
@@ -15,8 +15,8 @@ def main(job: Job) -> None:
     settings = job.settings
     target = read_target(**settings["case"])
     files = {kind: job.input[kind] for kind in KINDS if kind in job.input}
-    reading = Reading(**{field.name: settings[field.name] for field in fields(Reading)})
-    years = read_years(files, target, reading, settings["year"])
+    options = FileOptions(**{field.name: settings[field.name] for field in fields(FileOptions)})
+    years = read_years(files, target, options, settings["year"])
     imported = plan_import(
         target, years, allow_part_years=settings["allow_part_years"], co2=settings["co2"]
     )

@@ -1,6 +1,6 @@
 """Average the IESO's hourly reports into demand and prices."""
 
-from fcvplan.inputs.importers.ieso.importer import import_reports
+from fcvplan.inputs.importers.ieso.means import import_reports
 from fcvplan.storage import write_csv, write_table
 from fcvplan.workflow.job import Job, log
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fcvplan.inputs.importers.pypsa.command import import_network
-from fcvplan.inputs.importers.pypsa.importer import Options
+from fcvplan.inputs.importers.pypsa.conversion import Options
 from fcvplan.workflow.job import Job, log
 
 

@@ -6,10 +6,9 @@ import pytest
 
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.importers.hourly.importer import read_years
-from fcvplan.inputs.importers.hourly.options import Reading
 from fcvplan.inputs.importers.hourly.readings import read_hourly
-from fcvplan.inputs.importers.hourly.target import read_target
-from fcvplan.inputs.importers.hourly.titles import Titles
+from fcvplan.inputs.importers.hourly.sheet import FileOptions
+from fcvplan.inputs.importers.hourly.target import Titles, read_target
 from fcvplan.inputs.importers.hourly.years import findings_table
 from helpers import CASES
 
@@ -31,7 +30,7 @@ def read(tmp_path, titles):
         table = pd.DataFrame({name: list(cells) for name, cells in columns.items()})
         table["internal"] = range(len(table)) if values is None else values
         table.to_csv(tmp_path / "hours.csv", index=False)
-        (found,) = read_hourly(tmp_path / "hours.csv", titles, Reading(**options), None).years
+        (found,) = read_hourly(tmp_path / "hours.csv", titles, FileOptions(**options), None).years
         return found
 
     return year
@@ -161,10 +160,10 @@ def test_files_on_different_clocks_are_pointed_out(tmp_path, titles):
     standard = pd.DataFrame({"Town": 1}, AUTUMN.tz_convert("+01:00"))
     standard.to_csv(files["demand"])
     with pytest.raises(CaseError, match="different offsets.*--timezone"):
-        read_years(files, titles.target, Reading())
+        read_years(files, titles.target, FileOptions())
     standard.tz_localize(None).to_csv(files["demand"])
-    _, demand = read_years(files, titles.target, Reading())
-    assert "an hour apart" in demand.findings[-1]["action"]
+    _, demand = read_years(files, titles.target, FileOptions())
+    assert "an hour apart" in demand.findings[-1].action
 
 
 def test_a_file_may_run_backwards(read):
@@ -212,7 +211,7 @@ def test_faulty_times_are_named(read, times, message):
 
 def test_a_time_zone_must_exist_and_fit(read):
     with pytest.raises(ConfigError, match="'Mars' is not known"):
-        Reading("Mars")
+        FileOptions("Mars")
     with pytest.raises(CaseError, match="row 28.*skip"):
         read({"time": pd.date_range("2021-03-27", periods=72, freq="h")}, timezone="Europe/Berlin")
 
@@ -267,4 +266,4 @@ def test_a_number_that_could_be_two_needs_its_mark(read):
 )
 def test_kinds_of_file(tmp_path, titles, name, write):
     write(pd.DataFrame({"Internal price": np.arange(72.0)}, LEAP), tmp_path / name)
-    assert_hours(read_hourly(tmp_path / name, titles, Reading(), None).years[0], LEAP)
+    assert_hours(read_hourly(tmp_path / name, titles, FileOptions(), None).years[0], LEAP)

@@ -6,10 +6,9 @@ from datetime import date, timedelta
 import pandas as pd
 import pytest
 
-from fcvplan.cli import import_ieso
+from fcvplan.cli import imports
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.inputs.importers.ieso.importer import import_reports
-from fcvplan.inputs.importers.ieso.windows import DEFAULT_WINDOWS, parse_windows
+from fcvplan.inputs.importers.ieso.means import DEFAULT_WINDOWS, import_reports, parse_windows
 
 DEMAND_HEADER = "Date,Hour,Ontario Demand,North,South,Zone Total,Diff"
 PRICE_HEADER = "Date,Hour,HOEP,Hour 1 Predispatch,OR 30 Min"
@@ -54,7 +53,7 @@ def price_report(folder, changes=None, year=2021, price=lambda hour: hour):
 
 def command(*words):
     parser = argparse.ArgumentParser()
-    import_ieso.add_parser(parser.add_subparsers())
+    imports.add_parser(parser.add_subparsers())
     args = parser.parse_args(["import-ieso", *map(str, words)])
     args.run(args)
 

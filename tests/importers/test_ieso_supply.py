@@ -10,7 +10,7 @@ from fcvplan.cli.main import main
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import read_series, series_files
-from fcvplan.inputs.importers.ieso.importer import import_reports
+from fcvplan.inputs.importers.ieso.means import import_reports
 from fcvplan.inputs.prepare.inputs import prepare
 from helpers import CASES
 

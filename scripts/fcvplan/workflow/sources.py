@@ -10,7 +10,7 @@ from fcvplan.inputs.case.files import locate
 from fcvplan.inputs.case.load import case_files, side_table_file
 from fcvplan.inputs.case.schema import PRICE_COLUMNS, SIDE_TABLES
 from fcvplan.inputs.case.series import KINDS, series_files
-from fcvplan.inputs.importers.hourly.titles import prices_in
+from fcvplan.inputs.importers.hourly.target import prices_in
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config

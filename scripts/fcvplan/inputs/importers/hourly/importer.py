@@ -1,7 +1,10 @@
-"""Work out all that an import changes in a case, before anything is written."""
+"""Work out all that an import changes in a case, and then write all of it or none."""
 
 import math
+import os
+import shutil
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
@@ -12,27 +15,27 @@ import pandas as pd
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.declaration import YEARS
+from fcvplan.inputs.case.files import BASED_ON, layers
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.schema import SPECS
-from fcvplan.inputs.case.series import KINDS, TIME
-from fcvplan.inputs.importers.hourly.edits import Edit, edit_of
-from fcvplan.inputs.importers.hourly.means import hours_of, period_means
-from fcvplan.inputs.importers.hourly.options import Reading, option
+from fcvplan.inputs.case.series import KINDS, TIME, read_series, series_files, series_folder
 from fcvplan.inputs.importers.hourly.readings import read_hourly
-from fcvplan.inputs.importers.hourly.rows import make_rows
-from fcvplan.inputs.importers.hourly.target import Target
-from fcvplan.inputs.importers.hourly.titles import Titles
-from fcvplan.inputs.importers.hourly.years import Year, findings_table
+from fcvplan.inputs.importers.hourly.rows import Edit, edit_of, make_rows, save_workbook
+from fcvplan.inputs.importers.hourly.sheet import FileOptions, option
+from fcvplan.inputs.importers.hourly.target import Target, Titles
+from fcvplan.inputs.importers.hourly.years import Year, findings_table, hours_of, period_means
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.names import listing
 from fcvplan.inputs.sheets.source import Source, read_source
-from fcvplan.storage import PathLike, write_text
+from fcvplan.storage import PathLike, replacing, write_csv, write_parquet, write_text
 
 HOURS_TOLERANCE = 0.05  # between a period's stated hours and those that its calendar holds
 
+FINDINGS = "findings.csv"
+
 
 @dataclass(frozen=True, eq=False)
-class Import:
+class Changes:
     target: Target
     edits: dict[str, Edit]
     series: dict[str, pd.DataFrame]  # by their time
@@ -41,12 +44,12 @@ class Import:
 
 
 def read_years(
-    files: Mapping[str, PathLike], target: Target, reading: Reading, year: int | None = None
+    files: Mapping[str, PathLike], target: Target, options: FileOptions, year: int | None = None
 ) -> list[Year]:
     if year is not None and year not in YEARS:
         raise ConfigError(f"The year {year} is out of range. Give one such as {target.years[0]}.")
     read = {
-        kind: read_hourly(Path(file), Titles(kind, target), reading, year)
+        kind: read_hourly(Path(file), Titles(kind, target), options, year)
         for kind, file in files.items()
     }
     offsets = {kind: one.offsets for kind, one in read.items() if one.offsets is not None}
@@ -72,7 +75,7 @@ def plan_import(
     allow_part_years: bool = False,
     co2: Mapping[str, float] | None = None,
     other_means: pd.DataFrame | None = None,
-) -> Import:
+) -> Changes:
     """`other_means` are written like the years' own, and have no series."""
     for technology, rate in (co2 or {}).items():
         if not (math.isfinite(rate) and 0 <= rate <= 10):
@@ -89,7 +92,7 @@ def plan_import(
     notes = [note for rows in made for note in rows.notes]
     notes += _uneven_periods(years[0], target) + _checked(target, edits)
     findings = findings_table(finding for year in years for finding in year.findings)
-    return Import(target, edits, series, findings, notes)
+    return Changes(target, edits, series, findings, notes)
 
 
 def _check_demand(means: pd.DataFrame, target: Target) -> None:
@@ -147,3 +150,78 @@ def _checked(target: Target, edits: Mapping[str, Edit]) -> list[str]:
     except CaseError:
         return [f"Warning: the case is not complete yet. {message}"]
     raise CaseError(f"Nothing was written. With the means, {message}")
+
+
+def save(imported: Changes, out: Path | None, overwrite: bool) -> tuple[list[Path], list[str]]:
+    """The files that were written, and what the case lost."""
+    case, written = imported.target.path, []
+    folder, stored = series_folder(out or case), series_files(case)
+    replaced = [
+        f"{edit.raw.origin}, rows {listing(edit.replaced, 6)}"
+        for edit in imported.edits.values()
+        if edit.replaced
+    ]
+    series = dict(imported.series)
+    for kind, old in read_series({k: file for k, file in stored.items() if k in series}).items():
+        series[kind], lost = _joined(old, series[kind])
+        replaced += [f"{stored[kind]}, the hours of {listing(lost)}"] if lost else []
+    if out is None and replaced and not overwrite:
+        lines = "".join(f"\n  - {what}" for what in replaced)
+        raise ConfigError(
+            f"Nothing was written, as the import would replace:{lines}\n"
+            "Add --overwrite, or --out DIR to make a new case that is based on this one."
+        )
+    if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):
+        raise ConfigError(f"{out} is already there. Name a new folder, or import into that case.")
+    # No file takes its place until all of them are written.
+    with ExitStack() as drafts:
+
+        def draft(path: Path) -> Path:
+            written.append(path)
+            return drafts.enter_context(replacing(path))
+
+        own = {} if out else layers(case, None, Faults())[0]
+        book = next((source.path for source in own.values() if source.sheet), None)
+        sheets = {}
+        for kind, edit in imported.edits.items():
+            source = own.get(kind)
+            if book and (source is None or source.sheet):
+                sheets[source.sheet if source and source.sheet else kind] = edit
+            else:
+                write_text(
+                    edit.text(), draft(source.path if source else (out or case) / f"{kind}.csv")
+                )
+        if book and sheets:
+            save_workbook(book, sheets, draft(book))
+        if out:
+            base = Path(os.path.relpath(case.resolve(), out.resolve())).as_posix()
+            write_csv(pd.DataFrame({"case": [base]}), draft(out / f"{BASED_ON.name}.csv"))
+            for kind, file in stored.items():
+                if kind not in series:
+                    shutil.copyfile(file, draft(folder / file.name))
+        for kind, hours in series.items():
+            write_parquet(hours.reset_index(), draft(folder / f"{kind}.parquet"))
+        write_csv(_with_earlier(imported.findings, folder / FINDINGS), draft(folder / FINDINGS))
+    return written, [] if out else replaced
+
+
+def _joined(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, list[int]]:
+    """Other years and other columns stay. Also gives the years whose readings are replaced."""
+    covered, shared = old.index.year.isin(new.index.year), old.columns.intersection(new.columns)
+    lost = sorted(set(old.loc[covered, shared].dropna(how="all").index.year))
+    old.loc[covered, shared] = float("nan")
+    old = old[~covered | old.notna().any(axis=1).to_numpy()]
+    # An hour that daylight saving repeats is told from its twin by its turn.
+    new, old = (t.set_index(t.groupby(level=0).cumcount(), append=True) for t in (new, old))
+    return new.combine_first(old).sort_index().droplevel(1), lost
+
+
+def _with_earlier(findings: pd.DataFrame, file: Path) -> pd.DataFrame:
+    """Earlier imports' series may still be in the case, so their findings stay."""
+    if not file.is_file():
+        return findings
+    try:
+        earlier = pd.read_csv(file, dtype=str, keep_default_na=False)
+    except ValueError:
+        raise ConfigError(f"{file} is not a list of findings. Move it away.") from None
+    return pd.concat([earlier, findings.astype("string").fillna("")]).drop_duplicates()

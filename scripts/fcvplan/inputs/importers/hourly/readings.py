@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.importers.hourly.clock import Clock, read_clock
-from fcvplan.inputs.importers.hourly.options import Reading, option
-from fcvplan.inputs.importers.hourly.sheet import Sheet, read_sheet
+from fcvplan.inputs.importers.hourly.sheet import FileOptions, Sheet, option, read_sheet
 from fcvplan.inputs.importers.hourly.stamps import HOUR, TIME_TITLES, read_stamps
-from fcvplan.inputs.importers.hourly.titles import Titles
+from fcvplan.inputs.importers.hourly.target import Titles
+from fcvplan.inputs.importers.hourly.timeline import Timeline, read_timeline
 from fcvplan.inputs.importers.hourly.years import KEPT, LEFT_OUT, Year
 from fcvplan.inputs.sheets.cells import BadCell, Style, convert, style_of
 from fcvplan.inputs.sheets.faults import Faults
@@ -34,7 +33,7 @@ class Hourly:
     offsets: pd.Series | None  # from UTC by the hour, if the file says
 
 
-def read_hourly(path: Path, titles: Titles, reading: Reading, as_year: int | None) -> Hourly:
+def read_hourly(path: Path, titles: Titles, options: FileOptions, as_year: int | None) -> Hourly:
     """`as_year` counts all of the file's hours as that one year."""
     faults = Faults()
     likely = [*TIME_TITLES, *titles.known, *titles.likely]
@@ -43,24 +42,24 @@ def read_hourly(path: Path, titles: Titles, reading: Reading, as_year: int | Non
     if sheet.cells.empty:
         raise CaseError(f"{sheet.origin}: it has a header and no hours. Add them.")
     free = [position for position in sheet.cells if position not in names]
-    stamps = read_stamps(sheet, free, reading)
+    stamps = read_stamps(sheet, free, options)
     unread = [position for position in free if position not in stamps.columns]
     titles.check_unread(sheet, unread, list(names.values()))
-    clock = read_clock(stamps, sheet, reading.timezone)
-    values = _numbers(sheet, names, reading.decimal)
-    hours, marks = _by_hour(values, clock, sheet, stamps.columns[-1], reading.repeats)
-    local = clock.local(hours.index)
-    offsets = pd.Series(local - hours.index, hours.index) if clock.placed else None
+    timeline = read_timeline(stamps, sheet, options.timezone)
+    values = _numbers(sheet, names, options.decimal)
+    hours, marks = _by_hour(values, timeline, sheet, stamps.columns[-1], options.repeats)
+    local = timeline.local(hours.index)
+    offsets = pd.Series(local - hours.index, hours.index) if timeline.placed else None
     years = _years(titles.kind, path, hours.set_axis(local), marks.set_axis(local), as_year)
 
     remarks = {warning.partition(": ")[2].rstrip("."): KEPT for warning in faults.warnings}
     if unread:
         shown = listing(sheet.titles[n] or f"column {n + 1}" for n in unread)
         remarks[f"columns that name no series of the case: {shown}"] = LEFT_OUT
-    remarks |= dict.fromkeys(clock.notes, "read so")
+    remarks |= dict.fromkeys(timeline.notes, "read so")
     if stamps.ending:
         remarks["its times mark the end of each reading"] = "read so"
-    if (step := clock.steps.min()) < HOUR:
+    if (step := timeline.steps.min()) < HOUR:
         remarks[f"readings every {step.seconds // 60} minutes"] = "averaged over each hour"
     for problem, action in remarks.items():
         years[0].remark(problem, action)
@@ -96,39 +95,39 @@ def _style(sheet: Sheet, columns: list[int]) -> Style:
 
 
 def _by_hour(
-    values: pd.DataFrame, clock: Clock, sheet: Sheet, column: int, repeats: str | None
+    values: pd.DataFrame, timeline: Timeline, sheet: Sheet, column: int, repeats: str | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The mean of every hour from the first to the last, and the hours that each problem marks."""
-    local = pd.Series(clock.local(pd.DatetimeIndex(clock.starts)), values.index)
+    local = pd.Series(timeline.local(pd.DatetimeIndex(timeline.starts)), values.index)
     into = local - local.dt.floor("h")
     sheet.refuse(
-        into % clock.steps > pd.Timedelta(0),
+        into % timeline.steps > pd.Timedelta(0),
         column,
         "does not start an hour, or an even part of one. Mend it.",
     )
-    versions = values.groupby(clock.starts)
+    versions = values.groupby(timeline.starts)
     differs = versions.max() > versions.min()
-    clash = clock.starts.map(differs.any(axis=1))
+    clash = timeline.starts.map(differs.any(axis=1))
     if repeats is None and clash.any():
         first = clash.idxmax()
         sheet.refuse(
-            clash & clock.starts.duplicated(),
+            clash & timeline.starts.duplicated(),
             column,
             f"repeats a time with other readings; the first such is in row {first}. Delete one, "
             f"add {option('repeats', 'mean or leave-out')}, "
             "or add --timezone NAME if daylight saving ends then.",
         )
     readings = versions.mean() if repeats == "mean" else versions.mean().mask(differs)
-    hour = (clock.starts - into).groupby(clock.starts).first()
-    share = (clock.steps / HOUR).groupby(clock.starts).first()
+    hour = (timeline.starts - into).groupby(timeline.starts).first()
+    share = (timeline.steps / HOUR).groupby(timeline.starts).first()
     covered = readings.notna().mul(share, axis=0).groupby(hour).sum()
     hours = readings.groupby(hour).mean().where(np.isclose(covered, 1))
     action = "averaged" if repeats == "mean" else LEFT_OUT
     marked = {
-        ("duplicate, with equal values", "counted once"): clock.starts.duplicated() & ~clash,
+        ("duplicate, with equal values", "counted once"): timeline.starts.duplicated() & ~clash,
         ("duplicate, with different values", action): clash,
     }
-    marks = pd.DataFrame(marked).groupby(clock.starts - into).any()
+    marks = pd.DataFrame(marked).groupby(timeline.starts - into).any()
     marks["part of the hour is missing", LEFT_OUT] = ~np.isclose(share.groupby(hour).sum(), 1)
     marks["missing", LEFT_OUT] = False
     every = pd.date_range(hours.index[0], hours.index[-1], freq="h")

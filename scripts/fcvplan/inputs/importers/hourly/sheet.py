@@ -1,4 +1,4 @@
-"""The titles and cells of an hourly file, from CSV, a workbook or Parquet."""
+"""An hourly file's titles and cells, and what a user can say of it that it does not show."""
 
 import datetime
 import warnings
@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import pandas as pd
 
-from fcvplan.errors import CaseError
+from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.sheets.cells import is_blank
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.formats import is_workbook, raw_csv, raw_sheet
@@ -20,6 +21,32 @@ from fcvplan.inputs.sheets.spec import Column, TableSpec
 
 MAX_ROWS = 2_000_000
 _TIMES = (datetime.date, datetime.time, datetime.timedelta)
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """None leaves a matter to the file, which is refused if it does not settle it."""
+
+    timezone: str | None = None
+    dates: str | None = None  # day-first or month-first
+    stamps: str | None = None  # start or end
+    decimal: str | None = None  # point or comma
+    repeats: str | None = None  # mean or leave-out
+
+    def __post_init__(self) -> None:
+        try:
+            if self.timezone is not None:
+                ZoneInfo(self.timezone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ConfigError(
+                f"The time zone '{self.timezone}' is not known. "
+                "Give a name such as America/Toronto, Europe/Berlin or UTC."
+            ) from None
+
+
+def option(name: str, value: str = "") -> str:
+    """An option as the command and a config spell it."""
+    return f"{f'--{name} {value}'.strip()} (hourly.{name.replace('-', '_')} in a config)"
 
 
 @dataclass(frozen=True, eq=False)

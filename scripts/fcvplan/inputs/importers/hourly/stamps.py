@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.importers.hourly.dates import read_dates
-from fcvplan.inputs.importers.hourly.options import Reading, option
-from fcvplan.inputs.importers.hourly.sheet import Sheet
+from fcvplan.inputs.case.calendar import DAYS, MONTHS
+from fcvplan.inputs.importers.hourly.sheet import FileOptions, Sheet, option
 from fcvplan.inputs.importers.hourly.zone_names import zone_in_title
 from fcvplan.inputs.sheets.names import identifier, tidy
 
@@ -31,6 +30,9 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 
+ORDERS = {"day-first": "dmy", "month-first": "mdy"}
+NO_DATE = "is not a date. Write it like 2021-01-31, or delete the row."
+
 
 @dataclass(frozen=True, eq=False)
 class Stamps:
@@ -41,11 +43,11 @@ class Stamps:
     columns: list[int]
 
 
-def read_stamps(sheet: Sheet, free: list[int], reading: Reading) -> Stamps:
+def read_stamps(sheet: Sheet, free: list[int], options: FileOptions) -> Stamps:
     """`free` are the columns that hold no series."""
     columns, texts, title = _date_column(sheet, free)
     parts = _parts(texts)
-    dates = read_dates(parts.date, sheet, columns[0], reading.dates)
+    dates = _read_dates(parts.date, sheet, columns[0], options.dates)
     time = _time_of_day(parts, sheet, columns[0])
     numbers, zones = None, parts[_ZONE]
     if (time == pd.Timedelta(0)).all():
@@ -64,7 +66,7 @@ def read_stamps(sheet: Sheet, free: list[int], reading: Reading) -> Stamps:
             zones = parts[_ZONE].fillna({"zone": zones.zone})
         else:
             numbers = _hour_numbers(texts, sheet, hourly[0])
-            time = _by_the_clock(numbers, dates, sheet, hourly[0], reading.timezone)
+            time = _by_the_clock(numbers, dates, sheet, hourly[0], options.timezone)
     beside = [n for n in free if _word(sheet, n) in ("timezone", "tz")]
     if zones.isna().all(axis=None):
         named = _texts(sheet, beside[0]) if beside else zone_in_title(title, set(dates.dt.year))
@@ -72,7 +74,7 @@ def read_stamps(sheet: Sheet, free: list[int], reading: Reading) -> Stamps:
         for column in beside[:1]:
             sheet.refuse(zones.hour.isna(), column, "is no time zone. Write it like -05:00.")
     offset, zone = _zones(zones, sheet, columns[-1])
-    ending = _is_ending(dates, time, numbers is not None, sheet, columns[-1], reading.stamps)
+    ending = _is_ending(dates, time, numbers is not None, sheet, columns[-1], options.stamps)
     minutes = [n for n in free if _word(sheet, n) in ("minute", "min") and numbers is not None]
     if minutes:
         minute = pd.to_numeric(_texts(sheet, minutes[0]), errors="coerce")
@@ -217,3 +219,59 @@ def _is_ending(
             f"is ambiguous whether each marks the start of its hour or the end. {SAY_WHICH}"
         )
     return False
+
+
+def _read_dates(texts: pd.Series, sheet: Sheet, column: int, stated: str | None) -> pd.Series:
+    fields = {text: _fields(text) for text in texts.unique()}
+    sheet.refuse(texts.map(lambda text: len(fields[text]) != 3), column, NO_DATE)
+    # Of fields that all have two digits, as in 21-01-31, the year is the one that changes less.
+    short = [parts for parts in fields.values() if max(map(len, filter(str.isdigit, parts))) < 3]
+    year_first = not stated and len({p[0] for p in short}) < len({p[2] for p in short})
+    day_first, month_first = (
+        pd.to_datetime(texts.map({t: _date(p, order, year_first) for t, p in fields.items()}))
+        for order in ([ORDERS[stated]] * 2 if stated else ORDERS.values())
+    )
+    best = max(day_first, month_first, key=lambda dates: dates.count())
+    sheet.refuse(best.isna(), column, f"is not a {stated} date. Mend it." if stated else NO_DATE)
+    if day_first.count() == month_first.count():
+        sheet.refuse(
+            day_first != month_first,
+            column,
+            "is ambiguous: no date shows whether the day or the month comes first. "
+            f"Add {option('dates', 'day-first or month-first')}.",
+        )
+    return best
+
+
+def _fields(text: str) -> list[str]:
+    """The day, month and year as they are written, or none if it holds anything else."""
+    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
+        return list(compact.groups())
+    words = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text.lower()))
+    words = [word for word in words if not _place(word, DAYS) and word not in ("年", "月", "日")]
+    numbers = sum(word.isdecimal() for word in words)
+    months = sum(bool(_place(word, MONTHS)) for word in words)
+    return words if numbers >= 2 and numbers + months == len(words) else []
+
+
+def _place(word: str, names: tuple[str, ...]) -> int:
+    """From 1, or 0 if the word is none of the names."""
+    return next((n for n, name in enumerate(names, 1) if word[2:] and name.startswith(word)), 0)
+
+
+def _date(fields: list[str], order: str, year_first: bool) -> pd.Timestamp | None:
+    if not fields[0].isdecimal():
+        order = "mdy"
+    elif len(fields[0]) == 4 or (year_first and len(fields[2]) < 4):
+        order = "ymd"
+    elif not fields[1].isdecimal():
+        order = "dmy"
+    part = dict(zip(order, fields, strict=True))
+    try:
+        year = int(part["y"])
+        if len(part["y"]) == 2:
+            year += 2000 if year < 69 else 1900
+        date = pd.Timestamp(year, _place(part["m"], MONTHS) or int(part["m"]), int(part["d"]))
+    except (ValueError, OverflowError):
+        return None
+    return date if 1900 <= year <= 2200 else None

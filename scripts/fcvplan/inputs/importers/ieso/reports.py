@@ -1,15 +1,23 @@
-"""Read the Hourly Zonal Demand and yearly HOEP reports as the IESO publishes them."""
+"""Find the IESO's reports among files, folders and archives, and read each as it is published."""
 
+import csv
+import io
 import re
+import zipfile
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from fnmatch import fnmatch
 from functools import lru_cache
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.declaration import YEARS
+from fcvplan.inputs.importers.hourly.years import Finding
+from fcvplan.storage import PathLike
 
 DEMAND = "Hourly Zonal Demand Report"
 PRICES = "Yearly HOEP OR Predispatch Report"
@@ -28,6 +36,31 @@ NOT_ZONES = ("", "Date", "Hour", "Zone Total", "Zones Total", "Diff")
 DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%d-%b-%y")  # none can swap day and month
 NUMBER = re.compile(r"-?(\d+|\d{1,3}(,\d{3})+)(\.\d*)?|-?\.\d+")
 
+GENERATOR_HEADER = ["Delivery Date", "Generator", "Fuel Type", "Measurement"]
+GENERATOR_HEADER += [f"Hour {hour}" for hour in range(1, 25)]
+UNIT = ["generator", "fuel", "measure"]
+
+# The report has one figure for New York, whose larger ties are at Niagara.
+LANDS_AT = {
+    **dict.fromkeys(("MANITOBA", "MANITOBA SK", "MINNESOTA"), "Northwest"),
+    **dict.fromkeys(("PQ.D4Z", "PQ.H4Z"), "Northeast"),
+    **dict.fromkeys(("PQ.AT", "PQ.B5D.B31L", "PQ.D5A", "PQ.H9A"), "Ottawa"),
+    **dict.fromkeys(("PQ.P33C", "PQ.Q4C", "PQ.X2Y"), "Ottawa"),
+    "NEW-YORK": "Niagara",
+    "MICHIGAN": "West",
+}
+WAYS = {"Imp": "import", "Exp": "export"}
+
+DOCUMENT = "DAHourlyOntarioZonalPrice"
+GATHERED = ("date", "hour_ending", "price_mwh", "price_type")
+
+PUBLISHED = ("PUB_DemandZonal", "PUB_PriceHOEP", "PUB_GenOutputCapabilityMonth", "PUB_IntertieSch")
+IN_A_FOLDER = ("*.csv", "pub_genoutputcapabilitymonth*.zip", "pub_dahourlyontariozonalprice*.xml")
+WANTED = (
+    f"Give the IESO's {DEMAND}, {PRICES}, or its generator or intertie reports, "
+    f"as it publishes them. {HOEP_ENDED}"
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Report:
@@ -36,13 +69,13 @@ class Report:
     readings: pd.DataFrame  # by the start of each hour; NaN where a cell holds no number
 
 
-def header_row(rows: list[list[str]]) -> int | None:
+def _header_row(rows: list[list[str]]) -> int | None:
     return next((n for n, row in enumerate(rows[:20]) if row[:2] == ["Date", "Hour"]), None)
 
 
-def read_yearly(file: Path, rows: list[list[str]]) -> Report | None:
+def _read_yearly(file: Path, rows: list[list[str]]) -> Report | None:
     """A report of demand or of the HOEP, if it is one."""
-    if (top := header_row(rows)) is None:
+    if (top := _header_row(rows)) is None:
         return None
     header = rows[top]
     if PRICE in header:
@@ -53,10 +86,10 @@ def read_yearly(file: Path, rows: list[list[str]]) -> Report | None:
         return None
     if len(set(names)) < len(names):
         raise CaseError(f"{file}, row {top + 1}: a column is named twice. Download it again.")
-    return Report(file, kind, hourly_columns(file, rows, top, {header.index(n): n for n in names}))
+    return Report(file, kind, _hourly_columns(file, rows, top, {header.index(n): n for n in names}))
 
 
-def hourly_columns(
+def _hourly_columns(
     file: Path, rows: list[list[str]], top: int, names: dict[int, str]
 ) -> pd.DataFrame:
     """The columns at these places, under the header in row `top`."""
@@ -67,9 +100,9 @@ def hourly_columns(
     for count, row in enumerate(rows[top + 1 :], top + 2):
         if not any(row) or row == header or row[0].startswith("\\"):
             continue
-        starts.append(hour_start(row[0], "".join(row[1:2]), f"{file}, row {count}"))
+        starts.append(_hour_start(row[0], "".join(row[1:2]), f"{file}, row {count}"))
         whole = len(row) >= shortest and not any(row[len(header) :])
-        values.append([number(row[place] if whole else "") for place in names])
+        values.append([_number(row[place] if whole else "") for place in names])
     if not starts:
         ended = f" {HOEP_ENDED}" if PRICE in header else ""
         raise CaseError(
@@ -78,7 +111,7 @@ def hourly_columns(
     return pd.DataFrame(values, pd.DatetimeIndex(starts), list(names.values()))
 
 
-def hour_start(day: str, hour: str, place: str) -> datetime:
+def _hour_start(day: str, hour: str, place: str) -> datetime:
     """The IESO numbers an hour by its end, in Eastern Standard Time all year."""
     if (date := _date(day)) is None or date.year not in YEARS:
         raise CaseError(
@@ -100,5 +133,167 @@ def _date(text: str) -> datetime | None:
     return None
 
 
-def number(text: str) -> float:
+def _number(text: str) -> float:
     return float(text.replace(",", "")) if NUMBER.fullmatch(text) else float("nan")
+
+
+def _read_generators(file: Path, rows: list[list[str]]) -> Report | None:
+    """Its readings have a column for each generator, fuel and measure. -1 marks a blank."""
+    top = next(
+        (n for n, row in enumerate(rows[:20]) if row[: len(GENERATOR_HEADER)] == GENERATOR_HEADER),
+        None,
+    )
+    if top is None:
+        return None
+    days: dict[tuple[object, ...], list[float]] = {}
+    numbers: dict[str, float] = {}
+    for count, row in enumerate(rows[top + 1 :], top + 2):
+        place = f"{file}, row {count}"
+        if not any(row) or row[0].startswith("\\") or row == rows[top]:
+            continue
+        if len(row) < len(GENERATOR_HEADER) or any(row[len(GENERATOR_HEADER) :]):
+            raise CaseError(f"{place}: it does not have 24 hours. Download the file again.")
+        cells = row[4 : len(GENERATOR_HEADER)]
+        for text in set(cells) - numbers.keys():
+            numbers[text] = _number(text) if text else -1
+            if text and not numbers[text] >= 0:
+                column = GENERATOR_HEADER[4 + cells.index(text)]
+                raise CaseError(f"{place}, column {column}: '{text}' is not a power. Mend it.")
+        unit = (_hour_start(row[0], "1", place), row[1], row[2].lower(), row[3])
+        if days.setdefault(unit, mw := [numbers[text] for text in cells]) != mw:
+            raise CaseError(f"{place}: it repeats a row with other readings. Delete one.")
+    if not days:
+        raise CaseError(f"{file} has a header and no hours. Download it again, or leave it out.")
+    index = pd.MultiIndex.from_tuples(days, names=["day", *UNIT])
+    by_day = pd.DataFrame(days.values(), index)
+    hours = by_day.stack().unstack(UNIT, fill_value=0).sort_index()
+    starts = hours.index.get_level_values(0) + pd.to_timedelta(hours.index.get_level_values(1), "h")
+    return Report(file, GENERATORS, hours.set_axis(starts))
+
+
+def _read_interties(file: Path, rows: list[list[str]]) -> Report | None:
+    """Its series are named like `West/import`."""
+    top = _header_row(rows)
+    if not top or not WAYS.keys() <= set(rows[top]):
+        return None
+    names = {}
+    for place, (tie, way) in enumerate(zip(rows[top - 1], rows[top], strict=False)):
+        if way in WAYS and tie != "Total":
+            if tie not in LANDS_AT:
+                raise CaseError(
+                    f"{file}, row {top}: the zone of the intertie '{tie}' is not known. Leave "
+                    "this report out, and write the case's interties yourself."
+                )
+            names[place] = f"{LANDS_AT[tie]}/{WAYS[way]}"
+    ties = _hourly_columns(file, rows, top, names)
+    return Report(file, INTERTIES, ties.T.groupby(level=0).sum(skipna=False).T) if names else None
+
+
+def _read_zonal_xml(file: Path, content: bytes) -> Report | None:
+    """One day's report."""
+    try:
+        root = ElementTree.fromstring(content)
+    except (ElementTree.ParseError, LookupError, ValueError) as error:  # or its encoding is wrong
+        raise CaseError(f"{file} is not whole XML ({error}). Download it again.") from None
+    if root.get("docID") != DOCUMENT:
+        return None
+    day = root.findtext(".//{*}DeliveryDate", "").strip()
+    hours = [
+        (
+            _hour_start(day, hour.findtext("{*}PricingHour", "").strip(), f"{file}, entry {count}"),
+            _number(hour.findtext("{*}ZonalPrice", "").strip()),
+        )
+        for count, hour in enumerate(root.iterfind(".//{*}HourlyPriceComponents"), start=1)
+    ]
+    return _report(file, hours)
+
+
+def _read_zonal_csv(file: Path, rows: list[list[str]]) -> Report:
+    """Many days' reports, gathered in one table."""
+    hours = []
+    for count, row in enumerate(rows[1:], start=2):
+        if any(row):
+            cells, place = dict(zip(rows[0], row, strict=False)), f"{file}, row {count}"
+            day, hour, price, kind = (cells.get(name, "") for name in GATHERED)
+            if kind != "DA-OZP":
+                raise CaseError(f"{place}, column price_type: '{kind}' is not DA-OZP. Delete it.")
+            hours.append((_hour_start(day, hour, place), _number(price)))
+    return _report(file, hours)
+
+
+def _report(file: Path, hours: list[tuple[datetime, float]]) -> Report:
+    if not hours:
+        raise CaseError(f"{file} has no hours. Download it again, or leave it out.")
+    starts, prices = zip(*hours, strict=True)
+    return Report(file, ZONAL, pd.DataFrame({PRICE: prices}, pd.DatetimeIndex(starts)))
+
+
+def read_reports(paths: Iterable[PathLike]) -> tuple[list[Report], list[Finding]]:
+    """The reports in these files and folders, and why each other file in a folder is skipped."""
+    named: dict[Path, bool] = {}
+    for path in map(Path, paths):
+        if path.is_dir():
+            named = dict.fromkeys(_files_under(path, set()), False) | named
+        elif path.is_file():
+            named[path.resolve()] = True
+        else:
+            raise CaseError(f"{path} does not exist. Give IESO reports, or a folder of them.")
+    reports, skipped = [], {}
+    for path, by_name in sorted(named.items()):
+        if not (by_name or any(fnmatch(path.name.lower(), form) for form in IN_A_FOLDER)):
+            skipped[path] = "neither a CSV file nor named as a report, so read only if given itself"
+            continue
+        for file, content in _unpacked(path):
+            found = _read(file, content, by_name)
+            if isinstance(found, Report):
+                reports.append(found)
+            elif by_name or file.name.startswith(PUBLISHED):
+                raise CaseError(f"{file} is {found}. {WANTED}")
+            else:
+                skipped[file] = found
+    if not reports:
+        causes = "".join(f"\n  - {file} is {why}." for file, why in list(skipped.items())[:8])
+        raise CaseError(f"No report was found. {WANTED}{causes}")
+    return reports, [Finding(file.name, why, "skipped") for file, why in skipped.items()]
+
+
+def _files_under(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """At any depth, but for hidden ones. A link may lead back to a folder that was `seen`."""
+    seen.add(folder.resolve())
+    for path in folder.glob("[!.]*"):
+        if not path.is_dir():
+            yield path.resolve()
+        elif path.resolve() not in seen:
+            yield from _files_under(path, seen)
+
+
+def _unpacked(path: Path) -> list[tuple[Path, bytes]]:
+    if path.suffix.lower() != ".zip":
+        return [(path, path.read_bytes())]
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if not name.endswith("/")]
+            return [(path / n, archive.read(n)) for n in names if not Path(n).name.startswith(".")]
+    except PermissionError:
+        raise
+    except Exception as error:  # each method of compression has errors of its own
+        raise CaseError(f"{path} cannot be unpacked ({error}). Download it again.") from None
+
+
+def _read(file: Path, content: bytes, by_name: bool) -> Report | str:
+    """The report, or else what the file is."""
+    unknown = "not a known report, as it has no header of one that is read"
+    if file.suffix.lower() == ".xml":
+        return _read_zonal_xml(file, content) or unknown
+    stream = io.StringIO(content.decode("utf-8-sig", errors="replace"), newline="")
+    try:
+        rows = [[cell.strip() for cell in row] for row in csv.reader(stream)]
+    except csv.Error:
+        return unknown
+    if rows and set(GATHERED) <= set(rows[0]):
+        gathered = "a table of zonal prices, which is read only if given itself"
+        return _read_zonal_csv(file, rows) if by_name else gathered
+    if (top := _header_row(rows)) is not None and {TOTAL, "Market Demand"} <= set(rows[top]):
+        unknown = "a report of Ontario's total demand, with no zones; PUB_DemandZonal has those"
+    report = _read_yearly(file, rows) or _read_generators(file, rows) or _read_interties(file, rows)
+    return report or unknown

@@ -1,10 +1,11 @@
-"""Find a year's missing, duplicate and implausible hours, and say what is done with each."""
+"""Make years of the reports, and say what is done with each missing or implausible hour."""
+
+from pathlib import Path
 
 import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.importers.hourly.years import KEPT, LEFT_OUT, Year
-from fcvplan.inputs.importers.ieso.generators import Key, totals, without_storage
 from fcvplan.inputs.importers.ieso.reports import (
     DEMAND,
     GENERATORS,
@@ -14,10 +15,15 @@ from fcvplan.inputs.importers.ieso.reports import (
     PRICE,
     PRICES,
     TOTAL,
+    UNIT,
     ZONAL,
     Report,
 )
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import Faults
+from fcvplan.inputs.sheets.formats import raw_csv
+from fcvplan.inputs.sheets.names import fold, listing
+from fcvplan.inputs.sheets.raw import UnreadableFile
+from fcvplan.inputs.sheets.spec import Column, TableSpec
 
 OUTPUT = "output"  # the kind of a year of what generators made, which no table of a case takes
 MOST_MW = 50_000  # about twice the highest demand that the IESO has met
@@ -28,6 +34,17 @@ DEEPEST = 2  # how far below zero a zone may go, in multiples of its usual peak
 DEAD_HOURS = 6  # a real reading does not stay at exactly zero so long
 PRICE_CAP = 2_000  # the market clears within plus and minus this
 PRICE_SPIKE = 500
+
+_OUTPUT_ROW = "Output"
+# A dam's capability is its turbines', which its water cannot keep running.
+AVAILABLE = {"wind": "Forecast", "solar": "Forecast", "hydro": _OUTPUT_ROW}
+AVAILABLE |= dict.fromkeys(("nuclear", "gas", "biofuel", "coal", "oil"), "Capability")
+_KEY_TITLES = {
+    "generator": ("generator", "generator list"),
+    "zone": ("zone", "region"),
+    "technology": ("technology",),
+}
+Key = dict[str, tuple[str, str]]  # each unit's zone, and its technology or ""
 
 
 def screened_years(reports: list[Report], key: Key | None) -> list[Year]:
@@ -50,7 +67,7 @@ def _by_year(reports: list[Report]) -> list[tuple[int, pd.DataFrame]]:
         if odd := set(report.readings) ^ set(reports[0].readings):
             raise CaseError(
                 f"{reports[0].file} and {report.file} differ in the columns "
-                f"{', '.join(sorted(odd))}. Import them apart."
+                f"{', '.join(sorted(odd))}. Changes them apart."
             )
     rows = pd.concat(report.readings for report in reports)
     return [(int(year), part) for year, part in rows.groupby(rows.index.year)]
@@ -58,13 +75,13 @@ def _by_year(reports: list[Report]) -> list[tuple[int, pd.DataFrame]]:
 
 def _generation_years(months: list[pd.DataFrame], key: Key | None) -> list[Year]:
     """A unit that a day's report lacks was not in service."""
-    units, stores = without_storage(pd.concat(months).fillna(0), key)
+    units, stores = _without_storage(pd.concat(months).fillna(0), key)
     stored = f"{listing(stores, 50)}: taken for storage by the fuel type, so making no energy"
     if units.columns.empty:
         raise CaseError(f"The {GENERATORS} has only {stored}. Leave it out.")
     years = []
     for kind in ("generation", OUTPUT):
-        mw, blank = totals(units, key, output=kind == OUTPUT)
+        mw, blank = _totals(units, key, output=kind == OUTPUT)
         for number, rows in mw.groupby(mw.index.year):
             year = _screen(kind, GENERATORS, int(number), rows)
             blanks = blank.any(axis=1).groupby(level=0).any()
@@ -161,3 +178,64 @@ def _screen_prices(year: Year) -> None:
     year.leave_out(size > PRICE_CAP, f"implausible: beyond the market's cap of {PRICE_CAP:,}")
     # Spikes and negative prices were really paid, so they belong in the mean.
     year.note(size.between(PRICE_SPIKE, PRICE_CAP), f"price spike of {PRICE_SPIKE} or more", KEPT)
+
+
+def read_key(file: Path) -> Key:
+    """A table of generator and zone, and of technology where the report's fuel will not do."""
+    titles = tuple(Column(title) for titles in _KEY_TITLES.values() for title in titles)
+    try:
+        rows = raw_csv(file, TableSpec("key", titles), str(file), Faults()).rows
+    except UnreadableFile as error:
+        raise CaseError(f"{file}: {error}") from None
+    names = {title: name for name, titles in _KEY_TITLES.items() for title in titles}
+    header = [names.get(fold(str(cell))) for cell in (rows[0][1] if rows else [])]
+    if not {"generator", "zone"} <= set(header):
+        raise CaseError(f"{file}: start it with a row that names the columns generator and zone.")
+    key: Key = {}
+    for count, row in rows[1:]:
+        cells = {name: str(cell).strip() for name, cell in zip(header, row, strict=False)}
+        if not cells.get("generator") or not cells.get("zone"):
+            raise CaseError(f"{file}, row {count}: its generator or zone is empty. Fill it in.")
+        home = cells["zone"], cells.get("technology", "").lower()
+        if key.setdefault(_spelling(cells["generator"]), home) != home:
+            raise CaseError(f"{file}, row {count}: {cells['generator']} is there twice. Keep one.")
+    return key
+
+
+def _without_storage(units: pd.DataFrame, key: Key | None) -> tuple[pd.DataFrame, list[str]]:
+    """The units that make energy, and the names of the rest. Batteries have the fuel OTHER."""
+    columns = []
+    for generator, fuel, measure in units.columns:
+        _, technology = (key or {}).get(_spelling(generator), ("", ""))
+        columns.append((generator, fuel if fuel in AVAILABLE else technology, measure))
+    units = units.set_axis(pd.MultiIndex.from_tuples(columns, names=UNIT), axis=1)
+    makes = units.columns.isin(AVAILABLE, level="fuel")
+    return units.loc[:, makes], units.columns[~makes].unique("generator").tolist()
+
+
+def _totals(
+    units: pd.DataFrame, key: Key | None, output: bool
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """MW available, or made, by `zone/technology` or else by fuel; and where a unit is blank."""
+    wanted = [
+        measure == (_OUTPUT_ROW if output else AVAILABLE[fuel])
+        for _, fuel, measure in units.columns
+    ]
+    chosen = units.loc[:, wanted]
+    if lacking := sorted(set(units.columns.unique(0)) - set(chosen.columns.unique(0))):
+        raise CaseError(
+            f"The {GENERATORS} lacks the rows that are read for {listing(lacking)}: the forecast "
+            "of wind and solar, the output of all, and the capability of the rest. Add them."
+        )
+    names = [fuel for _, fuel, _ in chosen.columns]
+    if key is not None:
+        if unknown := sorted({g for g, _, _ in chosen.columns if _spelling(g) not in key}):
+            raise CaseError(f"The key has no zone for {listing(unknown, 50)}. Add their rows.")
+        homes = [key[_spelling(generator)] for generator, _, _ in chosen.columns]
+        names = [f"{zone}/{own or fuel}" for (zone, own), fuel in zip(homes, names, strict=True)]
+    chosen = chosen.set_axis(names, axis=1).T
+    return chosen.clip(lower=0).groupby(level=0).sum().T, (chosen < 0).groupby(level=0).any().T
+
+
+def _spelling(generator: str) -> str:
+    return fold(generator).replace(".", "_")

@@ -13,9 +13,8 @@ from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import series_folder
-from fcvplan.inputs.importers.pypsa.importer import MANY_ZONES, Imported, Options, convert
-from fcvplan.inputs.importers.pypsa.network import Notes
-from fcvplan.inputs.importers.pypsa.read import read_network
+from fcvplan.inputs.importers.pypsa.conversion import MANY_ZONES, Converted, Options, convert
+from fcvplan.inputs.importers.pypsa.network import Notes, read_network
 from fcvplan.inputs.importers.pypsa.zones import HOW_TO_GROUP
 from fcvplan.inputs.sheets.names import listing
 from fcvplan.storage import write_csv, write_parquet
@@ -36,35 +35,35 @@ def import_network(path: Path, out: Path, options: Options, overwrite: bool = Fa
     notes = Notes()
     try:
         network, year = read_network(path, options.year, notes)
-        imported = convert(network, replace(options, year=year), notes)
-        case, earlier = write_case(imported, out)
+        converted = convert(network, replace(options, year=year), notes)
+        case, earlier = write_case(converted, out)
     except CaseError as error:
         raise CaseError(f"{path}: {error}") from None
     moved = [f"The earlier case is now in {earlier}."] if earlier else []
-    return [*_account(case, imported, out), *moved, *_next_steps(case, imported, out)]
+    return [*_account(case, converted, out), *moved, *_next_steps(case, converted, out)]
 
 
-def _account(case: Case, imported: Imported, out: Path) -> list[str]:
-    hours = len(imported.series.get("demand", ()))
+def _account(case: Case, converted: Converted, out: Path) -> list[str]:
+    hours = len(converted.series.get("demand", ()))
     lines = [
         f"Wrote the case {out}.",
         f"  years: {case.parameters.first_year} to {case.parameters.last_year}",
-        f"  zones: {len(case.zones):,}, from {len(imported.buses):,} buses",
+        f"  zones: {len(case.zones):,}, from {len(converted.buses):,} buses",
         f"  periods: {listing(case.periods.period, 4)}",
         f"  generators: {len(case.generation.drop_duplicates(['zone', 'technology'])):,}",
         f"  corridors: {case.corridors.corridor.nunique():,}",
         f"  hours kept for a replay: {hours:,}",
     ]
-    if notes := imported.notes.lines(quiet=True):
+    if notes := converted.notes.lines(quiet=True):
         lines += ["Left out or changed:"]
     lines += [f"  - {note}" for note in notes]
     lines += [f"Warning: {warning}" for warning in case.warnings]
-    return [*lines, f"Every name is in {out / NOTES}."] if len(imported.notes.table()) else lines
+    return [*lines, f"Every name is in {out / NOTES}."] if len(converted.notes.table()) else lines
 
 
-def _next_steps(case: Case, imported: Imported, out: Path) -> list[str]:
+def _next_steps(case: Case, converted: Converted, out: Path) -> list[str]:
     name = shlex.quote(str(out))
-    offer = len(case.zones) == len(imported.buses) > MANY_ZONES
+    offer = len(case.zones) == len(converted.buses) > MANY_ZONES
     return [
         *([f"Each bus is a zone, which makes a study slow. {HOW_TO_GROUP}"] if offer else []),
         *([_ONE_YEAR] if case.parameters.first_year == case.parameters.last_year else []),
@@ -85,18 +84,18 @@ def check_target(out: Path, overwrite: bool) -> None:
         raise ConfigError(f"{out} already holds a case. Add --overwrite, or change --out.")
 
 
-def write_case(imported: Imported, out: Path) -> tuple[Case, Path | None]:
+def write_case(converted: Converted, out: Path) -> tuple[Case, Path | None]:
     """The case as it loads, and where an earlier case was moved to."""
     target = out.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".import-") as temporary:
         draft = Path(temporary, "case")
-        for name, table in imported.tables.items():
+        for name, table in converted.tables.items():
             write_csv(table, draft / f"{name}.csv")
-        for kind, table in imported.series.items():
+        for kind, table in converted.series.items():
             write_parquet(table.reset_index(), series_folder(draft) / f"{kind}.parquet")
-        write_csv(imported.notes.table(), draft / NOTES)
-        write_csv(imported.buses, draft / BUSES)
+        write_csv(converted.notes.table(), draft / NOTES)
+        write_csv(converted.buses, draft / BUSES)
         try:
             case = load_case(draft)
         except CaseError as error:

@@ -1,4 +1,4 @@
-"""Turn a network into the tables and hourly series of a case."""
+"""Turn a network into the tables and hourly series of a case, with placeholders for vehicles."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,18 +10,37 @@ import pandas as pd
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.draft import MAX_YEARS
 from fcvplan.inputs.case.schema import DEMAND, SPECS
+from fcvplan.inputs.case.suspects.placeholders import marked, with_caveats
 from fcvplan.inputs.importers.pypsa.corridors import corridor_table
 from fcvplan.inputs.importers.pypsa.electric import electric_part
 from fcvplan.inputs.importers.pypsa.generation import generation_table
 from fcvplan.inputs.importers.pypsa.network import Network, Notes
 from fcvplan.inputs.importers.pypsa.periods import SNAPSHOTS, Periods, choose_periods
 from fcvplan.inputs.importers.pypsa.tables import check_length, summed
-from fcvplan.inputs.importers.pypsa.vehicle_side import fleet_tables, parameter_table, zone_table
 from fcvplan.inputs.importers.pypsa.zones import named_buses, places, zone_of_buses
 
 LOSS_BLOCKS = 3
 YEARS = 5
 MANY_ZONES = 50  # with more, a study is slow, and with losses too a single plan may be
+
+VEHICLES_PER_MW = 500  # of mean demand, as in a rich region
+UPTAKE_A_YEAR = 0.01
+PLACEHOLDERS = {
+    "discount_rate": 0.06,
+    "annual_mileage_km": 15_000,
+    "fcv_km_per_kg": 100,
+    "plant_efficiency": 0.7,
+    "plant_efficiency_gain": 0,
+    "urban_co2_cost_per_t": 200,
+    "truck_capacity_t": 0.8,
+    "truck_cost_per_km": 1.2,
+    "cab_cost": 110_000,
+    "cab_life_years": 6,
+    "trailer_cost": 280_000,
+    "trailer_life_years": 15,
+    "route_min_t_per_day": 0,
+    "route_max_t_per_day": 4,
+}
 
 
 @dataclass(frozen=True)
@@ -38,14 +57,14 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Imported:
+class Converted:
     tables: dict[str, pd.DataFrame]
     series: dict[str, pd.DataFrame]
     buses: pd.DataFrame  # each bus and its zone
     notes: Notes
 
 
-def convert(network: Network, options: Options, notes: Notes) -> Imported:
+def convert(network: Network, options: Options, notes: Notes) -> Converted:
     years = _horizon(network, options)
     network = electric_part(network, options.carriers, options.zones, notes)
     zone = zone_of_buses(network, options.zones)
@@ -59,10 +78,10 @@ def convert(network: Network, options: Options, notes: Notes) -> Imported:
     weights = network.weights.to_numpy()
     blocks = 0 if lossless else LOSS_BLOCKS
     tables = {
-        "parameters": parameter_table(
+        "parameters": _parameter_table(
             years, options.currency, base_mva, blocks, network.source, notes.lines(quiet=False)
         ),
-        "zones": zone_table(
+        "zones": _zone_table(
             demand_mw.T @ weights / weights.sum(),
             places(network["buses"]).groupby(zone).mean(),
             network.source,
@@ -71,10 +90,10 @@ def convert(network: Network, options: Options, notes: Notes) -> Imported:
         "demand": demand,
         "generation": generation,
         "corridors": corridors,
-        **fleet_tables(years),
+        **_fleet_tables(years),
     }
     series = {"demand": periods.hourly(demand_mw), "generation": periods.hourly(available_mw)}
-    return Imported(
+    return Converted(
         {name: _laid_out(name, table, years[0]) for name, table in tables.items()},
         {kind: table for kind, table in series.items() if table is not None},
         named_buses(zone),
@@ -126,3 +145,47 @@ def _demand_table(demand_mw: pd.DataFrame, periods: Periods, source: str) -> pd.
     check_length(DEMAND, len(periods.table) * demand_mw.shape[1])
     means = periods.means(demand_mw).rename_axis(columns="zone")
     return means.unstack().rename("demand_mw").reset_index().assign(source=f"{source}: loads")
+
+
+def _zone_table(mean_demand_mw: pd.Series, places: pd.DataFrame, source: str) -> pd.DataFrame:
+    guesses = pd.DataFrame({"vehicles": (VEHICLES_PER_MW * mean_demand_mw).round().astype(int)})
+    guesses = guesses.assign(vehicle_growth=0, demand_growth=0)
+    table = guesses.join(places).assign(max_build_mw_per_year=None, max_plant_mw=None)
+    table["source"] = source + ": buses"
+    # A junction with no demand has no vehicles, and nothing to grow.
+    served = mean_demand_mw > 0
+    why = f"{VEHICLES_PER_MW} vehicles to a MW of mean demand; the zone is from {source}"
+    table.loc[served, "source"] = marked(guesses[served], why)
+    return table.rename_axis("zone").reset_index()
+
+
+def _fleet_tables(years: range) -> dict[str, pd.DataFrame]:
+    vehicles = pd.DataFrame({"type": ["car"], "share": 1, "km_per_litre": 14})
+    vehicles["source"] = marked(vehicles[["km_per_litre"]], "not in the network")
+    curve = pd.DataFrame({"curve": "uptake", "year": [years[0], max(years[-1], years[0] + 1)]})
+    curve["max_penetration"] = (UPTAKE_A_YEAR * (curve.year - years[0])).round(2).clip(upper=1)
+    why = f"{UPTAKE_A_YEAR:.0%} more of the fleet each year"
+    curve["source"] = ["The first year has no FCVs", *marked(curve[["max_penetration"]][1:], why)]
+    return {"vehicles": vehicles, "transition": curve, "routes": pd.DataFrame()}
+
+
+def _parameter_table(
+    years: range, currency: str, base_mva: float, loss_blocks: int, source: str, caveats: list[str]
+) -> pd.DataFrame:
+    chosen = "Chosen at the import"
+    base = with_caveats(f"{source}: the base to which its impedances were brought", caveats)
+    rows = [
+        ("first_year", years[0], chosen),
+        ("last_year", years[-1], chosen),
+        ("currency", currency, f"{chosen}, as a network names none"),
+        ("base_mva", base_mva, base),
+        ("loss_blocks", loss_blocks, chosen),
+        ("uniform_penetration", "false", f"{chosen}, so that one weak bus caps no other zone"),
+        ("transition_curve", "uptake", "The curve in transition.csv"),
+        ("generation_co2_cost_per_t", 0, f"{source}: none beyond what marginal costs hold"),
+        ("hydrogen_hhv_kwh_per_kg", 39.45, "The higher heating value of hydrogen"),
+        ("gasoline_co2_kg_per_litre", 2.3, "The CO2 from burning a litre of gasoline"),
+    ]
+    for name, value in PLACEHOLDERS.items():
+        rows.append((name, value, marked(pd.DataFrame([{name: value}]), "not in the network")[0]))
+    return pd.DataFrame(rows, columns=["name", "value", "source"], dtype=object)

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.importers.hourly.options import option
-from fcvplan.inputs.importers.hourly.sheet import Sheet
+from fcvplan.inputs.importers.hourly.sheet import Sheet, option
 from fcvplan.inputs.importers.hourly.stamps import HOUR, Stamps
 from fcvplan.inputs.importers.hourly.zone_names import meanings, place_named
 from fcvplan.inputs.sheets.names import listing
@@ -20,7 +19,7 @@ RULES = (
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class Timeline:
     starts: pd.Series  # of each row's reading, on a time line that never skips or repeats
     steps: pd.Series  # how long each lasts
     timezone: str | None
@@ -34,7 +33,7 @@ class Clock:
         return moments + self.offsets.reindex(moments, method="ffill").bfill().to_numpy()
 
 
-def read_clock(stamps: Stamps, sheet: Sheet, timezone: str | None) -> Clock:
+def read_timeline(stamps: Stamps, sheet: Sheet, timezone: str | None) -> Timeline:
     column, offsets, notes = stamps.columns[-1], stamps.offset, []
     written = stamps.clock if offsets is None else stamps.clock - offsets
     steps = _steps(written, stamps.ending, sheet, column)
@@ -58,7 +57,7 @@ def read_clock(stamps: Stamps, sheet: Sheet, timezone: str | None) -> Clock:
             "periods follow its times as they are written, and their offsets only order them"
         )
     offsets = pd.Series(offsets.to_numpy(), pd.DatetimeIndex(starts)).groupby(level=0).first()
-    return Clock(starts, steps, timezone, offsets, placed, notes)
+    return Timeline(starts, steps, timezone, offsets, placed, notes)
 
 
 def _offsets_of(

@@ -1,0 +1,252 @@
+"""`fcvplan import-hourly`, `import-ieso` and `import-pypsa`: other people's files, into cases."""
+
+import argparse
+from contextlib import ExitStack, suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fcvplan.cli.options import OncePerName, OnOrOff
+from fcvplan.errors import ConfigError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fcvplan.inputs.importers.hourly.importer import Changes
+
+FINDINGS = "ieso_findings"
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    for add in (_add_hourly, _add_ieso, _add_pypsa):
+        add(commands)
+
+
+def _add_hourly(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "import-hourly",
+        help="put hourly demand, generation and prices into a case",
+        description="Average hourly series over the case's periods, and keep them for the replay. "
+        "A file is CSV, a workbook or Parquet, with a column of times and one for each series.",
+    )
+    add = parser.add_argument
+    add("case", type=Path, metavar="CASE", help="a case's folder or workbook")
+    add("--demand", type=Path, metavar="FILE", help="MW, with a column for each zone")
+    add("--generation", type=Path, metavar="FILE", help="MW available, for each zone/technology")
+    add("--prices", type=Path, metavar="FILE", help="with columns internal, import or export")
+    add("--timezone", metavar="NAME", help="the local clock, such as Europe/Berlin")
+    add("--dates", choices=("day-first", "month-first"), help="how to read 01/02/2021")
+    add("--stamps", choices=("start", "end"), help="which end of its hour a time marks")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark of the numbers")
+    add("--repeats", choices=("mean", "leave-out"), help="for a time with differing readings")
+    add("--year", type=int, help="write the means of all the hours for this year of the case")
+    _add_co2(parser)
+    add("--allow-part-years", action="store_true", help="average part years too, and mark them")
+    add("--out", type=Path, metavar="DIR", help="leave CASE alone, and make a case based on it")
+    add("--overwrite", action="store_true", help="replace the rows and hours that CASE has")
+    parser.set_defaults(run=_import_hourly)
+
+
+def _import_hourly(args: argparse.Namespace) -> None:
+    from fcvplan.inputs.case.series import KINDS
+    from fcvplan.inputs.importers.hourly.importer import plan_import, read_years
+    from fcvplan.inputs.importers.hourly.sheet import FileOptions
+    from fcvplan.inputs.importers.hourly.target import read_target
+
+    files = {kind: getattr(args, kind) for kind in KINDS if getattr(args, kind)}
+    if not files:
+        raise ConfigError("Give a file with --demand, --generation or --prices.")
+    options = FileOptions(args.timezone, args.dates, args.stamps, args.decimal, args.repeats)
+    target = read_target(args.case)
+    years = read_years(files, target, options, args.year)
+    imported = plan_import(
+        target, years, allow_part_years=args.allow_part_years, co2=_co2_rates(args.co2)
+    )
+    _save_and_tell(imported, args.out, args.overwrite)
+
+
+def _add_ieso(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "import-ieso",
+        help="make tables from the IESO's hourly reports, or put them into a case",
+        description="Average the IESO's reports of zonal demand, the HOEP, the Ontario Zonal "
+        "Price, generators and interties, by year and window.",
+    )
+    add = parser.add_argument
+    add("paths", nargs="+", type=Path, metavar="FILE_OR_FOLDER")
+    add("--out", type=Path, metavar="DIR", help="the folder for the tables, or for the new case")
+    add("--case", type=Path, help="put the means and the hours into CASE, as import-hourly does")
+    add("--key", type=Path, metavar="FILE", help="a table of each generator's zone")
+    _add_co2(parser)
+    add(
+        "--window",
+        action="append",
+        metavar="PERIOD=DAYS:HOURS",
+        help="a period's days and hours ending; repeat for each period "
+        "(default: weekday=mon-fri:24,1-7 and weekend=sat-sun:24,1-13)",
+    )
+    add("--import-price-ratio", type=float, metavar="RATIO", help="to the HOEP (default: 1.1)")
+    add("--export-price-ratio", type=float, metavar="RATIO", help="to the HOEP (default: 0.9)")
+    add("--allow-part-years", action="store_true", help="average part years too, and mark them")
+    add("--carry-to", type=int, metavar="YEAR", help="repeat the last year up to YEAR, marked so")
+    add("--overwrite", action="store_true", help="replace tables that are already in DIR or CASE")
+    parser.set_defaults(run=_import_ieso)
+
+
+def _import_ieso(args: argparse.Namespace) -> None:
+    ratios = {name: getattr(args, name) for name in ("import_price_ratio", "export_price_ratio")}
+    ratios = {name: ratio for name, ratio in ratios.items() if ratio is not None}
+    if args.case:
+        _into_case(args, ratios)
+    elif args.out and not args.co2:
+        _into_tables(args, ratios)
+    else:
+        raise ConfigError("Give --out DIR for tables of means, or --case CASE, which --co2 needs.")
+
+
+def _into_case(args: argparse.Namespace, ratios: dict[str, float]) -> None:
+    from fcvplan.inputs.importers.hourly.target import read_target
+    from fcvplan.inputs.importers.ieso.means import import_into
+
+    if args.window or args.carry_to is not None:
+        raise ConfigError(
+            "Leave out --window and --carry-to: with --case the windows are the case's periods, "
+            "and a row holds until the next."
+        )
+    imported = import_into(
+        read_target(args.case),
+        args.paths,
+        co2=_co2_rates(args.co2),
+        allow_part_years=args.allow_part_years,
+        key=args.key,
+        **ratios,
+    )
+    _save_and_tell(imported, args.out, args.overwrite)
+
+
+def _into_tables(args: argparse.Namespace, ratios: dict[str, float]) -> None:
+    from fcvplan.inputs.importers.ieso.means import import_reports, parse_windows
+    from fcvplan.storage import replacing, write_csv
+
+    windows = parse_windows(args.window) if args.window else None
+    imported = import_reports(
+        args.paths,
+        windows=windows,
+        carry_to=args.carry_to,
+        allow_part_years=args.allow_part_years,
+        key=args.key,
+        **ratios,
+    )
+    means = {"demand": imported.demand, "prices": imported.prices}
+    means |= {"ieso_supply": imported.supply, "ieso_trade": imported.trade}
+    tables = {name: table for name, table in means.items() if len(table)}
+    files = {name: args.out / f"{name}.csv" for name in (*tables, FINDINGS)}
+    if (taken := [str(file) for file in files.values() if file.exists()]) and not args.overwrite:
+        raise ConfigError(f"Already there: {', '.join(taken)}. Add --overwrite or change --out.")
+    # No file takes its place until all of them are written.
+    with ExitStack() as drafts:
+        for name, table in {**tables, FINDINGS: imported.findings}.items():
+            write_csv(table, drafts.enter_context(replacing(files[name])))
+
+    for name in means:
+        if name in tables:
+            print(f"{files[name]}: {tables[name]['year'].min()} to {tables[name]['year'].max()}")
+        elif name in ("demand", "prices"):
+            print(f"No {name}.csv, as none of its reports was given.")
+    _tell_findings(imported.findings, files[FINDINGS])
+    if args.window:
+        print("Make the hours and days in the case's periods.csv agree with these windows.")
+
+
+def _add_pypsa(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "import-pypsa",
+        help="make a case from a PyPSA network",
+        description="Take a network's grid, generators and loads, list what has no place in a "
+        "case, and write the vehicle side as placeholders. It needs the optional extra `pypsa`.",
+    )
+    add = parser.add_argument
+    add("network", type=Path, metavar="NETWORK", help="a NetCDF file, or a folder of CSV files")
+    add("--out", required=True, type=Path, metavar="CASE", help="a new folder for the case")
+    add(
+        "--zones",
+        metavar="HOW",
+        help="group buses: a number of zones, a column of the buses such as country, or a CSV "
+        "file with the columns bus and zone (default: each bus is a zone)",
+    )
+    add(
+        "--periods",
+        metavar="HOW",
+        help="off-peak (the default), all-hours, a periods.csv file, "
+        "or snapshots to make each snapshot a period",
+    )
+    add(
+        "--losses",
+        action=OnOrOff,
+        help="PyPSA's own dispatch has none in its lines (default: losses, up to 50 zones)",
+    )
+    add("--year", type=int, help="the first year, or the investment period (default: its own)")
+    add("--years", type=int, metavar="COUNT", help="to plan (default: 5, or 1 for snapshots)")
+    add(
+        "--carrier",
+        action="append",
+        dest="carriers",
+        metavar="NAME",
+        help="one more carrier of buses that is electricity; may be repeated",
+    )
+    add("--currency", metavar="LABEL", help="that of the network's costs (default: EUR)")
+    add("--overwrite", action="store_true", help="move a case that is in CASE to CASE.old-N")
+    parser.set_defaults(run=_import_pypsa)
+
+
+def _import_pypsa(args: argparse.Namespace) -> None:
+    from fcvplan.inputs.importers.pypsa.command import import_network
+    from fcvplan.inputs.importers.pypsa.conversion import Options
+
+    given = {field.name: getattr(args, field.name) for field in fields(Options)}
+    options = Options(**{name: value for name, value in given.items() if value is not None})
+    print("\n".join(import_network(args.network, args.out, options, args.overwrite)))
+
+
+def _add_co2(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--co2",
+        action=OncePerName,
+        default=[],
+        type=_checked_rate,
+        metavar="TECHNOLOGY=T_PER_MWH",
+        help="the CO2 of generators that the case lacks; may be repeated",
+    )
+
+
+def _co2_rates(texts: list[str]) -> dict[str, float]:
+    pairs = (text.rpartition("=") for text in texts)
+    return {technology: float(rate) for technology, _, rate in pairs}
+
+
+def _checked_rate(text: str) -> str:
+    with suppress(ValueError):
+        if "" not in _co2_rates([text]):
+            return text
+    raise argparse.ArgumentTypeError(f"write '{text}' like gas=0.37")
+
+
+def _save_and_tell(imported: "Changes", out: Path | None, overwrite: bool) -> None:
+    from fcvplan.inputs.importers.hourly.importer import save
+
+    (*files, findings), replaced = save(imported, out, overwrite)
+    for file in files:
+        print(f"Wrote {file}")
+    for what in replaced:
+        print(f"Replaced {what}")
+    _tell_findings(imported.findings, findings)
+    for note in imported.notes:
+        print(note)
+
+
+def _tell_findings(findings: "pd.DataFrame", file: Path) -> None:
+    from fcvplan.inputs.importers.hourly.years import summary
+
+    print(f"{file}: {len(findings):,} findings")
+    for line in summary(findings):
+        print(f"  {line}")
