@@ -77,16 +77,21 @@ def test_a_window_picks_its_days_and_hours(tmp_path):
     assert prices["internal_per_mwh"].tolist() == [24 + 104 / 52, (23 + 24 + 1 + 2) / 4]
 
 
-def test_the_defaults_can_be_written_as_text():
-    assert parse_windows(["weekday=Mon-Fri:24,1-7", "weekend=sat,sun:24-13"]) == DEFAULT_WINDOWS
+def test_the_defaults_can_be_written_as_text_or_as_lists(tmp_path):
+    texts = parse_windows(["weekday=Mon-Fri:24,1-7", "weekend=sat,sun:24-13"])
+    lists = DEFAULT_WINDOWS | {"weekend": {"days": ["sat", "sun"], "hours": [24, *range(1, 14)]}}
+    for windows in (texts, lists):
+        prices = import_reports([price_report(tmp_path)], windows=windows).prices
+        means = [WEEKDAY_MEAN_HOUR, WEEKEND_MEAN_HOUR]
+        assert prices.internal_per_mwh.tolist() == pytest.approx(means, abs=0.005)
 
 
 @pytest.mark.parametrize(
     ("texts", "message"),
     [
         (["night"], "like weekday="),
-        (["night=mon:0-6"], "'0' among its hours"),
-        (["night=monday:1"], "'monday' among its days"),
+        (["night=mon:0-6"], "'0-6' among its hours"),
+        (["night=moon:1"], "'moon' among its days"),
         (["a=mon:1", "a=tue:1"], "twice"),
         (["a=mon-fri:1-7", "b=fri:7-9"], "both hold hour 7 on fri"),
     ],

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
+from fcvplan.inputs.case.calendar import CYCLES, DAYS, HOURS, is_list, positions
 from fcvplan.inputs.case.declaration import YEARS
 from fcvplan.inputs.case.in_force import in_force_by_period
 from fcvplan.inputs.importers.hourly.importer import Changes, plan_import
@@ -38,12 +38,10 @@ from fcvplan.storage import PathLike
 IMPORT_PRICE_RATIO = 1.1
 EXPORT_PRICE_RATIO = 0.9
 
-DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-HOURS = tuple(range(1, 25))  # the IESO numbers an hour by its end
-
+Windows = Mapping[str, object]  # by period: a list of `days`, and one of `hours` by their end
 DEFAULT_WINDOWS = {
-    "weekday": {"days": list(DAYS[:5]), "hours": [24, *range(1, 8)]},
-    "weekend": {"days": list(DAYS[5:]), "hours": [24, *range(1, 14)]},
+    "weekday": {"days": ["mon-fri"], "hours": ["24,1-7"]},
+    "weekend": {"days": ["sat-sun"], "hours": ["24,1-13"]},
 }
 
 
@@ -61,7 +59,7 @@ class MeanTables:
 def import_reports(
     paths: Iterable[PathLike],
     *,
-    windows: Mapping[str, Any] | None = None,
+    windows: Windows | None = None,
     import_price_ratio: float = IMPORT_PRICE_RATIO,
     export_price_ratio: float = EXPORT_PRICE_RATIO,
     allow_part_years: bool = False,
@@ -69,7 +67,7 @@ def import_reports(
     key: Path | None = None,
 ) -> MeanTables:
     """Each year's mean in each window. `carry_to` repeats the last year's up to that year."""
-    periods = _read_windows(windows)
+    periods = _periods_of(DEFAULT_WINDOWS if windows is None else windows)
     _check_ratios(import_price_ratio, export_price_ratio)
     if carry_to is not None and carry_to not in YEARS:
         raise ConfigError(f"Cannot carry forward to {carry_to}. Give a year such as 2025.")
@@ -220,62 +218,43 @@ def _unreported(year: Year, target: Target) -> Iterator[tuple[object, ...]]:
             yield from ((year.kind, name, period, year.year, 0.0, source) for period in periods)
 
 
-def _read_windows(settings: Mapping[str, Any] | None) -> pd.DataFrame:
-    """Check plain data like `DEFAULT_WINDOWS`, which stands in for None, and give its periods."""
-    settings = DEFAULT_WINDOWS if settings is None else settings
-    if not settings:
+def parse_windows(texts: Sequence[str]) -> Windows:
+    """From texts like `weekday=mon-fri:24,1-7`."""
+    windows = {}
+    for text in texts:
+        if not (match := re.fullmatch(r"([^=]+)=([^:]+):(.+)", text)):
+            raise ConfigError(f"Write the window '{text}' like weekday=mon-fri:24,1-7.")
+        if (period := match[1].strip()) in windows:
+            raise ConfigError(f"The window '{period}' is given twice. Keep one.")
+        windows[period] = {"days": match[2].split(","), "hours": match[3].split(",")}
+    return windows
+
+
+def _periods_of(windows: Windows) -> pd.DataFrame:
+    if not windows:
         raise ConfigError("Give at least one off-peak window.")
     periods = []
     holders: dict[tuple[int, int], str] = {}
-    for period, setting in settings.items():
-        if not isinstance(setting, Mapping) or set(setting) != {"days", "hours"}:
+    for period, window in windows.items():
+        if not isinstance(window, Mapping) or set(window) != {"days", "hours"}:
             raise ConfigError(f"The window '{period}' needs 'days' and 'hours', and nothing else.")
-        days = _positions(period, "days", setting["days"], DAYS)
-        hours = _positions(period, "hours", setting["hours"], HOURS)
-        for day, hour in sorted(product(days, hours)):
+        days, hours = (_as_list(period, kind, window[kind]) for kind in ("days", "hours"))
+        for day, hour in product(positions(days, DAYS), positions(hours, HOURS)):
             if (other := holders.setdefault((day, hour), period)) != period:
                 raise ConfigError(
                     f"The windows '{other}' and '{period}' both hold hour {HOURS[hour]} "
-                    f"on {DAYS[day]}. Take it out of one."
+                    f"on {DAYS[day][:3]}. Take it out of one."
                 )
-        lists = (",".join(map(str, setting[key])) for key in ("days", "hours"))
-        periods.append((str(period), "", *lists))
+        periods.append((str(period), "", days, hours))
     return pd.DataFrame(periods, columns=["period", "months", "days", "hours"])
 
 
-def parse_windows(texts: Sequence[str]) -> dict[str, dict[str, list[Any]]]:
-    """Turn texts like `weekday=mon-fri:24,1-7` into plain data. A range may wrap: `23-6`."""
-    settings: dict[str, dict[str, list[Any]]] = {}
-    for text in texts:
-        match = re.fullmatch(r"([^=]+)=([^:]+):(.+)", text)
-        if not match:
-            raise ConfigError(f"Write the window '{text}' like weekday=mon-fri:24,1-7.")
-        period = match[1].strip()
-        if period in settings:
-            raise ConfigError(f"The window '{period}' is given twice. Keep one.")
-        settings[period] = {
-            "days": _expand(period, "days", match[2], DAYS),
-            "hours": _expand(period, "hours", match[3], HOURS),
-        }
-    return settings
-
-
-def _expand(period: str, kind: str, text: str, cycle: Sequence[Any]) -> list[Any]:
-    items: list[Any] = []
-    for part in text.split(","):
-        ends = _positions(period, kind, part.split("-", 1), cycle)
-        length = (ends[-1] - ends[0]) % len(cycle) + 1
-        items += [cycle[(ends[0] + step) % len(cycle)] for step in range(length)]
-    return items
-
-
-def _positions(period: str, kind: str, items: Any, cycle: Sequence[Any]) -> list[int]:
-    names = [str(item) for item in cycle]
-    mend = f"{kind} run from {names[0]} to {names[-1]}"
+def _as_list(period: str, kind: str, items: object) -> str:
+    """As a case's periods write it."""
+    mend = f"{kind} run from {CYCLES[kind][0][:3]} to {CYCLES[kind][-1][:3]}"
     if not isinstance(items, list | tuple) or not items:
         raise ConfigError(f"The window '{period}' needs a list of {kind}; {mend}.")
-    words = [str(item).strip().lower() for item in items]
-    for word in words:
-        if word not in names:
+    for word in map(str, items):
+        if not word.strip() or not is_list(word, CYCLES[kind]):
             raise ConfigError(f"The window '{period}' has '{word}' among its {kind}; {mend}.")
-    return [names.index(word) for word in words]
+    return ",".join(map(str, items))
