@@ -5,8 +5,7 @@ from pathlib import Path
 import yaml
 
 from fcvplan.inputs.case.load import load_case
-from fcvplan.report.answer import as_text
-from fcvplan.report.cautions import sources_of
+from fcvplan.report.answer import as_text, sources_of
 from fcvplan.report.page import render
 from fcvplan.report.results import read_results
 from fcvplan.storage import read_json, write_text

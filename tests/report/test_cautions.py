@@ -8,9 +8,9 @@ import pytest
 
 import fcvplan
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.report.cautions import cautions, sources_of
+from fcvplan.report.answer import cautions, sources_of
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import fleet, ranking, replay
+from fcvplan.report.sentences import co2, fleet, uncertainty
 from helpers import CASES, ROOT
 
 # At 125 a tonne, the one-zone case's FCVs earn this credit and buy this much power.
@@ -83,9 +83,11 @@ def test_a_ranking_whose_intervals_overlap_is_not_settled(results, lows, settled
     names = ["annual_mileage", "fcv_fuel_economy", "cab_cost"]
     adi = pd.DataFrame({"parameter": names, "ci_low": lows, "ci_high": [200, 90, 20]})
     tables = {"adi": adi.assign(draws=40, above_tolerance=True)}
-    assert ("has not settled" in ranking.what_matters(replace(results, tables=tables))) != settled
+    assert (
+        "has not settled" in uncertainty.what_matters(replace(results, tables=tables))
+    ) != settled
 
 
 def test_co2_that_no_replay_has_checked_is_said_to_be_unchecked(results):
-    assert "not checked hour by hour" in replay.means_only(results)
-    assert not replay.means_only(replace(results, tables={"replay": pd.DataFrame()}))
+    assert "not checked hour by hour" in co2.means_only(results)
+    assert not co2.means_only(replace(results, tables={"replay": pd.DataFrame()}))

@@ -4,7 +4,7 @@ import pytest
 
 import fcvplan
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.report.coverage import coverage
+from fcvplan.report.results import coverage
 from helpers import CASES
 
 

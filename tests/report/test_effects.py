@@ -13,7 +13,7 @@ from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import headline_plans, maps
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, costs, fleet, limits, risk
+from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet
 from helpers import CASES
 
 
@@ -101,11 +101,13 @@ def test_a_kilograms_co2_follows_from_the_case(dirty):
 
 
 def test_only_the_costs_at_zero_are_said_to_be_left_out(results, dirty):
-    assert not costs.zeros(results) and "no cost entered" not in costs.of_hydrogen(results)
+    assert not cost_and_risk.zeros(results) and "no cost entered" not in cost_and_risk.of_hydrogen(
+        results
+    )
     free = replace(results, inputs=results.inputs.with_parameters(storage_cost_per_kg_year=0))
-    assert costs.of_hydrogen(free).endswith("with no cost entered for tanks.")
-    assert "the vehicles' extra cost" in costs.zeros(dirty)
-    assert "tanks" not in costs.zeros(dirty)
+    assert cost_and_risk.of_hydrogen(free).endswith("with no cost entered for tanks.")
+    assert "the vehicles' extra cost" in cost_and_risk.zeros(dirty)
+    assert "tanks" not in cost_and_risk.zeros(dirty)
 
 
 def test_the_chart_of_costs_adds_up_to_the_plans_cost(results):
@@ -128,21 +130,27 @@ def test_the_risk_covers_own_costs_only_where_the_fuel_is_named(case, results):
     own = unnamed.coverage.certain["generators' own costs"]
     assert results.coverage.fuels == pytest.approx(own, rel=1e-6)
     assert results.coverage.share > unnamed.coverage.share
-    assert "fuels" in risk.covered(results) and "own costs" not in risk.covered(results)
-    assert "fuels" not in " ".join([risk.covered(unnamed), *risk.budgeted(unnamed)])
+    assert "fuels" in cost_and_risk.covered(results) and "own costs" not in cost_and_risk.covered(
+        results
+    )
+    assert "fuels" not in " ".join(
+        [cost_and_risk.covered(unnamed), *cost_and_risk.budgeted(unnamed)]
+    )
 
 
 def test_a_value_with_a_trend_is_not_given_as_every_years(results):
     row = {"generation_emissions": True, "urban_co2_cost_per_t": 150.0, "status": "optimal"}
     results.tables["break_even"] = pd.DataFrame([row | {"lower_bound": 150.0}])
-    text = limits.when_it_pays(results)
+    text = break_evens.when_it_pays(results)
     assert "worth 150 CAD in 2030" in text
     assert "226 CAD a tonne in 2030 and 262.2 in 2034" in text
-    assert limits.per_tonne(results, "generation_co2_cost_per_t") == "72 CAD a tonne"
+    assert break_evens.per_tonne(results, "generation_co2_cost_per_t") == "72 CAD a tonne"
 
     years = results.inputs.years.assign(urban_co2_cost_per_t_trend=2.0)
     doubled = replace(results, inputs=replace(results.inputs, years=years))
-    assert "worth 150 CAD before its trend. This study takes 452 " in limits.when_it_pays(doubled)
+    assert "worth 150 CAD before its trend. This study takes 452 " in break_evens.when_it_pays(
+        doubled
+    )
 
 
 @pytest.mark.parametrize(
@@ -161,7 +169,7 @@ def test_a_value_with_a_trend_is_not_given_as_every_years(results):
 def test_a_parameters_break_even_claims_what_was_found(results, pays, found, status, expected):
     row = ["delivery_cost_per_kg", 2.0, pays, found, 0.0, 130.0, status]
     results.tables["parameter_break_even"] = pd.DataFrame([row], columns=COLUMNS)
-    assert expected in break_evens.rows(results)[0]["finding"]
+    assert expected in break_evens.rows(results)[0].finding
 
 
 def test_none_comes_with_what_would_change_it_and_what_is_not_settled(results):

@@ -15,8 +15,8 @@ from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import supply
 from fcvplan.report.figures.sweeps import benefit_by_loss
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import programme, replay
-from fcvplan.report.swept import distinct_plans
+from fcvplan.report.sentences import co2, fleet, uncertainty
+from fcvplan.report.sentences.uncertainty import distinct_plans
 from helpers import CASES
 
 # A loss in 10 of the 100 draws, and a mean of 3,950.
@@ -56,36 +56,36 @@ def sweep(results, **benefits):
 
 def test_the_chance_of_paying_is_that_of_no_loss_and_names_its_range(results):
     sweep(results, recommended=BENEFIT)
-    text = plain(programme.pays(results))
+    text = plain(uncertainty.pays(results))
     assert "recommended plan pays, against having no FCVs, is 90 % (likely 82 % to 95 %)" in text
     assert "gains 3,950" in text and "nothing for electrolysers" in text
     assert "up to 10 %. Real uncertainty is wider" in text
     results.tables["joint_inputs"]["high"] = 2.0
-    assert "wider" not in programme.pays(results)
+    assert "wider" not in uncertainty.pays(results)
 
 
 @pytest.mark.parametrize(("shift", "expected"), [(2000, "over 96 %"), (-20_000, "under 4 %")])
 def test_draws_that_all_agree_are_not_a_certainty(results, shift, expected):
     sweep(results, recommended=BENEFIT + shift)
-    text = plain(programme.pays(results))
+    text = plain(uncertainty.pays(results))
     assert f"is {expected}. On average it {'gains' if shift > 0 else 'loses'}" in text
 
 
 def test_a_plan_with_no_fcvs_is_not_said_to_pay(results):
     sweep(results, recommended=0 * BENEFIT, deterministic=BENEFIT)
     results.plans["recommended"].summary["vehicles"] = 0.0
-    assert "the deterministic plan pays" in programme.pays(results)
+    assert "the deterministic plan pays" in uncertainty.pays(results)
     results.plans["deterministic"].summary["vehicles"] = 0.0
-    assert not programme.pays(results) + programme.promise(results)
+    assert not uncertainty.pays(results) + uncertainty.promise(results)
 
 
 def test_a_promise_above_the_plans_own_count_is_explained(results):
     sweep(results, recommended=BENEFIT)
     results.plans["recommended"].summary["factors"] = {"annual_mileage": 1.1, "cab_cost": 1.1}
-    text = programme.promise(results)
+    text = uncertainty.promise(results)
     assert "promise 1,000 FCVs" in text and "a cautious view of annual mileage." in text
     results.tables["programme_risk"]["vehicles"] = 1200.0
-    assert "its own count" not in programme.promise(results)
+    assert "its own count" not in uncertainty.promise(results)
 
 
 def test_plans_that_fare_the_same_are_merged(results):
@@ -99,7 +99,7 @@ def test_plans_that_fare_the_same_are_merged(results):
     assert list(plans.counts) == ["800 to 950", "800"]
     lines = {line.get_label(): line for line in benefit_by_loss(results).axes[0].lines}
     assert lines["Recommended"].get_xydata().tolist() == [[10, 3.95]]
-    assert not programme.better_plan(results)
+    assert not uncertainty.better_plan(results)
 
 
 def test_a_ruinous_plan_that_ignored_its_co2_does_not_flatten_the_chart(results):
@@ -110,27 +110,27 @@ def test_a_ruinous_plan_that_ignored_its_co2_does_not_flatten_the_chart(results)
 
 def test_the_best_plan_that_surely_beats_the_recommended_one_is_named(results):
     sweep(results, recommended=BENEFIT, slight=BENEFIT + 50, deterministic=2 * BENEFIT - 50)
-    assert plain(programme.better_plan(results)) == (
+    assert plain(uncertainty.better_plan(results)) == (
         "The deterministic plan, which can promise 1,000 FCVs, beats the recommended plan: in the "
         "same futures it gains 3,900 CAD more on average (likely 3,324 to 4,476), and makes a loss "
         "in 11 of the 100 against 10, a difference that may be chance."
     )
-    best, slight = map(plain, programme.rivals(results))
+    best, slight = map(plain, uncertainty.rivals(results))
     assert best.startswith("Deterministic: it gains 3,900")
     assert slight == "Γ = 1: it gains 50 CAD more on average, and makes a loss no more often."
 
 
 def test_a_plan_that_gains_more_but_is_surely_riskier_is_not_said_to_be_better(results):
     sweep(results, recommended=BENEFIT, deterministic=20 * BENEFIT - 40_000)
-    text = plain(programme.better_plan(results))
+    text = plain(uncertainty.better_plan(results))
     assert "is bolder than" in text and text.endswith("a loss in 30 of the 100 against 10.")
-    assert "beats" not in text and not programme.rivals(results)
+    assert "beats" not in text and not uncertainty.rivals(results)
 
 
 def test_having_no_fcvs_can_be_the_better_plan(results):
     sweep(results, recommended=BENEFIT - 9000, none=0 * BENEFIT)
     results.tables["programme_risk"].loc[1, "vehicles"] = 0.0
-    assert programme.better_plan(results).startswith("Having no FCVs beats the recommended plan")
+    assert uncertainty.better_plan(results).startswith("Having no FCVs beats the recommended plan")
 
 
 def test_an_input_that_is_held_is_not_said_to_vary(results):
@@ -139,7 +139,7 @@ def test_an_input_that_is_held_is_not_said_to_vary(results):
         {"parameter": ["cab_cost", "trailer_cost", "urban_co2_cost_per_t"]}
         | {"low": [0.5, 0.9, 1], "high": [1.5, 1.1, 1]}
     )
-    text = plain(programme.pays(results))
+    text = plain(uncertainty.pays(results))
     assert "2 inputs vary at once, as far as this study sets (1 of them by no more" in text
     assert "do not vary urban CO₂ cost, the supply of power, the limits of lines" in text
 
@@ -153,7 +153,7 @@ def test_correlated_prices_stand_beside_the_highest_adi_among_them(results):
         {"parameter": names, "adi": [5.0, 9.0, np.nan], "rank": [2, 1, 3], "draws": [4, 4, 0]}
     ).assign(above_tolerance=True)
     results.tables["joint_sensitivity"] = pd.DataFrame({"parameter": ["prices", "cab_cost"]})
-    prices, cab = programme.indices(results)
+    prices, cab = uncertainty.indices(results)
     assert (prices["member"], prices["adi"]) == ("export_price.a", 9) and np.isnan(cab["adi"])
 
 
@@ -170,7 +170,7 @@ def test_indices_that_cannot_be_true_are_flagged(results, first_order, total, fa
     results.tables["joint_sensitivity"] = pd.DataFrame(
         {"parameter": ["cab_cost", "prices"], "first_order": first_order, "total": total}
     )
-    text = plain(programme.unsettled_indices(results))
+    text = plain(uncertainty.unsettled_indices(results))
     assert fault in text and bool(text) == bool(fault)
 
 
@@ -179,7 +179,7 @@ def test_co2_that_differs_hour_by_hour_is_told(results):
     row = {"plan": "recommended", "year": results.last_year, "plant_hours": 1}
     for added, told in ((planned + 3, True), (planned + 0.1, False), (None, False)):
         results.tables["replay"] = pd.DataFrame([row | {"co2_kg_per_kg_added": added}])
-        assert ("the picture is worse" in replay.co2_by_hour(results)) == told
+        assert ("the picture is worse" in co2.by_hour(results)) == told
 
 
 def test_every_input_of_the_joint_draws_has_a_label_of_its_own():
@@ -192,12 +192,12 @@ def test_the_replay_counts_the_grids_own_short_hours_apart(results):
     row |= {"plant_hours_grid_short": 3, "hydrogen_short_share": 0.05, "warnings": "A gap."}
     row |= {"vehicles": 1000.0, "vehicles_fuelled": 950.0}
     results.tables["replay"] = pd.DataFrame([row | {"plan": "recommended", "plant_hours": 0}, row])
-    text = plain(replay.shortfall(results))
+    text = plain(fleet.shortfall(results))
     assert "deterministic plan's plants go short of power in 10 of their 100 hours, in 3 of" in text
     assert "5.0 % of their hydrogen, which leaves 950 of its 1,000 FCVs" in text
     assert input_warnings(results).count("A gap.") == 1
     results.tables["replay"][["hours_short", "plant_hours_grid_short"]] = 0
-    assert "get their power in all of their 100 hours" in replay.shortfall(results)
+    assert "get their power in all of their 100 hours" in fleet.shortfall(results)
 
 
 def test_the_calendar_and_the_duration_curve_show_the_hours(results):

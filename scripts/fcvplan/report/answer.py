@@ -1,42 +1,38 @@
-"""The answer, in a few paragraphs made from the results."""
+"""The answer in a few paragraphs, and what a reader must know before quoting it."""
 
 import re
 import textwrap
 from collections.abc import Callable, Iterable
 
-from fcvplan.report.cautions import cautions
+import pandas as pd
+
+from fcvplan.inputs.case.case import FRAMES, Case
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import (
-    break_evens,
-    co2,
-    costs,
-    fleet,
-    limits,
-    programme,
-    proof,
-    ranking,
-    replay,
-    risk,
-)
+from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, uncertainty
+from fcvplan.report.wording import share
 
 Sentence = Callable[[Results], str]
+_FITTED = re.compile(r"(?:^|[;,] )[Ff]itted\b")
+_CAUTION = re.compile(r"(?:^|; )[Cc]aution: *([^;]*[^;. ])")
+# A net benefit below this share of what the FCVs save is a small difference of large sums.
+_THIN = 0.05
 
 
 def answer(results: Results) -> dict[str, str]:
     """For a decision maker, and so without the words of the method. A paragraph by its heading."""
-    when_none = [] if results.has_fcvs("deterministic") else [limits.when_it_pays]
+    when_none = [] if results.has_fcvs("deterministic") else [break_evens.when_it_pays]
     outline: dict[str, list[Sentence]] = {
         "How many": [fleet.how_many, fleet.in_scenarios],
-        "Not proven": [proof.unproven_plans],
+        "Not proven": [fleet.unproven_plans],
         "Why none": [fleet.why_none],
         "What would have to change": [break_evens.what_would_pay, *when_none],
-        "Whether it pays": [programme.pays],
-        "Other plans": [programme.better_plan],
-        "What can be promised": [programme.promise],
-        "CO₂": [co2.headline, replay.co2_by_hour] if results.co2_known else [co2.unknown],
-        "The cost of a kilogram": [costs.of_hydrogen],
+        "Whether it pays": [uncertainty.pays],
+        "Other plans": [uncertainty.better_plan],
+        "What can be promised": [uncertainty.promise],
+        "CO₂": [co2.headline, co2.by_hour] if results.co2_known else [co2.unknown],
+        "The cost of a kilogram": [cost_and_risk.of_hydrogen],
         "Where": [fleet.where],
-        "What limits it": [limits.what_limits, replay.shortfall],
+        "What limits it": [fleet.what_limits, fleet.shortfall],
     }
     paragraphs = {heading: _paragraph(results, parts) for heading, parts in outline.items()}
     return {heading: paragraph for heading, paragraph in paragraphs.items() if paragraph}
@@ -44,12 +40,12 @@ def answer(results: Results) -> dict[str, str]:
 
 def further(results: Results) -> list[str]:
     """What the page says in its sections, and the text has no other place for."""
-    when_some = [limits.when_it_pays] if results.has_fcvs("deterministic") else []
+    when_some = [break_evens.when_it_pays] if results.has_fcvs("deterministic") else []
     outline: list[list[Sentence]] = [
-        [*([co2.of_hydrogen, replay.means_only] if results.co2_known else []), co2.batteries],
+        [*([co2.of_hydrogen, co2.means_only] if results.co2_known else []), co2.batteries],
         [*when_some, fleet.how_sure],
-        [risk.cost, risk.risk],
-        [ranking.what_matters, ranking.draws_left_out, ranking.other_plan],
+        [cost_and_risk.cost, cost_and_risk.risk],
+        [uncertainty.what_matters, uncertainty.draws_left_out, uncertainty.other_plan],
     ]
     return list(filter(None, (_paragraph(results, parts) for parts in outline)))
 
@@ -59,7 +55,7 @@ def input_warnings(results: Results, known: Iterable[str] = ()) -> list[str]:
     stored = (
         _of_plan(name, warning)
         for name, plan in results.plans.items()
-        for warning in plan.summary["warnings"]
+        for warning in plan.headline.warnings
     )
     replays = results.tables["replay"].warnings if "replay" in results.tables else ()
     of_series = (line for lines in replays for line in lines.splitlines())
@@ -96,3 +92,62 @@ def as_text(results: Results, sources: Iterable[str] = ()) -> str:
     plain = str.maketrans("\u00a0−₂", " -2")
     wrapped = (textwrap.fill(t, 96, break_on_hyphens=False) for t in (opening, *warnings, *rest))
     return "\n\n".join(wrapped).translate(plain) + "\n"
+
+
+def sources_of(case: Case) -> pd.DataFrame:
+    """The `count` of each `table`'s rows that cite each `source`."""
+    cited = {"parameters": case.parameter_notes} | {name: getattr(case, name) for name in FRAMES}
+    rows = pd.concat(table[["source"]].assign(table=name) for name, table in cited.items())
+    return rows.groupby(["table", "source"], sort=False).size().reset_index(name="count")
+
+
+def cautions(results: Results, sources: Iterable[str]) -> list[str]:
+    """Those that the case's sources give, and then those that its plans show."""
+    sources = list(sources)
+    written = (f"{text}." for source in sources for text in _CAUTION.findall(source))
+    found = [
+        _fitted(results) if any(map(_FITTED.search, sources)) else "",
+        *dict.fromkeys(written),
+        _thin_margin(results),
+        _guarded_elsewhere(results),
+    ]
+    return list(filter(None, found))
+
+
+def _fitted(results: Results) -> str:
+    cells = results.tables.get("comparison")
+    targeted = cells is not None and (cells.fitted & (cells.quantity == "vehicles")).any()
+    return (
+        "Some of this case's inputs are fitted and not observed"
+        + (", and the paper's counts of FCVs are among their targets" if targeted else "")
+        + ". So its counts, costs and CO₂ are not estimates for the real grid."
+    )
+
+
+def _thin_margin(results: Results) -> str:
+    plan = results.plans["deterministic"]
+    parts = plan.detail.costs.groupby("part").present_value.sum()
+    saved, benefit = -parts[["co2_credit", "gasoline_saved"]].sum(), plan.headline.net_benefit
+    if not results.has_fcvs("deterministic") or not benefit or not 0 < benefit < _THIN * saved:
+        return ""
+    return (
+        f"FCVs only just pay. The best-guess plan's net benefit is {share(benefit / saved)} of the "
+        "value of the gasoline and tailpipe CO₂ that it saves. So a small error in the inputs can "
+        "change how many FCVs pay, when they start to, and the chance that they do."
+    )
+
+
+def _guarded_elsewhere(results: Results) -> str:
+    """The least exposure that a budget covers is a ceiling for the rest, and so sizes the plan."""
+    plan = results.plans["recommended"]
+    exposure, fleets = plan.detail.exposure, plan.detail.vehicles.groupby("year").vehicles
+    guarded = exposure[exposure.protection > 0]
+    idle = int(guarded.year.map(fleets.sum()).lt(0.5).sum())
+    covers_all = len(guarded) >= (exposure.exposure.abs() >= 1).sum()
+    if not results.has_fcvs("recommended") or covers_all or idle <= len(guarded) / 2:
+        return ""
+    return (
+        f"The recommended plan guards the whole grid's bill against {len(guarded)} adverse "
+        f"prices, and {idle} of them are in years when it has no FCVs. So its size may be set by "
+        "prices that have nothing to do with FCVs, and not by what makes them pay."
+    )

@@ -1,17 +1,83 @@
-"""What a figure or a page is drawn from."""
+"""What a figure or a page is drawn from, and how much of a plan's cost its risk covers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
-from fcvplan.inputs.prepare.inputs import Inputs, read_inputs
-from fcvplan.plan.plan import Plan, read_plan
-from fcvplan.report.coverage import Coverage, coverage
+from fcvplan.inputs.prepare.inputs import POINT, Inputs, read_inputs
+from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
+from fcvplan.plan.plan import Headline, Plan, read_plan
+from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike, read_files
+
+HEADLINE_PLANS = ("recommended", "deterministic")
+# Below this share of the cost, a risk says next to nothing about the whole.
+LITTLE = 0.1
+_NEVER_EXPOSED = {
+    "the CO₂ charge": ["generation_co2"],
+    "trucks": ["truck_purchases", "truck_running"],
+    **{cost.noun: list(cost.parts) for cost in costs_of("hydrogen", "vehicles").values()},
+}
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Present values. Credits count by their size, so that they cannot cancel costs."""
+
+    prices: float  # of the periods
+    fuels: float
+    gasoline: float
+    certain: dict[str, float]  # what is taken as known, by name, the largest first
+
+    @property
+    def share(self) -> float:
+        return self._share_of(self.prices + self.fuels + self.gasoline)
+
+    @property
+    def price_share(self) -> float:
+        return self._share_of(self.prices + self.fuels)
+
+    @property
+    def is_little(self) -> bool:
+        return self.share < LITTLE
+
+    def _share_of(self, amount: float) -> float:
+        whole = self.prices + self.fuels + self.gasoline + sum(self.certain.values())
+        return float(amount / (whole or 1))
+
+
+def coverage(plan: Plan, inputs: Inputs) -> Coverage:
+    costs, exposure = plan.detail.costs, plan.detail.exposure
+    parts = costs.groupby("part").present_value.sum().abs()
+    kinds = exposure.parameter.map(lambda name: name.partition(".")[0])
+    sizes = exposure.exposure.abs().groupby(kinds).sum()
+    own = "own costs with no fuel named" if FUEL in sizes else "own costs"
+    certain = {f"generators' {own}": _own_costs_with_no_fuel(plan, inputs)}
+    certain |= {name: parts[names].sum() for name, names in _NEVER_EXPOSED.items()}
+    rounding = 1 + 1e-9 * parts.sum()
+    exposed = (sizes.reindex(names).sum() for names in (PRICES, [FUEL], [GASOLINE]))
+    prices, fuels, gasoline = (size if size > rounding else 0.0 for size in exposed)
+    return Coverage(
+        prices,
+        fuels,
+        gasoline,
+        {n: size for n, size in sorted(certain.items(), key=lambda i: -i[1]) if size > rounding},
+    )
+
+
+def _own_costs_with_no_fuel(plan: Plan, inputs: Inputs) -> float:
+    key = ["zone", "technology", *POINT]
+    units = plan.detail.dispatch.merge(inputs.generation[inputs.generation.fuel == ""], on=key)
+    units = units.merge(inputs.periods[["period", "hours_per_year"]])
+    units = units.merge(inputs.years[["year", "discount"]])
+    yearly = units.cost_per_mwh.abs() * units.generation_mw * units.hours_per_year
+    return float((yearly * units.discount).sum())
 
 
 @dataclass(frozen=True)
@@ -63,10 +129,37 @@ class Results:
         rows = stress[own & (stress.price_correlation > 0)]
         return rows.iloc[0] if len(rows) else None
 
+    @property
+    def replays(self) -> list[dict[str, Any]]:
+        """The rows of those in which plants run, the recommended plan's first."""
+        if (table := self.tables.get("replay")) is None:
+            return []
+        if not self.co2_known:  # with no figure, the page gives no verdict on clean hydrogen
+            table = table.assign(**dict.fromkeys(table.filter(like="co2_kg")))
+        rows = table[table.plant_hours > 0].to_dict("records")
+        return sorted(rows, key=lambda row: row["plan"] != "recommended")
+
+    @property
+    def charges_co2(self) -> bool:
+        """Whether the case has a cost for generation CO2, which the headline plans then pay."""
+        return bool(self.inputs.yearly("generation_co2_cost_per_t").any())
+
     def basis(self, charged: bool = True) -> str:
-        """How a plan treats generation CO2. The headline plans pay the case's cost, if any."""
-        paid = charged and self.inputs.yearly("generation_co2_cost_per_t").any()
-        return f"generation CO₂ {'charged' if paid else 'free'}"
+        return f"generation CO₂ {'charged' if charged and self.charges_co2 else 'free'}"
+
+    def about(self, *plans: str) -> str:
+        """What a figure says of the headline plans that it shows, which by default are both."""
+        text = self.basis() if plans else f"Both plans have {self.basis()}"
+        for name in plans or HEADLINE_PLANS:
+            if not self.is_proven(name):
+                text += f". The {name} plan is not proven the best"
+        return text
+
+    def headline(self, plan: str = "recommended") -> Headline:
+        return self.plans[plan].headline
+
+    def is_proven(self, plan: str) -> bool:
+        return self.headline(plan).status == OPTIMAL
 
     def ranked(self, noun: str = "deterministic plan") -> str:
         """The name of the plan that the draws and the sweep over the CO2 cost start from."""
@@ -78,7 +171,7 @@ class Results:
         return rows[rows.year == self.last_year]
 
     def has_fcvs(self, plan: str) -> bool:
-        return round(self.plans[plan].summary["vehicles"]) > 0
+        return round(self.headline(plan).vehicles) > 0
 
     def has_trend(self, parameter: str) -> bool:
         return bool(np.any(self.inputs.years.get(f"{parameter}_trend", 1) != 1))

@@ -1,11 +1,13 @@
 """Numbers and names as a reader would say them."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 import pandas as pd
 
 from fcvplan.inputs.case.parameters import part_labels
+from fcvplan.solver.settings import OPTIMAL
 
 MISSING = "–"
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
@@ -34,29 +36,29 @@ _LIMITS = {
 }
 
 
-def number(value: Any, digits: int = 0) -> str:
-    if pd.isna(value):
+def number(value: float | None, digits: int = 0) -> str:
+    if value is None or pd.isna(value):
         return MISSING
     return f"{round(value, digits) + 0:,.{digits}f}".replace("-", "−")
 
 
-def brief(value: Any) -> str:
+def brief(value: float | None) -> str:
     """Four figures or so, for a value of unknown size."""
-    if pd.isna(value) or abs(value) >= 1000:
+    if value is None or pd.isna(value) or abs(value) >= 1000:
         return number(value)
     return f"{value + 0:.4g}".replace("-", "−")
 
 
-def amount(value: Any) -> str:
+def amount(value: float | None) -> str:
     """Such as 19.71 billion."""
     for size, word in _SCALES:
-        if not pd.isna(value) and abs(value) >= size:
+        if value and abs(value) >= size:
             return f"{number(value / size, 2)}\u00a0{word}"
     return number(value)
 
 
-def percent(share: Any, digits: int = 2) -> str:
-    if pd.isna(share):
+def percent(share: float | None, digits: int = 2) -> str:
+    if share is None or pd.isna(share):
         return MISSING
     if 0 < share < 0.5 * 10 ** -(digits + 2):
         return f"<\u00a0{10**-digits:.{digits}f}\u00a0%"
@@ -99,3 +101,30 @@ def in_sentence(label: str) -> str:
     label = label if label[:2].isupper() else label[:1].lower() + label[1:]
     kind, _, member = label.partition(", ")
     return f"{kind} ({member})" if member else kind
+
+
+def stopped(status: str) -> str:
+    """Such as "stopped at its node limit"."""
+    if status.endswith("_limit"):
+        return f"stopped at its {status.replace('_', ' ')}"
+    return "failed" if status == "failed" else "stopped"
+
+
+def gap(value: float | None) -> str:
+    return number(value) if is_known(value) else "not known"
+
+
+def gap_note(row: Mapping[str, Any]) -> str:
+    """What stands under the gap of a plan that is not proven, in a table."""
+    notes = row["status"].replace("_", " "), of_benefit(row["gap"], row.get("net_benefit"))
+    return "" if row["status"] == OPTIMAL else "; ".join(filter(None, notes))
+
+
+def of_benefit(gap: float | None, benefit: float | None) -> str:
+    if is_known(gap) and is_known(benefit) and benefit >= 1:
+        return f"{share(gap / benefit)} of its net benefit"
+    return ""
+
+
+def is_known(value: float | None) -> TypeGuard[float]:
+    return value is not None and math.isfinite(value)

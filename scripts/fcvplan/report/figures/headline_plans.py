@@ -6,32 +6,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fcvplan.inputs.case.calendar import MONTHS
+from fcvplan.report import style
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.co2 import trade_left_out
-from fcvplan.report.sentences.proof import about
-from fcvplan.report.style import (
-    COLOURS,
-    GREY,
-    INK,
-    PLANS,
-    Entry,
-    by_year,
-    chart,
-    legend,
-    paired_bars,
-    panels,
-    ranking,
-    say,
-    short,
-)
+from fcvplan.report.style import COLOURS, GREY, INK, PLANS, Entry
 from fcvplan.report.wording import PARTS, brief, capital, number, scale
 
 _MOST_PERIODS = 16
 
 
 def build_out(results: Results) -> Figure:
-    figure, rows = panels(
-        "Plant capacity by zone", about(results, *PLANS), 2, 5.2, sharex=True, sharey=True
+    figure, rows = style.panels(
+        "Plant capacity by zone", results.about(), 2, 5.2, sharex=True, sharey=True
     )
     built = {plan: results.plans[plan].detail.plants for plan in PLANS}
     plants = {p: t.pivot(index="year", columns="zone", values="plant_mw") for p, t in built.items()}
@@ -40,7 +26,9 @@ def build_out(results: Results) -> Figure:
     named = sizes.index[: len(COLOURS) if len(sizes) <= len(COLOURS) else len(COLOURS) - 1]
     entries: list[Entry] = []
     for axes, (plan, table) in zip(rows, plants.items(), strict=True):
-        layers = [(short(zone), table[zone], c) for zone, c in zip(named, COLOURS, strict=False)]
+        layers = [
+            (style.short(zone), table[zone], c) for zone, c in zip(named, COLOURS, strict=False)
+        ]
         if others := len(sizes) - len(named):
             layers.append((f"{others} other zones", table.drop(columns=named).sum(axis=1), GREY))
         entries, below = [], np.zeros(len(table))
@@ -50,10 +38,10 @@ def build_out(results: Results) -> Figure:
             below = below + mw.to_numpy()
         axes.set(title=capital(plan), ylabel="MW")
         if not below.any():
-            say(axes, "No plants are built")
+            style.say(axes, "No plants are built")
     rows[0].set_ylim(0, 1.05 * max(table.sum(axis=1).max() for table in plants.values()) or 1)
-    by_year(rows[-1], results.inputs.years.year)
-    legend(figure, entries, 3)
+    style.by_year(rows[-1], results.inputs.years.year)
+    style.legend(figure, entries, 3)
     return figure
 
 
@@ -61,12 +49,12 @@ def vehicles(results: Results) -> Figure:
     """With a close-up too, where the curve is so far above the plans that it flattens them."""
     years, shares = results.inputs.years, {}
     for plan in PLANS:
-        totals = results.plans[plan].tables["vehicles"].groupby("year")[["vehicles", "fleet"]].sum()
+        totals = results.plans[plan].detail.vehicles.groupby("year")[["vehicles", "fleet"]].sum()
         shares[plan] = (100 * totals.vehicles / totals.fleet).fillna(0)
     largest, curve = max(share.max() for share in shares.values()), 100 * years.max_penetration
     count = 2 if 0 < 3 * largest < curve.max() else 1
     title = "FCVs against the transition curve"
-    figure, rows = panels(title, about(results, *PLANS), count, 2 + 1.6 * count, sharex=True)
+    figure, rows = style.panels(title, results.about(), count, 2 + 1.6 * count, sharex=True)
     for axes in rows:
         for plan, share in shares.items():
             axes.plot(share.index, share, label=capital(plan), clip_on=False, **PLANS[plan])
@@ -75,15 +63,15 @@ def vehicles(results: Results) -> Figure:
     if count == 2:
         rows[0].set(title="Close up", ylim=(0, 1.15 * largest))
         rows[1].set(title="The whole curve")
-    by_year(rows[-1], years.year)
-    legend(figure, rows[0], 3)
+    style.by_year(rows[-1], years.year)
+    style.legend(figure, rows[0], 3)
     return figure
 
 
 def cost_parts(results: Results) -> pd.DataFrame:
     """Present values by part, with a column for each plan. Parts that are nil are left out."""
     parts = pd.DataFrame(
-        {p: results.plans[p].tables["costs"].groupby("part").present_value.sum() for p in PLANS}
+        {p: results.plans[p].detail.costs.groupby("part").present_value.sum() for p in PLANS}
     ).reindex(list(PARTS))
     return parts[parts.abs().max(axis=1) >= 0.5].rename(index=PARTS)
 
@@ -91,10 +79,10 @@ def cost_parts(results: Results) -> pd.DataFrame:
 def costs(results: Results) -> Figure:
     parts = cost_parts(results)
     size, unit = scale(parts.abs().max(axis=None) / 100, results.currency)
-    figure, axes = ranking(
-        "Costs and credits, in present value", about(results, *PLANS), list(parts.index), 0.42
+    figure, axes = style.ranking(
+        "Costs and credits, in present value", results.about(), list(parts.index), 0.42
     )
-    for bars in paired_bars(axes, dict(parts / size)).values():
+    for bars in style.paired_bars(axes, dict(parts / size)).values():
         for bar in bars:
             value, row = bar.get_width(), bar.get_center()[1]
             text, end = number(value, 1 if 0 < abs(value) < 10 else 0), (max(value, 0), row)
@@ -104,12 +92,12 @@ def costs(results: Results) -> Figure:
     axes.locator_params(axis="x", nbins=4)
     axes.xaxis.set_major_formatter(lambda value, _: brief(value))
     axes.set_xlabel(capital(unit))
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure
 
 
 def co2(results: Results) -> Figure:
-    tables = {plan: results.plans[plan].tables["co2"].set_index("year") for plan in PLANS}
+    tables = {plan: results.plans[plan].detail.co2.set_index("year") for plan in PLANS}
     if tables["recommended"].net_co2_t.isna().all():
         title, note = "CO₂ each year", "With no plan without FCVs, net CO₂ is not known."
         emitted = f"Emitted by all {results.hours} generation"
@@ -120,8 +108,8 @@ def co2(results: Results) -> Figure:
             "net_co2_t": "Saved in all; below zero, the plan adds CO₂",
             "co2_kg_per_kg": "Added at power plants by a kilogram of hydrogen",
         }
-    notes = " ".join(filter(None, [f"{about(results, *PLANS)}.", note, trade_left_out(results)]))
-    figure, rows = panels(title, notes, 2, 4.6, sharex=True)
+    notes = " ".join(filter(None, [f"{results.about()}.", note, trade_left_out(results)]))
+    figure, rows = style.panels(title, notes, 2, 4.6, sharex=True)
     for axes, (column, heading) in zip(rows, shown.items(), strict=True):
         values = pd.DataFrame({plan: table[column] for plan, table in tables.items()})
         size, unit = scale(values.abs().max(axis=None), "t")
@@ -129,8 +117,8 @@ def co2(results: Results) -> Figure:
             size, unit = 1, "kg/kg"
         _plot_co2(axes, values / size)
         axes.set(title=heading, ylabel=capital(unit) if size > 1 else unit)
-    by_year(rows[-1], results.inputs.years.year)
-    legend(figure, rows[0])
+    style.by_year(rows[-1], results.inputs.years.year)
+    style.legend(figure, rows[0])
     return figure
 
 
@@ -140,7 +128,7 @@ def _plot_co2(axes: Axes, values: pd.DataFrame) -> None:
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.yaxis.set_major_formatter(lambda value, _: brief(round(value, 9)))
     if values.isna().all(axis=None):
-        say(axes, "No hydrogen is made")
+        style.say(axes, "No hydrogen is made")
     if not values.fillna(0).round(3).any(axis=None):
         axes.set_ylim(-0.05, 1)
 
@@ -151,25 +139,25 @@ def plant_loads(results: Results) -> Figure:
     hours = results.inputs.periods.set_index("period").hours_per_year
     loads = {plan: _load_share(results, plan)[hours.index] for plan in PLANS}
     if len(hours) > _MOST_PERIODS:
-        figure, axes = chart(title, note)
+        figure, axes = style.chart(title, note)
         for plan, look in PLANS.items():
             load = loads[plan].sort_values(ascending=False)
             edges, line = [0, *hours[load.index].cumsum()], look.get("linestyle", "-")
             axes.stairs(load, edges, color=look["color"], ls=line, lw=1.5, label=capital(plan))
         axes.set(xlabel="Hours a year, the fullest first", ylabel="% of capacity", ylim=(0, 105))
     else:
-        figure, axes = ranking(title, note, list(hours.index), 0.38)
-        for plan, bars in paired_bars(axes, loads).items():
+        figure, axes = style.ranking(title, note, list(hours.index), 0.38)
+        for plan, bars in style.paired_bars(axes, loads).items():
             axes.bar_label(bars, list(loads[plan].map(number)), padding=3, fontsize=8.5)
         axes.set(xlabel="% of capacity", xlim=(0, 112))
     if all(load.isna().all() for load in loads.values()):
-        say(axes, "No plants are built")
-    legend(figure, axes)
+        style.say(axes, "No plants are built")
+    style.legend(figure, axes)
     return figure
 
 
 def tank_levels(results: Results) -> Figure:
-    figure, axes = chart(f"Hydrogen in the tanks in {results.last_year}", _about(results))
+    figure, axes = style.chart(f"Hydrogen in the tanks in {results.last_year}", _about(results))
     months = range(1, 13)
     levels_t = pd.DataFrame(
         {p: results.final(p, "tanks").groupby("month").level_kg.sum() / 1000 for p in PLANS},
@@ -184,13 +172,13 @@ def tank_levels(results: Results) -> Figure:
     axes.set(xlabel="At the end of the month", ylabel=capital(unit) if size > 1 else unit)
     axes.set_ylim(0, 1.08 * largest / size or 1)
     if not largest:
-        say(axes, "No hydrogen is kept from month to month")
-    legend(figure, axes)
+        style.say(axes, "No hydrogen is kept from month to month")
+    style.legend(figure, axes)
     return figure
 
 
 def _about(results: Results) -> str:
-    return f"All zones together. {about(results, *PLANS)}"
+    return f"All zones together. {results.about()}"
 
 
 def _load_share(results: Results, plan: str) -> pd.Series:

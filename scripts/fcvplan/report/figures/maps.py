@@ -9,21 +9,9 @@ from matplotlib.transforms import Bbox, BboxBase
 from scipy.sparse.csgraph import shortest_path
 
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.sentences.proof import about
-from fcvplan.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    RED,
-    WIDTH_IN,
-    Entry,
-    Look,
-    chart,
-    legend,
-    short,
-)
+from fcvplan.report.style import BLUE, GREEN, GREY, ORANGE, RED, WIDTH_IN, Entry, Look
 from fcvplan.report.wording import number
 
 # The least loading of each class of corridor.
@@ -57,8 +45,8 @@ def _map(results: Results, plan: str) -> Figure:
     digits = 0 if zones.plant_mw.max() >= 100 else 1
     zones["note"] = [f": {number(mw, digits)}" if mw else "" for mw in zones.plant_mw]
 
-    figure, axes = chart(
-        f"The {plan} plan in {results.last_year}", about(results, plan), _height_in(zones)
+    figure, axes = style.chart(
+        f"The {plan} plan in {results.last_year}", results.about(plan), _height_in(zones)
     )
     notes = [] if is_located(results.inputs) or len(zones) == 1 else ["Positions are schematic."]
     notes += [f"The {_MOST_NAMES} largest are named."] if len(zones) > _MOST_NAMES else []
@@ -76,7 +64,7 @@ def _map(results: Results, plan: str) -> Figure:
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.1)
     axes.set_axis_off()
-    legend(figure, entries)
+    style.legend(figure, entries)
     label_zones(axes, zones, _MOST_NAMES)
     return figure
 
@@ -159,7 +147,7 @@ def label_zones(axes: Axes, zones: pd.DataFrame, most: int) -> None:
     for zone, centre in zip(zones.head(most).itertuples(), centres, strict=False):
         texts = [
             axes.annotate(
-                f"{short(zone.Index)}{zone.note}",
+                f"{style.short(zone.Index)}{zone.note}",
                 (zone.x, zone.y),
                 (dx * reach / np.hypot(dx, dy), dy * reach / np.hypot(dx, dy)),
                 textcoords="offset points",

@@ -9,23 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fcvplan.inputs.prepare.uncertain import label
+from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.sentences.programme import unsettled_indices
-from fcvplan.report.style import (
-    BLUE,
-    COLOURS,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    Look,
-    chart,
-    interval,
-    legend,
-    ranking,
-    say,
-    short,
-)
+from fcvplan.report.sentences.uncertainty import unsettled_indices
+from fcvplan.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, Look
 
 _MOST_ROWS, _MOST_INDICES = 25, 10
 # An input that causes less of the variance than this would show as a dot at zero.
@@ -37,7 +24,7 @@ def adi(results: Results) -> Figure:
     table = results.tables["adi"]
     shown = _leading(table, table.above_tolerance)
     title = _title("Sensitivity to each input", shown, table)
-    figure, axes = ranking(title, results.ranked(), shown.parameter.map(label))
+    figure, axes = style.ranking(title, results.ranked(), shown.parameter.map(label))
     least = _log_axis(axes, shown.ci_high[shown.above_tolerance], shown.adi[shown.above_tolerance])
     for group, (colour, marker) in _GROUPS.items():
         rows = shown[(shown.group == group) & shown.above_tolerance]
@@ -47,7 +34,7 @@ def adi(results: Results) -> Figure:
     )
     _mark_nil(axes, shown.index[shown.draws == 0], "not measured: no draw gave a plan")
     axes.set_xlabel(f"ADI, {results.currency}, with 95 % interval")
-    legend(figure, axes, 3)
+    style.legend(figure, axes, 3)
     return figure
 
 
@@ -55,7 +42,7 @@ def regret(results: Results) -> Figure:
     table = results.tables["regret"]
     shown = _leading(table, (table.regret > table.gap + 1) | (table.adi > 1))
     title = _title("Regret beside ADI", shown, table)
-    figure, axes = ranking(title, results.ranked(), shown.parameter.map(label))
+    figure, axes = style.ranking(title, results.ranked(), shown.parameter.map(label))
     real, felt = shown[shown.regret > shown.gap + 1], shown[shown.adi > 1]
     least = _log_axis(
         axes, pd.concat([real.ci_high, felt.adi]), pd.concat([real.regret, felt.adi / 10])
@@ -67,7 +54,7 @@ def regret(results: Results) -> Figure:
     _mark_nil(axes, nil.index[nil.gap >= 1], "within gap")
     _mark_nil(axes, nil.index[nil.draws == 0], "not measured")
     axes.set_xlabel(f"Mean over the draws, {results.currency}")
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure
 
 
@@ -75,23 +62,25 @@ def adi_convergence(results: Results) -> Figure:
     steps = results.tables["adi_convergence"]
     final = steps.groupby("parameter").adi.last().sort_values(ascending=False)
     final = final[final > 1]
-    figure, axes = chart("How each index settles as draws are added", results.ranked(), 4.4)
+    figure, axes = style.chart("How each index settles as draws are added", results.ranked(), 4.4)
     entries: dict[str, Artist] = {}
     for place, (parameter, value) in enumerate(final.items()):
         rows, named = steps[steps.parameter == parameter], place < 5
         look: Look = {"color": GREY, "linewidth": 0.6, "zorder": 1}
         if named:
             look = {"color": COLOURS[place], "linestyle": ("-", "--", "-.")[place % 3]}
-        name = short(label(parameter), 28) if named else "The others"
+        name = style.short(label(parameter), 28) if named else "The others"
         (entries[name],) = axes.plot(rows.draws, 100 * rows.adi / value, **look)
     if final.empty:
-        say(axes, "No draw changed the plan's cost" if steps.draws.any() else "No draw gave a plan")
+        style.say(
+            axes, "No draw changed the plan's cost" if steps.draws.any() else "No draw gave a plan"
+        )
     axes.axhline(100, color=INK, linewidth=0.8)
     axes.set(xscale="log", xlim=(1, max(steps.draws.max(), 2)), ylim=(0, 200))
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.tick_params(which="minor", labelbottom=False)
     axes.set(xlabel="Draws", ylabel="ADI, % of its final value")
-    legend(figure, [(line, name) for name, line in entries.items()])
+    style.legend(figure, [(line, name) for name, line in entries.items()])
     return figure
 
 
@@ -143,18 +132,20 @@ def sobol_indices(results: Results) -> Figure:
         about += f", of the {shown.plan.iloc[0]} plan: the top {len(shown)} of {len(table)} inputs"
     if unsettled_indices(results):
         about += ". They have not settled, and need more draws"
-    figure, axes = ranking("What the net benefit hangs on", about, shown.parameter.map(label), 0.34)
+    figure, axes = style.ranking(
+        "What the net benefit hangs on", about, shown.parameter.map(label), 0.34
+    )
     axes.set_xlabel("Share of the variance, %")
     if shown.empty:
-        say(axes, "No draw moves the net benefit")
+        style.say(axes, "No draw moves the net benefit")
         return figure
     for column, name, shift, colour, marker in (
         ("first_order", "Alone (first order)", -0.16, ORANGE, "s"),
         ("total", "With others (total)", 0.16, BLUE, "o"),
     ):
         places = np.arange(len(shown)) + shift
-        axes.hlines(places, *interval(shown, column, 100), color=colour)
+        axes.hlines(places, *style.interval(shown, column, 100), color=colour)
         axes.plot(100 * shown[column], places, marker, color=colour, label=name)
     axes.axvline(0, color=INK, linewidth=0.8)
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure

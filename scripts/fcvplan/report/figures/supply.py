@@ -11,25 +11,9 @@ from matplotlib.container import BarContainer
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    INK,
-    ORANGE,
-    PLANS,
-    RED,
-    Entry,
-    by_year,
-    chart,
-    legend,
-    name_rows,
-    panels,
-    ranking,
-    say,
-    short,
-)
+from fcvplan.report.style import BLUE, COLOURS, GREY, INK, ORANGE, PLANS, RED, Entry
 from fcvplan.report.wording import capital, counted, limit_name, scale
 
 _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_price_per_kg"]
@@ -37,24 +21,24 @@ _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_p
 
 def limits(results: Results) -> Figure:
     table = results.tables["limits"]
-    figure, rows = panels(
+    figure, rows = style.panels(
         "What one more unit of each limit is worth", f"Both plans have {results.basis()}", 2, 5.2
     )
     entries: dict[str, Artist | BarContainer] = {}
     for axes, plan in zip(rows, PLANS, strict=True):
         top = table[table.plan == plan].head(6).reset_index(drop=True)
         names = (capital(limit_name(row)) for row in top.to_dict("records"))
-        name_rows(axes, [name.replace(" generation in ", " in ") for name in names])
+        style.name_rows(axes, [name.replace(" generation in ", " in ") for name in names])
         size, unit = scale(top.worth.max(), results.currency)
         axes.set(title=capital(plan), xlabel=f"Saving, {unit}")
         if top.empty:
-            say(axes, "No limit binds")
+            style.say(axes, "No limit binds")
             continue
         entries["Marginal value"] = axes.barh(top.index, top.worth / size, 0.65, color=BLUE)
         if top.resolved_worth.notna().any():
             again = top.resolved_worth / size
             entries["Solved again"] = axes.scatter(again, top.index, c=ORANGE, marker="D", zorder=3)
-    legend(figure, [(handle, name) for name, handle in entries.items()])
+    style.legend(figure, [(handle, name) for name, handle in entries.items()])
     return figure
 
 
@@ -74,30 +58,30 @@ def hydrogen_costs(results: Results) -> Figure:
 
 def _by_zone(results: Results, table: pd.DataFrame, title: str, unit: str) -> Figure:
     """Up to four zones by name; among more, the dearest and the cheapest."""
-    figure, axes = chart(title, f"Deterministic plan with {results.basis()}", 3.9)
+    figure, axes = style.chart(title, f"Deterministic plan with {results.basis()}", 3.9)
     values = table[table.plan == "deterministic"].groupby(["zone", "year"]).value.sum()
     zones = list(values.groupby("zone").mean().sort_values(ascending=False).index)
     named = zones if len(zones) <= 4 else [zones[0], zones[-1]]
     entries: list[Entry] = []
     for zone, colour, marker in zip(named, COLOURS, "osD^", strict=False):
-        entries.append((axes.plot(values[zone], color=colour, marker=marker)[0], short(zone)))
+        entries.append((axes.plot(values[zone], color=colour, marker=marker)[0], style.short(zone)))
     others = [
         axes.plot(values[z], color=GREY, lw=0.7, zorder=1)[0] for z in zones if z not in named
     ]
     entries += [(others[0], f"{len(others)} other zones")] if others else []
     if not zones:
-        say(axes, "This plan makes no hydrogen")
+        style.say(axes, "This plan makes no hydrogen")
     elif np.ptp(values.to_numpy()) < 1e-6:
         axes.set_ylim(values.iloc[0] - 1, values.iloc[0] + 1)
-    by_year(axes, results.inputs.years.year)
+    style.by_year(axes, results.inputs.years.year)
     axes.set_ylabel(unit)
-    legend(figure, entries, 3 if len(entries) == 3 else 2)
+    style.legend(figure, entries, 3 if len(entries) == 3 else 2)
     return figure
 
 
 def hydrogen_price(results: Results) -> Figure:
     rows = results.tables["economics"].set_index("quantity").loc[_PRICE]
-    figure, axes = ranking(
+    figure, axes = style.ranking(
         "What a kilogram of hydrogen costs",
         "One unit at the internal price; part of neither plan",
         list(rows.label),
@@ -121,7 +105,9 @@ def short_hours(results: Results) -> Figure:
     }
     shown = {title: kind for title, kind in kinds.items() if kind[0].any()} or kinds
     about = f"{plan} plan, {results.basis()}"
-    figure, rows = panels("Short hours on each day", about, len(shown), 0.6 + 2.2 * len(shown))
+    figure, rows = style.panels(
+        "Short hours on each day", about, len(shown), 0.6 + 2.2 * len(shown)
+    )
     for axes, (title, (is_short, colour)) in zip(rows, shown.items(), strict=True):
         _calendar(figure, axes, hours.time, is_short, colour)
         axes.set_title(f"{title}: {counted(is_short.sum(), 'hour')}")
@@ -133,7 +119,9 @@ def spare_power(results: Results) -> Figure:
     plan, hours = _shown(results)
     about = f"The whole region with no plants, against the {plan} plan's load"
     running = hours[hours.planned_mw > 0]
-    figure, axes = chart("Spare power, from most to least", about if len(running) else "No plants")
+    figure, axes = style.chart(
+        "Spare power, from most to least", about if len(running) else "No plants"
+    )
     _duration(axes, hours.spare_mw, "All hours", GREY)
     if len(running):
         _duration(axes, running.spare_mw, "The hours in which plants run", BLUE)
@@ -141,7 +129,7 @@ def spare_power(results: Results) -> Figure:
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.set(xlabel="Share of those hours with at least this much, %", ylabel="MW", xlim=(0, 101))
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g}".replace("-", "−"))
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure
 
 

@@ -6,28 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fcvplan.analyses.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS, evidence
+from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.sentences.risk import budgeted
-from fcvplan.report.style import (
-    BLUE,
-    FIRST,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PLANS,
-    SECOND,
-    Look,
-    chart,
-    count_axis,
-    interval,
-    legend,
-    paired_bars,
-    panels,
-    ranking,
-    say,
-)
-from fcvplan.report.swept import distinct_plans
+from fcvplan.report.sentences.cost_and_risk import budgeted
+from fcvplan.report.sentences.uncertainty import distinct_plans
+from fcvplan.report.style import BLUE, FIRST, GREEN, GREY, INK, ORANGE, PLANS, SECOND, Look
 from fcvplan.report.wording import amount, brief, capital, joined, number, scale, share
 from fcvplan.solver.settings import OPTIMAL
 
@@ -37,7 +20,7 @@ _ROBUST = "Robust plans, one for each budget"
 
 def emission_cost_sweep(results: Results) -> Figure:
     sweep = results.tables["emission_cost_sweep"]
-    figure, axes = chart(
+    figure, axes = style.chart(
         "FCVs as the value of tailpipe CO₂ rises", results.ranked("deterministic plans")
     )
     cost, trucked = sweep.urban_co2_cost_per_t, sweep.trucks > 0
@@ -50,16 +33,16 @@ def emission_cost_sweep(results: Results) -> Figure:
     trend = results.as_entered("urban_co2_cost_per_t")
     axes.set_xlabel(f"Urban CO₂ cost, {results.currency}/t{trend}")
     axes.set_ylabel(f"FCVs in {results.last_year}")
-    count_axis(axes.yaxis, sweep.vehicles.max())
+    style.count_axis(axes.yaxis, sweep.vehicles.max())
     if not sweep.vehicles.any():
-        say(axes, f"{_none(sweep)} at any of these values")
-    legend(figure, axes)
+        style.say(axes, f"{_none(sweep)} at any of these values")
+    style.legend(figure, axes)
     return figure
 
 
 def cost_by_budget(results: Results) -> Figure:
     """Figure 6."""
-    figure, axes = chart("The robust cost under each budget", _ROBUST)
+    figure, axes = style.chart("The robust cost under each budget", _ROBUST)
     size, unit = scale(results.tables["robust_sweep"].objective.abs().max(), results.currency)
     _plot_sweep(figure, results, "budget", "objective", y_unit=size)
     axes.set(xlabel=BUDGET, ylabel=f"Robust cost, {unit}")
@@ -70,7 +53,7 @@ def cost_by_risk(results: Results) -> Figure:
     """Figure 7."""
     extent = share(results.coverage.share) if results.coverage.share else "none"
     about = f"{_ROBUST}. The risk covers {extent} of the recommended plan's cost"
-    figure, axes = chart("The price of a lower risk", about)
+    figure, axes = style.chart("The price of a lower risk", about)
     _plot_sweep(figure, results, "violation_probability", "change", 0.01, 0.01)
     axes.set_xlabel("Bound on the risk of passing the robust cost, %")
     axes.set_ylabel("Over the deterministic cost, %")
@@ -78,13 +61,13 @@ def cost_by_risk(results: Results) -> Figure:
 
 
 def vehicles_by_budget(results: Results) -> Figure:
-    figure, axes = chart("FCVs that still pay under each budget", _ROBUST)
+    figure, axes = style.chart("FCVs that still pay under each budget", _ROBUST)
     _plot_sweep(figure, results, "budget", "vehicles")
     axes.set(xlabel=BUDGET, ylabel=f"FCVs in {results.last_year}")
     robust = results.tables["robust_sweep"].dropna(subset="budget")
-    count_axis(axes.yaxis, robust.vehicles.max())
+    style.count_axis(axes.yaxis, robust.vehicles.max())
     if not robust.vehicles.any():
-        say(axes, f"{_none(robust)} under any of these budgets")
+        style.say(axes, f"{_none(robust)} under any of these budgets")
     return figure
 
 
@@ -92,16 +75,18 @@ def scenarios(results: Results) -> Figure:
     table = results.tables["scenarios"]
     about = "Each plan pays its scenario's cost for generation CO₂"
     about += "" if (table.status == OPTIMAL).all() else ". * Not proven the best"
-    figure, axes = ranking("FCVs in each scenario", about, list(table.scenario.unique()), 0.5)
+    figure, axes = style.ranking("FCVs in each scenario", about, list(table.scenario.unique()), 0.5)
     of_plan = {plan: table[table.plan == plan] for plan in PLANS}
-    for plan, bars in paired_bars(axes, {p: rows.vehicles for p, rows in of_plan.items()}).items():
+    for plan, bars in style.paired_bars(
+        axes, {p: rows.vehicles for p, rows in of_plan.items()}
+    ).items():
         rows = of_plan[plan]
         labels = rows.vehicles.map(number) + np.where(rows.status == OPTIMAL, "", "*")
         axes.bar_label(bars, list(labels), padding=3, fontsize=9)
-    count_axis(axes.xaxis, 1.2 * table.vehicles.max())
+    style.count_axis(axes.xaxis, 1.2 * table.vehicles.max())
     axes.locator_params(axis="x", nbins=4)
     axes.set_xlabel("FCVs in the last year")
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure
 
 
@@ -122,22 +107,21 @@ def _plot_sweep(
     """One line only where the case has no charge, as the two are then the same."""
     sweep, axes = results.tables["robust_sweep"].dropna(subset="budget"), figure.axes[0]
     across, up = sweep[x] / x_unit, sweep[y] / y_unit
-    for charged, look in ((True, FIRST), (False, SECOND))[
-        : 1 + (results.basis() != results.basis(False))
-    ]:
+    looks = {True: FIRST, False: SECOND} if results.charges_co2 else {True: FIRST}
+    for charged, look in looks.items():
         rows, name = sweep.generation_emissions == charged, capital(results.basis(charged))
         axes.plot(across[rows], up[rows], clip_on=False, label=name, **look)
     _mark_unproven(axes, across, up, sweep.status)
     chosen = across[sweep.recommended], up[sweep.recommended]
     axes.plot(*chosen, "o", c=INK, fillstyle="none", ms=12, clip_on=False, label="Recommended plan")
-    legend(figure, axes)
+    style.legend(figure, axes)
 
 
 def stress_test(results: Results) -> Figure:
     table = results.tables["stress_test"]
     table = table[table.generation_emissions]
     about = f"Robust plans with {results.basis()}. The draws vary only {joined(budgeted(results))}"
-    figure, axes = chart("How often the cost passes the robust cost", about, 4.2)
+    figure, axes = style.chart("How often the cost passes the robust cost", about, 4.2)
     for (correlation, rows), look in zip(
         table.groupby("price_correlation"), (FIRST, SECOND), strict=False
     ):
@@ -151,9 +135,9 @@ def stress_test(results: Results) -> Figure:
         name = f"Accepted risk, {100 * results.risk:g} %"
         axes.axhline(100 * results.risk, color=GREEN, linestyle=":", label=name)
     if not table.budget_for_risk.any() and not table.violations.any():
-        say(axes, "No draw raises these plans' costs")
+        style.say(axes, "No draw raises these plans' costs")
     axes.set(xlabel=BUDGET, ylabel="% of draws", ylim=(0, None))
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure
 
 
@@ -161,7 +145,9 @@ def vehicle_ranges(results: Results) -> Figure:
     table = results.tables["vehicle_ranges"]
     names = [f"{amount(size)} {results.currency}" for size in table.amount]
     about = f"The fewest and most that were found, with {results.basis()}"
-    figure, axes = ranking("FCVs in plans that cost at most this much more", about, names, 0.4)
+    figure, axes = style.ranking(
+        "FCVs in plans that cost at most this much more", about, names, 0.4
+    )
     for plan, look in PLANS.items():
         rows = table[table.plan == plan]
         axes.hlines(
@@ -169,10 +155,10 @@ def vehicle_ranges(results: Results) -> Figure:
         )
     name = "The plan itself"
     axes.plot(table.vehicles, table.index, "|", c=INK, ms=16, mew=2, label=name, clip_on=False)
-    count_axis(axes.xaxis, table.most.max() if len(table) else 0)
+    style.count_axis(axes.xaxis, table.most.max() if len(table) else 0)
     axes.locator_params(axis="x", nbins=4)
     axes.set_xlabel(f"FCVs in {results.last_year}")
-    legend(figure, axes, 3)
+    style.legend(figure, axes, 3)
     return figure
 
 
@@ -183,11 +169,11 @@ def benefit_by_loss(results: Results) -> Figure:
     if (losing := ~plans.generation_emissions & (plans.mean_net_benefit < 0)).any():
         plans = plans[~losing]
         about += ". Left out: plans made with generation CO₂ free that lose on average"
-    figure, axes = chart("Net benefit against the chance of a loss", about, 4)
+    figure, axes = style.chart("Net benefit against the chance of a loss", about, 4)
     size, unit = scale(plans.mean_net_benefit.abs().max(), results.currency)
     axes.set(xlabel="Chance of a loss, %", ylabel=f"Mean net benefit, {unit}")
     if plans.empty:
-        say(axes, "No plan has FCVs")
+        style.say(axes, "No plan has FCVs")
         return figure
     headline = plans.plan.isin(["recommended", "deterministic"])
     kinds: dict[str, tuple[pd.Series, Look]] = {
@@ -203,13 +189,13 @@ def benefit_by_loss(results: Results) -> Figure:
         if len(rows := plans[chosen]):
             x, y = 100 * rows.chance_of_loss, rows.mean_net_benefit / size
             line: Look = {"color": look["color"], "linewidth": 0.8, "alpha": 0.5}
-            axes.hlines(y, *interval(rows, "chance_of_loss", 100), **line)
-            axes.vlines(x, *interval(rows, "mean_net_benefit", 1 / size), **line)
+            axes.hlines(y, *style.interval(rows, "chance_of_loss", 100), **line)
+            axes.vlines(x, *style.interval(rows, "mean_net_benefit", 1 / size), **line)
             axes.plot(x, y, linestyle="", label=name, clip_on=False, **look)
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.set_xlim(left=0)
     _name_budgets(axes, plans[~headline].dropna(subset="budget"), plans[headline], size)
-    legend(figure, axes)
+    style.legend(figure, axes)
     return figure
 
 
@@ -240,7 +226,7 @@ def comparison(results: Results) -> Figure:
         (WITHOUT_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
         (WITH_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
     ]
-    figure, rows = panels("This study against the paper", about, len(shown), 10)
+    figure, rows = style.panels("This study against the paper", about, len(shown), 10)
     for axes, (table, quantity, title, across, up) in zip(rows, shown, strict=True):
         chosen = cells[(cells.table == table) & (cells.quantity == quantity)]
         chosen = chosen.assign(x=pd.to_numeric(chosen.row, errors="coerce")).dropna(subset="x")
@@ -248,10 +234,10 @@ def comparison(results: Results) -> Figure:
         role = "" if chosen.empty else f" ({evidence(chosen)})"
         axes.set(title=f"{table}, {title}{role}", xlabel=across, ylabel=up)
         if chosen.empty:
-            say(axes, "Not among the published figures")
+            style.say(axes, "Not among the published figures")
         elif quantity == "vehicles":
-            count_axis(axes.yaxis, chosen[["ours", "published"]].max(axis=None))
-    legend(figure, rows[0])
+            style.count_axis(axes.yaxis, chosen[["ours", "published"]].max(axis=None))
+    style.legend(figure, rows[0])
     return figure
 
 

@@ -1,16 +1,31 @@
-"""The value of each listed parameter at which FCVs start, or cease, to pay."""
+"""The value of CO2, and of each listed parameter, at which FCVs start, or cease, to pay."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import pandas as pd
 
 from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
-from fcvplan.report.sentences.proof import stopped
-from fcvplan.report.wording import brief, in_sentence, joined
+from fcvplan.report.wording import (
+    brief,
+    in_sentence,
+    joined,
+    number,
+    stopped,
+)
 from fcvplan.solver.settings import OPTIMAL
+
+_URBAN = "urban_co2_cost_per_t"
+
+
+class Finding(NamedTuple):
+    name: str
+    unit: str
+    value: float
+    finding: str
 
 
 def what_would_pay(results: Results) -> str:
@@ -21,7 +36,7 @@ def what_would_pay(results: Results) -> str:
     changes: list[str] = []
     vain: list[str] = []
     unsettled: list[str] = []
-    for row in table.itertuples():
+    for _, row in table.iterrows():
         name, unit = _named(results, row.parameter)
         name = in_sentence(name)
         if pd.notna(row.break_even):
@@ -43,16 +58,15 @@ def what_would_pay(results: Results) -> str:
     return " ".join(sentences)
 
 
-def rows(results: Results) -> list[dict[str, Any]]:
+def rows(results: Results) -> list[Finding]:
     table = results.tables.get("parameter_break_even", pd.DataFrame())
     return [
-        dict(zip(("name", "unit"), _named(results, row.parameter), strict=True))
-        | {"value": row.value, "finding": _finding(row)}
-        for row in table.itertuples()
+        Finding(*_named(results, row.parameter), row.value, _finding(row))
+        for _, row in table.iterrows()
     ]
 
 
-def _finding(row: Any) -> str:
+def _finding(row: pd.Series) -> str:
     proven = row.status == OPTIMAL
     if pd.isna(row.break_even) and not proven:
         return f"Not settled: the search {stopped(row.status)}."
@@ -75,7 +89,7 @@ def _finding(row: Any) -> str:
     return f"The first FCVs pay once it {moves} to {_paying(row)}."
 
 
-def _paying(row: Any) -> str:
+def _paying(row: pd.Series) -> str:
     """Three figures, as the search finds no more, rounded to the side on which FCVs pay."""
     if not row.break_even:
         return "0"
@@ -90,3 +104,57 @@ def _named(results: Results, parameter: str) -> tuple[str, str]:
         return label(parameter), "times the case's"
     scalar = SCALARS[parameter]
     return scalar.label, scalar.unit_in(results.currency) + results.as_entered(parameter)
+
+
+def when_it_pays(results: Results) -> str:
+    if "break_even" not in results.tables:
+        return ""
+    return f"{break_even(results, True)} This study takes {per_tonne(results, _URBAN)}."
+
+
+def per_tonne(results: Results, parameter: str) -> str:
+    """One of the two CO2 costs, as the case has it."""
+    unit = f"{results.currency} a tonne"
+    if not results.has_trend(parameter):
+        return f"{getattr(results.inputs.parameters, parameter):,.10g} {unit}"
+    path = results.inputs.yearly(parameter)
+    first, *last = path.index[[0, -1]].unique()
+    later = [f"{brief(path[year])} in {year}" for year in last]
+    return joined([f"{brief(path[first])} {unit} in {first}", *later])
+
+
+def break_even(results: Results, charged: bool) -> str:
+    table = results.tables["break_even"]
+    row = table[table.generation_emissions == charged].iloc[0]
+    cost, low, money = row.urban_co2_cost_per_t, row.lower_bound, results.currency
+    trend = results.as_entered(_URBAN)
+    given = f"With every input as expected and {results.basis(charged)},"
+    if results.headline("deterministic").net_benefit is None:
+        return f"{given} the grid has no plan without FCVs, whatever CO₂ is worth."
+    if cost == 0:
+        return f"{given} FCVs pay even with no credit for CO₂."
+    if row.status == OPTIMAL and pd.isna(cost):
+        return f"{given} FCVs pay at none of the values of CO₂ that the search tried."
+    if row.status == OPTIMAL:
+        worth = f"{_value(cost)} {money}{trend}"
+        return f"{given} FCVs pay once a tonne of tailpipe CO₂ is worth {worth}."
+    if pd.isna(cost):
+        floor = (
+            f", but not below {_value(low, math.floor)} {money} a tonne{trend}" if low > 0 else ""
+        )
+        return (
+            f"{given} the search {stopped(row.status)} before it found a value of CO₂ at which "
+            f"FCVs pay. There may still be one{floor}."
+        )
+    most = _value(cost, math.ceil)
+    return (
+        f"{given} FCVs are known to pay when a tonne of tailpipe CO₂ is worth {most} {money}"
+        f"{trend}. The search {stopped(row.status)}, so the least value at which they pay lies "
+        f"between {_value(low, math.floor) if low > 0 else 0} and {most}."
+    )
+
+
+def _value(cost: float, rounding: Callable[[float], int] = round) -> str:
+    """Three figures or more. The ends of a range are rounded outwards, so that it stays true."""
+    digits = max(0, 2 - math.floor(math.log10(cost)))
+    return number(rounding(round(cost * 10**digits, 6)) / 10**digits, digits)

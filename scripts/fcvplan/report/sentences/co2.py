@@ -2,11 +2,17 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
-from fcvplan.report.results import Results
-from fcvplan.report.wording import amount, number
+from fcvplan.report.results import HEADLINE_PLANS, Results
+from fcvplan.report.wording import (
+    amount,
+    number,
+)
 
 _VISIBLE = 0.001
+_FAR_KG = 0.5  # of CO2 in a kilogram of hydrogen
 
 
 def unknown(_: Results) -> str:
@@ -27,13 +33,13 @@ def beyond_headline(results: Results) -> str:
         return unknown(results)
     if _needs_both(results) or not results.has_fcvs("deterministic"):
         return ""
-    if results.plans["deterministic"].summary["net_co2_t"] is None:
+    if results.headline("deterministic").net_co2_t is None:
         return ""
     return f"The deterministic plan {_effect(results, 'deterministic', ' of CO₂')}."
 
 
-def net(results: Results, plans: Sequence[str] = ("recommended", "deterministic")) -> str:
-    if any(results.plans[plan].summary["net_co2_t"] is None for plan in plans):
+def net(results: Results, plans: Sequence[str] = HEADLINE_PLANS) -> str:
+    if any(results.headline(plan).net_co2_t is None for plan in plans):
         return "There is no plan without FCVs to compare with, so net CO₂ is not known."
     effects = [
         f"{plan} plan {_effect(results, plan, '' if place else ' of CO₂')}."
@@ -56,7 +62,7 @@ def change(net_co2_t: float, of: str = "") -> str:
 
 
 def trade_left_out(results: Results) -> str:
-    imports = any((plan.tables["trade"].import_mw > 1e-6).any() for plan in results.plans.values())
+    imports = any((plan.detail.trade.import_mw > 1e-6).any() for plan in results.plans.values())
     # A plan that exports nothing may have taken all that would have been exported.
     exports = (results.inputs.interties.export_max_mw > 0).any()
     lost = "any power that replaces lost exports"
@@ -67,7 +73,7 @@ def trade_left_out(results: Results) -> str:
 
 def of_hydrogen(results: Results) -> str:
     """Both sides, as net CO2 can be a small difference between them."""
-    if (added := results.plans["recommended"].summary["co2_kg_per_kg"]) is None:
+    if (added := results.headline().co2_kg_per_kg) is None:
         return ""
     made_t = results.final("recommended", "plants").hydrogen_t_per_day.sum() * DAYS_PER_YEAR
     avoided = results.final("recommended", "co2").avoided_t.sum() / made_t
@@ -80,45 +86,70 @@ def of_hydrogen(results: Results) -> str:
 
 
 def batteries(results: Results, plan: str = "recommended") -> str:
-    summary = results.plans[plan].summary
-    if not results.has_fcvs(plan) or not (count := summary["battery_vehicles"]):
+    summary = results.headline(plan)
+    if not results.has_fcvs(plan) or not (count := summary.battery_vehicles):
         return ""
     text = (
         f"On energy alone, the power that the {plan} plan turns into hydrogen in "
         f"{results.last_year} would drive {number(count)} battery vehicles, "
-        f"{number(count / summary['vehicles'], 1)} for each FCV."
+        f"{number(count / summary.vehicles, 1)} for each FCV."
     )
-    if count > summary["fleet"]:
+    if count > summary.fleet:
         return (
-            f"{text} That is more than the whole fleet of {number(summary['fleet'])}, so they "
+            f"{text} That is more than the whole fleet of {number(summary.fleet)}, so they "
             "could not use it all, and no CO₂ is quoted for them."
         )
-    if (net_t := summary["battery_net_co2_t"]) is None or not results.co2_known:
+    if (net_t := summary.battery_net_co2_t) is None or not results.co2_known:
         return text
     verb = "add" if net_t < 0 else "save"
     return f"{text} They would {verb} a net {amount(abs(net_t))}\u00a0t of CO₂ in that year."
 
 
 def _needs_both(results: Results) -> bool:
-    expected = results.plans["deterministic"].summary
-    adds = min(expected["net_co2_t"] or 0, expected["total_net_co2_t"] or 0) < 0
+    expected = results.headline("deterministic")
+    adds = min(expected.net_co2_t or 0, expected.total_net_co2_t or 0) < 0
     return adds or _is_hedged(results) or not results.has_fcvs("recommended")
 
 
 def _is_hedged(results: Results) -> bool:
     """Whether the budget visibly moves generation, which shows in the years with no FCVs."""
     plan = results.plans["recommended"]
-    table = plan.tables["co2"]
+    table = plan.detail.co2
     idle_t = table.added_t[table.co2_kg_per_kg.isna()].abs().sum()
-    return bool(plan.summary["budget"] and idle_t > 1 + _VISIBLE * table.net_co2_t.abs().sum())
+    return bool(plan.headline.budget and idle_t > 1 + _VISIBLE * table.net_co2_t.abs().sum())
 
 
 def _effect(results: Results, plan: str, of: str) -> str:
-    summary = results.plans[plan].summary
-    last, total = summary["net_co2_t"], summary["total_net_co2_t"]
+    summary = results.headline(plan)
+    last, total = summary.net_co2_t or 0, summary.total_net_co2_t or 0
     if round(last) == round(total):
         return f"{change(last, of)} in {results.last_year}"
     overall = change(total)
     agree = (round(last) < 0) == (round(total) < 0)
     overall = f"and {overall.partition(' ')[2]}" if agree else f"but {overall}"
     return f"{change(last, of)} in {results.last_year}, {overall} over all the years"
+
+
+def by_hour(results: Results) -> str:
+    """Said where the hours tell another story than the periods' means, from which net CO2 comes."""
+    for row in results.replays[:1]:
+        by_year = results.plans[row["plan"]].tables["co2"].set_index("year").co2_kg_per_kg
+        planned, hourly = by_year[row["year"]], row["co2_kg_per_kg_added"]
+        if pd.notna([planned, hourly]).all() and abs(hourly - planned) >= _FAR_KG:
+            return (
+                f"Hour by hour the picture is {'worse' if hourly > planned else 'better'}: in "
+                f"{row['year']} a kilogram of the {row['plan']} plan's hydrogen adds "
+                f"{number(hourly, 1)}\u00a0kg at power plants, where these figures take "
+                f"{number(planned, 1)}\u00a0kg."
+            )
+    return ""
+
+
+def means_only(results: Results) -> str:
+    """What follows the CO2 of a kilogram, where no replay has checked it."""
+    if "replay" in results.tables or results.headline().co2_kg_per_kg is None:
+        return ""
+    return (
+        "That takes each period as one mean hour, and was not checked hour by hour. Where clean "
+        "power is spare in only some hours, a kilogram can add much more."
+    )

@@ -1,30 +1,41 @@
-"""How many FCVs the two headline plans fuel, and where."""
+"""How many FCVs the two headline plans fuel, where, and what holds them back."""
 
 import pandas as pd
 
 from fcvplan.inputs.prepare.uncertain import label
-from fcvplan.report.coverage import LITTLE
-from fcvplan.report.results import Results
-from fcvplan.report.wording import amount, counted, in_sentence, joined, number, percent, share
+from fcvplan.report.results import HEADLINE_PLANS, LITTLE, Results
+from fcvplan.report.wording import (
+    amount,
+    counted,
+    in_sentence,
+    is_known,
+    joined,
+    limit_name,
+    number,
+    of_benefit,
+    percent,
+    share,
+    stopped,
+)
 from fcvplan.solver.settings import OPTIMAL
 
 
 def how_many(results: Results) -> str:
-    summary, expected = (results.plans[name].summary for name in ("recommended", "deterministic"))
+    summary, expected = (results.headline(name) for name in HEADLINE_PLANS)
     fuelled = f"no fuel-cell vehicles (FCVs) by {results.last_year}"
-    if round(summary["vehicles"]):
+    if round(summary.vehicles):
         fuelled = (
-            f"{number(summary['vehicles'])} fuel-cell vehicles (FCVs) in {results.last_year} from "
-            f"{results.hours} power, {percent(summary['penetration'])} of the fleet"
+            f"{number(summary.vehicles)} fuel-cell vehicles (FCVs) in {results.last_year} from "
+            f"{results.hours} power, {percent(summary.penetration)} of the fleet"
         )
     others = "none"
-    if round(expected["vehicles"]):
-        others = f"{number(expected['vehicles'])} ({percent(expected['penetration'])} of the fleet)"
+    if round(expected.vehicles):
+        others = f"{number(expected.vehicles)} ({percent(expected.penetration)} of the fleet)"
     allowed = _allowed_for(results)
     allows = f" To be safe, it allows for {joined(allowed)}." if allowed else ""
-    if len(summary["factors"]) > 1:
+    if len(summary.factors) > 1:
         allows += " Those shifts were chosen one at a time, so another mix may be worse."
-    charged = results.basis() != results.basis(False)
+    charged = results.charges_co2
     return (
         f"{_subject(results, 'recommended', 'The')} fuels {fuelled}.{allows} With every input as "
         f"expected, {_subject(results, 'deterministic', 'the')} fuels {others}. "
@@ -33,22 +44,18 @@ def how_many(results: Results) -> str:
 
 
 def why_none(results: Results) -> str:
-    plans_by_reason: dict[str, list[str]] = {}
-    for name in ("recommended", "deterministic"):
-        if reason := results.plans[name].summary["why_no_fcvs"]:
-            plans_by_reason.setdefault(reason, []).append(name)
+    ours, expected = (results.headline(plan).why_no_fcvs for plan in HEADLINE_PLANS)
+    if ours and ours == expected:
+        return f"Why neither plan has any: {ours}"
     # Where worse inputs only add to the deterministic plan's reason, that one is enough.
-    if len(plans_by_reason) > 1 and results.plans["recommended"].summary["status"] == OPTIMAL:
-        del plans_by_reason[results.plans["recommended"].summary["why_no_fcvs"]]
-    return " ".join(
-        f"Why {'neither plan has any' if names[1:] else f'the {names[0]} plan has none'}: {reason}"
-        for reason, names in plans_by_reason.items()
-    )
+    ours = None if expected and results.is_proven("recommended") else ours
+    reasons = zip(HEADLINE_PLANS, (ours, expected), strict=True)
+    return " ".join(f"Why the {plan} plan has none: {reason}" for plan, reason in reasons if reason)
 
 
 def where(results: Results) -> str:
     plan = results.plans["recommended"]
-    plants = plan.tables["plants"].query("year == year.max() and plant_mw > 0")
+    plants = plan.detail.plants.query("year == year.max() and plant_mw > 0")
     if plants.empty:
         return ""
     digits = 0 if plants.plant_mw.sum() >= 100 else 1
@@ -59,14 +66,14 @@ def where(results: Results) -> str:
     if others := len(plants) - len(largest):
         shares.append(f"the rest in {others} other zones")
     zones = f": {joined(shares)}" if len(plants) > 1 else f", all in {plants.zone.iloc[0]}"
-    trucks = plan.summary["most_trucks"]
+    trucks = plan.headline.most_trucks
     carried = (
         f"Its trucks carry hydrogen between zones: {trucks} in the busiest year." if trucks else ""
     )
     if len(results.inputs.routes) and not trucks:
         carried = "It uses no trucks."
     total = number(plants.plant_mw.sum(), digits)
-    first = plan.tables["plants"].query("plant_mw > 1e-6").year.min()
+    first = plan.detail.plants.query("plant_mw > 1e-6").year.min()
     since = f" It has none before {first}."
     builds = f"The recommended plan builds {total}\u00a0MW of electrolysers{zones}."
     return f"{builds}{since if pd.notna(first) else ''} {carried}".strip()
@@ -95,7 +102,7 @@ def how_sure(results: Results) -> str:
     if ranges.empty:
         return ""
     row = ranges.iloc[ranges.amount.argmax()]
-    benefit = results.plans["recommended"].summary["net_benefit"] or 0
+    benefit = results.headline().net_benefit or 0
     found = f"from {number(row.fewest)} to {number(row.most)}"
     if round(row.fewest) == round(row.most):
         found = f"only {number(row.most)}" if round(row.most) else "no"
@@ -112,17 +119,98 @@ def how_sure(results: Results) -> str:
 
 
 def _subject(results: Results, plan: str, article: str) -> str:
-    proven = results.plans[plan].summary["status"] == OPTIMAL
+    proven = results.is_proven(plan)
     return f"{article} {plan} plan{'' if proven else ', the best that was found,'}"
 
 
 def _allowed_for(results: Results) -> list[str]:
-    summary, allowed = results.plans["recommended"].summary, []
-    if summary["budget"] and results.coverage.price_share >= LITTLE:
+    summary, allowed = results.headline(), []
+    if summary.budget and results.coverage.price_share >= LITTLE:
         allowed.append("adverse prices")
-    elif summary["budget"] and results.coverage.gasoline:
+    elif summary.budget and results.coverage.gasoline:
         allowed.append("thriftier gasoline vehicles")
-    for name, factor in summary["factors"].items():
+    for name, factor in summary.factors.items():
         shift = f"{100 * abs(factor - 1):.3g}\u00a0% {'higher' if factor > 1 else 'lower'}"
         allowed.append(f"{in_sentence(label(name))} {shift}")
     return allowed
+
+
+def unproven_plans(results: Results) -> str:
+    sentences = []
+    for name in HEADLINE_PLANS:
+        summary = results.headline(name)
+        if summary.status == OPTIMAL:
+            continue
+        known = "How much another could save is not known."
+        if is_known(summary.gap):
+            part = of_benefit(summary.gap, summary.net_benefit)
+            known = (
+                f"Another could save at most {amount(summary.gap)} {results.currency}"
+                f"{f', or {part}' if part else ''}."
+            )
+        sentences.append(
+            f"The {name} plan meets every limit of the case, but the solver "
+            f"{stopped(summary.status)} before it proved it the best. {known}"
+        )
+    if sentences:
+        sentences.append("A cheaper plan, if there is one, may have another number of FCVs.")
+    return " ".join(sentences)
+
+
+def what_limits(results: Results) -> str:
+    if (limits := results.tables.get("limits")) is None:
+        return ""
+    sentences: list[str] = []
+    unmoved = []
+    for plan in HEADLINE_PLANS:
+        own = limits[limits.plan == plan]
+        tried = own[own.vehicles_gained.notna() | own.resolved_status.notna()]
+        proven = (tried.resolved_status.fillna(OPTIMAL) == OPTIMAL) & (results.is_proven(plan))
+        gains = tried.vehicles_gained >= 1
+        if len(gaining := tried[gains & (tried.resolved_worth > tried.resolved_gap)]):
+            top = gaining.loc[gaining.vehicles_gained.idxmax()]
+            sentences.append(
+                f"The {limit_name(top)} holds back the {plan} plan: one more {top.unit} adds "
+                f"{number(top.vehicles_gained)} FCVs"
+                f"{'' if proven[top.name] else ', in the best plans that were found'}."
+            )
+            break
+        if len(unsettled := tried[gains | ~proven]):
+            names = joined([f"the {limit_name(row)}" for row in unsettled.to_dict("records")])
+            sentences.append(
+                f"The solver did not settle whether easing {names} would add FCVs to the "
+                f"{plan} plan."
+            )
+        elif len(tried):
+            unmoved.append(f"the {plan} plan")
+    if unmoved:
+        plans = "either plan" if unmoved[1:] else unmoved[0]
+        sentences.insert(0, f"None of the limits that were tried adds FCVs to {plans} when eased.")
+    return " ".join(sentences)
+
+
+def shortfall(results: Results) -> str:
+    if not (rows := results.replays):
+        return ""
+    row = rows[0]
+    start = f"Run hour by hour through {row['year']}, the {row['plan']} plan's plants"
+    hours, anyway = number(row["plant_hours"]), row["plant_hours_grid_short"]
+    if not (short := row["hours_short"] + anyway):
+        return f"{start} get their power in all of their {hours} hours."
+    apart = f", in {number(anyway)} of which the grid is short even without them" if anyway else ""
+    return (
+        f"{start} go short of power in {number(short)} of their {hours} hours{apart}. They lose "
+        f"{share(row['hydrogen_short_share'])} of their hydrogen, which leaves "
+        f"{number(row['vehicles_fuelled'])} of its {number(row['vehicles'])} FCVs fuelled. "
+        "The other figures do not allow for that."
+    )
+
+
+def grid_alone(results: Results) -> str:
+    row = results.tables["replay"].iloc[0]
+    if not row.hours_grid_short:
+        return "With no plants, the grid meets its demand in every hour."
+    return (
+        f"Even with no plants, the grid is short in {counted(row.hours_grid_short, 'hour')} of "
+        f"the {number(row.hours)}. Those are counted apart, as the plants do not cause them."
+    )

@@ -1,25 +1,69 @@
-"""The recommended plan's cost, the risk of passing it, and how much of it that risk covers."""
+"""What the hydrogen and the whole plan cost, the risk of more, and what is left out."""
 
 import pandas as pd
 
+from fcvplan.inputs.case.parameters import SCALARS, costs_of
+from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import FUEL, PRICES
-from fcvplan.report.coverage import LITTLE
-from fcvplan.report.results import Results
-from fcvplan.report.wording import amount, joined, percent, share
+from fcvplan.report.results import LITTLE, Results
+from fcvplan.report.wording import amount, joined, number, percent, share
 
 _PRICES, _FUELS = "the periods' prices", "the prices of generators' fuels"
 _GASOLINE = "the fuel economy of gasoline vehicles"
 
 
+def of_hydrogen(results: Results) -> str:
+    summary = results.headline()
+    if summary.cost_per_kg is None:
+        return ""
+    charged = results.charges_co2
+    free = free_for_hydrogen(results)
+    return (
+        f"Averaged over all the years, the recommended plan's hydrogen costs "
+        f"{number(summary.cost_per_kg, 2)} {results.currency} a kilogram"
+        + (" before the charge for CO₂" if charged else "")
+        + (f", with no cost entered for {joined(free, 'or')}." if free else ".")
+    )
+
+
+def free_for_hydrogen(results: Results) -> list[str]:
+    """The parts of a kilogram's cost that the case leaves at zero."""
+    inputs, par = results.inputs, results.inputs.parameters
+    truck_costs = par.truck_cost_per_km or par.cab_cost or par.trailer_cost
+    free = {
+        "electrolysers": _is_zero(results, "plant_cost_per_mw"),
+        "upkeep": not _is_zero(results, "plant_cost_per_mw") and not par.plant_upkeep_share,
+        "tanks": len(seasons(inputs.periods)) > 1 and _is_zero(results, "storage_cost_per_kg_year"),
+        "trucks": len(inputs.routes) and not truck_costs,
+    }
+    for name, cost in costs_of("hydrogen").items():
+        if name != "plant_cost_per_mw":
+            free.setdefault(cost.noun, _is_zero(results, name))
+    return [name for name, is_free in free.items() if is_free]
+
+
+def zeros(results: Results) -> list[str]:
+    """The parts of the net benefit that the case leaves at zero."""
+    others = costs_of("vehicles", "credit").items()
+    free = [
+        cost.noun for name, cost in others if SCALARS[name].optional and _is_zero(results, name)
+    ]
+    return free_for_hydrogen(results) + free
+
+
+def _is_zero(results: Results, name: str) -> bool:
+    return not results.inputs.yearly(name).any()
+
+
 def cost(results: Results) -> str:
     row = results.recommended
     against = ""
-    if abs(row.objective - results.plans["deterministic"].summary["objective"]) < 1:
+    if abs(row.objective - results.headline("deterministic").objective) < 1:
         against = ", the same as in the deterministic plan"
     elif pd.notna(row.change):
         side = "above" if row.change > 0 else "below"
         against = f", {percent(abs(row.change), 1)} {side} the deterministic plan's"
-    allowance = results.plans["recommended"].tables["exposure"].protection.sum()
+    allowance = results.plans["recommended"].detail.exposure.protection.sum()
     extras = ["the FCVs' costs and credits"] if results.has_fcvs("recommended") else []
     extras += [f"{amount(allowance)} allowed for risk"] if allowance >= 1 else []
     counted = f", with {' and with '.join(extras)}," if extras else ""
@@ -32,7 +76,7 @@ def cost(results: Results) -> str:
 def risk(results: Results) -> str:
     if results.coverage.is_little:
         return f"No risk is quoted for it. {covered(results)}"
-    deviation = results.plans["recommended"].summary["deviation"]
+    deviation = results.headline().deviation
     priced = results.coverage.price_share >= LITTLE
     varied = "prices" if priced else "the yearly values that it covers"
     text = (

@@ -1,14 +1,14 @@
-"""Whether a plan pays when everything is uncertain at once, and the fleet that it can promise."""
+"""Whether a plan pays when everything is uncertain, its rivals, and which inputs matter."""
 
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.prepare.uncertain import label
-from fcvplan.report.results import Results
-from fcvplan.report.sentences.costs import zeros
-from fcvplan.report.swept import distinct_plans
+from fcvplan.report.results import HEADLINE_PLANS, Results
+from fcvplan.report.sentences.cost_and_risk import zeros
 from fcvplan.report.wording import (
     amount,
     brief,
@@ -27,13 +27,25 @@ _LEAST_TOTAL, _MOST_FIRST_ORDER, _MOST_EXCESS = 0.85, 1.05, 0.05
 _MOST_NAMED = 3
 # What turns hydrogen into a count of vehicles.
 _USE = ("annual_mileage", "fcv_fuel_economy")
+_BENEFITS = ["mean_net_benefit", "net_benefit_p05"]
+_FLEETS = ["vehicles_p05", "vehicles_p50"]
+# Plans whose outcomes differ by less than this share differ only in trifles.
+_TRIFLE = 0.001
+# Two fleets are far apart when they differ by this share of the larger.
+FAR = 0.2
+_NO_PLAN = {
+    "infeasible": "had no feasible plan",
+    "out_of_range": "had a meaningless value",
+    "stopped": "stopped at a solver limit with no plan",
+    "failed": "failed in the solver",
+}
 
 
 def headline(results: Results) -> pd.Series | None:
     """The row of the first headline plan that has FCVs. One with none cannot lose, nor pay."""
     if (table := results.tables.get("programme_risk")) is None:
         return None
-    for plan in filter(results.has_fcvs, ("recommended", "deterministic")):
+    for plan in filter(results.has_fcvs, HEADLINE_PLANS):
         row = table[table.plan == plan].iloc[0]
         return row if pd.notna(row.mean_net_benefit) else None
     return None
@@ -73,7 +85,7 @@ def promise(results: Results) -> str:
         f"The {row.plan} plan can promise {number(row.vehicles_p05)} FCVs: its hydrogen fuels at "
         "least that many in 19 of 20 possible futures."
     )
-    cautious = [name for name in _USE if name in results.plans[row.plan].summary["factors"]]
+    cautious = [name for name in _USE if name in results.headline(row.plan).factors]
     if cautious and round(row.vehicles_p05) > round(row.vehicles):
         names = joined([in_sentence(label(name)) for name in cautious])
         text += f" That is more than its own count, which takes a cautious view of {names}."
@@ -83,7 +95,7 @@ def promise(results: Results) -> str:
 def better_plan(results: Results) -> str:
     """The best plan that surely beats the recommended one, and a bolder one that gains more."""
     plans, sentences = _richer_plans(results), []
-    if best := next((row for row in plans if row.beats_recommended), None):
+    for best in [row for row in plans if row.beats_recommended][:1]:
         sentences.append(
             f"{capital(_described(best))} beats the recommended plan: in the same futures it "
             f"{_compared(results, best)}."
@@ -169,21 +181,21 @@ def _ranges(results: Results) -> str:
     return f"{vary} by up to {brief(100 * widest)}\u00a0%. Real uncertainty is wider"
 
 
-def _richer_plans(results: Results) -> list[Any]:
+def _richer_plans(results: Results) -> list[pd.Series]:
     """Those that surely gain more on average than the recommended plan, the best first."""
     if "programme_risk" not in results.tables:
         return []
-    return list(distinct_plans(results).query("lead_ci_low > 1").itertuples())
+    return [row for _, row in distinct_plans(results).query("lead_ci_low > 1").iterrows()]
 
 
-def _described(plan: Any) -> str:
+def _described(plan: pd.Series) -> str:
     if not plan.has_fcvs:
         return "having no FCVs"
     name = "the deterministic plan" if plan.plan == "deterministic" else "another plan"
     return f"{name}, which can promise {number(plan.vehicles_p05)} FCVs,"
 
 
-def _compared(results: Results, plan: Any) -> str:
+def _compared(results: Results, plan: pd.Series) -> str:
     """With the recommended plan, draw by draw."""
     losses = round(plan.chance_of_loss * plan.samples)
     ours = losses - round(plan.extra_chance_of_loss * plan.samples)
@@ -196,3 +208,115 @@ def _compared(results: Results, plan: Any) -> str:
     low, high = amount(plan.lead_ci_low), amount(plan.lead_ci_high)
     likely = "" if low == high else f" (likely {low} to {high})"
     return f"gains {amount(plan.lead)} {results.currency} more on average{likely}, and {risk}"
+
+
+def distinct_plans(results: Results) -> pd.DataFrame:
+    """A row for each, with its `title`, what it is `also` known as, and its own `counts` of FCVs.
+
+    Plans are the same if they fare the same in the draws. Their own counts may still differ, as
+    a robust plan counts the same hydrogen at its worst case.
+    """
+    table = results.tables["programme_risk"]
+    if not results.charges_co2:
+        table = table[table.generation_emissions]
+    left = pd.concat(
+        [
+            *(table[table.plan == plan] for plan in HEADLINE_PLANS),
+            table[~table.plan.isin(HEADLINE_PLANS)],
+        ]
+    )
+    rows = []
+    while len(left):
+        first = left.iloc[0]
+        same = _like_first(left[_BENEFITS]) & _like_first(left[_FLEETS])
+        same &= (left.chance_of_loss == first.chance_of_loss).to_numpy()
+        group, left = left[same], left[~same]
+        counts = dict.fromkeys(map(number, (group.vehicles.min(), group.vehicles.max())))
+        rows.append(
+            first.to_dict()
+            | {
+                "title": capital(_names(group.iloc[:1])),
+                "also": _names(group.iloc[1:]),
+                "counts": " to ".join(counts),
+                "is_recommended": first.plan == "recommended",
+                "has_fcvs": round(group.vehicles.max()) > 0,
+            }
+        )
+    return pd.DataFrame(rows).sort_values("mean_net_benefit", ascending=False, ignore_index=True)
+
+
+def _like_first(figures: pd.DataFrame) -> np.ndarray:
+    values = figures.to_numpy(float)
+    room = np.fmax(_TRIFLE * np.abs(values[0]).max(), 0.5)
+    return np.isclose(values, values[0], 0, room, equal_nan=True).all(axis=1)
+
+
+def _names(plans: pd.DataFrame) -> str:
+    parts = []
+    for charged, note in ((True, ""), (False, " with generation CO₂ free")):
+        own = plans[plans.generation_emissions == charged]
+        recommended = own.plan == "recommended"
+        names = ["recommended"] * recommended.sum() + ["deterministic"] * own.budget.isna().sum()
+        if budgets := [brief(budget) for budget in own.budget[~recommended].dropna()]:
+            names.append(f"Γ\u00a0=\u00a0{', '.join(budgets)}")
+        if names:
+            parts.append(joined(names) + note)
+    return "; ".join(parts)
+
+
+def what_matters(results: Results) -> str:
+    ranking = results.tables["adi"].query("draws > 0")
+    if ranking.empty:
+        return f"No draw gave a plan, so the inputs of the {results.ranked()} are not ranked."
+    top = [in_sentence(label(name)) for name in ranking.parameter[ranking.above_tolerance].head(2)]
+    drawn = f"the {counted(len(ranking), 'input')} drawn"
+    if not top:
+        return (
+            f"No single input, of {drawn}, moves the cost of the {results.ranked()} by more than "
+            "the solver's margin of error when it is misjudged."
+        )
+    text = f"Of {drawn}, the {results.ranked()} is most sensitive to {joined(top)}."
+    if not _lead_is_settled(ranking, len(top)):
+        text += (
+            " That order has not settled: their intervals reach those of other inputs, or down to "
+            "zero. Raise sensitivity.draws."
+        )
+    regret = results.tables.get("regret")
+    if regret is not None and (worst := regret.iloc[0]).regret > worst.gap + 1:
+        text += (
+            f" For that plan, the one that costs most to misjudge is "
+            f"{in_sentence(label(worst.parameter))}: {amount(worst.regret)} {results.currency} "
+            "on average."
+        )
+    return text
+
+
+def _lead_is_settled(ranking: pd.DataFrame, count: int) -> bool:
+    """Whether the intervals of the first `count` indices lie above all the rest, and above zero."""
+    rest = ranking.ci_high[count:].dropna()
+    return bool((ranking.ci_low[:count] > max(rest, default=0)).all())
+
+
+def draws_left_out(results: Results) -> str:
+    ranking = results.tables["adi"]
+    counts = ranking[list(_NO_PLAN)].sum()
+    reasons = [f"{number(count)} {_NO_PLAN[why]}" for why, count in counts.items() if count]
+    if not reasons:
+        return ""
+    total = number(counts.sum() + ranking.draws.sum())
+    return f"Of the {total} draws, {joined(reasons)}; the ranking leaves those out."
+
+
+def other_plan(results: Results) -> str:
+    """Said where the inputs were ranked for a plan that is far from the headline one."""
+    plans = results.tables["robust_sweep"].query("budget.isna()")
+    fleets = plans.set_index("generation_emissions").vehicles.round()
+    if results.ranked_charged or fleets.max() - fleets.min() <= FAR * fleets.max():
+        return ""
+    free, charged = (number(fleets[key]) if fleets[key] else "no" for key in (False, True))
+    return (
+        f"The ranking is of a plan far from the headline one: the deterministic plan has {free} "
+        f"FCVs with generation CO₂ free, and {charged} FCVs with it charged. The recommended "
+        "plan's worst case comes from the same ranking. To rank the headline plan's inputs, set "
+        "sensitivity.generation_emissions to true."
+    )
