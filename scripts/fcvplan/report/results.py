@@ -63,12 +63,9 @@ def coverage(plan: Plan, inputs: Inputs) -> Coverage:
     rounding = 1 + 1e-9 * parts.sum()
     exposed = (sizes.reindex(names).sum() for names in (PRICES, [FUEL], [GASOLINE]))
     prices, fuels, gasoline = (size if size > rounding else 0.0 for size in exposed)
-    return Coverage(
-        prices,
-        fuels,
-        gasoline,
-        {n: size for n, size in sorted(certain.items(), key=lambda i: -i[1]) if size > rounding},
-    )
+    largest_first = sorted(certain.items(), key=lambda item: -item[1])
+    certain = {name: size for name, size in largest_first if size > rounding}
+    return Coverage(prices, fuels, gasoline, certain)
 
 
 def _own_costs_with_no_fuel(plan: Plan, inputs: Inputs) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -74,11 +74,24 @@ def _search(
 ) -> dict[str, float]:
     """The search starts in the middle of each range, so earlier fits leave no trace in it."""
     values = {item.name: (item.low + item.high) / 2 for item in inputs}
+
+    def errors(item: FittedInput, value: float) -> np.ndarray:
+        trial = values | {item.name: value}
+        try:
+            relaxation = Relaxation(on_trial(case, inputs, trial))
+            wanted, ours = TARGETS[item.target].figures(published, relaxation)
+        except InfeasibleError:
+            tried = ", ".join(f"{name} = {number:g}" for name, number in trial.items())
+            raise InfeasibleError(
+                f"No plan satisfies the case at {tried}. Narrow the ranges in fitted.csv."
+            ) from None
+        return (ours - wanted) / (np.abs(wanted).mean() or 1)
+
     _check_ranges(case, inputs)
     for number in range(1, ROUNDS + 1):
         before = dict(values)
         for item in inputs:
-            values[item.name] = _best_value(case, inputs, published, values, item)
+            values[item.name] = _best_value(cache(partial(errors, item)), item.low, item.high)
             say(f"Round {number} of {ROUNDS}: {item.name} = {values[item.name]:g}")
         if values == before:
             break
@@ -98,27 +111,7 @@ def _check_ranges(case: Case, inputs: list[FittedInput]) -> None:
                 ) from None
 
 
-def _best_value(
-    case: Case,
-    inputs: list[FittedInput],
-    published: pd.DataFrame,
-    values: dict[str, float],
-    item: FittedInput,
-) -> float:
-    @cache
-    def errors(value: float) -> np.ndarray:
-        trial = {**values, item.name: value}
-        try:
-            relaxation = Relaxation(on_trial(case, inputs, trial))
-            wanted, ours = TARGETS[item.target].figures(published, relaxation)
-        except InfeasibleError:
-            tried = ", ".join(f"{name} = {number:g}" for name, number in trial.items())
-            raise InfeasibleError(
-                f"No plan satisfies the case at {tried}. Narrow the ranges in fitted.csv."
-            ) from None
-        return (ours - wanted) / (np.abs(wanted).mean() or 1)
-
-    low, high = item.low, item.high
+def _best_value(errors: Callable[[float], np.ndarray], low: float, high: float) -> float:
     if len(errors(low)) == 1 and errors(low)[0] * errors(high)[0] < 0:
         best = brentq(lambda value: errors(value)[0], low, high, xtol=(high - low) * 1e-4)
     else:
