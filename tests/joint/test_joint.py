@@ -337,3 +337,17 @@ def test_more_draws_run_only_the_new_ones_and_shards_change_nothing(tmp_path):
     pd.testing.assert_frame_equal(
         *(pd.read_parquet(tmp_path / n / table) for n in ("grown", "whole"))
     )
+
+
+@pytest.mark.slow
+def test_a_study_whose_only_inputs_are_prices_of_both_signs(tmp_path):
+    joint = {"sobol_samples": 8, "price_correlation": 1, "spread": 0.5}
+    joint["parameters"] = ["internal_price.early", "internal_price.late"]
+    config = SMALL_STUDY | {"case": str(BOTH_SIGNS), "joint": joint}
+    config["sensitivity"] = {"draws": 2, "parameters": ["annual_mileage"]}
+    tables = Path("results", "small", "tables")
+    run_snakemake(tmp_path, tables / "programme_risk.parquet", config=config)
+    risk = pd.read_csv(tmp_path / tables / "programme_risk.csv", index_col="plan")
+    assert risk.chance_of_loss["deterministic"] == pytest.approx(1 / 3, abs=0.005)
+    indices = pd.read_csv(tmp_path / tables / "joint_sensitivity.csv")
+    assert indices[["parameter", "first_order", "total"]].to_numpy().tolist() == [["prices", 1, 1]]
