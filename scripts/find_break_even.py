@@ -1,6 +1,6 @@
 """Find the CO2 cost at which FCVs first pay."""
 
-from fcvplan.analyses.trust.break_even import break_even_table
+from fcvplan.analyses.trust.break_evens import break_even_table
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table

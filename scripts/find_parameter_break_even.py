@@ -1,6 +1,6 @@
 """Find the value of each listed parameter at which FCVs start, or cease, to pay."""
 
-from fcvplan.analyses.trust.parameter_break_even import break_evens
+from fcvplan.analyses.trust.break_evens import break_evens
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_table

@@ -1,7 +1,6 @@
 """Solve one shard of Monte Carlo draws."""
 
-from fcvplan.analyses.sensitivity.draws import Sampling
-from fcvplan.analyses.sensitivity.shard import solve_shard
+from fcvplan.analyses.sensitivity.draws import Sampling, solve_shard
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_headline
 from fcvplan.solver.settings import Settings

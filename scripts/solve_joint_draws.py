@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fcvplan.analyses.joint.programme import outcomes
+from fcvplan.analyses.joint.outcomes import outcomes
 from fcvplan.analyses.joint.sampling import crossed, explained, factors, middles
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan

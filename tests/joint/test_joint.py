@@ -9,13 +9,13 @@ import pytest
 from scipy import stats
 
 import fcvplan
-from fcvplan.analyses.joint.programme import outcomes
+from fcvplan.analyses.joint.outcomes import outcomes
 from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk, share_difference
 from fcvplan.analyses.joint.sampling import crossed, factors, joint_ranges, middles
 from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import nominal
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.model.compiled import Model
+from fcvplan.model.build import Model
 from fcvplan.plan.solve import solve
 from fcvplan.solver.search import Search
 from helpers import CASES, EXACT, SMALL_STUDY, inputs_of, rules_in, run_snakemake
@@ -187,7 +187,13 @@ def test_draws_match_cold_solves_with_trucks_and_congestion():
         )
         drawn = replace(
             inputs.with_parameters(**values, uniform_penetration=False), demand=demand
-        ).scaled(draw)
+        ).scaled(
+            {
+                name: factor
+                for name, factor in draw.items()
+                if name not in (*values, "demand_growth")
+            }
+        )
         m = Model(
             drawn,
             amend=lambda m: [

@@ -1,8 +1,10 @@
 """The audit must notice a plan that was spoilt in any one way."""
 
+from dataclasses import replace
+
 import pytest
 
-from fcvplan import Plan, SolveError
+from fcvplan import SolveError
 from fcvplan.plan.audit import audit
 from fcvplan.plan.solve import solve
 from helpers import EXACT, inputs_of
@@ -47,4 +49,4 @@ def test_a_spoilt_last_row_is_caught(solved, table, column, change, fault):
     spoilt = plan.tables[table].copy()
     spoilt.loc[spoilt.index[-1], column] += change
     with pytest.raises(SolveError, match=f"- {fault}: off by"):
-        audit(Plan(plan.summary, plan.tables | {table: spoilt}), inputs)
+        audit(replace(plan.detail, **{table: spoilt}), plan.headline.objective, inputs)

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import fcvplan
-from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.analyses.trust.binding import what_binds
-from fcvplan.analyses.trust.parameter_break_even import break_evens
+from fcvplan.analyses.trust.break_evens import break_evens
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve
 from helpers import CASES, EXACT, inputs_of

@@ -98,7 +98,8 @@ def test_the_best_hours_follow_the_sun_and_the_mix_is_not_the_margin():
     def units(case):
         gas = case.generation.assign(technology="gas", co2_t_per_mwh=0.5)
         sun = case.generation.assign(technology="sun", capacity_mw=0, cost_per_mwh=0)
-        return pd.concat([gas, sun, sun.assign(technology="wind", capacity_mw=60)])
+        wind = sun.assign(technology="wind", capacity_mw=60)
+        return pd.concat([gas, sun.assign(period=case.periods.period[0]), wind])
 
     sun = 500.0 * (WEEKS.hour >= 12)
     found = replayed(night_case(generation=units), generation={"Dam/sun": sun})[1].summary
@@ -169,3 +170,72 @@ def test_series_are_found_through_a_base_and_beside_a_workbook(tmp_path):
     for case, folder in (("child", "base/hourly"), ("book", "book/case-hourly")):
         (tmp_path / folder / "demand.parquet").touch()
         assert series_files(tmp_path / case) == {"demand": tmp_path / folder / "demand.parquet"}
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """Commands on a copy of the night case that has series, and the replay's summary."""
+    case = tmp_path / "case"
+    (case / "hourly").mkdir(parents=True)
+    for name, table in night_case().tables().items():
+        if len(table):
+            table.to_csv(case / f"{name}.csv", index=False)
+    pd.DataFrame({"time": WEEKS, "Elm": 100.0}).to_parquet(case / "hourly" / "demand.parquet")
+    assert main(["solve", str(case), "--out", str(tmp_path / "plan"), *HALF]) == 0
+
+    def replay():
+        code = main(["replay", str(case), str(tmp_path / "plan"), "--out", str(tmp_path / "out")])
+        return None if code else json.loads((tmp_path / "out" / "summary.json").read_text())
+
+    return replay
+
+
+HALF = ["--set", "plant_efficiency=0.5", "--set", "urban_co2_cost_per_t=900"]
+
+
+def test_the_replay_uses_the_values_that_made_the_plan(stored, capsys):
+    found = stored()
+    assert found["power_cost_per_kg"] == pytest.approx(30 / 12.5)
+    assert found["tank_kg"] == pytest.approx(20 * 12.5 * 10 * 14 / 24)
+    assert not [warning for warning in found["warnings"] if "not as it was" in warning]
+    assert "not as in the case: plant_efficiency=0.5" in capsys.readouterr().out
+
+
+def test_an_older_plan_that_does_not_say_its_values_is_refused_if_they_differ(
+    stored, tmp_path, capsys
+):
+    path = tmp_path / "plan" / "summary.json"
+    summary = json.loads(path.read_text())
+    del summary["parameters"]
+    path.write_text(json.dumps(summary))
+    assert stored() is None
+    assert "another efficiency" in capsys.readouterr().err
+
+
+def test_a_case_that_has_changed_since_the_plan_is_warned_of(stored, tmp_path):
+    demand = pd.read_csv(tmp_path / "case" / "demand.csv")
+    demand.assign(demand_mw=1.1 * demand.demand_mw).to_csv(
+        tmp_path / "case/demand.csv", index=False
+    )
+    assert "fails the check of power balance" in stored()["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "mwh"),
+    [
+        ([(2040, "night"), (2041, "")], 0),  # it closes
+        ([(2040, "")], 0),  # it never opens
+        ([(2042, "night")], 0),  # it opens later
+        ([(2040, "night")], 14 * 12 * 100),  # it is only dark at night
+    ],
+)
+def test_a_generator_runs_only_while_it_is_there(rows, mwh):
+    def units(case):
+        sun = case.generation.assign(technology="sun", capacity_mw=0, cost_per_mwh=0)
+        night = {"night": case.periods.period[0], "": ""}
+        return pd.concat([case.generation, *(sun.assign(year=y, period=night[p]) for y, p in rows)])
+
+    sun = 500.0 * (WEEKS.hour >= 12)
+    replay = replayed(night_case(generation=units), generation={"Dam/sun": sun})[1]
+    assert replay.tables["generation"].query("technology == 'sun'").mwh.sum() == pytest.approx(mwh)
+    assert any("sun" in warning for warning in replay.warnings)

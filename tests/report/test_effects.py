@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fcvplan
-from fcvplan.analyses.trust.parameter_break_even import COLUMNS
+from fcvplan.analyses.trust.break_evens import COLUMNS
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import headline_plans, maps

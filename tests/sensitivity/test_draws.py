@@ -5,14 +5,12 @@ import pandas as pd
 import pytest
 
 import fcvplan
-from fcvplan.analyses.sensitivity.draws import Sampling, lambdas
-from fcvplan.analyses.sensitivity.shard import solve_factors, solve_shard
-from fcvplan.benchmark.accuracy import check_draws
+from fcvplan.analyses.sensitivity.draws import Sampling, lambdas, solve_factors, solve_shard
+from fcvplan.benchmark.draws import check_draws
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.model.changes import changes_of
-from fcvplan.model.compiled import Model
+from fcvplan.model.build import Model
 from fcvplan.plan.solve import solve
-from fcvplan.solver.line import concave_bounds
+from fcvplan.solver.draws import concave_bounds
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
 from helpers import CASES, EXACT, inputs_of
@@ -111,7 +109,7 @@ def test_moves_reproduce_a_model_built_at_the_drawn_values():
     for parameter in uncertain_of(inputs, "Lake", "weekend"):
         drawn = inputs.scaled({parameter: 1.3})
         master = Search(model.problem, EXACT).patterns.master
-        master.change(changes_of(model, drawn, 1)[0])
+        master.change(model.changes(drawn, 1)[0])
         ours, theirs = master.problem, Model(drawn).problem
         np.testing.assert_allclose(ours.master.matrix.toarray(), theirs.master.matrix.toarray())
         for name in ("costs", "lower", "upper", "row_lower", "row_upper"):

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.model.compiled import Model
+from fcvplan.model.build import Model
 from fcvplan.plan.solve import solve, solve_model
 from fcvplan.solver import draws, search
 from fcvplan.solver.duals import duals_at
-from fcvplan.solver.layout import undivided
+from fcvplan.solver.master import undivided
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
 from helpers import EXACT, inputs_of

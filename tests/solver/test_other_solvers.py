@@ -9,7 +9,7 @@ import pytest
 from pyomo.environ import SolverFactory
 
 import fcvplan
-from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.cli.main import main
 from helpers import CASES, EXACT, ROOT, inputs_of, renamed
 

@@ -12,8 +12,8 @@ import pytest
 
 import fcvplan
 from fcvplan.analyses.sensitivity.adi import caveats, rank
-from fcvplan.analyses.sensitivity.shard import solve_factors
-from fcvplan.analyses.trust.break_even import break_even
+from fcvplan.analyses.sensitivity.draws import solve_factors
+from fcvplan.analyses.trust.break_evens import break_even
 from fcvplan.cli.main import main
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fcvplan
-from fcvplan.analyses.trust.break_even import break_even as find_break_even
+from fcvplan.analyses.trust.break_evens import break_even as find_break_even
 from fcvplan.analyses.trust.ranges import vehicle_ranges
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve

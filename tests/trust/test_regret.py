@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from fcvplan import load_case
-from fcvplan.analyses.sensitivity.shard import solve_factors
+from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.analyses.trust.regret import regret_by_draw
 from fcvplan.inputs.prepare.inputs import prepare
 from fcvplan.plan.solve import solve

@@ -2,26 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from importlib.util import find_spec
-from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.analyses.replay.grid import HourlyGrid
-from fcvplan.analyses.replay.hours import hours_of
 from fcvplan.analyses.replay.summary import gathered
 from fcvplan.analyses.replay.weeks import replay_weeks
 from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.timing import Timing, timed
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.series import read_series
+from fcvplan.inputs.prepare.hours import hours_of, with_room
 from fcvplan.inputs.prepare.inputs import Inputs, prepare
-from fcvplan.inputs.prepare.uncertain import PRICES
-from fcvplan.model.compiled import Model
-from fcvplan.model.grid import NUMBERS
-from fcvplan.plan.plan import Plan
+from fcvplan.inputs.prepare.points import Numbers, Points, operating_points
+from fcvplan.plan.plan import Headline, Plan
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
 
@@ -52,12 +47,12 @@ def against_pypsa(case: Case) -> Iterator[str]:
     if not find_spec("pypsa"):
         yield _NO_PYPSA
         return
-    model = Model(prepare(case))
-    theirs, summary = _pypsa(model, model.numbers, shedding=False), ours.result
+    points = operating_points(prepare(case))
+    theirs, summary = _pypsa(case, points, points.numbers, shedding=False), ours.result
     yield f"PyPSA, the bare grid: {_spent(theirs)}."
     yield f"fcvplan takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
-    if summary["net_benefit"] is not None:
-        apart = theirs.result / (summary["objective"] + summary["net_benefit"]) - 1
+    if summary.net_benefit is not None:
+        apart = theirs.result / (summary.objective + summary.net_benefit) - 1
         yield f"PyPSA's cost is {apart:+.2%} from ours with no FCVs; its losses lie on tangents."
 
 
@@ -81,9 +76,10 @@ def replay(case: Case, files: Mapping[str, Path]) -> Iterator[str]:
     if not find_spec("pypsa"):
         yield _NO_PYPSA
         return
-    grid = HourlyGrid(inputs, hours_of(series, inputs, year), year)
-    numbers = grid.numbers(slice(None)) | {id(grid.model.pyomo.grid.hours): np.ones(ours.result)}
-    theirs = _pypsa(grid.model, numbers, shedding=True)
+    hours = hours_of(series, inputs, year)
+    points, ones = operating_points(with_room(inputs, hours)), np.ones((len(hours), 1))
+    numbers = hours.numbers(points) | {"hours": ones, "discount": ones}
+    theirs = _pypsa(case, points, numbers, shedding=True)
     yield f"PyPSA, those hours once, with no plants: {_spent(theirs)}."
     yield f"The replay takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
 
@@ -93,25 +89,17 @@ def _replayed(
 ) -> int:
     return gathered(
         [replay_weeks(inputs, series, plan, year, (0, parts))], inputs, plan, year
-    ).summary["hours"]
+    ).hours
 
 
-def _pypsa(model: Model, numbers: Mapping[int, np.ndarray], shedding: bool) -> Timing:
+def _pypsa(case: Case, points: Points, numbers: Numbers, shedding: bool) -> Timing:
     from fcvplan.benchmark.pypsa_grid import bare_grid_cost
 
-    count = len(next(iter(numbers.values())))
-    by_name = {
-        name: np.reshape([numbers[id(p)] for p in family.values()], (len(family), count)).T
-        for name in (*chain(*NUMBERS.values()), *PRICES)
-        for family in [model.pyomo.grid.component(name)]
-    }
-    return timed(
-        bare_grid_cost, model.points, by_name, model.inputs.parameters.loss_blocks, shedding
-    )
+    return timed(bare_grid_cost, points, numbers, case.parameters.loss_blocks, shedding)
 
 
-def _plan(case: Case) -> dict[str, Any]:
-    return solve(prepare(case), Settings(time_limit_s=3600)).summary
+def _plan(case: Case) -> Headline:
+    return solve(prepare(case), Settings(time_limit_s=3600)).headline
 
 
 def _spent(timing: Timing) -> str:
@@ -120,8 +108,8 @@ def _spent(timing: Timing) -> str:
 
 def _line(name: str, timing: Timing) -> str:
     summary = timing.result
-    share = summary["gap"] / (summary["net_benefit"] or np.inf)
+    share = summary.gap / (summary.net_benefit or np.inf)
     return (
-        f"{name}: {_spent(timing)}, {summary['most_trucks']} "
-        f"trucks, {summary['status']} with a gap of {share:.2%} of the net benefit."
+        f"{name}: {_spent(timing)}, {summary.most_trucks} "
+        f"trucks, {summary.status} with a gap of {share:.2%} of the net benefit."
     )

@@ -20,15 +20,15 @@ def bare_grid_cost(
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
     pypsa.options.general.allow_network_requests = False
-    n = pypsa.Network()
+    n, zones = pypsa.Network(), points.members["zones"]
     n.set_snapshots(range(len(numbers["hours"])))
     n.snapshot_weightings["objective"] = (numbers["discount"] * numbers["hours"])[:, 0]
-    n.add("Bus", points.zones)
+    n.add("Bus", zones)
     n.add(
         "Load",
-        points.zones,
-        bus=points.zones,
-        p_set=pd.DataFrame(numbers["demand_mw"], columns=points.zones),
+        zones,
+        bus=zones,
+        p_set=pd.DataFrame(numbers["demand_mw"], columns=zones),
     )
 
     def add(
@@ -46,12 +46,12 @@ def bare_grid_cost(
     cost += numbers["generation_co2_cost_per_t"] * numbers["co2_t_per_mwh"]
     add(
         "unit",
-        [zone for zone, _ in points.generators],
+        [zone for zone, _ in points.members["generators"]],
         numbers["minimum_mw"],
         numbers["capacity_mw"],
         cost,
     )
-    ties = points.interties
+    ties = points.members["interties"]
     add("import", ties, numbers["import_min_mw"], numbers["import_max_mw"], numbers["import_price"])
     add(
         "export",
@@ -61,24 +61,22 @@ def bare_grid_cost(
         numbers["export_price"],
     )
     if shedding:
-        dear, demand_mw = 100 * np.abs(cost).max(keepdims=True), numbers["demand_mw"]
-        add("short", points.zones, 0 * demand_mw, demand_mw, dear)
-        add("spill", points.zones, np.array(-_NO_LIMIT_MW), 0 * demand_mw, -dear)
+        penalty, demand_mw = 100 * np.abs(cost).max(keepdims=True), numbers["demand_mw"]
+        add("short", zones, 0 * demand_mw, demand_mw, penalty)
+        add("spill", zones, np.array(-_NO_LIMIT_MW), 0 * demand_mw, -penalty)
 
     limit_mw = np.maximum(numbers["forward_mw"], numbers["reverse_mw"])[-1].clip(max=_NO_LIMIT_MW)
     first = dict(
         zip(
-            points.loss_blocks,
+            points.members["loss_blocks"],
             (numbers["loss_per_mw"] / numbers["block_mw"].clip(min=1e-9))[-1],
             strict=True,
         )
     )
-    lines = pd.DataFrame(
-        points.corridors.values(), list(points.corridors), ["bus0", "bus1"]
-    ).assign(
+    lines = pd.DataFrame(points.ends.values(), list(points.ends), ["bus0", "bus1"]).assign(
         s_nom=limit_mw,
         x=1 / numbers["mw_per_rad"][-1].clip(min=100),
-        r=[first.get((corridor, 1), 0) for corridor in points.corridors],
+        r=[first.get((corridor, 1), 0) for corridor in points.ends],
     )
     n.add("Line", lines.index[limit_mw > 0], **lines[limit_mw > 0])
 

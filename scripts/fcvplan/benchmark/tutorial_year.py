@@ -8,9 +8,9 @@ import sys
 import numpy as np
 import pandas as pd
 
-from fcvplan.analyses.replay.shapes import at_levels
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import TIME, period_of, series_folder
+from fcvplan.inputs.prepare.hours import at_levels
 from fcvplan.inputs.prepare.inputs import Inputs, prepare
 from fcvplan.inputs.prepare.uncertain import PRICES, price_column
 from fcvplan.storage import PathLike, write_parquet

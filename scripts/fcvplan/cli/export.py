@@ -16,7 +16,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     from fcvplan.api import require_amounts
     from fcvplan.inputs.prepare.inputs import prepare
-    from fcvplan.model.compiled import Model
+    from fcvplan.model.build import Model
     from fcvplan.model.export import export_model
 
     require_amounts(budget=args.budget)

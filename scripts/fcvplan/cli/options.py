@@ -32,7 +32,7 @@ class Once(argparse.Action):
     ) -> None:
         subject, said = self.meaning(values, option_string)
         first = vars(namespace).setdefault("given", {}).setdefault((self.dest, subject), said)
-        if first != said:
+        if first is not said and first != said:  # NaN differs from itself
             raise argparse.ArgumentError(self, f"it is given as {first} and as {said}. Keep one.")
         setattr(namespace, self.dest, self.kept(getattr(namespace, self.dest), said))
 

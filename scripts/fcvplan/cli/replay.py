@@ -2,10 +2,16 @@
 
 import argparse
 import sys
+from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fcvplan.errors import CaseError
+
+if TYPE_CHECKING:
+    from fcvplan.analyses.replay.summary import Replay
+    from fcvplan.inputs.case.case import Case
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -20,47 +26,60 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     from fcvplan.analyses.replay.summary import gathered
     from fcvplan.analyses.replay.weeks import replay_weeks
-    from fcvplan.inputs.case.load import load_case
     from fcvplan.inputs.case.series import read_series, series_files
     from fcvplan.inputs.prepare.inputs import prepare
     from fcvplan.plan.plan import read_plan
 
-    inputs, plan = prepare(load_case(args.case)), read_plan(args.plan)
+    plan = read_plan(args.plan)
+    inputs = prepare(_case_as_planned(args.case, plan.headline.parameters))
     if not (files := series_files(args.case)):
         raise CaseError(f"{args.case} has no hourly series. Add them with `fcvplan import-hourly`.")
     replay = gathered(
         [replay_weeks(inputs, read_series(files), plan, args.year)], inputs, plan, args.year
     )
     replay.write(args.out)
-    for warning in replay.summary["warnings"]:
+    for warning in replay.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    print("\n".join(_lines(replay.summary)))
+    print("\n".join(_lines(replay)))
     print(f"The replay is in {args.out}")
 
 
-def _lines(summary: dict[str, Any]) -> list[str]:
+def _case_as_planned(path: Path, planned: dict[str, Any]) -> "Case":
+    from fcvplan.inputs.case.load import load_case
+
+    case = load_case(path, parameters=planned)
+    with suppress(CaseError):  # it may be whole only with the plan's values
+        own = asdict(load_case(path).parameters)
+        if differing := [f"{n}={value}" for n, value in planned.items() if own[n] != value]:
+            print(f"As in the plan, and not as in the case: {', '.join(differing)}.")
+    return case
+
+
+def _lines(replay: "Replay") -> list[str]:
     from fcvplan.analyses.replay.summary import CLEAN_LIMITS
 
     lines = [
-        "{hours:,} hours of {year}, shaped as {series_year}.",
-        "In {hours_grid_short:,} of them the grid is short even with no plants.",
+        f"{replay.hours:,} hours of {replay.year}, shaped as {replay.series_year}.",
+        f"In {replay.hours_grid_short:,} of them the grid is short even with no plants.",
     ]
-    if not summary["plant_hours"]:
-        return [*(line.format_map(summary) for line in lines), "The plan runs no plants then."]
+    if not replay.plant_hours:
+        return [*lines, "The plan runs no plants then."]
     lines += [
-        "The plants run in {plant_hours:,}, and they alone go short in {hours_short:,}.",
-        "{hydrogen_short_share:.2%} of the hydrogen is lost, so {vehicles_fuelled:,.0f} of the "
-        "{vehicles:,.0f} FCVs are fuelled.",
+        f"The plants run in {replay.plant_hours:,}, and they alone go short in "
+        f"{replay.hours_short:,}.",
+        f"{replay.planned.hydrogen_short_share:.2%} of the hydrogen is lost, so "
+        f"{replay.planned.vehicles_fuelled:,.0f} of the {replay.vehicles:,.0f} FCVs are fuelled.",
     ]
-    for prefix, title in (("", "As planned"), ("best_", "In each week's best hours")):
-        keys = "power_cost_per_kg", "co2_kg_per_kg_average", "co2_kg_per_kg_added", "tank_kg"
-        cost, average, added, tank = (summary[prefix + key] for key in keys)
-        if cost is not None:
+    for title, found in (
+        ("As planned", replay.planned),
+        ("In each week's best hours", replay.best),
+    ):
+        if found.power_cost_per_kg is not None:
             lines.append(
-                f"{title}: a kilogram's power costs {cost:,.2f} {{currency}}. It has "
-                f"{average:.2f} kg of CO2 on the average mix, and adds {added:.2f} kg. "
-                f"The tanks must hold {tank:,.0f} kg."
+                f"{title}: a kilogram's power costs {found.power_cost_per_kg:,.2f} "
+                f"{replay.currency}. It has {found.co2_kg_per_kg_average:.2f} kg of CO2 on the "
+                f"average mix, and adds {found.co2_kg_per_kg_added:.2f} kg. "
+                f"The tanks must hold {found.tank_kg:,.0f} kg."
             )
     limits = ", ".join(f"{kg:g}" for kg in CLEAN_LIMITS.values())
-    lines.append(f"The limits for clean hydrogen in the US, Canada and the EU are {limits} kg.")
-    return [line.format_map(summary) for line in lines]
+    return [*lines, f"The limits for clean hydrogen in the US, Canada and the EU are {limits} kg."]

@@ -53,24 +53,25 @@ def run(args: argparse.Namespace) -> None:
             raise type(error)(f"{error}\n{args.out} still holds an earlier plan.") from None
         raise
     plan.write(args.out)
-    summary = plan.summary
+    said = plan.headline
     print(
-        "{vehicles:,.0f} FCVs in {last_year} ({penetration:.2%} of the fleet), {trucks} trucks.\n"
-        "Cost {objective:,.0f} {currency}, proven within {gap:,.0f}.".format(**summary)
+        f"{said.vehicles:,.0f} FCVs in {said.last_year} ({said.penetration:.2%} of the fleet), "
+        f"{said.trucks} trucks.\n"
+        f"Cost {said.objective:,.0f} {said.currency}, proven within {said.gap:,.0f}."
     )
-    if summary["why_no_fcvs"]:
-        print(summary["why_no_fcvs"])
-    elif (net_t := summary["net_co2_t"]) is not None:
-        effect = "avoids" if net_t >= 0 else "adds"
+    if said.why_no_fcvs:
+        print(said.why_no_fcvs)
+    elif said.net_co2_t is not None:
+        effect = "avoids" if said.net_co2_t >= 0 else "adds"
         print(
-            f"In {summary['last_year']} it {effect} {abs(net_t):,.0f} t of CO2, "
+            f"In {said.last_year} it {effect} {abs(said.net_co2_t):,.0f} t of CO2, "
             "tailpipes and power plants together."
         )
-    for warning in summary["warnings"][len(case.warnings) :]:
+    for warning in said.warnings[len(case.warnings) :]:
         print(f"Warning: {warning}", file=sys.stderr)
-    if summary["status"] != OPTIMAL:
-        benefit = summary["net_benefit"]
-        share = f": its gap is {summary['gap'] / benefit:.2%} of its net benefit" if benefit else ""
-        stop = _STOPS.get(summary["status"], "The solver ended without proving the gap.")
+    if said.status != OPTIMAL:
+        benefit = said.net_benefit
+        share = f": its gap is {said.gap / benefit:.2%} of its net benefit" if benefit else ""
+        stop = _STOPS.get(said.status, "The solver ended without proving the gap.")
         print(f"This is the best plan found, and not a proven optimum{share}. {stop}")
     print(f"The plan is in {args.out}")

@@ -1,1 +1,1 @@
-"""The one Pyomo model of grid, plants and trucks."""
+"""The one Pyomo model, with a module for each subject. (7) is equation 7 of Hajimiragha et al."""

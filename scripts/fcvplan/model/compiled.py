@@ -1,6 +1,6 @@
-"""The Pyomo model as a problem for the solver, and a solution by the model's own names."""
+"""A Pyomo model as a problem for the solver, and a solution by the model's own names."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,117 +8,76 @@ import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.inputs.prepare.coefficients import coefficients
-from fcvplan.inputs.prepare.inputs import POINT, Inputs
-from fcvplan.inputs.prepare.points import operating_points
-from fcvplan.inputs.prepare.uncertain import coefficient_count
-from fcvplan.model.build import build_model, linked_at
-from fcvplan.model.forms import Forms, Part
-from fcvplan.model.grid import NUMBERS
-from fcvplan.model.losses import Losses
-from fcvplan.model.protection import DEVIATION
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import Points
+from fcvplan.model.forms import Forms, Formulas, Numbers, Part
 from fcvplan.solver.linear import Linear
-from fcvplan.solver.problem import Problem, Solution, Trucks
-
-Amend = Callable[[pyo.ConcreteModel], None] | None
+from fcvplan.solver.problem import Change, Solution
 
 
-class Model:
-    """With a `budget` it is the robust counterpart. `amend` may change the Pyomo model first.
+class Compiled:
+    """The `horizon` is written for all years. The `grid` is written once, and copied to each point.
 
-    Names are those of the Pyomo components, such as `plant_mw` or `grid.flow_mw`. `own` and `grid`
-    are its two parts, and `numbers` has the values of the grid's parameters at each point.
+    Names are those of the Pyomo components, such as `plant_mw` or `grid.flow_mw`. A *link* is a
+    variable of the grid that stands for one of the horizon. `links` has their columns, by point.
     """
 
-    def __init__(
-        self,
-        inputs: Inputs,
-        budget: float | None = None,
-        deviation: float = DEVIATION,
-        amend: Amend = None,
-    ) -> None:
-        self.inputs, self.budget, self.deviation = inputs, budget, deviation
-        self.points = points = operating_points(inputs)
-        count = coefficient_count(inputs.uncertain.parameter, len(inputs.years))
-        self.pyomo = m = build_model(inputs, points, min(budget or 0, count), deviation)
-        if amend:
-            amend(m)
+    def __init__(self, m: pyo.ConcreteModel, inputs: Inputs, points: Points) -> None:
+        self.pyomo, self.inputs, self.points = m, inputs, points
         self.money_unit: float = m.money_unit.value
-        self.numbers = {
-            id(parameter): numbers
-            for name in (name for names in NUMBERS.values() for name in names)
-            for parameter, numbers in zip(
-                m.grid.component(name).values(), points.numbers[name].T, strict=True
-            )
+        self.horizon = Part([m], m.total_cost, apart=[m.grid])
+        self.links = {
+            family.local_name: self._linked(family, stands_for)
+            for family, stands_for in m.grid.stands_for.items()
         }
-        self.numbers |= {
-            key: draws[0] for key, draws in self.by_point(coefficients(inputs)).items()
-        }
-
-        self.own = Part.of(m, m.total_cost)
-        linked = [linked_at(m, *point) for point in points.keys.itertuples(index=False)]
-        links = np.array([[self.own.column_of[id(own)] for _, own in pairs] for pairs in linked])
-        self.grid = Part.of(m.grid, m.grid.total_cost, [theirs for theirs, _ in linked[0]])
-        optional = [
-            *map(self.columns, ("penetration_bp", "plant_mw", "trucks")),
-            links[:, : len(m.zones)].ravel(),
-        ]
-        self.problem = Problem(
-            master=self._master(),
-            blocks=self.grid.stack(self.numbers, links),
-            trucks=self._trucks(),
-            curves=Losses(m.grid, self.grid, points, self.numbers),
-            optional=np.unique(np.concatenate(optional)),
-            money_unit=self.money_unit,
-        )
-
-    def _master(self) -> Linear:
+        outside = [link for family in m.grid.stands_for for link in family.values()]
+        self.grid = Part([m.grid], m.grid.total_cost, outside)
+        self.blocks = self.grid.stack(points.numbers, np.hstack(list(self.links.values())))
         empty = Linear.of_columns(*np.empty((3, 0)))
-        master = empty.with_stack(self.own.stack({}, np.empty((1, 0), int)), zeros=True)
-        for family, least in self.pyomo.least_if_used.items():
-            master.floor[self.columns(family.name)] = least
-        return master
+        self.master = empty.with_stack(self.horizon.stack({}, np.empty((1, 0), int)), zeros=True)
+        for family, least in m.least_if_used.items():
+            self.master.floor[self.columns(family.name)] = least
 
-    def _trucks(self) -> Trucks:
-        shape = len(self.pyomo.roads), len(self.pyomo.truck_years)
-        counts, loads = (self.columns(n).reshape(shape) for n in ("trucks", "shipped_t_per_day"))
-        return Trucks(
-            counts,
-            loads,
-            self.rows("truck_load").reshape(shape),
-            self.inputs.parameters.truck_capacity_t,
-        )
+    def _linked(self, family: pyo.Var, stands_for: Any) -> np.ndarray:
+        keys, column_of = self.points.keys.itertuples(index=False), self.horizon.column_of
+        found = [[column_of[id(stands_for(*_key(k), *at))] for k in family] for at in keys]
+        return np.array(found, int)
+
+    def link_values(self, given: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Every link's value at some points, from those that are `given` by name."""
+        count = len(next(iter(given.values())))
+        none = {name: np.zeros((count, at.shape[1])) for name, at in self.links.items()}
+        return np.hstack([given.get(name, zeros) for name, zeros in none.items()])
+
+    def link_places(self, name: str) -> np.ndarray:
+        return self.columns(f"grid.{name}") - len(self.grid.variables)
 
     def columns(self, name: str) -> np.ndarray:
-        """Where a family of variables is, in the master or in one block."""
+        """Where a family of variables is, in the master or at one point."""
         column_of = self._part(name).column_of
-        return np.array([column_of[id(v)] for v in self._family(name).values()], int)
+        return np.array([column_of[id(v)] for v in self.family(name).values()], int)
 
     def rows(self, name: str) -> np.ndarray:
-        row_of = {id(row): i for i, row in enumerate(self._part(name).constraints)}
-        return np.array([row_of[id(row)] for row in self._family(name).values()], int)
+        row_of = self._part(name).row_of
+        return np.array([row_of[id(row)] for row in self.family(name).values()], int)
 
-    def weights(self, name: str, keys: Mapping[Any, float]) -> np.ndarray:
+    def weights(self, name: str, keys: Mapping[Any, float] | pd.Series) -> np.ndarray:
         """What each of the master's columns adds to a weighted sum of a family's members."""
-        family = self._family(name)
-        form = Forms(
-            [sum(weight * family[key] for key, weight in keys.items())], self.own.column_of
-        )
-        return np.bincount(form.columns, form.entries.at({}, 1)[0], len(self.own.variables))
+        family = self.family(name)
+        form = Forms([sum(weight * family[key] for key, weight in keys.items())], self.horizon)
+        return np.bincount(form.columns, form.entries.at({}, 1)[0], self.master.width)
 
     def values(self, name: str, solution: Solution) -> np.ndarray:
         """A family's values, with a row for each point if it is the grid's."""
-        part = self._part(name)
-        if self._family(name).ctype is pyo.Var:
-            return (solution.x if part is self.own else solution.y)[..., self.columns(name)]
-        forms = Forms(self._family(name).values(), part.column_of)
-        if part is self.own:
-            return forms.at({}, solution.x[None])[0]
-        return forms.at(
-            self.numbers, np.hstack([solution.y, solution.x[self.problem.blocks.links]])
-        )
+        part, family = self._part(name), self.family(name)
+        if family.ctype is pyo.Var:
+            return (solution.x if part is self.horizon else solution.y)[..., self.columns(name)]
+        if part is self.horizon:
+            return Forms(family.values(), part).at({}, solution.x[None])[0]
+        return Forms(family.values(), part).at(self.points.numbers, solution.y)
 
     def members(self, name: str) -> list[tuple]:
-        return [_key(member) for member in self._family(name)]
+        return [_key(member) for member in self.family(name)]
 
     def keys(self, name: str, key: list[str]) -> pd.DataFrame:
         """A row for each member, with the columns `key`; for the grid's, at each point in turn."""
@@ -127,7 +86,7 @@ class Model:
         if self._part(name) is self.grid:
             points, count = self.points.keys, len(arrays[key[0]])
             arrays = {column: values.repeat(len(points)) for column, values in arrays.items()}
-            arrays |= {column: np.tile(points[column].to_numpy(), count) for column in POINT}
+            arrays |= {column: np.tile(points[column].to_numpy(), count) for column in points}
         return pd.DataFrame(
             {c: v if c == "year" else pd.array(v, "str") for c, v in arrays.items()}
         )
@@ -147,28 +106,57 @@ class Model:
         def named(members: list[Any], *point: Any) -> list[tuple]:
             return [(m.parent_component().local_name, *_key(m.index()), *point) for m in members]
 
-        columns, rows = named(self.own.variables), named(self.own.constraints)
+        columns, rows = named(self.horizon.variables), named(self.horizon.constraints)
         for point in self.points.keys.itertuples(index=False):
             columns += named(self.grid.variables, *point)
             rows += named(self.grid.constraints, *point)
         return columns, rows
 
-    def by_point(self, tables: Mapping[str, pd.DataFrame]) -> dict[int, np.ndarray]:
-        """The grid's uncertain coefficients, by draw and point."""
-        points = pd.MultiIndex.from_frame(self.points.keys[POINT])
-        return {
-            id(parameter): (table if key is None else table.loc[key]).loc[points].to_numpy().T
-            for name, table in tables.items()
-            if "period" in table.index.names
-            for key, parameter in self.pyomo.grid.component(name).items()
-        }
+    def numbers_under(self, drawn: Inputs) -> Numbers:
+        """The horizon's numbers that differ in `drawn`, by draw and member."""
+        before = coefficients(self.inputs)
+        after = {name: table.to_numpy() for name, table in coefficients(drawn).items()}
+        return {name: v.T for name, v in after.items() if (v != before[name].to_numpy()).any()}
 
-    def _family(self, name: str) -> Any:
+    def changes(self, drawn: Inputs, draws: int) -> Change:
+        """What differs in each draw, found by evaluating the model's own coefficients."""
+        own = {name: values[:, None] for name, values in self.numbers_under(drawn).items()}
+        moved, horizon = self.points.under(drawn.factors), self.horizon
+        differs = [(v != self.points.numbers[name]).any(axis=(0, 2)) for name, v in moved.items()]
+        at = np.flatnonzero(np.any(differs, axis=0))
+
+        def moving(formulas: Formulas, before: Numbers, after: Numbers, points: int) -> tuple:
+            """Their places, and their values by draw, point and place."""
+            found = formulas.moving(before, after) if after else {}
+            numbers = np.array(list(found.values())).reshape(len(found), draws, points)
+            return np.array(list(found), int), numbers.transpose(1, 2, 0)
+
+        uppers = (0 if row.upper is None else row.upper for row in horizon.constraints)
+        at_costs, costs = moving(horizon.cost.entries, {}, own, 1)
+        at_entries, entries = moving(horizon.rows.entries, {}, own, 1)
+        at_limits, limits = moving(Formulas(uppers, horizon), {}, own, 1)
+        before = {name: values[at] for name, values in self.points.numbers.items()}
+        after = {name: values[:, at] for name, values in moved.items()}
+        at_blocks, block_costs = moving(self.grid.cost.entries, before, after, len(at))
+        return Change(
+            cost_columns=horizon.cost.columns[at_costs],
+            costs=costs[:, 0],
+            entry_rows=horizon.rows.rows[at_entries],
+            entry_columns=horizon.rows.columns[at_entries],
+            entries=entries[:, 0],
+            limit_rows=at_limits,
+            limits=limits[:, 0],
+            blocks=at,
+            block_columns=self.grid.cost.columns[at_blocks],
+            block_costs=block_costs,
+        )
+
+    def family(self, name: str) -> Any:
         block, _, own = name.rpartition(".")
         return (self.pyomo.grid if block else self.pyomo).component(own)
 
     def _part(self, name: str) -> Part:
-        return self.grid if name.startswith("grid.") else self.own
+        return self.grid if name.startswith("grid.") else self.horizon
 
 
 def _key(index: Any) -> tuple:

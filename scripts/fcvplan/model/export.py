@@ -12,8 +12,8 @@ import pyomo.environ  # noqa: F401 (it registers the writers)
 from pyomo.opt import ProblemFormat
 
 from fcvplan.errors import FcvplanError
-from fcvplan.model.compiled import Model
-from fcvplan.solver.layout import undivided
+from fcvplan.model.build import Model
+from fcvplan.solver.master import undivided
 from fcvplan.solver.other import as_pyomo
 from fcvplan.storage import PathLike, replacing
 

@@ -1,90 +1,90 @@
-"""Pyomo's expressions as arrays, for many values of its mutable parameters at once."""
+"""Pyomo's expressions as arrays, for many values of its mutable parameters at once.
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+Whatever cannot be put in a linear program is refused, so that no term or row is lost unseen.
+"""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr.numvalue import native_numeric_types
+from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.expr import numeric_expr
 from pyomo.repn import generate_standard_repn
 
+from fcvplan.errors import SolveError
 from fcvplan.solver.linear import Stack
 
-# Parameters' values by their `id`. One that is not here keeps the value that it has in the model.
-Values = Mapping[int, np.ndarray]
+# The values of parameters by their family's name. The last axis has a family's members. One that
+# is not here keeps the value that it has in the model.
+Numbers = Mapping[str, np.ndarray]
+
+_OPERATIONS: dict[type, Callable[..., Any]] = {
+    numeric_expr.SumExpression: lambda *terms: sum(terms),
+    numeric_expr.ProductExpression: operator.mul,
+    numeric_expr.DivisionExpression: operator.truediv,
+    numeric_expr.NegationExpression: operator.neg,
+    numeric_expr.PowExpression: operator.pow,
+    numeric_expr.AbsExpression: abs,
+    numeric_expr.MaxExpression: np.maximum,
+    numeric_expr.MinExpression: np.minimum,
+}
+_UNDERSTOOD = {pyo.Var, pyo.Constraint, pyo.Expression, pyo.Param, pyo.Set, pyo.Suffix}
 
 
-class Formulas:
-    """Numbers, some of which depend on mutable parameters."""
-
-    def __init__(self, formulas: Iterable[Any]) -> None:
-        listed = list(formulas)
-        self._open = {i: f for i, f in enumerate(listed) if type(f) not in native_numeric_types}
-        self._fixed = np.array([0 if i in self._open else f for i, f in enumerate(listed)], float)
-
-    def at(self, values: Values, count: int) -> np.ndarray:
-        """A row for each of the `count` sets of values."""
-        found = np.tile(self._fixed, (count, 1))
-        for place, formula in self._open.items():
-            found[:, place] = _evaluate(formula, values)
-        return found
-
-    def moving(self, values: Values, draws: int) -> dict[int, np.ndarray]:
-        """Those that use a parameter with a first axis of `draws`, and a second of points."""
-        found = {place: _evaluate(formula, values) for place, formula in self._open.items()}
-        return {p: v for p, v in found.items() if np.ndim(v) == 2 and len(v) == draws}
-
-
-class Forms:
-    """Linear expressions: the entries of a sparse matrix, and a constant for each row."""
-
-    def __init__(self, expressions: Iterable[Any], column_of: Mapping[int, int]) -> None:
-        forms = [
-            generate_standard_repn(e, compute_values=False, quadratic=False) for e in expressions
-        ]
-        self.rows = np.repeat(np.arange(len(forms)), [len(form.linear_vars) for form in forms])
-        self.columns = np.array([column_of[id(v)] for f in forms for v in f.linear_vars], int)
-        self.entries = Formulas(entry for form in forms for entry in form.linear_coefs)
-        self.constants = Formulas(form.constant for form in forms)
-
-    def at(self, values: Values, x: np.ndarray) -> np.ndarray:
-        """A row of the expressions' values for each row of `x`."""
-        found = self.constants.at(values, len(x))
-        np.add.at(found.T, self.rows, (self.entries.at(values, len(x)) * x[:, self.columns]).T)
-        return found
-
-
-@dataclass(frozen=True)
 class Part:
-    """A Pyomo block's own variables and rows. The rows may also use variables from `outside`."""
+    """The variables and rows of some Pyomo blocks. The rows may also use variables from `outside`.
 
-    variables: list[Any]
-    constraints: list[Any]
-    column_of: dict[int, int]
-    rows: Forms
-    cost: Forms
+    The blocks may hold no other blocks but those that are compiled `apart`.
+    """
 
-    @classmethod
-    def of(cls, block: pyo.Block, cost: Any, outside: Sequence[Any] = ()) -> "Part":
+    def __init__(
+        self,
+        blocks: Sequence[pyo.Block],
+        cost: Any,
+        outside: Sequence[Any] = (),
+        apart: Sequence[pyo.Block] = (),
+    ) -> None:
+        def members(kind: type) -> list[Any]:
+            found = (b.component_data_objects(kind, True, descend_into=False) for b in blocks)
+            return [member for own in found for member in own]
+
+        families = [c for b in blocks for c in b.component_objects(None, True, descend_into=False)]
+        for family in families:
+            if family.ctype not in _UNDERSTOOD and not any(family is block for block in apart):
+                raise _refused(f"{family.name}, which is a {family.ctype.__name__}")
         foreign = set(map(id, outside))
-        own = block.component_data_objects(pyo.Var, descend_into=False)
-        variables = [variable for variable in own if id(variable) not in foreign]
-        column_of = {id(variable): i for i, variable in enumerate([*variables, *outside])}
-        rows = list(block.component_data_objects(pyo.Constraint, active=True, descend_into=False))
-        bodies = Forms((row.body for row in rows), column_of)
-        return cls(variables, rows, column_of, bodies, Forms([cost], column_of))
+        self.variables = [variable for variable in members(pyo.Var) if id(variable) not in foreign]
+        if fixed := [variable.name for variable in self.variables if variable.fixed]:
+            raise _refused(f"the fixed variable {fixed[0]}. Give it equal bounds")
+        self.constraints = members(pyo.Constraint)
+        self.column_of = {id(v): place for place, v in enumerate([*self.variables, *outside])}
+        self.row_of = {id(row): place for place, row in enumerate(self.constraints)}
+        self.parameters = {
+            id(parameter): (family.local_name, place)
+            for family in families
+            if family.ctype is pyo.Param and family.mutable
+            for place, parameter in enumerate(family.values())
+        }
+        self.rows = Forms((row.body for row in self.constraints), self)
+        self.cost = Forms([cost], self)
+        if (self.cost.columns >= len(self.variables)).any():
+            raise _refused("a block's cost on a variable from outside it")
 
-    def stack(self, values: Values, links: np.ndarray) -> Stack:
+    def stack(self, numbers: Numbers, links: np.ndarray) -> Stack:
         """One copy for each row of `links`, which says where its outside variables are."""
         count = len(links)
 
         def bounds(formulas: Iterable[Any], none: float) -> np.ndarray:
-            return Formulas(none if f is None else f for f in formulas).at(values, count)
+            return Formulas((none if f is None else f for f in formulas), self).at(numbers, count)
 
+        if self.cost.constants.at(numbers, count).any():
+            raise _refused("a constant in the cost")
         costs = np.zeros((count, len(self.variables)))
-        costs[:, self.cost.columns] = self.cost.entries.at(values, count)
-        constants = self.rows.constants.at(values, count)
+        costs[:, self.cost.columns] = self.cost.entries.at(numbers, count)
+        constants = self.rows.constants.at(numbers, count)
         return Stack(
             costs=costs,
             lower=bounds((variable.lower for variable in self.variables), -np.inf),
@@ -94,14 +94,80 @@ class Part:
             row_upper=bounds((row.upper for row in self.constraints), np.inf) - constants,
             rows=self.rows.rows,
             columns=self.rows.columns,
-            entries=self.rows.entries.at(values, count),
+            entries=self.rows.entries.at(numbers, count),
             links=links,
         )
 
 
-def _evaluate(formula: Any, values: Values) -> Any:
-    if type(formula) in native_numeric_types:
-        return formula
-    if not formula.is_expression_type():
-        return values.get(id(formula), formula.value)
-    return formula._apply_operation([_evaluate(part, values) for part in formula.args])
+class Formulas:
+    """Numbers, some of which depend on a part's mutable parameters."""
+
+    def __init__(self, formulas: Iterable[Any], part: Part) -> None:
+        listed, self._parameters = list(formulas), part.parameters
+        self._open = {i: f for i, f in enumerate(listed) if type(f) not in native_numeric_types}
+        self._fixed = np.array([0 if i in self._open else f for i, f in enumerate(listed)], float)
+
+    def at(self, numbers: Numbers, count: int) -> np.ndarray:
+        """A row for each of the `count` sets of numbers."""
+        found = np.tile(self._fixed, (count, 1))
+        for place, formula in self._open.items():
+            found[:, place] = self._evaluate(formula, numbers)
+        return found
+
+    def moving(self, before: Numbers, drawn: Numbers) -> dict[int, np.ndarray]:
+        """By their places, those that change with numbers that have the axes draw and point."""
+        found, after = {}, {**before, **drawn}
+        for place, formula in self._open.items():
+            values = self._evaluate(formula, after)
+            if np.ndim(values) == 2 and (values != self._evaluate(formula, before)).any():
+                found[place] = values
+        return found
+
+    def _evaluate(self, formula: Any, numbers: Numbers) -> Any:
+        if type(formula) in native_numeric_types:
+            return formula
+        if not formula.is_expression_type():
+            family, place = self._parameters.get(id(formula), ("", 0))
+            return numbers[family][..., place] if family in numbers else formula.value
+        parts = [self._evaluate(part, numbers) for part in formula.args]
+        return (
+            parts[0]
+            if formula.is_named_expression_type()
+            else _operation(formula.__class__)(*parts)
+        )
+
+
+class Forms:
+    """Linear expressions in a part's variables: a sparse matrix, and a constant for each row."""
+
+    def __init__(self, expressions: Iterable[Any], part: Part) -> None:
+        forms = [
+            generate_standard_repn(e, compute_values=False, quadratic=False) for e in expressions
+        ]
+        if curved := [form.nonlinear_expr for form in forms if not form.is_linear()]:
+            raise _refused(f"the term {curved[0]}, which is not linear")
+        used = [variable for form in forms for variable in form.linear_vars]
+        if unknown := [variable.name for variable in used if id(variable) not in part.column_of]:
+            raise _refused(f"{unknown[0]} in a block that is not linked to it")
+        self.rows = np.repeat(np.arange(len(forms)), [len(form.linear_vars) for form in forms])
+        self.columns = np.array([part.column_of[id(variable)] for variable in used], int)
+        self.entries = Formulas((entry for form in forms for entry in form.linear_coefs), part)
+        self.constants = Formulas((form.constant for form in forms), part)
+
+    def at(self, numbers: Numbers, x: np.ndarray) -> np.ndarray:
+        """A row of the expressions' values for each row of `x`."""
+        found = self.constants.at(numbers, len(x))
+        np.add.at(found.T, self.rows, (self.entries.at(numbers, len(x)) * x[:, self.columns]).T)
+        return found
+
+
+@cache
+def _operation(kind: type) -> Callable[..., Any]:
+    for known, operation in _OPERATIONS.items():
+        if issubclass(kind, known):
+            return operation
+    raise _refused(f"a coefficient that uses a {kind.__name__}")
+
+
+def _refused(what: str) -> SolveError:
+    return SolveError(f"The model's compiler does not understand {what}.")

@@ -1,15 +1,23 @@
-"""Hydrogen routes, and the trucks that run them."""
+"""Hydrogen routes, and the trucks that run them. A truck makes one round trip a day."""
 
 import math
 from typing import Any
 
+import pandas as pd
 import pyomo.core as pyo
 
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model.compiled import Compiled
+from fcvplan.model.subject import Decision, Limit, Subject
+from fcvplan.solver.problem import Solution, Trucks
+
+_ROUTE = ("from_zone", "to_zone", "year")
 
 
-def add_trucks(m: pyo.ConcreteModel, inputs: Inputs) -> None:
-    par = inputs.parameters
+def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
+    """A route carries nothing, or between its least and its most load (14)."""
+    par, years = inputs.parameters, inputs.years.set_index("year")
     km = inputs.routes.set_index(["from_zone", "to_zone"]).distance_km.to_dict()
     m.roads = pyo.Set(dimen=2, initialize=list(km))
     m.distance_km = pyo.Param(m.roads, initialize=km)
@@ -17,12 +25,10 @@ def add_trucks(m: pyo.ConcreteModel, inputs: Inputs) -> None:
     m.ends = pyo.Set(m.zones, initialize=lambda _, z: [end for start, end in km if start == z])
     m.truck_years = pyo.Set(initialize=list(m.years)[1:] if km else [])
     m.routes = pyo.Set(dimen=3, initialize=[(*road, year) for road in km for year in m.truck_years])
-    for name in ("truck_capacity_t", "cab_life_years", "trailer_life_years"):
-        m.add_component(name, pyo.Param(initialize=getattr(par, name)))
+    m.cab_salvage = pyo.Param(m.years, initialize=years.cab_salvage.to_dict())
+    m.trailer_salvage = pyo.Param(m.years, initialize=years.trailer_salvage.to_dict())
 
-    # (14): a route carries nothing, or between its least and its most.
     m.shipped_t_per_day = pyo.Var(m.routes, bounds=(0, par.route_max_t_per_day))
-    m.least_if_used = pyo.Suffix()
     m.least_if_used[m.shipped_t_per_day] = par.route_min_t_per_day
     most_trucks = math.ceil(par.route_max_t_per_day / par.truck_capacity_t - 1e-9)
     m.trucks = pyo.Var(m.routes, within=pyo.NonNegativeIntegers, bounds=(0, most_trucks))
@@ -36,26 +42,95 @@ def add_trucks(m: pyo.ConcreteModel, inputs: Inputs) -> None:
     m.enough_trailers = pyo.Constraint(m.truck_years, rule=enough_trailers)
 
 
+def received_t_per_day(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
+    """What trucks bring to a zone - what they take away."""
+    if year not in m.truck_years:
+        return 0
+    received = sum(m.shipped_t_per_day[start, zone, year] for start in m.origins[zone])
+    return received - sum(m.shipped_t_per_day[zone, end, year] for end in m.ends[zone])
+
+
 def truck_load(m: pyo.ConcreteModel, *route: Any) -> Any:
-    """(15): TH <= CT N. A truck makes one round trip a day."""
+    """A route's load <= what a truck carries x its trucks (15)."""
     return m.shipped_t_per_day[route] - m.truck_capacity_t.value * m.trucks[route] <= 0
 
 
 def trucks_arriving(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
+    """The trucks that arrive in a zone = the sum of those on its roads in."""
     return m.trucks_in[zone, year] == sum(m.trucks[start, zone, year] for start in m.origins[zone])
 
 
 def enough_cabs(m: pyo.ConcreteModel, year: int) -> Any:
-    """(16), (18), (19): NT, the cabs still in their lifetime, is at least the sum of N."""
+    """The cabs that are still in their lifetime >= the trucks that run (16), (18), (19)."""
     running = sum(m.trucks_in[zone, year] for zone in m.zones)
     return _in_service(m.cabs_bought, year, m.cab_life_years.value) >= running
 
 
 def enough_trailers(m: pyo.ConcreteModel, year: int) -> Any:
-    """(17): the trailers still in their lifetime are at least NT."""
+    """The trailers that are still in their lifetime >= the cabs that are (17)."""
     cabs = _in_service(m.cabs_bought, year, m.cab_life_years.value)
     return _in_service(m.trailers_bought, year, m.trailer_life_years.value) >= cabs
 
 
 def _in_service(bought: pyo.Var, year: int, life_years: int) -> Any:
     return sum(bought[earlier] for earlier in bought if year - life_years < earlier <= year)
+
+
+def truck_purchases(m: pyo.ConcreteModel, year: int) -> Any:
+    """For cabs and for trailers: price x (1 - salvage) x those bought (24)."""
+    if year not in m.truck_years:
+        return 0
+    cabs = m.cab_cost[year] * (1 - m.cab_salvage[year]) * m.cabs_bought[year]
+    return cabs + m.trailer_cost[year] * (1 - m.trailer_salvage[year]) * m.trailers_bought[year]
+
+
+def truck_running(m: pyo.ConcreteModel, year: int) -> Any:
+    """The cost of a kilometre x each truck's way there and back x the days of the year (24)."""
+    if year not in m.truck_years:
+        return 0
+    km_per_day = sum(2 * km * m.trucks[*road, year] for road, km in m.distance_km.items())
+    return m.truck_cost_per_km[year] * DAYS_PER_YEAR * km_per_day
+
+
+def for_solver(m: Compiled) -> Trucks:
+    shape = len(m.pyomo.roads), len(m.pyomo.truck_years)
+    counts, loads = (m.columns(name).reshape(shape) for name in ("trucks", "shipped_t_per_day"))
+    rows = m.rows("truck_load").reshape(shape)
+    return Trucks(counts, loads, rows, m.inputs.parameters.truck_capacity_t)
+
+
+def routes(m: Compiled, found: Solution) -> pd.DataFrame:
+    table = m.table(found, list(_ROUTE), hydrogen_t_per_day="shipped_t_per_day", trucks="trucks")
+    table["trucks"] = table.trucks.round().astype(int)
+    return table[table.trucks > 0].reset_index(drop=True)
+
+
+def trucks(m: Compiled, found: Solution) -> pd.DataFrame:
+    bought = m.table(found, ["year"], cabs_bought="cabs_bought", trailers_bought="trailers_bought")
+    table = bought.set_index("year").reindex(m.inputs.years.year)
+    table.insert(0, "trucks", routes(m, found).groupby("year").trucks.sum())
+    return table.fillna(0).round().astype(int).reset_index()
+
+
+SUBJECT = Subject(
+    add,
+    costs=[truck_purchases, truck_running],
+    tables=[routes, trucks],
+    decisions=[
+        Decision("trucks", "routes", _ROUTE, "trucks", for_fcvs=True),
+        Decision("shipped_t_per_day", "routes", _ROUTE, "hydrogen_t_per_day"),
+        Decision("cabs_bought", "trucks", ("year",), "cabs_bought", bought=True),
+        Decision("trailers_bought", "trucks", ("year",), "trailers_bought", bought=True),
+    ],
+    limits=[
+        Limit(
+            "route_load",
+            "shipped_t_per_day",
+            "parameters",
+            (),
+            "route_max_t_per_day",
+            "t a day",
+            on_fcvs=True,
+        )
+    ],
+)

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import SolveError
-from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, nominal
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, KG_A_YEAR, nominal
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
-from fcvplan.inputs.prepare.losses import true_loss_mw
-from fcvplan.plan.audit_costs import recount_costs
-from fcvplan.plan.plan import Plan, Tables
-from fcvplan.plan.tanks import tank_levels
+from fcvplan.inputs.prepare.points import CO2_CHARGE, operating_points
+from fcvplan.inputs.prepare.seasons import tank_levels
+from fcvplan.plan.plan import Detail
 
 # A check: its name, by how much each row breaks it, and how much is the solver's rounding.
 Check = tuple[str, pd.Series, float]
@@ -21,130 +20,148 @@ T_PER_DAY = 1e-4
 SHARE = 1e-8
 
 
-def audit(plan: Plan, inputs: Inputs) -> None:
+def audit(plan: Detail, objective: float, inputs: Inputs) -> None:
     """Raise unless every balance, limit and cost holds."""
+    if found := faults(plan, objective, inputs):
+        raise SolveError(
+            "The solver's answer failed the recheck, so no plan was written. Look for inputs "
+            "that differ in size by many powers of ten.\n"
+            + "\n".join(f"- {name}: {fault}" for name, fault in found.items())
+        )
+
+
+def faults(plan: Detail, objective: float, inputs: Inputs) -> dict[str, str]:
+    """By the name of each check that fails, how it does."""
+    grid, found = _Grid(plan, inputs), {}
     checks = [
-        *_power(plan.tables, inputs),
-        *_corridors(plan.tables, inputs),
-        *_hydrogen(plan.tables, inputs),
-        *_trucks(plan.tables, inputs),
-        *_money(plan, inputs),
+        *grid.power(),
+        *grid.corridors(),
+        *_hydrogen(plan, inputs),
+        *_trucks(plan, inputs),
+        *_money(plan, objective, inputs, grid.costs() | _yearly_costs(plan, inputs)),
     ]
-    faults = []
     for name, excess, tolerance in checks:
         excess = excess.astype(float).fillna(np.inf)
         if (excess > tolerance).any():
-            faults.append(f"- {name}: off by {excess.max():.6g} at {excess.idxmax()}")
-    if faults:
-        raise SolveError(
-            "The solver's answer failed the recheck, so no plan was written. Look for inputs "
-            "that differ in size by many powers of ten.\n" + "\n".join(faults)
-        )
+            found[name] = f"off by {excess.max():.6g} at {excess.idxmax()}"
+    return found
 
 
 def _outside(values: pd.Series, least: pd.Series | float, most: pd.Series | float) -> pd.Series:
     return np.fmax(least - values, values - most)
 
 
-def _total(parts: list[tuple[pd.DataFrame, str, pd.Series]], *key: str) -> pd.Series:
-    """Add up amounts by zone and `key`; each part names its table's zone column."""
-    rows = [
-        table[list(key)].assign(zone=table[zone], amount=amount) for table, zone, amount in parts
-    ]
-    return pd.concat(rows).groupby(["zone", *key]).amount.sum()
+class _Grid:
+    """The plan's tables of the grid, as arrays by operating point and member."""
+
+    def __init__(self, plan: Detail, inputs: Inputs) -> None:
+        self.points = points = operating_points(inputs)
+        self.given = points.numbers
+        self.load = points.read(plan.plant_loads, "zones", "load_mw")
+        self.generation = points.read(plan.dispatch, "generators", "generation_mw")
+        self.imports = points.read(plan.trade, "interties", "import_mw")
+        self.exports = points.read(plan.trade, "interties", "export_mw")
+        self.flow = points.read(plan.flows, "corridors", "flow_mw")
+        self.loss = points.read(plan.flows, "corridors", "loss_mw")
+        zones, ends = points.members["zones"], np.array(list(points.ends.values()), object)
+        self.starts, self.ends = (
+            np.equal.outer(end, zones).astype(float) for end in ends.reshape(-1, 2).T
+        )
+
+    def _worst(self, name: str, members: str, excess: np.ndarray) -> Check:
+        if not excess.size:
+            return name, pd.Series(), MW
+        point, member = np.unravel_index(np.argmax(excess), excess.shape)
+        place = self.points.members[members][member], *self.points.keys.iloc[point].tolist()
+        return name, pd.Series({str(place): excess[point, member]}), MW
+
+    def power(self) -> Iterator[Check]:
+        points, given = self.points, self.given
+        supply = points.by_zone("generators", self.generation)
+        supply += points.by_zone("interties", self.imports - self.exports)
+        supply += (self.flow - self.loss / 2) @ self.ends - (
+            self.flow + self.loss / 2
+        ) @ self.starts
+        yield self._worst("power balance", "zones", abs(supply - given["demand_mw"] - self.load))
+        for name, members, values, least, most in (
+            ("generation limit", "generators", self.generation, "minimum_mw", "capacity_mw"),
+            ("import limit", "interties", self.imports, "import_min_mw", "import_max_mw"),
+            ("export limit", "interties", self.exports, "export_min_mw", "export_max_mw"),
+        ):
+            yield self._worst(name, members, _outside(values, given[least], given[most]))
+
+    def corridors(self) -> Iterator[Check]:
+        given, names = self.given, self.points.members["corridors"]
+        # The blocks fill in order, each losing its own share of what it carries.
+        line = [names.index(corridor) for corridor, _ in self.points.members["loss_blocks"]]
+        carried = (abs(self.flow[:, line]) - given["block_start_mw"]).clip(0, given["block_mw"])
+        true = (carried * given["loss_per_mw"]) @ np.eye(len(names))[line]
+        yield self._worst("true loss", "corridors", abs(self.loss - true))
+        room = self.loss / 2 - given["reverse_mw"], given["forward_mw"] - self.loss / 2
+        yield self._worst("corridor limit", "corridors", _outside(self.flow, *room))
+
+        # Flows obey the DC power flow if some set of angles gives them all.
+        misfit = np.zeros(self.flow.shape)
+        grids, grid_of = np.unique(given["mw_per_rad"], return_inverse=True, axis=0)
+        for number, stiffness in enumerate(grids):
+            at = np.ix_(grid_of == number, stiffness > 0)
+            mw_per_rad = ((self.starts - self.ends) * stiffness[:, None])[stiffness > 0]
+            angles = np.linalg.lstsq(mw_per_rad, self.flow[at].T)[0]
+            misfit[at] = abs((mw_per_rad @ angles).T - self.flow[at])
+        yield self._worst("flow around loops", "corridors", misfit)
+
+    def costs(self) -> dict[str, pd.Series]:
+        given, years = self.given, self.points.keys.year
+        price = given["cost_per_mwh"] + given["at_internal_price"] * given["internal_price"]
+        hourly = {
+            "generation": self.generation * price,
+            "imports": self.imports * given["import_price"],
+            "exports": -self.exports * given["export_price"],
+            "generation_co2": self.generation * given["co2_t_per_mwh"] * given[CO2_CHARGE],
+        }
+        return {n: pd.Series((given["hours"] * c).sum(axis=1), years) for n, c in hourly.items()}
 
 
-def _power(tables: Tables, inputs: Inputs) -> Iterator[Check]:
-    dispatch, trade, flows = tables["dispatch"], tables["trade"], tables["flows"]
-    load = inputs.demand.merge(tables["plant_loads"])
-    parts = [
-        (dispatch, "zone", dispatch.generation_mw),
-        (trade, "zone", trade.import_mw - trade.export_mw),
-        (flows, "to_zone", flows.flow_mw - flows.loss_mw / 2),
-        (flows, "from_zone", -flows.flow_mw - flows.loss_mw / 2),
-        (load, "zone", -load.demand_mw - load.load_mw),
-    ]
-    yield "power balance", _total(parts, "period", "year").abs(), MW
-
-    key = ["zone", "technology", *POINT]
-    units = dispatch.drop(columns="capacity_mw").merge(inputs.generation, on=key).set_index(key)
-    yield "generation limit", _outside(units.generation_mw, units.minimum_mw, units.capacity_mw), MW
-    ties = trade.merge(inputs.interties, on=["zone", *POINT]).set_index(["zone", *POINT])
-    yield "import limit", _outside(ties.import_mw, ties.import_min_mw, ties.import_max_mw), MW
-    yield "export limit", _outside(ties.export_mw, ties.export_min_mw, ties.export_max_mw), MW
-
-
-def _corridors(tables: Tables, inputs: Inputs) -> Iterator[Check]:
-    lines = tables["flows"].merge(inputs.corridors).set_index(["corridor", "period", "year"])
-    lines = lines.fillna({"forward_mw": np.inf, "reverse_mw": np.inf})
-    yield "true loss", (lines.loss_mw - true_loss_mw(lines)).abs(), MW
-    half_mw = lines.loss_mw / 2
-    room = half_mw - lines.reverse_mw, lines.forward_mw - half_mw
-    yield "corridor limit", _outside(lines.flow_mw, *room), MW
-
-    # Flows obey the DC power flow if some set of angles gives them all.
-    lines = lines[lines.reactance_pu.notna()]
-    zones, misfit = pd.Index(inputs.zones.zone), {}
-    starts, ends = (zones.get_indexer(lines[end]) for end in ("from_zone", "to_zone"))
-    stiffness, flow_mw = lines.mw_per_rad.to_numpy(), lines.flow_mw.to_numpy()
-    one = np.eye(len(zones))
-    for time, rows in lines.groupby(["period", "year"]).indices.items():
-        mw_per_rad = (one[starts[rows]] - one[ends[rows]]) * stiffness[rows, None]
-        angles = np.linalg.lstsq(mw_per_rad, flow_mw[rows])[0]
-        misfit[time] = np.abs(mw_per_rad @ angles - flow_mw[rows]).max()
-    yield "flow around loops", pd.Series(misfit), MW
-
-
-def _hydrogen(tables: Tables, inputs: Inputs) -> Iterator[Check]:
-    values, routes = nominal(inputs), tables["routes"]
-    rows = (
-        tables["plants"]
-        .merge(tables["vehicles"], on=["zone", "year"], suffixes=("", "_used"))
-        .merge(inputs.zones, on="zone")
-    )
-    rows = rows.set_index(["zone", "year"])
-    loads = tables["plant_loads"].merge(inputs.periods).join(rows.plant_mw, on=["zone", "year"])
+def _hydrogen(plan: Detail, inputs: Inputs) -> Iterator[Check]:
+    par, values, key = inputs.parameters, nominal(inputs), ["zone", "year"]
+    rows = plan.plants.merge(plan.vehicles, on=key, suffixes=("", "_used"))
+    rows = rows.merge(inputs.zones, on="zone").set_index(key)
+    loads = plan.plant_loads.merge(inputs.periods).join(rows.plant_mw, on=key)
     loads = loads.set_index(["zone", *POINT])
-    least_mw = inputs.parameters.plant_min_load * loads.plant_mw
+    least_mw = par.plant_min_load * loads.plant_mw
     yield "plant load", _outside(loads.load_mw, least_mw, loads.plant_mw), MW
-    mwh = (loads.load_mw * loads.hours_per_year).groupby(["zone", "year"]).sum()
-    made = (
-        mwh.mul(values["efficiency"], level="year")
-        / inputs.parameters.hydrogen_hhv_kwh_per_kg
-        / DAYS_PER_YEAR
-    )
+    mwh = (loads.load_mw * loads.hours_per_year).groupby(key).sum()
+    made = mwh.mul(values["efficiency"], level="year") / par.hydrogen_hhv_kwh_per_kg / DAYS_PER_YEAR
     yield "hydrogen made", (made - rows.hydrogen_t_per_day).abs(), T_PER_DAY
-    needed_kg = tank_levels(tables["plant_loads"], inputs).groupby(["zone", "year"]).level_kg.max()
+    needed_kg = tank_levels(plan.plant_loads, inputs).groupby(key).level_kg.max()
     yield "tank size", needed_kg - rows.tank_kg, 1.0
-    surplus = (made - rows.penetration * values["full_use_t_per_day"]).reset_index(name="t")
-    parts = [
-        (surplus, "zone", surplus.t),
-        (routes, "to_zone", routes.hydrogen_t_per_day),
-        (routes, "from_zone", -routes.hydrogen_t_per_day),
-    ]
-    yield "hydrogen balance", _total(parts, "year").abs(), T_PER_DAY
+    surplus = made - rows.penetration * values["full_use_t_per_day"]
+    for end, sign in (("to_zone", 1), ("from_zone", -1)):
+        trucked = plan.routes.groupby([end, "year"]).hydrogen_t_per_day.sum().rename_axis(key)
+        surplus = surplus + sign * trucked.reindex(surplus.index, fill_value=0)
+    yield "hydrogen balance", surplus.abs(), T_PER_DAY
 
-    by_zone, first_year = rows.groupby("zone"), inputs.parameters.first_year
+    by_zone = rows.groupby("zone")
     yield "plant growth", (rows.plant_mw - by_zone.built_mw.cumsum()).abs(), MW
     yield "build rate", _outside(rows.built_mw, 0, rows.max_build_mw_per_year), MW
     yield "plant size", _outside(rows.plant_mw, 0, rows.max_plant_mw), MW
-    yield "no plants in the first year", rows.plant_mw.xs(first_year, level="year"), MW
+    yield "no plants in the first year", rows.plant_mw.xs(par.first_year, level="year"), MW
     yield "transition curve", _outside(rows.penetration, 0, rows.max_penetration), SHARE
     yield "rising penetration", -by_zone.penetration.diff().fillna(0), SHARE
-    if inputs.parameters.uniform_penetration:
+    if par.uniform_penetration:
         by_year = rows.penetration.groupby("year")
         yield "uniform penetration", by_year.max() - by_year.min(), SHARE
 
 
-def _trucks(tables: Tables, inputs: Inputs) -> Iterator[Check]:
+def _trucks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
     par = inputs.parameters
-    routes = tables["routes"].set_index(["from_zone", "to_zone", "year"])
+    routes = plan.routes.set_index(["from_zone", "to_zone", "year"])
     load = routes.hydrogen_t_per_day
     yield "truck capacity", load - par.truck_capacity_t * routes.trucks, T_PER_DAY
     allowed = par.route_min_t_per_day, par.route_max_t_per_day
     yield "route load", _outside(load[load > T_PER_DAY], *allowed), T_PER_DAY
 
-    bought = tables["trucks"].set_index("year")
+    bought = plan.trucks.set_index("year")
     running = routes.trucks.groupby("year").sum().reindex(bought.index, fill_value=0)
     cabs = bought.cabs_bought.rolling(par.cab_life_years, min_periods=1).sum()
     trailers = bought.trailers_bought.rolling(par.trailer_life_years, min_periods=1).sum()
@@ -152,11 +169,41 @@ def _trucks(tables: Tables, inputs: Inputs) -> Iterator[Check]:
     yield "trailers in service", cabs - trailers, 0
 
 
-def _money(plan: Plan, inputs: Inputs) -> Iterator[Check]:
-    costs = plan.tables["costs"].set_index(["part", "year"])
+def _yearly_costs(plan: Detail, inputs: Inputs) -> dict[str, pd.Series]:
+    """The costs that are not the grid's, counted from the plan's quantities."""
+    par, given, years = inputs.parameters, nominal(inputs), inputs.years.set_index("year")
+    fcvs = plan.vehicles.groupby("year")[["vehicles", "hydrogen_t_per_day"]].sum()
+    loads = plan.plant_loads.merge(inputs.periods)
+    mwh = (loads.load_mw * loads.hours_per_year).groupby(loads.year).sum()
+    litres = fcvs.vehicles * given["litres_per_vehicle"]
+    avoided_t = litres * par.gasoline_co2_kg_per_litre / 1000
+    routes = plan.routes.merge(inputs.routes, on=["from_zone", "to_zone"])
+    km = (2 * DAYS_PER_YEAR * routes.distance_km * routes.trucks).groupby(routes.year).sum()
+    bought = plan.trucks.set_index("year")
+    plants = plan.plants.groupby("year")[["plant_mw", "built_mw", "tank_kg"]].sum()
+    renewed_mw = plants.built_mw.groupby(plants.index % par.plant_life_years).cumsum()
+    return {
+        "co2_credit": -avoided_t * given["urban_co2_cost_per_t"],
+        "truck_purchases": bought.cabs_bought * given["cab_cost"] * (1 - years.cab_salvage)
+        + bought.trailers_bought * given["trailer_cost"] * (1 - years.trailer_salvage),
+        "truck_running": km * given["truck_cost_per_km"],
+        "plant_investment": renewed_mw * given["plant_cost_per_mw"] * (1 - years.plant_salvage),
+        "plant_upkeep": plants.plant_mw * given["plant_cost_per_mw"] * par.plant_upkeep_share,
+        "gasoline_saved": -litres * given["gasoline_price_per_litre"],
+        "storage": plants.tank_kg * given["storage_cost_per_kg_year"],
+        "vehicle_cost": fcvs.vehicles * given["vehicle_cost_per_year"],
+        "delivery": fcvs.hydrogen_t_per_day * KG_A_YEAR * given["delivery_cost_per_kg"],
+        "power_charges": mwh * given["power_charge_per_mwh"],
+    }
+
+
+def _money(
+    plan: Detail, objective: float, inputs: Inputs, parts: dict[str, pd.Series]
+) -> Iterator[Check]:
+    costs = plan.costs.set_index(["part", "year"])
     tolerance = 1 + 2e-8 * costs.present_value.abs().sum()
-    recounted = recount_costs(plan.tables, inputs)
+    recounted = pd.concat(parts, names=["part", "year"]).groupby(["part", "year"]).sum()
     stated = costs.cost.drop("protection", level="part")
     yield "cost", stated.sub(recounted, fill_value=0).abs(), tolerance
     total = costs.cost.mul(inputs.years.set_index("year").discount, level="year").sum()
-    yield "objective", pd.Series({"total": abs(total - plan.summary["objective"])}), tolerance
+    yield "objective", pd.Series({"total": abs(total - objective)}), tolerance

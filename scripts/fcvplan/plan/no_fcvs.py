@@ -8,7 +8,7 @@ from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.sheets.names import listing
-from fcvplan.model.compiled import Model
+from fcvplan.model.build import Model
 from fcvplan.solver.problem import Result
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import OPTIMAL
@@ -77,10 +77,11 @@ def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
     zones, master = inputs.zones, search.patterns.master
     allowed = _may_build(zones).to_numpy()
     links, every = result.solution.x[stack.links], np.ones(len(stack), bool)
-    links[:, : len(zones)] = _FIRST_MW * allowed
+    loads = model.link_places("plant_load_mw")
+    links[:, loads] = _FIRST_MW * allowed
     master.blocks.solve(links, every, master.clock)
-    fed = master.blocks.at[:, : len(zones)] > _FIRST_MW / 2
-    prices = np.where(fed, master.blocks.slopes[:, : len(zones)], np.inf)
+    fed = master.blocks.at[:, loads] > _FIRST_MW / 2
+    prices = np.where(fed, master.blocks.slopes[:, loads], np.inf)
     hours = inputs.periods.hours_per_year.to_numpy()
     prices = prices.reshape(len(inputs.years), len(hours), -1) / hours[:, None]
     # A plant that turns down runs in full up to some price, and at its least load above that.

@@ -90,6 +90,9 @@ class Detail:
     def of(cls, tables: Tables) -> "Detail":
         return cls(*(tables[f.name] if f.name in tables else pd.DataFrame() for f in fields(cls)))
 
+    def tables(self) -> Tables:
+        return {name: table for name, table in vars(self).items() if len(table.columns)}
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -123,14 +126,14 @@ class Plan:
 
 def read_plan(folder: PathLike) -> Plan:
     """Read a plan that `Plan.write`, `fcvplan solve` or the workflow stored."""
-    return Plan(read_summary(folder), read_tables(folder))
+    return Plan(_read_summary(folder), read_tables(folder))
 
 
 def read_headline(folder: PathLike) -> Headline:
-    return Headline.of(read_summary(folder))
+    return Headline.of(_read_summary(folder))
 
 
-def read_summary(folder: PathLike) -> dict[str, Any]:
+def _read_summary(folder: PathLike) -> dict[str, Any]:
     if not Path(folder, SUMMARY).is_file():
         raise FcvplanError(f"{folder} has no {SUMMARY}, so it does not hold a whole plan.")
     summary: dict[str, Any] = read_json(Path(folder, SUMMARY))

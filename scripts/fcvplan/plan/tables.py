@@ -1,145 +1,119 @@
-"""A solved model as tidy tables."""
+"""A solved model as tidy tables, and what it changes against the same problem with no FCVs."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
-from fcvplan.inputs.prepare.coefficients import nominal
-from fcvplan.inputs.prepare.inputs import POINT
-from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE
-from fcvplan.model.compiled import Model
-from fcvplan.plan.plan import Tables
-from fcvplan.plan.tanks import tank_levels
-from fcvplan.plan.ties import cleanest, smallest
+from fcvplan.inputs.case.parameters import part_labels
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, nominal
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model import protection
+from fcvplan.model.build import SUBJECTS, Model
+from fcvplan.plan.plan import Detail, Headline
 from fcvplan.solver.problem import Solution
 
-
-def plan_tables(m: Model, found: Solution) -> Tables:
-    found, routes = cleanest(m, smallest(m, found)), _routes(m, found)
-    dispatch, exposure = _dispatch(m, found), _exposure(m, found)
-    loads = m.table(found, ["zone", *POINT], load_mw="load_mw")
-    levels = tank_levels(loads, m.inputs)
-    has_tank = levels.groupby(["zone", "year"]).level_kg.transform("max") > 0
-    return {
-        "plants": _plants(m, found, levels),
-        "plant_loads": loads,
-        "tanks": levels[has_tank].reset_index(drop=True),
-        "vehicles": _vehicles(m, found),
-        "dispatch": dispatch,
-        "flows": _flows(m, found),
-        "trade": _trade(m, found),
-        "routes": routes,
-        "trucks": _trucks(m, found, routes),
-        "costs": _costs(m, found, exposure),
-        "co2": _co2(m, found, dispatch),
-        "exposure": exposure,
-    }
+# The table of costs starts with these parts, in this order.
+_FIRST_PARTS = ["generation", "imports", "exports", "generation_co2", "co2_credit"]
+_FIRST_PARTS += ["truck_purchases", "truck_running", "plant_investment", "plant_upkeep"]
+_FIRST_PARTS += ["gasoline_saved", "storage"]
+# Values put on CO2 and on risk, which nobody pays for hydrogen.
+_NOT_MONEY = ["co2_credit", "generation_co2", "protection"]
+_ON_VEHICLES = ["gasoline_saved", *part_labels("vehicles")]
+_LEAST_KG = 1.0
 
 
-def costs_and_co2(m: Model, found: Solution) -> Tables:
-    """Just the two tables that a plan is compared with."""
-    found = cleanest(m, found)
-    return {
-        "costs": _costs(m, found, _exposure(m, found)),
-        "co2": _co2(m, found, _dispatch(m, found)),
-    }
+def expected(m: Model, found: Solution) -> Solution:
+    """Among solutions that cost the same, the one that a planner would expect."""
+    for subject in SUBJECTS:
+        found = subject.break_ties(m, found)
+    return found
 
 
-def _plants(m: Model, found: Solution, levels: pd.DataFrame) -> pd.DataFrame:
-    key = ["zone", "year"]
-    table = m.table(found, key, plant_mw="plant_mw", built_mw="built_mw", mean_mw="mean_load_mw")
-    mean_mw, hours = table.pop("mean_mw"), m.inputs.periods.hours_per_year.sum()
-    return table.assign(
-        hydrogen_t_per_day=mean_mw * table.year.map(nominal(m.inputs)["t_per_day_per_mw"]),
-        capacity_factor=(mean_mw / table.plant_mw * hours / HOURS_PER_YEAR).where(
-            table.plant_mw > 1e-6, 0.0
-        ),
-    ).join(levels.groupby(key).level_kg.max().rename("tank_kg"), on=key)
-
-
-def _vehicles(m: Model, found: Solution) -> pd.DataFrame:
-    table = m.table(
-        found,
-        ["zone", "year"],
-        fleet="fleet",
-        penetration="penetration",
-        hydrogen_t_per_day="full_use_t_per_day",
+def plan_tables(m: Model, found: Solution, without: Solution | None = None) -> Detail:
+    """The plan's own share of CO2 is empty where there is no solution `without` FCVs."""
+    found = expected(m, found)
+    tables = {table.__name__: table(m, found) for subject in SUBJECTS for table in subject.tables}
+    exposure = protection.exposure(m, found, m.budget or 0, m.deviation)
+    emitted_without = _emitted_t(m, expected(m, without)) if without else np.nan
+    co2 = _co2(m, found, _hydrogen_kg(tables["plants"]), emitted_without)
+    return Detail.of(
+        tables | {"costs": _costs(m, found, exposure), "co2": co2, "exposure": exposure}
     )
-    table["hydrogen_t_per_day"] *= table.penetration
-    table["vehicles"] = table.fleet * table.penetration
-    return table.merge(m.inputs.years[["year", "max_penetration"]])
-
-
-def _dispatch(m: Model, found: Solution) -> pd.DataFrame:
-    key = ["zone", "technology"]
-    units = m.table(found, key, generation_mw="grid.generation_mw").merge(m.inputs.generation)
-    hours = units.period.map(m.inputs.periods.set_index("period").hours_per_year).astype(float)
-    units["co2_t"] = units.generation_mw * units.co2_t_per_mwh * hours
-    return units[[*key, *POINT, "generation_mw", "capacity_mw", "co2_t"]]
-
-
-def _flows(m: Model, found: Solution) -> pd.DataFrame:
-    table = m.table(found, ["corridor"], flow_mw="grid.flow_mw", loss_mw="grid.loss_mw")
-    lines = table.merge(m.inputs.corridors)
-    limit_mw = lines.forward_mw.where(lines.flow_mw >= 0, lines.reverse_mw)
-    sent_mw = lines.flow_mw.abs() + lines.loss_mw / 2
-    loading = (sent_mw / limit_mw).where(limit_mw > 0, 0.0)
-    return lines[[*table, "from_zone", "to_zone"]].assign(limit_mw=limit_mw, loading=loading)
-
-
-def _trade(m: Model, found: Solution) -> pd.DataFrame:
-    table = m.table(found, ["zone"], import_mw="grid.import_mw", export_mw="grid.export_mw")
-    return table.merge(m.inputs.interties)[list(table)]
-
-
-def _routes(m: Model, found: Solution) -> pd.DataFrame:
-    key = ["from_zone", "to_zone", "year"]
-    table = m.table(found, key, hydrogen_t_per_day="shipped_t_per_day", trucks="trucks")
-    table["trucks"] = table.trucks.round().astype(int)
-    return table[table.trucks > 0].reset_index(drop=True)
-
-
-def _trucks(m: Model, found: Solution, routes: pd.DataFrame) -> pd.DataFrame:
-    bought = m.table(found, ["year"], cabs_bought="cabs_bought", trailers_bought="trailers_bought")
-    table = bought.set_index("year").reindex(m.inputs.years.year)
-    table.insert(0, "trucks", routes.groupby("year").trucks.sum())
-    return table.fillna(0).round().astype(int).reset_index()
-
-
-def _exposure(m: Model, found: Solution) -> pd.DataFrame:
-    """What a coefficient's rise by its own size would cost, and how much the budget covers."""
-    prices = m.table(found, ["price"], exposure="grid.exposure")
-    prices["exposure"] *= np.where(prices.price == "export_price", -1, 1)
-    prices["parameter"] = prices.price + "." + prices.period
-    gasoline = m.table(found, ["year"], exposure="exposure")
-    gasoline = gasoline.assign(parameter=GASOLINE, exposure=-gasoline.exposure)
-    fuels = m.table(found, ["fuel"], exposure="grid.fuel_exposure")
-    fuels = fuels.groupby(["fuel", "year"], sort=False).exposure.sum().reset_index()
-    table = pd.concat([prices, fuels.assign(parameter=f"{FUEL}." + fuels.fuel), gasoline])
-    table = table[table.parameter.isin(m.inputs.uncertain.parameter)]
-    table = table.sort_values("year", kind="stable", ignore_index=True)
-    table = table[["parameter", "year"]].assign(exposure=table.exposure + 0.0)
-    deviation = m.deviation * table.exposure.abs()
-    larger = deviation.rank(ascending=False, method="first") - 1
-    return table.assign(protection=deviation * ((m.budget or 0) - larger).clip(0, 1))
 
 
 def _costs(m: Model, found: Solution, exposure: pd.DataFrame) -> pd.DataFrame:
     discount = m.inputs.years.set_index("year").discount
-    protection = exposure.groupby("year").protection.sum() / discount
+    allowance = exposure.groupby("year").protection.sum() / discount
     parts = [
         m.table(found, ["part"], cost="grid.cost"),
         m.table(found, ["part", "year"], cost="cost"),
-        protection.reset_index(name="cost").assign(part="protection"),
+        allowance.reset_index(name="cost").assign(part="protection"),
     ]
-    table = pd.concat(parts).groupby(["part", "year"], sort=False).cost.sum().reset_index()
+    costs = pd.concat(parts).groupby(["part", "year"], sort=False).cost.sum()
+    table = costs.loc[list(dict.fromkeys([*_FIRST_PARTS, *costs.index.unique(0)]))].reset_index()
     return table.assign(present_value=table.cost * table.year.map(discount))
 
 
-def _co2(m: Model, found: Solution, dispatch: pd.DataFrame) -> pd.DataFrame:
-    table = m.table(found, ["year"], gasoline_saved_litres="litres_saved")
-    t_per_litre = m.inputs.parameters.gasoline_co2_kg_per_litre / 1000
-    emitted = dispatch.groupby("year").co2_t.sum().reindex(table.year, fill_value=0.0)
+def _emitted_t(m: Model, found: Solution) -> pd.Series:
+    by_point = pd.Series(m.values("grid.co2_t", found)[:, 0], m.points.keys.year)
+    return by_point.groupby("year").sum()
+
+
+def _hydrogen_kg(plants: pd.DataFrame) -> pd.Series:
+    return plants.groupby("year").hydrogen_t_per_day.sum() * KG_A_YEAR
+
+
+def _co2(m: Model, found: Solution, kg: pd.Series, without_t: pd.Series | float) -> pd.DataFrame:
+    inputs, values = m.inputs, nominal(m.inputs)
+    table = m.table(found, ["year"], gasoline_saved_litres="litres_saved").set_index("year")
+    t_per_litre = inputs.parameters.gasoline_co2_kg_per_litre / 1000
+    avoided, emitted = table.gasoline_saved_litres * t_per_litre, _emitted_t(m, found)
+    added = (emitted - without_t).round(4) + 0.0
+    batteries = _battery_vehicles(inputs, kg)
     return table.assign(
-        avoided_t=table.gasoline_saved_litres * t_per_litre, emitted_t=emitted.to_numpy()
+        avoided_t=avoided,
+        emitted_t=emitted,
+        added_t=added,
+        net_co2_t=avoided - added,
+        co2_kg_per_kg=1000 * added / kg.where(kg >= _LEAST_KG),
+        battery_vehicles=batteries,
+        battery_net_co2_t=batteries * values["litres_per_vehicle"] * t_per_litre - added,
+    ).reset_index()
+
+
+def _battery_vehicles(inputs: Inputs, kg: pd.Series) -> pd.Series:
+    """How many the power for this hydrogen would drive."""
+    values = nominal(inputs)
+    kwh = kg * inputs.parameters.hydrogen_hhv_kwh_per_kg / values["efficiency"]
+    kwh_per_vehicle = values["battery_kwh_per_km"] * values["annual_mileage_km"]
+    return kwh / kwh_per_vehicle.where(kwh_per_vehicle > 0)
+
+
+def effects(headline: Headline, detail: Detail, m: Model, without: Solution | None) -> Headline:
+    """With the last year's CO2, and two levelised costs: present values over discounted amounts."""
+    co2, discount = detail.co2.set_index("year"), m.inputs.years.set_index("year").discount
+    per_kg = per_t = np.nan
+    if without and (kg := _hydrogen_kg(detail.plants) @ discount) >= _LEAST_KG:
+        ours, theirs = (
+            costs.groupby("part").present_value.sum().drop(_NOT_MONEY)
+            for costs in (detail.costs, _costs(m, without, detail.exposure))
+        )
+        per_kg = (ours - theirs).drop(_ON_VEHICLES).sum() / kg
+        if (tonnes := co2.net_co2_t @ discount) > 1e-3:
+            per_t = (ours - theirs).sum() / tonnes
+
+    def known(value: float) -> float | None:
+        return None if np.isnan(value) else float(value)
+
+    last = co2.iloc[-1]
+    return replace(
+        headline,
+        net_co2_t=known(last.net_co2_t),
+        co2_kg_per_kg=known(last.co2_kg_per_kg),
+        battery_vehicles=known(last.battery_vehicles),
+        battery_net_co2_t=known(last.battery_net_co2_t),
+        total_net_co2_t=known(co2.net_co2_t.sum(skipna=False)),
+        cost_per_kg=known(per_kg),
+        cost_per_t_avoided=known(per_t),
     )

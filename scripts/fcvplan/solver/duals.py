@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fcvplan.solver.master import Master
-from fcvplan.solver.milp import solve_milp
 from fcvplan.solver.problem import NO_SOLUTION, Problem, Solution
-from fcvplan.solver.program import Program, Status, failure
+from fcvplan.solver.program import Program, Status, failure, solve_milp
 from fcvplan.solver.search import Search
 
 

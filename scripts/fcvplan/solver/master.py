@@ -6,27 +6,113 @@ block's cost, which cuts raise until it is true.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import astuple, dataclass, fields, replace
 
 import numpy as np
 from scipy import sparse
 
 from fcvplan.errors import InfeasibleError
 from fcvplan.solver.blocks import Blocks
-from fcvplan.solver.cuts import Cuts
-from fcvplan.solver.layout import Layout
 from fcvplan.solver.linear import Linear
 from fcvplan.solver.problem import NO_SOLUTION, Change, Problem, Solution
 from fcvplan.solver.program import Status, failure
 from fcvplan.solver.settings import Clock
 from fcvplan.solver.sifting import Sifted
 
+# The row that adds up the whole system's cost is scaled down, so that it can meet the tolerance.
+_CEILING_SCALE = 1e-3
 _EXACT = 3e-7
 # Cuts that do not bind are dropped once there are this many for each block.
 _MOST_CUTS = 8
 # After the rounds that this many rows of blocks come to, a solve settles for its tolerance.
 _PATIENCE_ROWS = 200_000
 _MOST_ROUNDS = 2000
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """A block's cost is at least `level + slopes @ links`. If not `on_cost`, that is at most 0."""
+
+    block: np.ndarray
+    on_cost: np.ndarray
+    level: np.ndarray
+    slopes: np.ndarray
+
+    @classmethod
+    def none(cls, links: int) -> "Cuts":
+        return cls(np.empty(0, int), np.empty(0, bool), np.empty(0), np.empty((0, links)))
+
+    @classmethod
+    def of(cls, blocks: Blocks, costly: np.ndarray, short: np.ndarray) -> "Cuts":
+        """From the latest solutions: on the blocks that are `costly` or `short`."""
+        slopes = np.vstack([blocks.slopes[costly], blocks.short_slopes[short]])
+        at = np.vstack([blocks.at[costly], blocks.asked[short]])
+        level = np.append(blocks.cost[costly], blocks.short[short]) - (slopes * at).sum(axis=1)
+        return cls(np.append(costly, short), np.arange(len(level)) < len(costly), level, slopes)
+
+    def __len__(self) -> int:
+        return len(self.block)
+
+    def __getitem__(self, kept: np.ndarray) -> "Cuts":
+        return Cuts(*(getattr(self, field.name)[kept] for field in fields(self)))
+
+    def __add__(self, other: "Cuts") -> "Cuts":
+        return Cuts(*map(np.concatenate, zip(astuple(self), astuple(other), strict=True)))
+
+    def rows(
+        self, links: np.ndarray, estimates: np.ndarray, origins: np.ndarray, width: int
+    ) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        """For a master whose `estimates` columns count each block's cost from its origin."""
+        columns = np.column_stack([links[self.block], estimates[self.block]])
+        entries = np.column_stack([-self.slopes, self.on_cost])
+        used = entries != 0
+        matrix = sparse.csr_array(
+            (entries[used], (used.nonzero()[0], columns[used])), (len(self), width)
+        )
+        return matrix, self.level - self.on_cost * origins[self.block], np.full(len(self), np.inf)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The master's own columns, the held blocks', their binaries, and last the `estimates`.
+
+    An estimate is the cost of a block that is not held, less its origin. `offset` adds those back.
+    """
+
+    linear: Linear
+    held_columns: np.ndarray
+    estimates: np.ndarray
+    offset: float
+
+    @classmethod
+    def of(
+        cls, problem: Problem, held: np.ndarray, exact: np.ndarray, origins: np.ndarray
+    ) -> "Layout":
+        """`exact` says, by block and curve, where binaries keep a held block on the curve."""
+        stack, own = problem.blocks, problem.master
+        linear = own.with_stack(stack[held])
+        columns = np.zeros(stack.costs.shape, int)
+        columns[held] = np.arange(own.width, linear.width).reshape(-1, stack.width)
+        for curve in np.flatnonzero(exact.any(axis=0)).tolist():
+            blocks = exact[:, curve]
+            binaries = problem.curves.binaries(curve)[blocks]
+            linear = linear.with_stack(replace(binaries, links=columns[blocks]))
+        estimates, offset = linear.width + np.cumsum(~held) - 1, origins[~held].sum()
+        least = (stack.least_costs() - origins)[~held]
+        linear = linear.with_columns(np.ones(len(least)), least, np.full(len(least), np.inf))
+        if aim := problem.aim:
+            total = sparse.csr_array(_CEILING_SCALE * linear.costs[None])
+            most = _CEILING_SCALE * (aim.ceiling - offset)
+            linear = linear.with_rows(total, np.array([-np.inf]), np.array([most]))
+            linear.costs[: own.width] += aim.weights
+        return cls(linear, columns, estimates, offset)
+
+
+def undivided(problem: Problem, exact: np.ndarray | bool) -> Linear:
+    """The whole problem as one program. `exact` is by block and curve, or one answer for all."""
+    count = len(problem.blocks)
+    exact = np.broadcast_to(exact, (count, problem.curves.count))
+    return Layout.of(problem, np.ones(count, bool), exact, np.zeros(count)).linear
 
 
 class Master:
@@ -151,10 +237,10 @@ class Master:
         blocks, layout, cut = self.blocks, self.layout, np.flatnonzero(~self.held)
         blocks.solve(x[blocks.stack.links], ~self.held, self.clock)
         under = blocks.cost[cut] - self._origins[cut] - x[layout.estimates[cut]]
-        dear = cut[under > _EXACT + 1e-12 * np.abs(blocks.cost[cut])]
+        costly = cut[under > _EXACT + 1e-12 * np.abs(blocks.cost[cut])]
         short = cut[blocks.short[cut] > 0]
-        if dear.size or short.size:
-            self._add(Cuts.of(blocks, dear, short))
+        if costly.size or short.size:
+            self._add(Cuts.of(blocks, costly, short))
         if short.size:
             return NO_SOLUTION
         y = blocks.y.copy()

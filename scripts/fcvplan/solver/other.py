@@ -10,7 +10,7 @@ from pyomo.core.expr import LinearExpression
 
 from fcvplan.errors import SolveError
 from fcvplan.solver.linear import Linear
-from fcvplan.solver.milp import Found
+from fcvplan.solver.program import Found
 from fcvplan.solver.settings import OPTIMAL, TIME_LIMIT, UNPROVEN, Clock
 
 # Pyomo's older interfaces have no common name for the gaps, absolute and relative.

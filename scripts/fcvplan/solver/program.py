@@ -1,5 +1,10 @@
-"""A linear program held in HiGHS, to be changed a little and solved again from the last basis."""
+"""Programs in HiGHS: a linear one that is changed a little and solved again, and a MILP."""
 
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import highspy
@@ -8,11 +13,30 @@ from scipy import sparse
 
 from fcvplan.errors import InfeasibleError, SolveError
 from fcvplan.solver.linear import Linear
-from fcvplan.solver.settings import Clock
+from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock
 
 Status = highspy.HighsModelStatus
 INFEASIBLE_STATUSES = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _DEVEX = 1
+_LARGEST = 1e15
+_ENDS = {
+    Status.kOptimal: OPTIMAL,
+    Status.kTimeLimit: TIME_LIMIT,
+    Status.kSolutionLimit: NODE_LIMIT,
+    **dict.fromkeys(INFEASIBLE_STATUSES, OPTIMAL),
+}
+# From a good start, HiGHS's own hunt for solutions takes most of the time and seldom pays.
+_BRISK = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Program:
@@ -26,40 +50,29 @@ class Program:
         set_options(self.highs, simplex_iteration_limit=20_000 + 2 * (linear.width + linear.height))
 
     def set_costs(self, columns: np.ndarray, costs: np.ndarray) -> None:
-        self.highs.changeColsCost(len(columns), columns, costs)
+        _accepted(self.highs.changeColsCost(len(columns), columns, _in_range(costs)))
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        self.highs.changeColsBounds(len(columns), columns, lower, upper)
+        _accepted(self.highs.changeColsBounds(len(columns), columns, lower, upper))
 
     def set_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
-        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
-            self.highs.changeCoeff(*entry)
+        for entry in zip(rows.tolist(), columns.tolist(), _in_range(values).tolist(), strict=True):
+            _accepted(self.highs.changeCoeff(*entry))
 
     def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
-        self.highs.addRows(
-            len(lower), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-        )
+        _accepted(self.highs.addRows(len(lower), lower, upper, *_packed(matrix)))
 
     def delete_rows(self, rows: np.ndarray) -> None:
-        self.highs.deleteRows(len(rows), rows)
+        _accepted(self.highs.deleteRows(len(rows), rows))
 
     def add_columns(
         self, costs: np.ndarray, lower: np.ndarray, upper: np.ndarray, entries: sparse.csr_array
     ) -> None:
         """`entries` has a row for each new column."""
-        self.highs.addCols(
-            len(costs),
-            costs,
-            lower,
-            upper,
-            entries.nnz,
-            entries.indptr,
-            entries.indices,
-            entries.data,
-        )
+        _accepted(self.highs.addCols(len(costs), _in_range(costs), lower, upper, *_packed(entries)))
 
     def set_row_bounds(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        self.highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]
+        _accepted(self.highs.changeRowsBounds(len(rows), rows, lower, upper))  # type: ignore[attr-defined]
 
     @property
     def width(self) -> int:
@@ -107,17 +120,30 @@ class Program:
 
 
 def loaded(linear: Linear) -> highspy.Highs:
-    highs, matrix = highspy.Highs(), linear.matrix
+    highs, costs = highspy.Highs(), _in_range(linear.costs)
     set_options(highs, output_flag=False, threads=1)
-    highs.addVars(linear.width, linear.lower, linear.upper)
-    highs.changeColsCost(linear.width, np.arange(linear.width), linear.costs)
-    bounds = linear.row_lower, linear.row_upper
-    added = highs.addRows(
-        linear.height, *bounds, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-    )
-    if added == highspy.HighsStatus.kError:
-        raise failure(Status.kModelError)
+    _accepted(highs.addVars(linear.width, linear.lower, linear.upper))
+    _accepted(highs.changeColsCost(linear.width, np.arange(linear.width), costs))
+    rows = linear.height, linear.row_lower, linear.row_upper, *_packed(linear.matrix)
+    _accepted(highs.addRows(*rows))
     return highs
+
+
+def _accepted(status: highspy.HighsStatus) -> None:
+    """HiGHS solves on without whatever it has refused."""
+    if status == highspy.HighsStatus.kError:
+        raise failure(Status.kModelError)
+
+
+def _in_range(numbers: np.ndarray) -> np.ndarray:
+    """HiGHS takes some numbers that it cannot solve with, such as NaN."""
+    if not np.abs(numbers).max(initial=0) < _LARGEST:
+        raise failure(Status.kModelError)
+    return numbers
+
+
+def _packed(matrix: sparse.csr_array) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    return matrix.nnz, matrix.indptr, matrix.indices, _in_range(matrix.data)
 
 
 def set_options(highs: highspy.Highs, **options: Any) -> None:
@@ -154,3 +180,79 @@ def failure(status: Status) -> SolveError:
 
 def _array(values: list[float]) -> np.ndarray:
     return np.fromiter(values, float, len(values))
+
+
+@dataclass(frozen=True)
+class Found:
+    """The best `x`, if any. The `bound` is infinite if the program is proven infeasible."""
+
+    x: np.ndarray | None
+    bound: float
+    status: str
+    binaries: np.ndarray = field(default_factory=lambda: np.empty(0))
+
+    def on(self, linear: Linear, width: int) -> "Found":
+        """With just the first `width` columns in `x`, and the program's later whole ones apart."""
+        if self.x is None:
+            return self
+        return replace(
+            self, x=self.x[:width], binaries=self.x[width : linear.width][linear.whole[width:]]
+        )
+
+
+def solve_milp(
+    linear: Linear,
+    clock: Clock,
+    gap: float,
+    *,
+    nodes: int | None = None,
+    start: np.ndarray | None = None,
+    brisk: bool = True,
+    watch: Callable[[float], None] | None = None,
+) -> Found:
+    """Floors are left out. `watch` is told the bound now and then."""
+    highs, whole = loaded(linear), np.flatnonzero(linear.whole)
+    highs.changeColsIntegrality(
+        len(whole), whole, np.full(len(whole), highspy.HighsVarType.kInteger)
+    )
+    set_options(highs, mip_abs_gap=gap, mip_rel_gap=0.0, mip_max_nodes=nodes or highspy.kHighsIInf)
+    set_options(highs, mip_feasibility_tolerance=1e-7, mip_find_analytic_centre=False)
+    set_options(highs, **(_BRISK if brisk else {}))
+    if start is not None:
+        known = whole[whole < len(start)]
+        highs.setSolution(len(known), known, start[known].round())
+    with _watched(highs, watch) if watch else nullcontext():
+        ended, info = run(highs, clock.share_s()), highs.getInfo()
+    if ended not in _ENDS:
+        raise failure(ended)
+    if ended in INFEASIBLE_STATUSES:
+        return Found(None, np.inf, OPTIMAL)
+    has_plan = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    if whole.size:
+        bound = info.mip_dual_bound
+    else:
+        bound = info.objective_function_value if ended == Status.kOptimal else -np.inf
+    return Found(np.array(highs.getSolution().col_value) if has_plan else None, bound, _ENDS[ended])
+
+
+@contextmanager
+def _watched(highs: highspy.Highs, watch: Callable[[float], None]) -> Iterator[None]:
+    """Ctrl-C is held until HiGHS has stopped, as it would take one in a callback for a failure."""
+    pressed: list[int] = []
+
+    def callback(event: Any) -> None:
+        watch(event.data_out.mip_dual_bound)
+        if pressed:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(callback)
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if held := usual and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        if held:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt

@@ -11,15 +11,13 @@ from dataclasses import replace
 import numpy as np
 
 from fcvplan.errors import StoppedError
-from fcvplan.solver.layout import undivided
 from fcvplan.solver.linear import Linear
-from fcvplan.solver.milp import Found, solve_milp
+from fcvplan.solver.master import undivided
 from fcvplan.solver.other import solve_elsewhere
-from fcvplan.solver.patterns import Patterns
 from fcvplan.solver.problem import NO_SOLUTION, Problem, Result, Solution
-from fcvplan.solver.program import infeasible
+from fcvplan.solver.program import Found, infeasible, solve_milp
 from fcvplan.solver.settings import AUTO, NODE_LIMIT, OPTIMAL, TIME_LIMIT, UNPROVEN, Clock, Settings
-from fcvplan.solver.trucks import WAYS, Roads, broken, dive
+from fcvplan.solver.trucks import WAYS, Patterns, Roads, broken, dive
 
 log = logging.getLogger("fcvplan")
 
@@ -120,7 +118,7 @@ class Search:
             yield from self._prove()
             return
         if patterns.is_whole(relaxed.x):
-            self._offer(patterns.true(relaxed))
+            self._offer(patterns.on_curves(relaxed))
         yield NODE_LIMIT
         if not patterns.is_whole(relaxed.x):
             self._stage = "Looking for whole trucks"

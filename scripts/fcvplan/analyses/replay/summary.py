@@ -1,7 +1,7 @@
 """A replay's figures for the year, from its weeks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +24,42 @@ CLEAN_LIMITS = {
 
 
 @dataclass(frozen=True)
+class Effects:
+    """Of one way to run the plants. The figures for a kilogram are None if none is made."""
+
+    hydrogen_short_share: float
+    vehicles_fuelled: float
+    power_cost_per_kg: float | None
+    co2_kg_per_kg_average: float | None
+    co2_kg_per_kg_added: float | None
+    tank_kg: float
+
+
+@dataclass(frozen=True)
 class Replay:
-    summary: dict[str, Any]
+    """The figures and tables that docs/replay.md defines."""
+
+    year: int
+    series_year: int
+    currency: str
+    hours: int
+    plant_hours: int
+    hours_short: int
+    hours_grid_short: int
+    plant_hours_grid_short: int
+    vehicles: float
+    planned_tank_kg: float
+    planned: Effects
+    best: Effects
+    warnings: list[str]
     tables: Tables
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """As it is stored."""
+        own = {n: v for n, v in vars(self).items() if isinstance(v, int | float | str)}
+        best = {f"best_{name}": value for name, value in asdict(self.best).items()}
+        return own | asdict(self.planned) | best | {"warnings": self.warnings}
 
     def write(self, folder: PathLike) -> None:
         earlier = Path(folder, SUMMARY)
@@ -34,66 +67,62 @@ class Replay:
             raise FcvplanError(
                 f"{folder} holds a plan, which the replay would overwrite. Choose another folder."
             )
-        Plan(self.summary, self.tables).write(folder)
+        Plan({"format_version": FORMAT_VERSION} | self.summary, self.tables).write(folder)
 
 
 def gathered(
     shards: Sequence[Tables], inputs: Inputs, plan: Plan, year: int | None = None
 ) -> Replay:
-    year = plan.summary["last_year"] if year is None else year
+    year = plan.headline.last_year if year is None else year
     hours, by_zone, generation = (
         pd.concat([shard[name] for shard in shards if name in shard], ignore_index=True)
         for name in ("hours", "zone_hours", "generation")
     )
-    kg_per_mwh = hydrogen_kg_per_mwh(inputs.scaled(plan.summary["factors"]))[year]
+    kg_per_mwh = hydrogen_kg_per_mwh(inputs.scaled(plan.headline.factors))[year]
     zones = _zones(by_zone, plan, year, len(hours), kg_per_mwh)
-    fcvs = plan.tables["vehicles"].vehicles[plan.tables["vehicles"].year == year].sum()
-    grid_short = hours.grid_short_mw > 0
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "year": year,
-        "series_year": int(hours.time.dt.year.mode().iloc[0]),
-        "currency": inputs.parameters.currency,
-        "hours": len(hours),
-        "plant_hours": int((hours.planned_mw > 0).sum()),
-        "hours_short": int(((hours.missed_mw > 0) & ~grid_short).sum()),
-        "hours_grid_short": int(grid_short.sum()),
-        "plant_hours_grid_short": int(((hours.missed_mw > 0) & grid_short).sum()),
-        "vehicles": float(fcvs),
-        "planned_tank_kg": float(zones.planned_tank_kg.sum()),
-    }
-    for prefix in ("", "best_"):
-        figures = _figures(hours, prefix, fcvs, kg_per_mwh) | {
-            "tank_kg": float(zones[f"{prefix}tank_kg"].sum())
-        }
-        summary |= {prefix + name: value for name, value in figures.items()}
-    summary["warnings"] = shards[0]["warnings"].warning.tolist()
+    fcvs = float(plan.detail.vehicles.groupby("year").vehicles.sum()[year])
+    grid_short, missed = hours.grid_short_mw > 0, hours.missed_mw > 0
     short = by_zone[by_zone.missed_mw > 0].merge(hours[["hour", "time"]])
-    tables = {
-        "hours": hours.drop(columns="hour"),
-        "zones": zones,
-        "shortages": short[["time", "zone", "planned_mw", "missed_mw", "cause"]],
-        "generation": generation.groupby(["zone", "technology"], as_index=False, sort=False).sum(),
-    }
-    return Replay(summary, tables)
+    units = generation.groupby(["zone", "technology"], as_index=False, sort=False).sum()
 
+    def effects(prefix: str) -> Effects:
+        planned, got = hours.planned_mw.sum(), hours[f"{prefix}load_mw"].sum()
+        share = float(max(round(1 - got / planned, 9), 0.0)) if planned else 0.0
 
-def _figures(hours: pd.DataFrame, prefix: str, fcvs: float, kg_per_mwh: float) -> dict[str, Any]:
-    planned, got = hours.planned_mw.sum(), hours[f"{prefix}load_mw"].sum()
-    share = max(round(1 - got / planned, 9), 0.0) if planned else 0.0
+        def per_kg(column: str, unit: float) -> float | None:
+            total = unit * hours[prefix + column].sum()
+            return float(total / (got * kg_per_mwh)) if got > 1e-3 else None
 
-    def per_kg(column: str, unit: float) -> float | None:
-        return (
-            float(unit * hours[prefix + column].sum() / (got * kg_per_mwh)) if got > 1e-3 else None
+        return Effects(
+            hydrogen_short_share=share,
+            vehicles_fuelled=fcvs * (1 - share),
+            power_cost_per_kg=per_kg("power_cost", 1),
+            co2_kg_per_kg_average=per_kg("co2_average_t", 1000),
+            co2_kg_per_kg_added=per_kg("co2_added_t", 1000),
+            tank_kg=float(zones[f"{prefix}tank_kg"].sum()),
         )
 
-    return {
-        "hydrogen_short_share": float(share),
-        "vehicles_fuelled": float(fcvs * (1 - share)),
-        "power_cost_per_kg": per_kg("power_cost", 1),
-        "co2_kg_per_kg_average": per_kg("co2_average_t", 1000),
-        "co2_kg_per_kg_added": per_kg("co2_added_t", 1000),
-    }
+    return Replay(
+        year=year,
+        series_year=int(hours.time.dt.year.mode().iloc[0]),
+        currency=inputs.parameters.currency,
+        hours=len(hours),
+        plant_hours=int((hours.planned_mw > 0).sum()),
+        hours_short=int((missed & ~grid_short).sum()),
+        hours_grid_short=int(grid_short.sum()),
+        plant_hours_grid_short=int((missed & grid_short).sum()),
+        vehicles=fcvs,
+        planned_tank_kg=float(zones.planned_tank_kg.sum()),
+        planned=effects(""),
+        best=effects("best_"),
+        warnings=shards[0]["warnings"].warning.tolist(),
+        tables={
+            "hours": hours.drop(columns="hour"),
+            "zones": zones,
+            "shortages": short[["time", "zone", "planned_mw", "missed_mw", "cause"]],
+            "generation": units,
+        },
+    )
 
 
 def _zones(
@@ -103,7 +132,7 @@ def _zones(
         """What is made is used evenly over the hours, and the tank takes up the difference."""
         return float(np.ptp((load_mw - load_mw.sum() / count).cumsum()) * kg_per_mwh)
 
-    plants = plan.tables["plants"][plan.tables["plants"].year == year].set_index("zone")
+    plants = plan.detail.plants[plan.detail.plants.year == year].set_index("zone")
     rows = [
         (
             zone,
@@ -124,10 +153,10 @@ def _zones(
 def study_tables(replays: dict[str, Replay]) -> Tables:
     """Several plans' replays, told apart by a `plan` column."""
     rows = [
-        {"plan": name, **r.summary, "warnings": "\n".join(r.summary["warnings"])}
+        {"plan": name, **r.summary, "warnings": "\n".join(r.warnings)}
         for name, r in replays.items()
     ]
-    tables = {"replay": pd.DataFrame(rows).drop(columns="format_version")}
+    tables = {"replay": pd.DataFrame(rows)}
     for name in ("zones", "hours"):
         parts = {plan: replay.tables[name] for plan, replay in replays.items()}
         tables[f"replay_{name}"] = by_plan(parts)

@@ -1,24 +1,95 @@
 """Replay some weeks of a plan's year: with no plants, as planned, and in each week's best hours."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.analyses.replay.dispatch import Dispatch, Span
-from fcvplan.analyses.replay.grid import HourlyGrid
-from fcvplan.analyses.replay.hours import hours_of
 from fcvplan.errors import FcvplanError
 from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.case.series import NO_PERIOD
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, hydrogen_kg_per_mwh
+from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import CO2_CHARGE, Points
 from fcvplan.inputs.sheets.names import listing
+from fcvplan.model.forms import Forms
+from fcvplan.plan.audit import faults
+from fcvplan.plan.bought import Dispatcher, ElasticModel, plant_loads
 from fcvplan.plan.plan import Plan, Tables
 
 WEEK = 168
 # Less power than this is the solver's rounding.
 LEAST_MW = 1e-4
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """By hour. `money` leaves out the charge for CO2, which `cost` has."""
+
+    load_mw: np.ndarray  # by zone, what the plants got
+    short_mw: np.ndarray
+    generation_mw: np.ndarray  # by generator
+    co2_t: np.ndarray  # by generator
+    money: np.ndarray
+    cost: np.ndarray
+    spare_mw: np.ndarray  # by zone
+    full: np.ndarray  # by corridor
+
+
+class Week:
+    """Some hours of the grid. A week `like` this one hands over its bases."""
+
+    def __init__(self, m: ElasticModel, hours: Hours, like: "Week | None" = None) -> None:
+        self.model, self.hours, g = m, hours, m.pyomo.grid
+        # Costs stay in the units that suit the solver, and are divided by this afterwards.
+        self._scale = m.inputs.periods.hours_per_year.max() / m.money_unit
+        ones = np.ones((len(hours), 1))
+        self._numbers = hours.numbers(m.points)
+        self._numbers |= {"hours": self._scale * m.money_unit * ones, "discount": ones}
+        points, rates = hours.like_points(m.points), self._numbers["co2_t_per_mwh"]
+        stack = m.grid.stack(self._numbers, m.blocks.links[points])
+        self._grid: Dispatcher = Dispatcher(m, stack, points, rates, like._grid if like else None)
+        limits = (*g.forward_limit.values(), *g.reverse_limit.values())
+        self._sent: Forms = like._sent if like else Forms((row.body for row in limits), m.grid)
+
+    def dispatch(self, load_mw: np.ndarray) -> Dispatch:
+        y, at, numbers = self._grid.run(load_mw), self.model.at, self._numbers
+        co2_t = y[:, at["generation_mw"]] * numbers["co2_t_per_mwh"]
+        cost = (self._grid.stack.costs * y).sum(axis=1) / self._scale
+        limits = np.stack([numbers["forward_mw"], numbers["reverse_mw"]], axis=1)
+        reached = self._sent.at(numbers, y).reshape(limits.shape) >= limits - 1e-3
+        return Dispatch(
+            load_mw=(load_mw - y[:, at["missed_mw"]]).clip(min=0),
+            short_mw=y[:, at["short_mw"]].sum(axis=1),
+            generation_mw=y[:, at["generation_mw"]],
+            co2_t=co2_t,
+            money=cost - numbers[CO2_CHARGE][:, 0] * co2_t.sum(axis=1),
+            cost=cost,
+            spare_mw=self._spare(y),
+            # A corridor that is not there has no room either way, and is not to blame.
+            full=reached.any(axis=1) & (limits.max(axis=1) > 0),
+        )
+
+    def _spare(self, y: np.ndarray) -> np.ndarray:
+        """What each zone could still generate, import or keep from export, less what it lacks."""
+        points, at, stack = self.model.points, self.model.at, self._grid.stack
+        to_upper, to_lower = stack.upper - y, y - stack.lower
+        traded = to_upper[:, at["import_mw"]] + to_lower[:, at["export_mw"]]
+        spare = points.by_zone("generators", to_upper[:, at["generation_mw"]])
+        spare += points.by_zone("interties", traded)
+        return spare + y[:, at["surplus_mw"]] - y[:, at["short_mw"]]
+
+
+def as_planned(inputs: Inputs, plan: Plan) -> Inputs:
+    """With the values that a study changes from one plan to the next."""
+    said = plan.headline
+    return inputs.with_parameters(
+        urban_co2_cost_per_t=said.urban_co2_cost_per_t,
+        generation_co2_cost_per_t=said.generation_co2_cost_per_t,
+    ).scaled(said.factors)
 
 
 def replay_weeks(
@@ -29,65 +100,65 @@ def replay_weeks(
     shard: tuple[int, int] = (0, 1),
 ) -> Tables:
     """One `shard` of so many. A week is dispatched at a time, so memory does not grow with them."""
-    year = plan.summary["last_year"] if year is None else year
-    capacity_mw, by_period = _plants(inputs, plan, year)
-    charged = inputs.with_parameters(
-        generation_co2_cost_per_t=plan.summary["generation_co2_cost_per_t"]
-    )
+    inputs, year = as_planned(inputs, plan), plan.headline.last_year if year is None else year
+    notes = _checked_against(inputs, plan, year)
     hours = hours_of(series, inputs, year)
-    grid, week, parts = HourlyGrid(charged, hours, year), None, []
-    starts = np.array_split(np.arange(0, len(hours.times), WEEK), shard[1])[shard[0]]
-    for start in starts.tolist():
-        span = slice(start, start + WEEK)
-        period = hours.period[span]
-        planned_mw = np.where((period == NO_PERIOD)[:, None], 0, by_period[period])
-        week = Span(grid, span, like=week)
-        parts.append(_week(grid, week, span, planned_mw, capacity_mw))
+    m, week, parts = ElasticModel(with_room(inputs, hours)), None, []
+    loads = m.points.read(plant_loads(plan, inputs), "zones", "load_mw")
+    planned_mw = loads[hours.like_points(m.points)] * (hours.period != NO_PERIOD)[:, None]
+    plants = plan.detail.plants.set_index(["year", "zone"]).plant_mw
+    capacity_mw = plants[year][inputs.zones.zone].to_numpy()
+    for start in np.array_split(np.arange(0, len(hours), WEEK), shard[1])[shard[0]].tolist():
+        week = Week(m, hours[start : start + WEEK], like=week)
+        parts.append(_week(week, start, planned_mw[start : start + WEEK], capacity_mw))
     tables = {
         name: pd.concat([part[name] for part in parts], ignore_index=True)
         for name in (parts[0] if parts else ())
     }
-    notes = [*hours.warnings, *grid.warnings]
-    return tables | {"warnings": pd.DataFrame({"warning": notes}, dtype="str")}
+    return tables | {"warnings": pd.DataFrame({"warning": notes + hours.warnings}, dtype="str")}
 
 
-def _plants(inputs: Inputs, plan: Plan, year: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each zone's capacity, and its load in each period."""
-    plants, zones, periods = plan.tables["plants"], inputs.zones.zone, inputs.periods.period
-    years = sorted(set(plants.year) & set(inputs.years.year))
-    if years and year not in years:
-        raise FcvplanError(f"The year is {year}. Give one from {years[0]} to {years[-1]}.")
-    plants = plants[plants.year == year]
-    # A plan of release 1.0 has no loads, as its plants always ran in full.
-    loads = plan.tables.get(
-        "plant_loads", plants.assign(load_mw=plants.plant_mw).merge(periods, how="cross")
-    )
-    loads = loads[loads.year == year]
-    if set(loads.zone) != set(zones) or set(loads.period) != set(periods):
+def _checked_against(inputs: Inputs, plan: Plan, year: int) -> list[str]:
+    """Raises if the plan cannot be this case's. Warns if the case has changed since."""
+    plants, loads, years = plan.detail.plants, plant_loads(plan, inputs), inputs.years.year
+    names = (inputs.zones.zone, inputs.periods.period, years)
+    if any(set(loads[own.name]) != set(own) for own in names):
         raise FcvplanError(
             "The plan has other zones, periods or years than this case. Solve the case again."
         )
-    by_period = loads.pivot(index="period", columns="zone", values="load_mw").loc[periods, zones]
-    return plants.set_index("zone").plant_mw[zones].to_numpy(), by_period.to_numpy()
+    if year not in set(years):
+        raise FcvplanError(f"The year is {year}. Give one from {years.min()} to {years.max()}.")
+    loads = loads.merge(inputs.periods)
+    mwh = (loads.load_mw * loads.hours_per_year).groupby(loads.year).sum()
+    made_kg = plants.groupby("year").hydrogen_t_per_day.sum() * KG_A_YEAR
+    if not np.allclose(mwh * hydrogen_kg_per_mwh(inputs), made_kg, rtol=1e-4, atol=1):
+        raise FcvplanError(
+            "The plan's plants make more or less hydrogen than this case's would. It was made with "
+            "another efficiency or other periods. Solve the case again."
+        )
+    if plan.detail.plant_loads.empty:  # release 1.0 kept too little for the audit
+        return []
+    if not (broken := faults(plan.detail, plan.headline.objective, inputs)):
+        return []
+    return [
+        f"The case is not as it was when the plan was made: the plan now fails the check of "
+        f"{listing(broken, 3)}. The replay runs the plan's plants on the case as it is now."
+    ]
 
 
-def _week(
-    grid: HourlyGrid, week: Span, span: slice, planned_mw: np.ndarray, capacity_mw: np.ndarray
-) -> Tables:
-    points, times = grid.model.points, grid.hours.times[span]
+def _week(week: Week, start: int, planned_mw: np.ndarray, capacity_mw: np.ndarray) -> Tables:
+    points, times = week.model.points, week.hours.times
     none, fixed = week.dispatch(0 * planned_mw), week.dispatch(planned_mw)
     best = week.dispatch(
         _best_loads(none, week.dispatch(0 * planned_mw + capacity_mw), planned_mw, capacity_mw)
     )
-    number = span.start + np.arange(len(times))
+    number = start + np.arange(len(times))
     missed_mw = np.where(planned_mw - fixed.load_mw > LEAST_MW, planned_mw - fixed.load_mw, 0)
     hours = pd.DataFrame(
         {
             "hour": number,
             "time": times,
-            "period": np.append(grid.model.inputs.periods.period.to_numpy(), "")[
-                grid.hours.period[span]
-            ],
+            "period": np.array([*points.periods, ""], object)[week.hours.period],
             "spare_mw": none.spare_mw.sum(axis=1),
             "grid_short_mw": np.where(none.short_mw > LEAST_MW, none.short_mw, 0),
             "planned_mw": planned_mw.sum(axis=1),
@@ -100,13 +171,13 @@ def _week(
     zones = pd.DataFrame(
         {
             "hour": number[at],
-            "zone": pd.array(np.array(points.zones, object)[zone], "str"),
+            "zone": pd.array(np.array(points.members["zones"], object)[zone], "str"),
             "planned_mw": planned_mw[at, zone],
             "missed_mw": missed_mw[at, zone],
             "best_load_mw": best.load_mw[at, zone],
             "cause": pd.array(
                 [
-                    _cause(grid, none, fixed, *cell) if missed_mw[cell] else ""
+                    _cause(points, none, fixed, *cell) if missed_mw[cell] else ""
                     for cell in zip(at.tolist(), zone.tolist(), strict=True)
                 ],
                 "str",
@@ -114,7 +185,7 @@ def _week(
         }
     )
     generation = pd.DataFrame(
-        points.generators, columns=["zone", "technology"], dtype="str"
+        points.members["generators"], columns=["zone", "technology"], dtype="str"
     ).assign(
         mwh=fixed.generation_mw.sum(axis=0),
         co2_t=fixed.co2_t.sum(axis=0),
@@ -149,16 +220,14 @@ def _effects(prefix: str, run: Dispatch, none: Dispatch) -> dict[str, np.ndarray
     }
 
 
-def _cause(grid: HourlyGrid, none: Dispatch, run: Dispatch, hour: int, zone: int) -> str:
+def _cause(points: Points, none: Dispatch, run: Dispatch, hour: int, zone: int) -> str:
     """Either its island has nothing to spare, or full corridors stand between."""
-    points = grid.model.points
-    island = islands(points.zones, points.corridors.values())[points.zones[zone]]
-    inside = [name in island for name in points.zones]
+    zones = points.members["zones"]
+    island = islands(zones, points.ends.values())[zones[zone]]
+    inside = [name in island for name in zones]
     if none.spare_mw[hour, inside].min() < -LEAST_MW:
         return "the grid is short even with no plants"
-    full = [
-        c for c in compress(points.corridors, run.full[hour]) if points.corridors[c][0] in island
-    ]
+    full = [c for c in compress(points.ends, run.full[hour]) if points.ends[c][0] in island]
     if full and run.spare_mw[hour, inside].sum() > 1e-2:
         return f"{'corridors' if full[1:] else 'corridor'} {listing(full, 3)} full"
     return "no supply to spare"

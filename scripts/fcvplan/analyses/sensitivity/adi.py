@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.analyses.sensitivity.intervals import mean_interval
-from fcvplan.analyses.sensitivity.statuses import NO_PLAN
 from fcvplan.inputs.sheets.names import listing
-from fcvplan.solver.settings import OPTIMAL
+from fcvplan.solver.settings import FAILED, INFEASIBLE, OPTIMAL, STOPPED
 from fcvplan.storage import PathLike
 
+# Why a draw has no plan.
+OUT_OF_RANGE = "out_of_range"
+NO_PLAN = (INFEASIBLE, OUT_OF_RANGE, STOPPED, FAILED)
 # A group holds the indices that reach this share of the largest.
 GROUPS = {"high": 1 / 3, "medium": 1 / 30, "low": 0.0}
 COLUMNS = ["draw", "true", "actual", "gap", "status"]

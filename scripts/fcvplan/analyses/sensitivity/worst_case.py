@@ -1,6 +1,7 @@
 """The worst case of the parameters that the budget of uncertainty cannot cover."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,6 @@ def _ends(
         if not in_range(scaled).all():
             continue
         try:
-            yield {"factor": factor, **solve(scaled, settings).summary}
+            yield {"factor": factor, **asdict(solve(scaled, settings).headline)}
         except SolveError as error:
             raise type(error)(f"With {parameter} times {factor}: {error}") from None

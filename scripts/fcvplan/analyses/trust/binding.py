@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyomo.core as pyo
 
-from fcvplan.analyses.trust.limits import KINDS, ON_FCVS, eased
 from fcvplan.errors import SolveError
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.model.compiled import Model
-from fcvplan.model.hydrogen import drop_implied_rows
-from fcvplan.plan.plan import Plan, Tables, by_plan
+from fcvplan.model.balances import drop_implied_rows
+from fcvplan.model.build import LIMITS, Model
+from fcvplan.plan.plan import Headline, Plan, Tables, by_plan
 from fcvplan.plan.solve import resumed, solve_model
 from fcvplan.solver.duals import Duals, duals_at
 from fcvplan.solver.problem import Solution
@@ -44,23 +44,23 @@ def what_binds(inputs: Inputs, plan: Plan, confirm: int, settings: Settings) -> 
     worths = _worths(m, duals) | {("route_load", ()): _route_worth(m, search)}
     ranked = sorted((item for item in worths.items() if item[1] >= 1), key=lambda item: -item[1])
     # The grid's limits save money with or without FCVs, and may fill the top of the list.
-    on_fcvs = next((name for name, _ in ranked if name[0] in ON_FCVS), None)
+    on_fcvs = next((name for name, _ in ranked if LIMITS[name[0]].on_fcvs), None)
     rows = []
     for rank, ((limit, key), worth) in enumerate(ranked, start=1):
-        row = {"rank": rank, "limit": limit, "unit": KINDS[limit].unit, "worth": worth}
+        row = {"rank": rank, "limit": limit, "unit": LIMITS[limit].unit, "worth": worth}
         row["name"], row["technology"] = (*key, "", "")[:2]
         if rank <= confirm or (confirm and (limit, key) == on_fcvs):
             # The difference of two solves must stand clear of their gaps.
-            close = replace(settings, gap=max(worth / 100, plan.summary["gap"]), gap_share=0)
-            again = Model(eased(m.inputs, limit, key), m.budget, m.deviation)
-            row |= _solved_again(again, close, search, solution, plan.summary)
+            close = replace(settings, gap=max(worth / 100, plan.headline.gap), gap_share=0)
+            again = Model(LIMITS[limit].eased(m.inputs, key), m.budget, m.deviation)
+            row |= _solved_again(again, close, search, solution, plan.headline)
         rows.append(row)
     limits = pd.DataFrame(rows, columns=[*_NAMED, "worth", *_CONFIRMED, "resolved_status"])
 
     power = _per_unit(m, "grid.power_balance", ["zone"], duals.block_rows)
     hydrogen = _per_unit(m, "hydrogen_balance", ["zone", "year"], duals.rows)
     # Where no hydrogen is used, a whole interval of duals would do, and none means anything.
-    used = plan.tables["vehicles"].hydrogen_t_per_day > 1e-6
+    used = plan.detail.vehicles.hydrogen_t_per_day > 1e-6
     hours = power.period.map(inputs.periods.set_index("period").hours_per_year)
     power["price_per_mwh"] = power.pop("dual") / hours
     hydrogen["cost_per_kg"] = hydrogen.pop("dual") / DAYS_PER_YEAR / 1000
@@ -69,7 +69,7 @@ def what_binds(inputs: Inputs, plan: Plan, confirm: int, settings: Settings) -> 
 
 
 def _solved_again(
-    m: Model, settings: Settings, like: Search, start: Solution, summary: dict[str, Any]
+    m: Model, settings: Settings, like: Search, start: Solution, before: Headline
 ) -> dict[str, Any]:
     try:
         result = solve_model(m, settings, like, start.x).result
@@ -77,9 +77,9 @@ def _solved_again(
         return {"resolved_status": status_of(error)}
     vehicles = m.values("vehicles", result.solution)[-1]
     return {
-        "resolved_worth": summary["objective"] - result.solution.value * m.money_unit,
-        "resolved_gap": max(summary["gap"], round(result.gap * m.money_unit, 2)),
-        "vehicles_gained": round(vehicles - summary["vehicles"], 3) + 0.0,
+        "resolved_worth": before.objective - result.solution.value * m.money_unit,
+        "resolved_gap": max(before.gap, round(result.gap * m.money_unit, 2)),
+        "vehicles_gained": round(vehicles - before.vehicles, 3) + 0.0,
         "resolved_status": result.status,
     }
 
@@ -93,26 +93,18 @@ def _per_unit(m: Model, family: str, key: list[str], duals: np.ndarray) -> pd.Da
 
 def _worths(m: Model, duals: Duals) -> Worths:
     """What one more unit in every year and period would save."""
-    master, blocks = m.problem.master, m.problem.blocks
-    own = duals.columns[None], master.upper[None], m.columns
-    columns = duals.block_columns, blocks.upper, m.columns
-    rows = duals.block_rows, blocks.row_upper, m.rows
-    families = {
-        "build_rate": ("built_mw", own),
-        "plant_size": ("plant_mw", own),
-        "corridor_forward": ("grid.forward_limit", rows),
-        "corridor_reverse": ("grid.reverse_limit", rows),
-        "generation": ("grid.generation_mw", columns),
-        "imports": ("grid.import_mw", columns),
-        "exports": ("grid.export_mw", columns),
-        "transition_curve": ("penetration_bp", own),
-    }
     worths: Worths = defaultdict(float)
-    for limit, (family, (values, upper, places)) in families.items():
-        at = places(family)
+    for name, limit in LIMITS.items():
+        if not limit.bounds.startswith("grid."):
+            values, upper, places = duals.columns[None], m.master.upper[None], m.columns
+        elif m.family(limit.bounds).ctype is pyo.Var:
+            values, upper, places = duals.block_columns, m.blocks.upper, m.columns
+        else:
+            values, upper, places = duals.block_rows, m.blocks.row_upper, m.rows
+        at = places(limit.bounds)
         saved = -(values[:, at].clip(max=0) * (upper[:, at] != 0)).sum(axis=0) * m.money_unit
-        for key, worth in zip(m.members(family), saved.tolist(), strict=True):
-            worths[limit, key[: len(KINDS[limit].key)]] += worth
+        for key, worth in zip(m.members(limit.bounds), saved.tolist(), strict=True):
+            worths[name, key[: len(limit.key)]] += worth
     return worths
 
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.model.compiled import Model
-from fcvplan.plan.plan import Plan
-from fcvplan.plan.solve import checked_plan, resumed
+from fcvplan.model.build import Model
+from fcvplan.plan.audit import audit
+from fcvplan.plan.plan import Headline, Plan
+from fcvplan.plan.solve import resumed
+from fcvplan.plan.tables import plan_tables
 from fcvplan.solver.problem import Aim, Solution
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import AUTO, Settings
 
-Summary = dict[str, Any]
 # The search stops within this share of the optimum's vehicles.
 _RESOLUTION = 0.005
 
@@ -28,10 +28,10 @@ def vehicle_ranges(
     """`allowances` are shares of the `objective` or of the `net_benefit`, or amounts of `money`."""
     rows = []
     for name, plan in plans.items():
-        summary, (model, search, solution) = plan.summary, resumed(inputs, plan, settings)
+        summary, (model, search, solution) = plan.headline, resumed(inputs, plan, settings)
         for basis, size, amount in sorted(_amounts(summary, allowances), key=lambda a: a[2]):
             row = {"plan": name, "basis": basis, "size": float(size), "amount": amount}
-            row["vehicles"] = summary["vehicles"]
+            row["vehicles"] = summary.vehicles
             for end, sign in (("fewest", 1), ("most", -1)):
                 found, limit = _extreme(model, search, solution, summary, amount, sign, settings)
                 row |= {end: found, f"{end}_bound": limit}
@@ -41,10 +41,10 @@ def vehicle_ranges(
 
 
 def _amounts(
-    summary: Summary, allowances: Mapping[str, Sequence[float]]
+    summary: Headline, allowances: Mapping[str, Sequence[float]]
 ) -> Iterator[tuple[str, float, float]]:
     for basis, sizes in allowances.items():
-        whole = 1.0 if basis == "money" else abs(summary[basis] or 0)
+        whole = 1.0 if basis == "money" else abs(getattr(summary, basis) or 0)
         yield from ((basis, size, size * whole) for size in sizes if size * whole >= 1)
 
 
@@ -52,21 +52,22 @@ def _extreme(
     m: Model,
     like: Search,
     best: Solution,
-    summary: Summary,
+    summary: Headline,
     amount: float,
     sign: int,
     settings: Settings,
 ) -> tuple[float, float]:
     """The vehicles of a checked plan at one end of the range, and what no plan can pass."""
-    cost, extra = summary["objective"] / m.money_unit, amount / m.money_unit
+    cost, extra = summary.objective / m.money_unit, amount / m.money_unit
     # One vehicle outweighs the whole allowance. Cost only breaks ties, and so bars waste.
-    weights = m.weights("vehicles", {summary["last_year"]: sign * extra})
-    gap = amount * max(2.0, _RESOLUTION * summary["vehicles"], 1e-5 * summary["fleet"])
+    weights = m.weights("vehicles", {summary.last_year: sign * extra})
+    gap = amount * max(2.0, _RESOLUTION * summary.vehicles, 1e-5 * summary.fleet)
     # With many trucks, further search barely narrows the bound.
     own = replace(settings, gap=gap, gap_share=0, node_limit=AUTO)
     search = Search(replace(m.problem, aim=Aim(weights, cost + extra)), own, like)
     known = replace(best, value=best.value + weights @ best.x)
     result = search.run(known, start=best.x)
-    found = checked_plan(m, result.solution).summary["vehicles"]
-    found = sign * min(sign * found, sign * summary["vehicles"])
+    audit(plan_tables(m, result.solution), m.problem.cost(result.solution) * m.money_unit, m.inputs)
+    found = m.values("vehicles", result.solution)[-1]
+    found = sign * min(sign * found, sign * summary.vehicles)
     return found, max(sign * ((result.bound - cost) / extra - 1), 0.0)

@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.analyses.sensitivity.intervals import mean_interval
-from fcvplan.analyses.sensitivity.scores import PURCHASES
-from fcvplan.analyses.trust.operation import Operation, Operator
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.plan.bought import BOUGHT, Operation, Operator
 from fcvplan.plan.plan import Headline
 from fcvplan.solver.settings import FAILED, INFEASIBLE, STOPPED, Settings
 
-COLUMNS = ["draw", "lambda", "actual", "vehicles", *PURCHASES]
+COLUMNS = ["draw", "lambda", "actual", "vehicles", *BOUGHT]
 
 
 def regret_by_draw(
@@ -30,7 +29,7 @@ def regret_by_draw(
         operator.allow_searches()
         last, operation = np.empty(0), Operation()
         for draw in table.dropna(subset="actual").sort_values("lambda").to_dict("records"):
-            bought = {name: draw[name] for name in PURCHASES}
+            bought = {name: draw[name] for name in BOUGHT}
             # Neighbouring draws often buy the very same things.
             flat = np.concatenate(list(bought.values()))
             if not (last.size and np.abs(flat - last).max() <= 1e-9):

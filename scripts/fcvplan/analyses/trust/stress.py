@@ -51,7 +51,7 @@ def _test(
     plan: Plan, extra: np.ndarray, correlation: float, stress: Stress, risk: float
 ) -> dict[str, Any]:
     """`extra` is what each draw adds to the plan's cost."""
-    exposure, budget = plan.detail.exposure, plan.headline.budget
+    exposure, budget = plan.detail.exposure, plan.headline.budget or 0
     deviations = _deviations(plan)
     # At a full budget the two sides can be the same sum, added up in another order.
     violations = int((extra > exposure.protection.sum() * (1 + 1e-12)).sum())

@@ -24,14 +24,13 @@ from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.prepare.coefficients import nominal
 from fcvplan.inputs.prepare.inputs import Inputs, prepare
 from fcvplan.inputs.prepare.uncertain import PRICES
-from fcvplan.model.changes import changes_of
-from fcvplan.model.compiled import Model
+from fcvplan.model.build import Model
 from fcvplan.model.protection import DEVIATION
-from fcvplan.solver.patterns import Patterns
 from fcvplan.solver.problem import NO_SOLUTION, Solution
 from fcvplan.solver.program import infeasible
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
+from fcvplan.solver.trucks import Patterns
 
 Figures = tuple[np.ndarray, np.ndarray]  # the published ones, and ours
 
@@ -75,7 +74,7 @@ class Relaxation:
         """The ADI (57) of a price such as `import_price.weekday`, by quadrature."""
         model, true_value = self._program(False).model, self.deterministic().objective
         shifts = Sampling.perturbation * ndtri((np.arange(QUANTILES) + 0.5) / QUANTILES)
-        changes = changes_of(model, model.inputs.scaled({price: 1 + shifts[:, None]}), QUANTILES)
+        changes = model.changes(model.inputs.scaled({price: 1 + shifts[:, None]}), QUANTILES)
         patterns, actual = _patterns(model), np.zeros(QUANTILES)
         for draw in range(QUANTILES):
             patterns.master.change(changes[draw])

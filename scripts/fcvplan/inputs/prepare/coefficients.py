@@ -1,64 +1,46 @@
-"""Every number in the model that an uncertain parameter can move.
+"""The horizon's numbers that differ by year, and how uncertain inputs move them.
 
-A factor is a number, or an array with a row for each draw and a column for each year (or one
-for all years). Arrays here have the axes (draw, zone or period, year).
+Arrays here have the axes (draw, zone, year).
 """
 
-from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
-from fcvplan.inputs.prepare.inputs import POINT, Inputs
-from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES, price_column
+from fcvplan.inputs.case.parameters import SCALARS
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.uncertain import GASOLINE, may_change_sign
 
 DAYS_PER_YEAR = 365
+KG_A_YEAR = 1000 * DAYS_PER_YEAR  # in a tonne a day
 
 
 @lru_cache(maxsize=2)
 def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
-    """Each family of coefficients, with a row for each key and a column for each draw."""
-    par, years = inputs.parameters, inputs.years.year.tolist()
-    mileage_km = inputs.yearly("annual_mileage_km").to_numpy() * _factor(inputs, "annual_mileage")
-    km_per_kg = inputs.yearly("fcv_km_per_kg").to_numpy() * _factor(inputs, "fcv_fuel_economy")
-    litres_per_km = inputs.years.litres_per_km.to_numpy() / _factor(inputs, GASOLINE)
-    fleet = inputs.zones.vehicles.to_numpy()[:, None] * (1 + _growth(inputs)) ** _elapsed(inputs)
-    use = fleet * mileage_km / km_per_kg / 1000 / DAYS_PER_YEAR
-    capacity_factor = inputs.periods.hours_per_year.sum() / HOURS_PER_YEAR
-    output = 24 * capacity_factor * _efficiency(inputs) / par.hydrogen_hhv_kwh_per_kg  # (13)
+    """Each family, with a row for each key and a column for each draw.
 
-    by_year = {
-        "efficiency": _efficiency(inputs),
+    Every parameter that has a trend or is uncertain is one, under its own name.
+    """
+    par, years = inputs.parameters, inputs.years.year.tolist()
+    by_year = {name: inputs.drawn(name) for name, s in SCALARS.items() if s.trend or s.uncertain}
+    mileage_km, efficiency = by_year["annual_mileage_km"], _efficiency(inputs)
+    litres_per_km = inputs.years.litres_per_km.to_numpy() / inputs.factor(GASOLINE)
+    fleet = inputs.zones.vehicles.to_numpy()[:, None] * (1 + _growth(inputs)) ** _elapsed(inputs)
+    use = fleet * mileage_km / by_year["fcv_km_per_kg"] / 1000 / DAYS_PER_YEAR
+    capacity_factor = inputs.periods.hours_per_year.sum() / HOURS_PER_YEAR
+    output = 24 * capacity_factor * efficiency / par.hydrogen_hhv_kwh_per_kg  # (13)
+    by_year |= {
+        "efficiency": efficiency,
         "t_per_day_per_mw": output,
-        "mileage_km": mileage_km,
         "litres_per_vehicle": mileage_km * litres_per_km,
-        **{
-            cost: getattr(par, cost) * _factor(inputs, cost)
-            for cost in ("truck_cost_per_km", "cab_cost", "trailer_cost")
-        },
     }
-    by_zone = {
-        "fleet": fleet,
-        "full_use_t_per_day": use,
-        **_ceilings(inputs, use, output),
-    }
-    by_period = {price: _prices(inputs, price) for price in PRICES}
+    by_zone = {"fleet": fleet, "full_use_t_per_day": use, **_ceilings(inputs, use, output)}
     families = [
         (pd.Index(years, name="year"), by_year),
         (pd.MultiIndex.from_product([inputs.zones.zone, years], names=["zone", "year"]), by_zone),
-        (
-            pd.MultiIndex.from_product([inputs.periods.period, years], names=["period", "year"]),
-            by_period,
-        ),
     ]
-    if fuels := fuels_in(inputs):
-        keys = pd.MultiIndex.from_product(
-            [fuels, inputs.periods.period, years], names=["fuel", *POINT]
-        )
-        factors = _factors(inputs, FUEL, fuels).repeat(len(inputs.periods), axis=1)
-        families.append((keys, {"fuel_factor": factors}))
     return {
         name: pd.DataFrame(values.reshape(len(values), -1).T, index=keys)
         for keys, family in families
@@ -72,26 +54,17 @@ def nominal(inputs: Inputs) -> dict[str, pd.Series]:
     return {name: table[0].rename(name) for name, table in coefficients(inputs).items()}
 
 
-def fuels_in(inputs: Inputs) -> list[str]:
-    names = (name.partition(".") for name in inputs.uncertain.parameter)
-    return [fuel for kind, _, fuel in names if kind == FUEL]
-
-
 def hydrogen_kg_per_mwh(inputs: Inputs) -> pd.Series:
     """The hydrogen that a plant makes from its power, by year."""
     return 1000 * nominal(inputs)["efficiency"] / inputs.parameters.hydrogen_hhv_kwh_per_kg
 
 
 def in_range(inputs: Inputs) -> np.ndarray:
-    """For each draw, whether its values have a meaning: a negative mileage has none.
-
-    Prices, growth rates and the efficiency gain may change sign.
-    """
-    signed = (*PRICES, FUEL, "vehicle_growth", "plant_efficiency_gain")
+    """For each draw, whether its values have a meaning: a negative mileage has none."""
     efficiency = _efficiency(inputs)
     tests = [efficiency > 0, efficiency <= 1, _growth(inputs) > -1]
-    tests += [_factor(inputs, name) > 0 for name in inputs.factors if not name.startswith(signed)]
-    draws = max((len(_factor(inputs, name)) for name in inputs.factors), default=1)
+    tests += [inputs.factor(name) > 0 for name in inputs.factors if not may_change_sign(name)]
+    draws = max((len(inputs.factor(name)) for name in inputs.factors), default=1)
     return np.all([np.broadcast_to(test.all(axis=(1, 2)), draws) for test in tests], axis=0)
 
 
@@ -117,31 +90,16 @@ def _elapsed(inputs: Inputs) -> np.ndarray:
     return np.arange(len(inputs.years))
 
 
-def _factor(inputs: Inputs, parameter: str) -> np.ndarray:
-    factor = np.atleast_2d(inputs.factors.get(parameter, 1.0))
-    return np.broadcast_to(factor, (len(factor), len(inputs.years)))[:, None, :]
-
-
-def _factors(inputs: Inputs, kind: str, members: Iterable[str]) -> np.ndarray:
-    factors = [_factor(inputs, f"{kind}.{member}") for member in members]
-    return np.concatenate(np.broadcast_arrays(*factors), axis=1)
-
-
 def _growth(inputs: Inputs) -> np.ndarray:
+    factors = [inputs.factor(f"vehicle_growth.{zone}") for zone in inputs.zones.zone]
     rates = inputs.zones.vehicle_growth.to_numpy()[:, None]
-    return rates * _factors(inputs, "vehicle_growth", inputs.zones.zone)
+    return rates * np.concatenate(np.broadcast_arrays(*factors), axis=1)
 
 
 def _efficiency(inputs: Inputs) -> np.ndarray:
-    """The denominator of (9)."""
-    gain = inputs.parameters.plant_efficiency_gain * _factor(inputs, "plant_efficiency_gain")
+    """The first year's, plus an equal part of the gain for each year since (9)."""
+    gain = inputs.drawn("plant_efficiency_gain")
     return inputs.parameters.plant_efficiency + gain * _elapsed(inputs) / len(inputs.years)
-
-
-def _prices(inputs: Inputs, price: str) -> np.ndarray:
-    table = inputs.prices.pivot(index="period", columns="year", values=price_column(price))
-    periods = inputs.periods.period
-    return table.loc[periods].to_numpy() * _factors(inputs, price, periods)
 
 
 def _ceilings(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> dict[str, np.ndarray]:

@@ -83,7 +83,8 @@ def prepare(case: Case) -> Inputs:
     roads_back = roads.rename(columns={"from_zone": "to_zone", "to_zone": "from_zone"})
     demand = _demand(case, years)
     periods = case.periods.period
-    generation = in_force_by_period(case.generation, ["zone", "technology"], years, periods)
+    units = case.generation.assign(every_hour=case.generation.period == "")
+    generation = in_force_by_period(units, ["zone", "technology"], years, periods)
     interties = in_force_by_period(case.interties, ["zone"], years, periods)
     prices = pd.DataFrame({"year": years}).merge(periods, how="cross")[POINT]
     prices = prices.merge(

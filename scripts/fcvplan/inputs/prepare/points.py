@@ -1,122 +1,191 @@
 """The grid's numbers at each operating point, which is one period of one year."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.in_force import islands
-from fcvplan.inputs.prepare.coefficients import fuels_in
-from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.inputs import POINT, Factor, Inputs
 from fcvplan.inputs.prepare.losses import block_ends
+from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, PRICES, price_column
+
+# By name, an array with a row for each point and a column for each member.
+Numbers = dict[str, np.ndarray]
+
+CO2_CHARGE = "generation_co2_cost_per_t"
+# The kinds of uncertain input that move the grid's numbers.
+ON_GRID = (*PRICES, FUEL, DEMAND_GROWTH, CO2_CHARGE)
+# On which a generator runs.
+TERMS = ("co2_t_per_mwh", "cost_per_mwh", "at_internal_price")
+# For each set of the grid's members: the columns that name one, and those that are its numbers.
+SETS = {
+    "zones": (["zone"], ["demand_mw", "most_angle_rad"]),
+    "generators": (
+        ["zone", "technology"],
+        ["present", "minimum_mw", "capacity_mw", *TERMS],
+    ),
+    "burners": (["zone", "technology", "fuel"], ["burns"]),
+    "links": (["corridor"], ["most_link_mw"]),
+    "interties": (["zone"], ["import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"]),
+    "corridors": (["corridor"], ["mw_per_rad", "forward_mw", "reverse_mw"]),
+    "loss_blocks": (["corridor", "block"], ["block_mw", "block_start_mw", "loss_per_mw"]),
+}
 
 
 @dataclass(frozen=True)
 class Points:
     """Every point has every member of the grid. One that is absent there has limits of zero.
 
-    Each of `numbers` has a row for each point, and a column for each member.
+    A number that is in none of the `SETS`, such as `hours`, has one column.
     """
 
     keys: pd.DataFrame
-    zones: list[str]
-    generators: list[tuple[str, str]]
-    burners: list[tuple[str, str, str]]  # a generator, and a fuel that it burns at some point
-    fuels: list[str]
-    interties: list[str]
-    links: list[str]
-    corridors: dict[str, tuple[str, str]]
-    loss_blocks: list[tuple[str, int]]
-    numbers: dict[str, np.ndarray]
+    periods: list[str]
+    members: dict[str, list[Any]]
+    ends: dict[str, tuple[str, str]]  # of each corridor
+    numbers: Numbers
+    # For each price, by point and period: what that period's hours add to it, and to its size.
+    price_parts: Numbers
+    price_sizes: Numbers
+    growth: np.ndarray  # of each zone's demand since the first year
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def read(self, table: pd.DataFrame, members: str, column: str) -> np.ndarray:
+        """A table's column by point and member. It is zero where the table has no row."""
+        return _spread(table, self.keys, SETS[members][0], self.members[members], [column])[0]
+
+    def by_zone(self, members: str, values: np.ndarray) -> np.ndarray:
+        """Add up the members of each zone."""
+        homes = [m[0] if isinstance(m, tuple) else m for m in self.members[members]]
+        return values @ np.equal.outer(np.array(homes, object), self.members["zones"])
+
+    def under(
+        self, factors: Mapping[str, Factor], middles: Mapping[str, float] | None = None
+    ) -> Numbers:
+        """The numbers that these factors move, with a first axis of draws.
+
+        Given the `middles` of the factors' ranges, a negative price takes its factor from the other
+        end. A high factor then raises every price, so those that move together do not part.
+        """
+        moved: Numbers = {}
+        year = (self.keys.year - self.keys.year.min()).to_numpy()
+        for name, drawn in factors.items():
+            kind, _, member = name.partition(".")
+            if kind not in ON_GRID:
+                continue
+            drawn = np.atleast_2d(drawn)
+            factor = (drawn[:, year] if drawn.shape[1] > 1 else drawn)[..., None]
+            if kind == CO2_CHARGE:
+                moved[kind] = self.numbers[kind] * factor
+            elif kind == DEMAND_GROWTH:
+                moved["demand_mw"] = self.numbers["demand_mw"] * self.growth ** (factor - 1)
+            else:
+                number, part, size = self._price(kind, member)
+                mirrored = factor if middles is None else 2 * middles.get(name, 1.0) - factor
+                change = (part + size) * (factor - 1) + (part - size) * (mirrored - 1)
+                moved[number] = moved.get(number, self.numbers[number]) + change / 2
+        return moved
+
+    def _price(self, kind: str, member: str) -> tuple[str, np.ndarray, np.ndarray]:
+        """The number that an uncertain price is in, its part of that, and the part's size."""
+        if kind != FUEL:
+            at = [self.periods.index(member)]
+            return kind, self.price_parts[kind][:, at], self.price_sizes[kind][:, at]
+        burnt = self.burning(member) * self.numbers["cost_per_mwh"]
+        return "cost_per_mwh", burnt, np.abs(burnt)
+
+    def burning(self, fuel: str) -> np.ndarray:
+        """By point and generator: 1 where its own cost is that of this fuel."""
+        shares = np.zeros(self.numbers["cost_per_mwh"].shape)
+        for burner, burns in zip(self.members["burners"], self.numbers["burns"].T, strict=True):
+            if burner[2] == fuel:
+                shares[:, self.members["generators"].index(burner[:2])] = burns
+        return shares
 
 
+@lru_cache(maxsize=1)
 def operating_points(inputs: Inputs) -> Points:
-    keys = inputs.years[["year", "discount"]].merge(inputs.periods, how="cross")
-    zones = inputs.zones.zone.tolist()
+    points = period_points(inputs)
+    moved = {name: draws[0] for name, draws in points.under(inputs.factors).items()}
+    return replace(points, numbers=points.numbers | moved)
+
+
+def period_points(inputs: Inputs) -> Points:
+    """Each period's mean hour, in each year, with no factors."""
+    years = inputs.years[["year", "discount"]].assign(charge=inputs.yearly(CO2_CHARGE).to_numpy())
+    times = years.merge(inputs.periods, how="cross").merge(inputs.prices, on=POINT)
+    keys, zones = times[POINT], inputs.zones.zone.tolist()
     units = inputs.generation.assign(
         at_internal_price=inputs.generation.cost_per_mwh.isna(),
+        present=1.0,
         burns=1.0,
         cost_per_mwh=inputs.generation.cost_per_mwh.fillna(0),
     )
     lines = inputs.corridors.fillna({"forward_mw": np.inf, "reverse_mw": np.inf})
-    ends = lines.drop_duplicates("corridor")
-
-    generators, unit_numbers = _spread(
-        units,
-        keys,
-        ["zone", "technology"],
-        ["minimum_mw", "capacity_mw", "co2_t_per_mwh", "cost_per_mwh", "at_internal_price"],
-    )
-    fuelled = units[(units.fuel != "") & ~units.at_internal_price]
-    burners, burner_numbers = _spread(fuelled, keys, ["zone", "technology", "fuel"], ["burns"])
-    free = lines[lines.reactance_pu.isna()].assign(most_link_mw=np.inf)
-    links, link_numbers = _spread(free, keys, ["corridor"], ["most_link_mw"])
-    interties, tie_numbers = _spread(
-        inputs.interties,
-        keys,
-        ["zone"],
-        ["import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"],
-    )
-    _, line_numbers = _spread(lines, keys, ["corridor"], ["mw_per_rad", "forward_mw", "reverse_mw"])
-    blocks, block_numbers = _spread(
-        _loss_blocks(lines),
-        keys,
-        ["corridor", "block"],
-        ["block_mw", "block_start_mw", "loss_per_mw"],
-    )
-    demanded, demand = _spread(inputs.demand, keys, ["zone"], ["demand_mw"])
-    numbers = {
-        "hours": keys[["hours_per_year"]].to_numpy(float),
-        "discount": keys[["discount"]].to_numpy(float),
-        "demand_mw": demand["demand_mw"][:, pd.Index(demanded).get_indexer(zones)],
-        "most_angle_rad": _most_angles(zones, lines[lines.reactance_pu.notna()], keys),
-        "generation_co2_cost_per_t": inputs.yearly("generation_co2_cost_per_t")[
-            keys.year
-        ].to_numpy()[:, None],
-        **unit_numbers,
-        **burner_numbers,
-        **link_numbers,
-        **tie_numbers,
-        **line_numbers,
-        **block_numbers,
+    tables = {
+        "zones": inputs.demand.assign(most_angle_rad=0.0),
+        "generators": units,
+        "burners": units[(units.fuel != "") & ~units.at_internal_price],
+        "links": lines[lines.reactance_pu.isna()].assign(most_link_mw=np.inf),
+        "interties": inputs.interties,
+        "corridors": lines,
+        "loss_blocks": _loss_blocks(lines),
     }
-    corridors = {row.corridor: (row.from_zone, row.to_zone) for row in ends.itertuples()}
+    members = {name: list(dict.fromkeys(_names(t, SETS[name][0]))) for name, t in tables.items()}
+    members["zones"] = zones
+    own = {"hours": "hours_per_year", "discount": "discount", CO2_CHARGE: "charge"}
+    own |= {price: price_column(price) for price in PRICES}
+    numbers = {name: times[[column]].to_numpy(float) for name, column in own.items()}
+    for name, (key, columns) in SETS.items():
+        spread = _spread(tables[name], keys, key, members[name], columns)
+        numbers |= dict(zip(columns, spread, strict=True))
+    numbers["most_angle_rad"] = _most_angles(zones, lines[lines.reactance_pu.notna()], keys)
+
+    periods, demand = inputs.periods.period.tolist(), numbers["demand_mw"]
+    in_period = np.tile(np.eye(len(periods)), (len(years), 1))
+    first = np.tile(demand[: len(periods)], (len(years), 1))
+    ends = lines.drop_duplicates("corridor").itertuples()
     return Points(
-        keys[POINT],
-        zones,
-        generators,
-        burners,
-        fuels_in(inputs),
-        interties,
-        links,
-        corridors,
-        blocks,
-        numbers,
+        keys=keys,
+        periods=periods,
+        members=members,
+        ends={row.corridor: (row.from_zone, row.to_zone) for row in ends},
+        numbers=numbers,
+        price_parts={price: in_period * numbers[price] for price in PRICES},
+        price_sizes={price: in_period * np.abs(numbers[price]) for price in PRICES},
+        growth=np.divide(demand, first, out=np.ones(demand.shape), where=first * demand > 0),
     )
+
+
+def _names(table: pd.DataFrame, key: list[str]) -> list[Any]:
+    columns = [table[column].tolist() for column in key]
+    return list(zip(*columns, strict=True)) if len(key) > 1 else columns[0]
 
 
 def _spread(
-    table: pd.DataFrame, keys: pd.DataFrame, member: list[str], columns: list[str]
-) -> tuple[list, dict[str, np.ndarray]]:
-    """A table's members, and each of its `columns` by point and member."""
-    points = {point: place for place, point in enumerate(_tuples(keys, POINT))}
-    places: dict[tuple, int] = {}
-    at_member = [places.setdefault(key, len(places)) for key in _tuples(table, member)]
-    at_point = [points[point] for point in _tuples(table, POINT)]
-    spread = np.zeros((len(columns), len(keys), len(places)))
-    spread[:, at_point, at_member] = [table[column].to_numpy(float) for column in columns]
-    members = [key if len(member) > 1 else key[0] for key in places]
-    return members, dict(zip(columns, spread, strict=True))
+    table: pd.DataFrame, keys: pd.DataFrame, key: list[str], members: list[Any], columns: list[str]
+) -> np.ndarray:
+    """Each of the table's `columns`, by point and member. Other rows are left out."""
 
+    def places(names: list[Any], known: list[Any]) -> np.ndarray:
+        place = {name: at for at, name in enumerate(known)}
+        return np.array([place.get(name, -1) for name in names], int)
 
-def _tuples(table: pd.DataFrame, columns: list[str]) -> Iterator[tuple]:
-    return zip(*(table[column].tolist() for column in columns), strict=True)
+    point = places(_names(table, list(keys)), _names(keys, list(keys)))
+    spread = np.zeros((len(columns), len(keys) + 1, len(members) + 1))
+    spread[:, point, places(_names(table, key), members)] = table[columns].to_numpy(float).T
+    return spread[:, :-1, :-1]
 
 
 def _loss_blocks(lines: pd.DataFrame) -> pd.DataFrame:
-    """(30), (31): a MW in a block loses the slope of the straight line across it."""
+    """A MW in a block loses the slope of the straight line across it (30), (31)."""
     lines = lines[lines.groupby("corridor").loss_per_mw2.transform("max") > 0]
     shape = ["span_mw", "block_mw", "block_widening"]
     rows = [

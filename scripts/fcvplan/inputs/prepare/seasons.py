@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.calendar import MONTH_DAYS, MONTHS, positions
+from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh
+from fcvplan.inputs.prepare.inputs import Inputs
 
 
 def hours_by_month(periods: pd.DataFrame) -> np.ndarray:
@@ -28,3 +30,15 @@ def seasons(periods: pd.DataFrame) -> list[list[int]]:
     if len(runs) > 1 and present[0] == present[-1]:
         runs[0] = runs.pop() + runs[0]
     return runs
+
+
+def tank_levels(loads: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    """Each zone's level at each month's end, in the smallest tank that serves."""
+    load_mw = loads.pivot(index=["zone", "year"], columns="period", values="load_mw")
+    mwh = load_mw[inputs.periods.period].to_numpy() @ hours_by_month(inputs.periods)
+    kg_per_mwh = hydrogen_kg_per_mwh(inputs)
+    made = mwh * kg_per_mwh[load_mw.index.get_level_values("year")].to_numpy()[:, None]
+    gained = (made - np.outer(made.sum(axis=1), MONTH_DAYS) / DAYS_PER_YEAR).cumsum(axis=1)
+    levels = (gained - gained.min(axis=1, keepdims=True)).round(5)
+    table = pd.DataFrame(levels, load_mw.index, pd.RangeIndex(1, 13, name="month"))
+    return table.stack().reset_index(name="level_kg")

@@ -1,15 +1,18 @@
-"""Make a solution's blocks keep to their curves, with the master's columns as they are."""
+"""Keep a solution's blocks on their curves, and choose among equally cheap ways to run them."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fcvplan.errors import SolveError
 from fcvplan.solver.blocks import Blocks
-from fcvplan.solver.milp import solve_milp
+from fcvplan.solver.linear import Stack
 from fcvplan.solver.problem import NO_SOLUTION, Curves, Solution
+from fcvplan.solver.program import solve_milp
 from fcvplan.solver.settings import Clock
 
 _GAP = 1e-7
+_SLACK = 1e-8
 
 
 @dataclass(frozen=True)
@@ -53,3 +56,21 @@ def mend(
             binaries[block] |= new
     extra = (blocks.stack.costs * (y - solution.y)).sum()
     return Mended(Solution(solution.value + extra, solution.x, y), binaries, lift)
+
+
+def least_of(penalties: np.ndarray, stack: Stack, held: np.ndarray, solution: Solution) -> Solution:
+    """The same solution, with less of the `penalties` wherever that costs nothing.
+
+    The columns of a block that are `held` stay as they are.
+    """
+    y, clock, every = solution.y, Clock(), np.ones(len(stack), bool)
+    lower = np.where(held, np.maximum(y - _SLACK, stack.lower), stack.lower)
+    upper = np.where(held, np.minimum(y + _SLACK, stack.upper), stack.upper)
+    blocks = Blocks(replace(stack, lower=np.minimum(lower, upper), upper=upper))
+    try:
+        blocks.solve(solution.x[stack.links], every, clock)
+        blocks.break_ties(every, penalties, clock)
+    except SolveError:
+        return solution  # its own flows, held, missed HiGHS's tolerance
+    better = (penalties * (y - blocks.y)).sum(axis=1) > 1e-5
+    return replace(solution, y=np.where((better & (blocks.short == 0))[:, None], blocks.y, y))

@@ -1,0 +1,183 @@
+"""A year's hours: the series give the shape, and the case gives the level."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.series import NO_PERIOD, period_of
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import TERMS, Numbers, Points
+from fcvplan.inputs.prepare.seasons import hours_by_month
+from fcvplan.inputs.prepare.uncertain import PRICES, price_column
+from fcvplan.inputs.sheets.names import listing
+
+# A period's hours in the series may be this far from its own count, as calendars differ.
+_CALENDAR_SLACK = 0.03
+
+
+@dataclass(frozen=True)
+class Hours:
+    """`period` is a row of the periods, or NO_PERIOD. Each of `series` has a row for each hour.
+
+    What has no series is as in the period `like`: the hour's own, or else the one with the most
+    demand of those in its month.
+    """
+
+    year: int
+    times: pd.DatetimeIndex
+    period: np.ndarray
+    like: np.ndarray
+    series: dict[str, pd.DataFrame]
+    warnings: list[str]
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, span: slice) -> "Hours":
+        series = {kind: table.iloc[span] for kind, table in self.series.items()}
+        return Hours(self.year, self.times[span], self.period[span], self.like[span], series, [])
+
+    def like_points(self, means: Points) -> np.ndarray:
+        """For each hour, the place of its `like` period among these points."""
+        return np.flatnonzero(means.keys.year == self.year)[self.like]
+
+    def numbers(self, means: Points) -> Numbers:
+        """The grid's numbers in each hour, from those of the periods' `means`."""
+        own, at = means.keys.year == self.year, self.like_points(means)
+        numbers = {name: values[at] for name, values in means.numbers.items()}
+        # A series may run a generator outside the periods, on the terms of one that has it.
+        running, absent = means.numbers["present"][own].argmax(axis=0), numbers["present"] == 0
+        for name in TERMS:
+            terms = np.take_along_axis(means.numbers[name][own], running[None], axis=0)
+            numbers[name] = np.where(absent, terms, numbers[name])
+        units = ["/".join(unit) for unit in means.members["generators"]]
+        shaped = [("demand", "demand_mw", means.members["zones"])]
+        shaped += [("generation", "capacity_mw", units)]
+        shaped += [("prices", price, [price_column(price)]) for price in PRICES]
+        for kind, name, members in shaped:
+            table = self.series.get(kind, pd.DataFrame())
+            for place, member in enumerate(members):
+                if member in table:
+                    numbers[name][:, place] = table[member]
+        numbers["minimum_mw"] = np.minimum(numbers["minimum_mw"], numbers["capacity_mw"])
+        return numbers
+
+
+def hours_of(series: Mapping[str, pd.DataFrame], inputs: Inputs, year: int) -> Hours:
+    # The hour that daylight saving repeats is told apart by its count.
+    counted = {
+        kind: table.set_index(table.groupby(level=0).cumcount(), append=True)
+        for kind, table in series.items()
+    }
+    table = _one_year(pd.concat(counted, axis=1, join="inner"), year).dropna(axis=1, how="all")
+    whole, warnings = table.dropna(), []
+    if len(whole) < len(table):
+        warnings.append(
+            f"{len(table) - len(whole):,} hours with a gap in some series are left out."
+        )
+    times = pd.DatetimeIndex(whole.index.get_level_values(0))
+    period, periods = period_of(times, inputs.periods), inputs.periods
+    for row, count in zip(
+        periods.itertuples(), np.bincount(period + 1, minlength=len(periods) + 1)[1:], strict=True
+    ):
+        if not count:
+            raise CaseError(
+                f"periods.csv, the row for '{row.period}': no hour of the series falls in it. "
+                "Mend its months, days and hours, or import series that cover it."
+            )
+        if abs(count / row.hours_per_year - 1) > _CALENDAR_SLACK:
+            warnings.append(
+                f"The period '{row.period}' has {row.hours_per_year:,.0f} hours in the plan, and "
+                f"{count:,} in the series. The replay's figures are for the latter."
+            )
+    demand = inputs.demand[inputs.demand.year == year].groupby("period").demand_mw.sum()
+    in_month = hours_by_month(periods) > 0
+    rank = demand[periods.period].rank().to_numpy()[:, None] + len(periods) * in_month
+    like = np.where(period == NO_PERIOD, rank.argmax(axis=0)[times.month - 1], period)
+    shaped, notes = _shaped(whole, period, inputs, year)
+    return Hours(year, times, period, like, shaped, warnings + notes)
+
+
+def _one_year(table: pd.DataFrame, year: int) -> pd.DataFrame:
+    """All of series that span a year at most; else that year, or the latest that is most whole."""
+    times = pd.DatetimeIndex(table.index.get_level_values(0))
+    if times.empty:
+        raise CaseError(
+            "The case's hourly series have no hour in common. Import them for one year."
+        )
+    if times.max() - times.min() < pd.Timedelta(days=366):
+        return table
+    counts = pd.Series(times.year).value_counts()
+    whole = counts.index[counts >= 0.97 * counts.max()]
+    return table[times.year == (year if year in whole else whole.max())]
+
+
+def _shaped(
+    table: pd.DataFrame, period: np.ndarray, inputs: Inputs, year: int
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """By kind, the series that the case has a use for in that year, at its levels; and warnings."""
+
+    def levels(rows: pd.DataFrame, names: pd.Series, column: str) -> pd.DataFrame:
+        found = rows.assign(name=names).pivot(index="period", columns="name", values=column)
+        return found.reindex(inputs.periods.period).fillna(0)
+
+    demand, units, prices = (
+        rows[rows.year == year] for rows in (inputs.demand, inputs.generation, inputs.prices)
+    )
+    # No power in any period says nothing of the other hours, unless its row is for every hour.
+    by_unit = units.groupby(["zone", "technology"])
+    units = units[by_unit.capacity_mw.transform("any") | ~by_unit.every_hour.transform("any")]
+    wanted = {
+        "demand": levels(demand, demand.zone, "demand_mw"),
+        "generation": levels(units, units.zone + "/" + units.technology, "capacity_mw"),
+        "prices": prices.set_index("period").loc[inputs.periods.period],
+    }
+    shaped: dict[str, dict[str, np.ndarray]] = {}
+    unused, unscaled = [], []
+    for (kind, name), column in table.items():
+        if name not in wanted[kind]:
+            unused.append(name)
+            continue
+        level = wanted[kind][name].to_numpy()
+        values = at_levels(column.to_numpy(), level, period, signed=kind == "prices")
+        shaped.setdefault(kind, {})[name] = values
+        if kind == "generation" and values.any() and not level.any():
+            unscaled.append(name)
+    notes = [f"The case has nothing in {year} for the series {listing(unused)}."] * bool(unused)
+    notes += [
+        f"In {year} the case gives {listing(unscaled)} no power in any period, so the other hours "
+        "take the series as it is. To close a generator, give it a row of 0 MW with no period."
+    ] * bool(unscaled)
+    return {kind: pd.DataFrame(columns) for kind, columns in shaped.items()}, notes
+
+
+def at_levels(
+    values: np.ndarray, levels: np.ndarray, period: np.ndarray, signed: bool
+) -> np.ndarray:
+    """Each period's hours get that period's mean. The other hours move as all of those do."""
+    scaled, inside = values.copy(), period != NO_PERIOD
+    for place, level in enumerate(levels):
+        own = period == place
+        scaled[own] = _moved(values[own], values[own].mean(), level, signed)
+    scaled[~inside] = _moved(values[~inside], values[inside].mean(), scaled[inside].mean(), signed)
+    return scaled if signed else scaled.clip(min=0)
+
+
+def _moved(values: np.ndarray, mean: float, level: float, signed: bool) -> np.ndarray:
+    """A ratio means nothing for a mean of zero, or for prices of mixed signs. Those are shifted."""
+    if mean > 0 and not (signed and (level <= 0 or values.min(initial=0) < 0)):
+        return values * (level / mean)
+    return values + (level - mean)
+
+
+def with_room(inputs: Inputs, *years: Hours) -> Inputs:
+    """Finer loss blocks end at the periods' supply, which an hour's may pass."""
+    none, lines = pd.DataFrame([[0]]), inputs.corridors
+    more_mw = max(hours.series.get("generation", none).max().sum() for hours in years)
+    limit_mw = np.maximum(lines.forward_mw, lines.reverse_mw).fillna(np.inf)
+    return replace(
+        inputs, corridors=lines.assign(span_mw=np.minimum(lines.span_mw + more_mw, limit_mw))
+    )

@@ -1,0 +1,164 @@
+"""The corridors at one operating point: a DC power flow with piecewise-linear losses."""
+
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.core as pyo
+
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model.compiled import Compiled
+from fcvplan.model.forms import Part
+from fcvplan.model.subject import Limit, Subject
+from fcvplan.solver.linear import Stack
+from fcvplan.solver.problem import Solution
+
+# Below this, a difference in power is the solver's rounding.
+_TOLERANCE_MW = 1e-5
+
+
+def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
+    """A flow is cut into blocks, each of which has a part in either direction (32), (33)."""
+    g, lines = m.grid, inputs.corridors.drop_duplicates("corridor")
+    ends = {row.corridor: (row.from_zone, row.to_zone) for row in lines.itertuples()}
+    g.from_zone = pyo.Param(g.corridors, initialize=lambda _, c: ends[c][0], within=g.zones)
+    g.to_zone = pyo.Param(g.corridors, initialize=lambda _, c: ends[c][1], within=g.zones)
+    g.leaving = pyo.Set(g.zones, initialize=lambda _, z: [c for c in ends if ends[c][0] == z])
+    g.entering = pyo.Set(g.zones, initialize=lambda _, z: [c for c in ends if ends[c][1] == z])
+    counts = dict(g.loss_blocks.ordered_data())
+    g.lossy_corridors = pyo.Set(initialize=list(counts))
+    g.block_count = pyo.Param(g.corridors, initialize=counts, default=0)
+
+    g.angle_rad = pyo.Var(g.zones, bounds=lambda g, z: (-g.most_angle_rad[z], g.most_angle_rad[z]))
+    g.link_mw = pyo.Var(g.links, bounds=lambda g, c: (-g.most_link_mw[c], g.most_link_mw[c]))
+    g.forward_block_mw = pyo.Var(g.loss_blocks, bounds=lambda g, *key: (0, g.block_mw[key]))
+    g.reverse_block_mw = pyo.Var(g.loss_blocks, bounds=lambda g, *key: (0, g.block_mw[key]))
+
+    g.flow_mw = pyo.Expression(g.corridors, rule=flow_mw)
+    g.loss_mw = pyo.Expression(g.corridors, rule=loss_mw)
+    g.flow_in_blocks = pyo.Constraint(g.lossy_corridors, rule=flow_in_blocks)
+    g.forward_limit = pyo.Constraint(g.corridors, rule=forward_limit)
+    g.reverse_limit = pyo.Constraint(g.corridors, rule=reverse_limit)
+
+
+def flow_mw(g: pyo.Block, corridor: str) -> Any:
+    """At a line's middle: its MW a radian x the difference in angle (37). A link's is free."""
+    ends = g.angle_rad[g.from_zone[corridor]] - g.angle_rad[g.to_zone[corridor]]
+    return g.mw_per_rad[corridor] * ends + (g.link_mw[corridor] if corridor in g.links else 0)
+
+
+def loss_mw(g: pyo.Block, corridor: str) -> Any:
+    """The sum of each block's MW x its loss for a MW, which rises block by block (30), (31)."""
+    return sum(g.loss_per_mw[key] * _block_mw(g, key) for key in _blocks(g, corridor))
+
+
+def flow_in_blocks(g: pyo.Block, corridor: str) -> Any:
+    """flow = the blocks' forward parts - their reverse parts (29), (33)."""
+    blocks = (g.forward_block_mw[key] - g.reverse_block_mw[key] for key in _blocks(g, corridor))
+    return g.flow_mw[corridor] - sum(blocks) == 0
+
+
+def forward_limit(g: pyo.Block, corridor: str) -> Any:
+    """flow + loss / 2 <= the forward limit, which holds at the sending end (40)."""
+    return g.flow_mw[corridor] + g.loss_mw[corridor] / 2 <= g.forward_mw[corridor]
+
+
+def reverse_limit(g: pyo.Block, corridor: str) -> Any:
+    """-flow + loss / 2 <= the reverse limit (40)."""
+    return -g.flow_mw[corridor] + g.loss_mw[corridor] / 2 <= g.reverse_mw[corridor]
+
+
+def received_mw(g: pyo.Block, zone: str) -> Any:
+    """What corridors bring to a zone - what they take away. Each end bears half the loss (39)."""
+    received = sum(g.flow_mw[line] - g.loss_mw[line] / 2 for line in g.entering[zone])
+    return received - sum(g.flow_mw[line] + g.loss_mw[line] / 2 for line in g.leaving[zone])
+
+
+def exact_loss(g: pyo.Block, corridor: str) -> pyo.Block:
+    """A block is used only once the one before is full (34) to (36), and in one direction only.
+
+    Most solutions keep to both without binaries, so this is added only where one does not.
+    """
+    exact, keys = pyo.Block(concrete=True), _blocks(g, corridor)
+    exact.full = pyo.Var(range(1, len(keys)), within=pyo.Binary)
+    exact.forward = pyo.Var(within=pyo.Binary)
+    exact.in_order = pyo.ConstraintList()
+    for full, key, following in zip(exact.full.values(), keys, keys[1:], strict=False):
+        exact.in_order.add(_block_mw(g, key) >= g.block_mw[key] * full)
+        exact.in_order.add(_block_mw(g, following) <= g.block_mw[following] * full)
+    exact.one_way = pyo.ConstraintList()
+    for key in keys:
+        exact.one_way.add(g.forward_block_mw[key] <= g.block_mw[key] * exact.forward)
+        exact.one_way.add(g.reverse_block_mw[key] <= g.block_mw[key] * (1 - exact.forward))
+    return exact
+
+
+def _blocks(g: pyo.Block, corridor: str) -> list[tuple[str, int]]:
+    return [(corridor, block) for block in range(1, g.block_count[corridor] + 1)]
+
+
+def _block_mw(g: pyo.Block, key: tuple[str, int]) -> Any:
+    return g.forward_block_mw[key] + g.reverse_block_mw[key]
+
+
+class Losses:
+    """The loss curves at each point, as the solver needs them to keep losses true.
+
+    A linear program can burn power by filling the blocks out of order, or both ways at once.
+    """
+
+    def __init__(self, m: Compiled) -> None:
+        self._grid, self._part, self._numbers = m.pyomo.grid, m.grid, m.points.numbers
+        self._forward = m.columns("grid.forward_block_mw")
+        self._reverse = m.columns("grid.reverse_block_mw")
+        self._start_mw, self._width_mw, self._slopes = (
+            self._numbers[name] for name in ("block_start_mw", "block_mw", "loss_per_mw")
+        )
+        is_first = np.array([block == 1 for _, block in self._grid.loss_blocks], bool)
+        self._firsts, self._corridor = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        self.count = len(self._firsts)
+        self.binaries = cache(self._binaries)
+
+    @cached_property
+    def heights(self) -> np.ndarray:
+        heights = np.zeros((len(self._slopes), len(self._part.variables)))
+        heights[:, self._forward] = heights[:, self._reverse] = self._slopes
+        return heights
+
+    def missed(self, y: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+        if not self._firsts.size:
+            return np.zeros((len(y), 0), bool)
+        forward, reverse = y[:, self._forward], y[:, self._reverse]
+        flow_mw = np.abs(np.add.reduceat(forward - reverse, self._firsts, axis=1))
+        in_order = (flow_mw[:, self._corridor] - self._start_mw[blocks]).clip(
+            0, self._width_mw[blocks]
+        )
+        invented_mw = self._slopes[blocks] * (forward + reverse - in_order)
+        return np.add.reduceat(invented_mw, self._firsts, axis=1) > _TOLERANCE_MW
+
+    def _binaries(self, curve: int) -> Stack:
+        block = exact_loss(self._grid, self._grid.lossy_corridors.at(curve + 1))
+        part = Part([block], 0, self._part.variables)
+        part.parameters |= self._part.parameters
+        links = np.tile(np.arange(len(self._part.variables)), (len(self._slopes), 1))
+        return part.stack(self._numbers, links)
+
+
+def flows(m: Compiled, found: Solution) -> pd.DataFrame:
+    table = m.table(found, ["corridor"], flow_mw="grid.flow_mw", loss_mw="grid.loss_mw")
+    lines = table.merge(m.inputs.corridors)
+    limit_mw = lines.forward_mw.where(lines.flow_mw >= 0, lines.reverse_mw)
+    sent_mw = lines.flow_mw.abs() + lines.loss_mw / 2
+    loading = (sent_mw / limit_mw).where(limit_mw > 0, 0.0)
+    return lines[[*table, "from_zone", "to_zone"]].assign(limit_mw=limit_mw, loading=loading)
+
+
+SUBJECT = Subject(
+    add,
+    tables=[flows],
+    limits=[
+        Limit(f"corridor_{way}", f"grid.{way}_limit", "corridors", ("corridor",), f"{way}_mw", "MW")
+        for way in ("forward", "reverse")
+    ],
+)

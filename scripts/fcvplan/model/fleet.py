@@ -1,0 +1,108 @@
+"""The fuel-cell vehicles. The rest of the model sees only `used_t_per_day` and their costs."""
+
+from typing import Any
+
+import pandas as pd
+import pyomo.core as pyo
+
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model.compiled import Compiled
+from fcvplan.model.subject import Limit, Subject
+from fcvplan.solver.problem import Solution
+
+# Penetration is solved for in basis points, which puts its coefficients near the others.
+BASIS_POINT = 1e-4
+
+
+def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
+    """Penetration is the FCVs' share of a zone's fleet. It keeps under the transition curve (44).
+
+    Under uniform penetration all zones are one market, and share one variable (46).
+    """
+    most = inputs.years.set_index("year").max_penetration.to_dict() | {m.years.first(): 0}
+    market = {zone: "all" if m.uniform_penetration.value else zone for zone in m.zones}
+    m.markets = pyo.Set(initialize=list(dict.fromkeys(market.values())))
+    m.penetration_bp = pyo.Var(
+        m.markets, m.years, bounds=lambda m, _, year: (0, most[year] / BASIS_POINT)
+    )
+    m.penetration = pyo.Expression(
+        m.zones, m.years, rule=lambda m, z, y: BASIS_POINT * m.penetration_bp[market[z], y]
+    )
+    m.vehicles = pyo.Expression(m.years, rule=fcvs)
+    m.used_t_per_day = pyo.Expression(m.zones, m.years, rule=used_t_per_day)
+    m.litres_saved = pyo.Expression(m.years, rule=litres_saved)
+    m.rising_penetration = pyo.Constraint(m.markets, list(m.years)[1:], rule=rising_penetration)
+
+
+def fcvs(m: pyo.ConcreteModel, year: int) -> Any:
+    """The sum over the zones of fleet x penetration."""
+    return sum(m.fleet[zone, year] * m.penetration[zone, year] for zone in m.zones)
+
+
+def used_t_per_day(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
+    """What the zone's whole fleet would use if it ran on hydrogen x penetration (10)."""
+    return m.full_use_t_per_day[zone, year] * m.penetration[zone, year]
+
+
+def litres_saved(m: pyo.ConcreteModel, year: int) -> Any:
+    """The gasoline that a replaced vehicle would have burnt x the FCVs."""
+    return m.litres_per_vehicle[year] * m.vehicles[year]
+
+
+def rising_penetration(m: pyo.ConcreteModel, market: str, year: int) -> Any:
+    """penetration[y] >= penetration[y - 1]: FCVs, once bought, must be fuelled (45)."""
+    return m.penetration_bp[market, year] >= m.penetration_bp[market, year - 1]
+
+
+def co2_credit(m: pyo.ConcreteModel, year: int) -> Any:
+    """-(the value of a tonne x the tonnes of tailpipe CO2 that FCVs avoid) (22)."""
+    return -m.urban_co2_cost_per_t[year] * m.gasoline_co2_kg_per_litre / 1000 * m.litres_saved[year]
+
+
+def gasoline_saved(m: pyo.ConcreteModel, year: int) -> Any:
+    """-(the price of a litre x the litres saved)."""
+    return -m.gasoline_price_per_litre[year] * m.litres_saved[year]
+
+
+def vehicle_cost(m: pyo.ConcreteModel, year: int) -> Any:
+    """What an FCV costs a year over the vehicle that it replaces x the FCVs."""
+    return m.vehicle_cost_per_year[year] * m.vehicles[year]
+
+
+def delivery(m: pyo.ConcreteModel, year: int) -> Any:
+    """The stations' cost for a kilogram x the kilograms used."""
+    used = sum(m.used_t_per_day[zone, year] for zone in m.zones)
+    return m.delivery_cost_per_kg[year] * KG_A_YEAR * used
+
+
+def vehicles(m: Compiled, found: Solution) -> pd.DataFrame:
+    table = m.table(
+        found,
+        ["zone", "year"],
+        fleet="fleet",
+        penetration="penetration",
+        hydrogen_t_per_day="full_use_t_per_day",
+    )
+    table["hydrogen_t_per_day"] *= table.penetration
+    table["vehicles"] = table.fleet * table.penetration
+    return table.merge(m.inputs.years[["year", "max_penetration"]])
+
+
+SUBJECT = Subject(
+    add,
+    costs=[co2_credit, gasoline_saved, vehicle_cost, delivery],
+    tables=[vehicles],
+    limits=[
+        Limit(
+            "transition_curve",
+            "penetration_bp",
+            "years",
+            (),
+            "max_penetration",
+            "basis point",
+            step=BASIS_POINT,
+            on_fcvs=True,
+        )
+    ],
+)

@@ -1,0 +1,66 @@
+"""What each subject of the model declares. `model.build` lists the subjects."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+import pyomo.core as pyo
+
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model.compiled import Compiled
+from fcvplan.solver.problem import Solution
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A family of variables, and the column of a plan's table that holds it.
+
+    One that is `bought` cannot be chosen again once the plan is built. With no FCVs, one that is
+    `for_fcvs` is zero.
+    """
+
+    variable: str
+    table: str
+    key: tuple[str, ...]
+    column: str
+    bought: bool = False
+    for_fcvs: bool = False
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A column of a prepared table, and the variables or rows that it bounds from above."""
+
+    name: str
+    bounds: str
+    table: str
+    key: tuple[str, ...]  # the columns that say whose limit it is
+    column: str
+    unit: str
+    step: float = 1.0  # one unit, in the column's terms
+    on_fcvs: bool = False
+
+    def eased(self, inputs: Inputs, whose: tuple[str, ...]) -> Inputs:
+        """By one unit in every year. A limit of zero stays: the thing is not there that year."""
+        table = getattr(inputs, self.table)
+        if not isinstance(table, pd.DataFrame):
+            changed = replace(table, **{self.column: getattr(table, self.column) + self.step})
+        else:
+            rows = (table[list(self.key)] == list(whose)).all(axis=1) & (table[self.column] > 0)
+            changed = table.assign(**{self.column: table[self.column] + self.step * rows})
+        return replace(inputs, **{self.table: changed})
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A function that gives a cost or a table has the name of that part or table."""
+
+    add: Callable[[pyo.ConcreteModel, Inputs], None]  # its variables and equations
+    costs: Sequence[Callable[[pyo.ConcreteModel, int], Any]] = ()  # in one year
+    point_costs: Sequence[Callable[[pyo.Block], Any]] = ()  # at one operating point
+    tables: Sequence[Callable[[Compiled, Solution], pd.DataFrame]] = ()
+    decisions: Sequence[Decision] = ()
+    limits: Sequence[Limit] = ()
+    # Among solutions that cost the same, moves to the one that a planner would expect.
+    break_ties: Callable[[Compiled, Solution], Solution] = lambda m, solution: solution

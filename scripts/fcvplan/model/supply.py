@@ -1,0 +1,114 @@
+"""Generation and trade at one operating point."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.core as pyo
+
+from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.uncertain import PRICES
+from fcvplan.model.compiled import Compiled
+from fcvplan.model.subject import Limit, Subject
+from fcvplan.solver.curves import least_of
+from fcvplan.solver.problem import Solution
+
+
+def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
+    """Each generator, import and export keeps between its least and its most (41), (42).
+
+    One variable for each technology gives a rising cost curve (1) with no binaries.
+    """
+    g = m.grid
+    g.technologies = pyo.Set(
+        g.zones, initialize=lambda g, z: [name for zone, name in g.generators if zone == z]
+    )
+    g.generation_mw = _between(g.generators, g.minimum_mw, g.capacity_mw)
+    g.import_mw = _between(g.interties, g.import_min_mw, g.import_max_mw)
+    g.export_mw = _between(g.interties, g.export_min_mw, g.export_max_mw)
+    g.priced_mwh = pyo.Expression(PRICES, rule=priced_mwh)
+    g.co2_t = pyo.Expression(expr=_for_each_mwh(g, lambda unit: g.co2_t_per_mwh[unit]))
+
+
+def _between(members: pyo.Set, least: pyo.Param, most: pyo.Param) -> pyo.Var:
+    return pyo.Var(members, bounds={key: (least[key], most[key]) for key in members})
+
+
+def _for_each_mwh(g: pyo.Block, rate: Callable[[tuple], Any]) -> Any:
+    return g.hours * sum(rate(unit) * g.generation_mw[unit] for unit in g.generators)
+
+
+def supplied_mw(g: pyo.Block, zone: str) -> Any:
+    """A zone's generation + its imports - its exports."""
+    generated = sum(g.generation_mw[zone, name] for name in g.technologies[zone])
+    return generated + (g.import_mw[zone] - g.export_mw[zone] if zone in g.interties else 0)
+
+
+def priced_mwh(g: pyo.Block, price: str) -> Any:
+    """The energy that is paid for at one of the three prices."""
+    if price == "internal_price":
+        return _for_each_mwh(g, lambda unit: g.at_internal_price[unit])
+    return g.hours * sum((g.import_mw if price == "import_price" else g.export_mw).values())
+
+
+def generation(g: pyo.Block) -> Any:
+    """Each generator's MWh x its own cost, or the internal price if it has none (21)."""
+    own = _for_each_mwh(g, lambda unit: g.cost_per_mwh[unit])
+    return own + g.internal_price * g.priced_mwh["internal_price"]
+
+
+def imports(g: pyo.Block) -> Any:
+    """The import price x the MWh imported (21)."""
+    return g.import_price * g.priced_mwh["import_price"]
+
+
+def exports(g: pyo.Block) -> Any:
+    """-(the export price x the MWh exported) (21)."""
+    return -g.export_price * g.priced_mwh["export_price"]
+
+
+def generation_co2(g: pyo.Block) -> Any:
+    """The charge for a tonne x the tonnes that generators emit (23)."""
+    return g.generation_co2_cost_per_t * g.co2_t
+
+
+def cleanest(m: Compiled, found: Solution) -> Solution:
+    """Where CO2 is free, the solver has no reason to rank generators that cost the same."""
+    rates = m.points.numbers["co2_t_per_mwh"]
+    if m.inputs.yearly("generation_co2_cost_per_t").all() or not rates.any():
+        return found
+    penalties, held = np.zeros(found.y.shape), np.zeros(found.y.shape[1], bool)
+    penalties[:, m.columns("grid.generation_mw")] = rates
+    # With the flows held, the losses stay true.
+    held[m.columns("grid.forward_block_mw")] = held[m.columns("grid.reverse_block_mw")] = True
+    return least_of(penalties, m.blocks, held, found)
+
+
+def dispatch(m: Compiled, found: Solution) -> pd.DataFrame:
+    key = ["zone", "technology"]
+    units = m.table(found, key, generation_mw="grid.generation_mw").merge(m.inputs.generation)
+    hours = units.period.map(m.inputs.periods.set_index("period").hours_per_year).astype(float)
+    units["co2_t"] = units.generation_mw * units.co2_t_per_mwh * hours
+    return units[[*key, *POINT, "generation_mw", "capacity_mw", "co2_t"]]
+
+
+def trade(m: Compiled, found: Solution) -> pd.DataFrame:
+    table = m.table(found, ["zone"], import_mw="grid.import_mw", export_mw="grid.export_mw")
+    return table.merge(m.inputs.interties)[list(table)]
+
+
+SUBJECT = Subject(
+    add,
+    point_costs=[generation, imports, exports, generation_co2],
+    tables=[dispatch, trade],
+    limits=[
+        Limit(name, f"grid.{bounds}", table, key, column, "MW")
+        for name, bounds, table, key, column in [
+            ("generation", "generation_mw", "generation", ("zone", "technology"), "capacity_mw"),
+            ("imports", "import_mw", "interties", ("zone",), "import_max_mw"),
+            ("exports", "export_mw", "interties", ("zone",), "export_max_mw"),
+        ]
+    ],
+    break_ties=cleanest,
+)
