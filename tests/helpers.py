@@ -8,11 +8,13 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import yaml
 
 from fcvplan import load_case
 from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.losses import block_ends
 from fcvplan.solver.settings import Settings
 
 ROOT = Path(__file__).parents[1]
@@ -125,3 +127,12 @@ def renamed(case, folder, zones):
             table[column] = table[column].replace(zones)
         table.to_csv(folder / path.name, index=False)
     return folder
+
+
+def true_loss_mw(lines):
+    """The loss of each row's `flow_mw`, for rows of the prepared corridors."""
+    flow_mw, squared = lines.flow_mw.abs().to_numpy(), np.zeros(len(lines))
+    for shape, rows in lines.groupby(["span_mw", "block_mw", "block_widening"]).indices.items():
+        ends = block_ends(*shape)
+        squared[rows] = np.interp(flow_mw[rows], ends, ends**2)
+    return lines.loss_per_mw2 * squared

@@ -5,9 +5,8 @@ import pytest
 from fcvplan import load_case
 from fcvplan.inputs.prepare.coefficients import coefficients, in_range, nominal, yearly_tables
 from fcvplan.inputs.prepare.inputs import TABLES, prepare, read_inputs, salvage, write_inputs
-from fcvplan.inputs.prepare.losses import true_loss_mw
 from fcvplan.inputs.prepare.uncertain import coefficient_count
-from helpers import CASES, ROOT, inputs_of
+from helpers import CASES, ROOT, inputs_of, true_loss_mw
 
 
 def test_a_row_holds_from_its_year_until_the_next():

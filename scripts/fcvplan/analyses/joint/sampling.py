@@ -71,8 +71,7 @@ def _check(inputs: Inputs, parameter: str, distribution: str, low: float, high: 
     place = f"joint.inputs.{parameter}"
     if low > high:
         raise ConfigError(f"{place}: low, {low:g}, is above high, {high:g}. Swap or mend them.")
-    free = parameter in (DEMAND_GROWTH, *JOINT_ONLY)
-    if not (free or in_range(inputs.scaled({parameter: np.array([[low], [high]])})).all()):
+    if not in_range(inputs.scaled({parameter: np.array([[low], [high]])})).all():
         raise ConfigError(
             f"{place}: {low:g} to {high:g} times the case's value reaches a value with no meaning, "
             "such as no mileage or an efficiency above 1. Narrow the range."

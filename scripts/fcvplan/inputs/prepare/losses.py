@@ -39,12 +39,3 @@ def block_ends(span_mw: float, block_mw: float, widening: float) -> np.ndarray:
     while ends[-1] < span_mw * (1 - 1e-9):
         ends.append(ends[-1] + max(block_mw, widening * ends[-1]))
     return np.array([*ends[:-1], span_mw])
-
-
-def true_loss_mw(lines: pd.DataFrame) -> pd.Series:
-    """The loss of each row's `flow_mw`, for rows of the prepared corridors."""
-    flow_mw, squared = lines.flow_mw.abs().to_numpy(), np.zeros(len(lines))
-    for shape, rows in lines.groupby(["span_mw", "block_mw", "block_widening"]).indices.items():
-        ends = block_ends(*shape)
-        squared[rows] = np.interp(flow_mw[rows], ends, ends**2)
-    return lines.loss_per_mw2 * squared
