@@ -510,6 +510,7 @@ def test_one_investment_period_is_taken(pypsa, tmp_path):
     n = pypsa.Network()
     n.set_snapshots(DAY)
     n.investment_periods = [2030, 2040]
+    n.investment_period_weightings["objective"] = [1.0, 6.5]
     n.add("Bus", "a")
     n.add("Load", "town", bus="a", p_set=pd.Series(np.repeat([50.0, 70.0], 24), n.snapshots))
     n.add(
@@ -521,6 +522,7 @@ def test_one_investment_period_is_taken(pypsa, tmp_path):
     assert main([*command, "--year", "2040"]) == 0
     case = load_case(tmp_path / "case")
     assert (case.demand.demand_mw.item(), case.generation.capacity_mw.item()) == (70, 90)
+    assert "(2040): its objective weighting of 6.5 is left out" in " ".join(case.warnings)
 
 
 @pytest.mark.slow
