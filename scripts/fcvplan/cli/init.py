@@ -4,6 +4,7 @@ import argparse
 import shlex
 import shutil
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from fcvplan.cli.packaged import CONFIG, workflow_folder
@@ -80,12 +81,8 @@ def _write_workbook(source: Path, path: Path) -> list[str]:
 
 def _move_all(moves: dict[Path, Path]) -> None:
     """Move every draft into place, or none."""
-    done = []
-    try:
+    with ExitStack() as undo:
         for draft, target in moves.items():
             target.parent.mkdir(exist_ok=True)
-            done.append((draft.rename(target), draft))
-    except BaseException:
-        for target, draft in done:
-            target.rename(draft)
-        raise
+            undo.callback(draft.rename(target).rename, draft)
+        undo.pop_all()

@@ -51,10 +51,8 @@ class Style:
 
 
 def style_of(cells: Iterable[object], point_expected: bool) -> Style:
-    marks: set[str] = set()
-    for text in {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}:
-        if len(found := readings(text)) == 1:
-            marks.update(found)
+    texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
+    marks = (mark for found in map(readings, texts) if len(found) == 1 for mark in found)
     return Style(frozenset(marks), point_expected)
 
 
@@ -107,11 +105,8 @@ def convert(cell: object, column: Column, style: Style) -> object:
         cell = _unprotected(tidy(cell))
     if is_blank(cell):
         if not column.may_be_blank:
-            zero = (
-                ", with 0 for none"
-                if column.is_numeric and column.low == 0 and not column.mend
-                else ""
-            )
+            is_amount = column.is_numeric and column.low == 0 and not column.mend
+            zero = ", with 0 for none" if is_amount else ""
             raise BadCell("blank", f"it is empty. Fill it in{zero}.")
         return "" if column.kind in ("text", "name") else None
     if column.is_numeric:

@@ -1,4 +1,4 @@
-"""Make a raw sheet of a text file, whatever its encoding and delimiter, or of a workbook."""
+"""Make a raw sheet of a text file in any encoding and dialect, a workbook or a DataFrame."""
 
 import codecs
 import csv
@@ -12,6 +12,8 @@ from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from fcvplan.inputs.sheets.cells import Unreadable, is_blank
 from fcvplan.inputs.sheets.faults import Faults, Place
@@ -30,15 +32,25 @@ MAX_FILE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 DELIMITERS = ",;\t|"
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8-sig": (codecs.BOM_UTF8,),
+}
 STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of a byte
 SAVE_AS_UTF8 = "Save it as 'CSV UTF-8'."
+
+
+def raw_frame(frame: Any, spec: TableSpec, origin: str) -> RawSheet:
+    """The cells of a DataFrame, with rows numbered by position from 0."""
+    if not isinstance(frame, pd.DataFrame):
+        raise UnreadableFile(f"it is a {type(frame).__name__}. Give a DataFrame.")
+    check_row_count(len(frame), spec)
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows: list[Row] = [(n, row) for n, row in enumerate(cells) if not all(map(is_blank, row))]
+    return RawSheet(origin, [(-1, list(frame.columns)), *rows], from_python=True)
 
 
 def raw_csv(path: Path, spec: TableSpec, origin: str, faults: Faults) -> RawSheet:
@@ -78,8 +90,8 @@ def _decode(content: bytes, origin: str, faults: Faults) -> str:
 
 
 def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in BYTE_ORDER_MARKS:
-        if content.startswith(mark):
+    for encoding, marks in BYTE_ORDER_MARKS.items():
+        if content.startswith(marks):
             return encoding
     # Unmarked UTF-16 gives itself away: digits and Latin letters have a zero in every other byte.
     even, odd = content[0:4000:2].count(0), content[1:4000:2].count(0)

@@ -2,9 +2,8 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-
-import pandas as pd
 
 from fcvplan.inputs.sheets.cells import is_blank, quoted, readings
 from fcvplan.inputs.sheets.faults import Faults, Place
@@ -48,20 +47,21 @@ def check_row_count(count: int, spec: TableSpec) -> None:
         )
 
 
-def raw_frame(frame: pd.DataFrame, origin: str) -> RawSheet:
-    """The cells of a DataFrame, with rows numbered by position from 0."""
-    if any(frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    rows: list[Row] = [(n, row) for n, row in enumerate(cells) if not all(map(is_blank, row))]
-    return RawSheet(origin, [(-1, list(frame.columns)), *rows], from_python=True)
-
-
 @dataclass(frozen=True)
 class Header:
     index: int  # among the raw sheet's rows
     titles: list[str]
     positions: dict[str, int]  # of the declared columns that are there
+    spec: TableSpec
+
+    @cached_property
+    def columns(self) -> dict[int, Column]:
+        """The declared columns that are there, by position."""
+        there = (column for column in self.spec.all_columns if column.name in self.positions)
+        return {self.positions[column.name]: column for column in there}
+
+    def holds_numbers(self, column: Column) -> bool:
+        return column.name == "value" if self.spec.values else column.is_numeric
 
 
 def header_score(cells: list[object], spec: TableSpec) -> int:
@@ -83,7 +83,7 @@ def find_header(raw: RawSheet, spec: TableSpec, faults: Faults) -> Header:
     if any(titles[MAX_COLUMNS:]):
         raise UnreadableFile(f"it has more than the limit of {MAX_COLUMNS:,} columns.", number)
     place = Place(raw.origin, None if raw.from_python else number)
-    return Header(index, titles, _match(titles, spec, place, faults))
+    return Header(index, titles, _match(titles, spec, place, faults), spec)
 
 
 def _match(titles: list[str], spec: TableSpec, place: Place, faults: Faults) -> dict[str, int]:
@@ -134,30 +134,28 @@ def _slip(column: Column, extras: list[str], missing: list[Column]) -> str | Non
     return None
 
 
-def data_rows(
-    raw: RawSheet, header: Header, spec: TableSpec, faults: Faults
-) -> tuple[list[Row], bool]:
+def data_rows(raw: RawSheet, header: Header, faults: Faults) -> tuple[list[Row], bool]:
     """The rows that can be read, each as wide as the header, and whether that is all of them."""
+    check_row_count(len(raw.rows) - header.index - 1, header.spec)
     before = len(faults)
     for number, cells in raw.rows[: header.index]:
-        if _is_data(cells, header, spec):
+        if _is_data(cells, header):
             faults.add(Place(raw.origin, number), "this row is above the header. Move it below.")
     heading = raw.rows[header.index][1]
     body = [row for row in raw.rows[header.index + 1 :] if not _is_aside(row[1], heading)]
     width = len(header.titles)
     named = max(position for position, title in enumerate(header.titles) if title) + 1
     uneven = any(len(cells) <= width for _, cells in body)
-    read = {header.positions[c.name]: c for c in spec.all_columns if c.name in header.positions}
-    lists = [(at, column, read.get(at + 1)) for at, column in read.items() if column.is_list]
     rows: list[Row] = []
     noted, short = [], []
     for number, cells in body:
         beyond = [cell for cell in cells[named:] if not is_blank(cell)]
-        problem = _split_list(cells, lists, raw.delimiter, len(cells) > width)
-        problem = problem or _overflow(beyond, len(cells) > width, raw.delimiter)
+        long = len(cells) > width
+        problem = _split_list(cells, header, raw.delimiter)
+        problem = problem or _overflow(beyond, long, raw.delimiter)
         if not problem and raw.delimiter == ",":
-            problem = _split_number(cells, header, spec, uneven and len(cells) > width)
-        if not problem and _is_words(cells[:named], header, spec):
+            problem = _split_number(cells, header, uneven and long)
+        if not problem and _is_words(cells[:named], header):
             problem = "it holds no numbers. Fill them in, or remove it if it is a note or units."
         if problem:
             faults.add(Place(raw.origin, number), problem, "shifted")
@@ -166,7 +164,7 @@ def data_rows(
             noted.append(number)
         if not all(map(is_blank, cells[:named])):
             rows.append((number, cells + [""] * (width - len(cells))))
-            if raw.delimiter and (absent := _cut_off(len(cells), header, spec)):
+            if raw.delimiter and (absent := _cut_off(len(cells), header)):
                 short.append(Place(raw.origin, number, absent))
     if short:
         others = f" See also rows {listing((p.row for p in short[1:]), 6)}." if short[1:] else ""
@@ -180,10 +178,10 @@ def data_rows(
     return rows, len(faults) == before
 
 
-def _cut_off(length: int, header: Header, spec: TableSpec) -> str | None:
+def _cut_off(length: int, header: Header) -> str | None:
     """A column that a short row lacks, where a blank has a meaning and so would be no fault."""
-    meant = (c.name for c in spec.columns if c.blank and c.is_numeric)
-    return next((name for name in meant if header.positions.get(name, -1) >= length), None)
+    lacking = (column for at, column in header.columns.items() if at >= length)
+    return next((column.name for column in lacking if column.blank and column.is_numeric), None)
 
 
 def _is_aside(cells: list[object], heading: list[object]) -> bool:
@@ -193,8 +191,9 @@ def _is_aside(cells: list[object], heading: list[object]) -> bool:
     return comment or cells == heading
 
 
-def _is_data(cells: list[object], header: Header, spec: TableSpec) -> bool:
+def _is_data(cells: list[object], header: Header) -> bool:
     """Whether a row above the header is no title, as happens when a sheet is sorted."""
+    spec = header.spec
     texts = {name: str(cells[at]) for name, at in header.positions.items() if at < len(cells)}
     if spec.values:
         return spec.value_named(texts.get("name", "")) is not None
@@ -205,11 +204,10 @@ def _is_data(cells: list[object], header: Header, spec: TableSpec) -> bool:
     return filled and any(map(readings, amounts)) and all(readings(texts[n]) for n in numeric)
 
 
-def _is_words(cells: list[object], header: Header, spec: TableSpec) -> bool:
+def _is_words(cells: list[object], header: Header) -> bool:
     """Whether a row is a footnote or a row of units, which would be a fault in every cell."""
-    numeric = [
-        header.positions.get(c.name) for c in spec.columns if c.is_numeric and not c.may_be_blank
-    ]
+    needed = (c for c in header.spec.columns if c.is_numeric and not c.may_be_blank)
+    numeric = [header.positions.get(column.name) for column in needed]
     given = (cells[at] for at in numeric if at is not None and at < len(cells))
     numberless = all(isinstance(cell, str) and not readings(cell) for cell in given)
     return len(numeric) > 1 and None not in numeric and numberless and not all(map(is_blank, cells))
@@ -227,19 +225,16 @@ def _overflow(beyond: list[object], too_long: bool, delimiter: str | None) -> st
     )
 
 
-def _split_list(
-    cells: list[object],
-    lists: list[tuple[int, Column, Column | None]],
-    delimiter: str | None,
-    long: bool,
-) -> str | None:
-    """Find a list that the delimiter cut in two. `lists` has each one's place and next column."""
-    for position, column, after in lists if delimiter in (",", ";") else []:
-        left, right, *_ = (str(cell).strip() for cell in [*cells[position:], "", ""])
-        joined = f"{left}{delimiter}{right}"
-        if not (left and right and column.is_list and column.is_list(joined)):
+def _split_list(cells: list[object], header: Header, delimiter: str | None) -> str | None:
+    """Find a list that the delimiter cut in two."""
+    for position, column in header.columns.items():
+        if not column.is_list or delimiter not in (",", ";"):
             continue
-        if not long and (after is None or (left + right).isdigit()):
+        left, right, *_ = (str(cell).strip() for cell in [*cells[position:], "", ""])
+        joined, after = f"{left}{delimiter}{right}", header.columns.get(position + 1)
+        if not (left and right and column.is_list(joined)):
+            continue
+        if len(cells) <= len(header.titles) and (after is None or (left + right).isdigit()):
             continue  # these may well be the user's own counts
         if not _belongs(right, after):
             return (
@@ -257,14 +252,13 @@ def _belongs(text: str, column: Column | None) -> bool:
     return not column.is_numeric or bool(readings(text))
 
 
-def _split_number(cells: list[object], header: Header, spec: TableSpec, long: bool) -> str | None:
+def _split_number(cells: list[object], header: Header, long: bool) -> str | None:
     """Find a number that a comma cut in two, where spare columns would hide the extra cell."""
-    read = {header.positions.get(c.name): c for c in spec.all_columns}
-    last = read.get(len(header.titles) - 1)
+    last = header.columns.get(len(header.titles) - 1)
     spilt = long and (last is None or last.may_be_blank) and cells[len(header.titles) - 1] != ""
     for position, (left, right) in enumerate(pairwise(cells)):
-        column, after = read.get(position), read.get(position + 1)
-        if column is None or not (column.is_numeric or (spec.values and column.name == "value")):
+        column, after = header.columns.get(position), header.columns.get(position + 1)
+        if column is None or not header.holds_numbers(column):
             continue
         into_note = after is not None and after.kind == "text"
         if not (spilt or into_note) or column.kind == "integer":

@@ -5,25 +5,17 @@ It gives the cells their types, and checks all that one table can show by itself
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
 
 from fcvplan.inputs.sheets.cells import BadCell, Style, convert, quoted, style_of
 from fcvplan.inputs.sheets.faults import Faults, Place
-from fcvplan.inputs.sheets.formats import is_workbook, raw_csv, raw_sheet, sheet_names
+from fcvplan.inputs.sheets.formats import is_workbook, raw_csv, raw_frame, raw_sheet, sheet_names
 from fcvplan.inputs.sheets.names import fold, identifier, listing, suggest
-from fcvplan.inputs.sheets.raw import (
-    Header,
-    RawSheet,
-    Row,
-    UnreadableFile,
-    check_row_count,
-    data_rows,
-    find_header,
-    raw_frame,
-)
-from fcvplan.inputs.sheets.spec import Column, Table, TableSpec, draft_column, empty_table
+from fcvplan.inputs.sheets.raw import Header, RawSheet, Row, UnreadableFile, data_rows, find_header
+from fcvplan.inputs.sheets.spec import Column, Table, TableSpec, empty_table
 
 
 @dataclass(frozen=True)
@@ -58,13 +50,7 @@ def raw_source(source: Source, spec: TableSpec, faults: Faults) -> RawSheet:
 
 
 def read_frame(frame: object, spec: TableSpec, origin: str, faults: Faults) -> Table:
-    def raw() -> RawSheet:
-        if not isinstance(frame, pd.DataFrame):
-            raise UnreadableFile(f"it is a {type(frame).__name__}. Give a DataFrame.")
-        check_row_count(len(frame), spec)
-        return raw_frame(frame, origin)
-
-    return _read(raw, spec, origin, faults)
+    return _read(lambda: raw_frame(frame, spec, origin), spec, origin, faults)
 
 
 def _read(raw: Callable[[], RawSheet], spec: TableSpec, origin: str, faults: Faults) -> Table:
@@ -92,23 +78,20 @@ def parse(raw: RawSheet, spec: TableSpec, faults: Faults) -> Table:
             faults.warn(Place(raw.origin), "it is empty, as if it were absent.")
         return empty_table(spec, raw.origin)
     header = find_header(raw, spec, faults)
-    check_row_count(len(raw.rows) - header.index - 1, spec)
-    rows, whole = data_rows(raw, header, spec, faults)
+    rows, whole = data_rows(raw, header, faults)
     if whole and not rows and not (spec.optional or spec.may_be_empty):
         raise UnreadableFile("it has a header but no rows. Add at least one.")
-    style = _style(raw, rows, header, spec, faults)
+    style = _style(raw, rows, header, faults)
     spoilt = set() if whole else {column.name for column in spec.all_columns}
     table = Table(spec, raw.origin, pd.DataFrame(), spoilt)
     numbers = pd.Index([number for number, _ in rows], dtype="int64")
-    table.frame = pd.DataFrame(
-        {
-            c.name: draft_column(_values(c, rows, header, style, table, faults), numbers, c)
-            for c in spec.all_columns
-        }
-    )
-    for column in spec.columns:
-        if column.default is not None and table.is_sound(column.name):
-            table.frame[column.name] = table.frame[column.name].fillna(column.default)
+    columns = {}
+    for column in spec.all_columns:
+        cells = _values(column, rows, header, style, table, faults)
+        values = pd.Series(cells, numbers, column.draft_type)
+        fill = column.default is not None and table.is_sound(column.name)
+        columns[column.name] = values.fillna(column.default) if fill else values
+    table.frame = pd.DataFrame(columns)
     if spec.values:
         _named_values(table, rows, header, style, faults)
     _check_key(table, faults)
@@ -116,11 +99,8 @@ def parse(raw: RawSheet, spec: TableSpec, faults: Faults) -> Table:
     return table
 
 
-def _style(
-    raw: RawSheet, rows: list[Row], header: Header, spec: TableSpec, faults: Faults
-) -> Style:
-    numeric = ["value"] if spec.values else [c.name for c in spec.columns if c.is_numeric]
-    positions = [header.positions[name] for name in numeric if name in header.positions]
+def _style(raw: RawSheet, rows: list[Row], header: Header, faults: Faults) -> Style:
+    positions = [at for at, column in header.columns.items() if header.holds_numbers(column)]
     cells = (row[position] for _, row in rows for position in positions)
     style = style_of(cells, point_expected=raw.delimiter == "," or raw.from_python)
     if len(style.marks) > 1:
@@ -138,16 +118,12 @@ def _values(
         blank = convert("", column, style) if column.optional else None
         return [blank] * len(rows)
     values = []
-    known: dict[str, object] = {}  # names and years repeat down a long table
+    read = partial(convert, column=column, style=style)
+    read_text = cache(read)  # names and years repeat down a long table
     for number, cells in rows:
         cell = cells[position]
         try:
-            if not isinstance(cell, str):
-                values.append(convert(cell, column, style))
-                continue
-            if cell not in known:
-                known[cell] = convert(cell, column, style)
-            values.append(known[cell])
+            values.append(read_text(cell) if isinstance(cell, str) else read(cell))
         except BadCell as bad:
             faults.add(table.place(number, column.name), str(bad), bad.kind)
             table.spoilt.add(column.name)
@@ -194,12 +170,9 @@ def _check_unit(cell: object, unit: str, rule: Column, place: Place, faults: Fau
 
 
 def _check_key(table: Table, faults: Faults) -> None:
-    key = list(table.spec.key)
+    key = table.spec.key
     first_rows: dict[tuple[object, ...], int] = {}
-    columns = (table.frame[name].tolist() for name in key)
-    for row, *cells in zip(table.frame.index, *columns, strict=True):
-        if not cells or any(map(pd.isna, cells)):
-            continue
+    for row, *cells in table.whole_rows(*key) if key else ():
         first = first_rows.setdefault(tuple(fold(c) if type(c) is str else c for c in cells), row)
         if first != row:
             shown = (f"{c:g}" if type(c) is not str else quoted(c) if c else "blank" for c in cells)
@@ -210,7 +183,7 @@ def _check_key(table: Table, faults: Faults) -> None:
 
 def _check_order(table: Table, faults: Faults) -> None:
     for low, high in table.spec.ordered:
-        wrong = table.frame.loc[table.frame[low] > table.frame[high], [low, high]]
-        for row, minimum, maximum in wrong.itertuples():
-            message = f"{minimum:g} is above {high}, {maximum:g}. Lower it, or raise {high}."
-            faults.add(table.place(row, low), message, "order")
+        for row, minimum, maximum in table.whole_rows(low, high):
+            if minimum > maximum:
+                message = f"{minimum:g} is above {high}, {maximum:g}. Lower it, or raise {high}."
+                faults.add(table.place(row, low), message, "order")

@@ -1,8 +1,7 @@
 """How a table declares its columns and its key, and what holds it while it is checked."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import MISSING, dataclass, field, fields
-from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 import pandas as pd
@@ -17,8 +16,6 @@ Kind = Literal["name", "text", "number", "fraction", "integer", "boolean"]
 _KINDS: dict[object, Kind] = {int: "integer", int | None: "integer", bool: "boolean", str: "name"}
 
 LARGEST_NUMBER = 1e12
-
-_TYPES = {"name": "str", "text": "str", "integer": "int64", "boolean": "bool"}
 
 
 @dataclass(frozen=True)
@@ -47,6 +44,17 @@ class Column:
     def may_be_blank(self) -> bool:
         return self.blank or self.optional
 
+    @property
+    def draft_type(self) -> str:
+        """A type that has room for missing cells."""
+        return "float64" if self.is_numeric else "object" if self.kind == "boolean" else "str"
+
+    @property
+    def final_type(self) -> str:
+        if self.kind == "boolean":
+            return "boolean" if self.may_be_blank else "bool"
+        return "int64" if self.kind == "integer" and not self.may_be_blank else self.draft_type
+
 
 AnyColumn = TypeVar("AnyColumn", bound=Column)
 SOURCE = Column("source", "text", optional=True)
@@ -68,8 +76,7 @@ class TableSpec:
 
     @property
     def all_columns(self) -> tuple[Column, ...]:
-        declared = any(column.name == SOURCE.name for column in self.columns)
-        return self.columns if declared else (*self.columns, SOURCE)
+        return (*self.columns, SOURCE)
 
     @property
     def needed(self) -> str:
@@ -78,11 +85,7 @@ class TableSpec:
 
     def value_named(self, typed: str) -> Column | None:
         """Of a name-value table, the value that `typed` is a spelling of."""
-        return self._by_identifier.get(identifier(typed))
-
-    @cached_property
-    def _by_identifier(self) -> dict[str, Column]:
-        return {identifier(value.name): value for value in self.values}
+        return next((v for v in self.values if identifier(v.name) == identifier(typed)), None)
 
 
 def declare(label: str = "", unit: str = "", meaning: str = "", **rules: Any) -> Any:
@@ -128,9 +131,14 @@ class Table:
         """Whether these columns are whole, so that something absent from them is a new fault."""
         return self.spoilt.isdisjoint(columns)
 
+    def whole_rows(self, *columns: str) -> Iterator[tuple[Any, ...]]:
+        """The number and these cells of each row in which none of them is missing."""
+        rows = zip(self.frame.index, *(self.frame[name].tolist() for name in columns), strict=True)
+        return (row for row in rows if not any(map(pd.isna, row)))
+
     def finished(self) -> pd.DataFrame:
         """The frame of a faultless table, in its final types."""
-        types = {column.name: _final_type(column) for column in self.spec.all_columns}
+        types = {column.name: column.final_type for column in self.spec.all_columns}
         if self.spec.values:
             types["value"] = "object"
         frame = self.frame.reset_index(drop=True)
@@ -140,19 +148,7 @@ class Table:
         return frame
 
 
-def draft_column(values: list[object], rows: pd.Index, column: Column) -> pd.Series:
-    """A column in a type that has room for missing cells."""
-    kind = "float64" if column.is_numeric else "object" if column.kind == "boolean" else "str"
-    return pd.Series(values, index=rows, dtype=kind)
-
-
 def empty_table(spec: TableSpec, origin: str, spoilt: bool = False) -> Table:
     rows = pd.Index([], dtype="int64")
-    frame = pd.DataFrame({c.name: draft_column([], rows, c) for c in spec.all_columns})
+    frame = pd.DataFrame({c.name: pd.Series([], rows, c.draft_type) for c in spec.all_columns})
     return Table(spec, origin, frame, set(frame.columns) if spoilt else set())
-
-
-def _final_type(column: Column) -> str:
-    if column.may_be_blank and column.kind in ("integer", "boolean"):
-        return "float64" if column.kind == "integer" else "boolean"
-    return _TYPES.get(column.kind, "float64")

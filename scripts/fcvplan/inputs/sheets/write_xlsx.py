@@ -6,6 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
 
 from fcvplan.storage import PathLike, replacing
 
@@ -18,10 +22,6 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: PathLike) -> None:
 
     A table too long for one sheet runs on in the next.
     """
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
     book = Workbook(write_only=True)
     for name, table in tables.items():
         for start in range(0, max(len(table), 1), SHEET_ROWS):
@@ -65,9 +65,6 @@ def _cell(sheet: Any, value: Any) -> Any:
 
 
 def _text_cell(sheet: Any, text: str) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text))
     cell.data_type = "s"  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
     cell.number_format = "@"  # so that "01" stays text when someone edits it
