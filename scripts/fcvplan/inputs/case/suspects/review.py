@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from fcvplan.inputs.sheets.names import listing
 from fcvplan.inputs.sheets.spec import Table
 
 
-@dataclass(frozen=True)
+@dataclass
 class Review:
     """Every frame is indexed by the row numbers that the user sees."""
 
@@ -27,16 +27,28 @@ class Review:
     sources: Mapping[str, str]  # of the parameters
     faults: Faults
 
-    @property
-    def years(self) -> range:
-        return self.parameters.years
+    def __post_init__(self) -> None:
+        frames = {name: table.frame for name, table in self.tables.items()}
+        self.years = self.parameters.years
+        self.zones, self.periods, self.roads = frames["zones"], frames["periods"], frames["routes"]
+        self.hours_per_year = self.periods.hours_per_day @ self.periods.days_per_year
+        self.held = self._held()
+        # Each dated table's rows, as they were typed, that hold at some time in the horizon.
+        self.used = {n: frames[n][frames[n].index.isin(self.held[n].index)] for n in DATED}
+        self.lines = in_service(self.used["corridors"])
+        self.islands = self._islands()
+        # The whole region's demand in its heaviest period of the first year.
+        self.peak_mw = float(self.at_start("demand").groupby("period").demand_mw.sum().max())
+        self.trends = dict(list(frames["trends"].sort_values("year").groupby("name", sort=False)))
+        curves = frames["transition"]
+        self.curve = curves[curves.curve == self.parameters.transition_curve].sort_values("year")
+        # The transition curve in each year of the horizon.
+        self.ceilings = pd.Series(along(self.curve, "max_penetration", self.years), self.years)
+        types = self.at_start("vehicles")
+        # The gasoline fleet's fuel economy in the first year.
+        self.km_per_litre = float(1 / (types.share / types.km_per_litre).sum())
 
-    @property
-    def zones(self) -> pd.DataFrame:
-        return self.tables["zones"].frame
-
-    @cached_property
-    def held(self) -> dict[str, pd.DataFrame]:
+    def _held(self) -> dict[str, pd.DataFrame]:
         """Each dated table's rows in force, by period and `year`, with demand as it has grown.
 
         Demand grows or shrinks steadily, so only the ends and the years around a change are kept.
@@ -44,47 +56,22 @@ class Review:
         dated = set(np.concatenate([self.tables[name].frame.year for name in DATED]))
         first, last = self.years[0], self.years[-1]
         years = [y for y in self.years if y in (first, last) or y in dated or y + 1 in dated]
-        periods = self.tables["periods"].frame.period.tolist()
-        held = {name: rows_in_force(self.tables[name], years, periods) for name in DATED}
+        held = {n: rows_in_force(self.tables[n], years, self.periods.period) for n in DATED}
         held["demand"]["demand_mw"] = grown_mw(held["demand"], self.zones)
         return held
 
-    @cached_property
-    def used(self) -> dict[str, pd.DataFrame]:
-        """Each dated table's rows, as they were typed, that hold at some time in the horizon."""
-        frames = {name: self.tables[name].frame for name in DATED}
-        return {name: f[f.index.isin(self.held[name].index)] for name, f in frames.items()}
-
-    def at_start(self, table: str) -> pd.DataFrame:
-        rows = self.held[table]
-        return rows[rows.year.to_numpy() == self.years[0]]
-
-    @cached_property
-    def lines(self) -> pd.DataFrame:
-        """The rows of corridors that are used, and that let some power through."""
-        return in_service(self.used["corridors"])
-
-    @cached_property
-    def islands(self) -> dict[tuple[int, str], dict[str, Island]]:
+    def _islands(self) -> dict[tuple[int, str], dict[str, Island]]:
         """By year and period, the groups of zones that lines and links join."""
-        ends = defaultdict(list)
-        for year, period, start, end in cells(
-            in_service(self.held["corridors"]), "year", "period", "from_zone", "to_zone"
-        ):
+        lines, ends = in_service(self.held["corridors"]), defaultdict(list)
+        for year, period, start, end in cells(lines, "year", "period", "from_zone", "to_zone"):
             ends[year, period].append((start, end))
         groups = cache(partial(islands, self.zones.zone.tolist()))
         points = set(cells(self.held["demand"], "year", "period"))
         return {point: groups(tuple(ends[point])) for point in points}
 
-    @cached_property
-    def peak_mw(self) -> float:
-        """The whole region's demand in its heaviest period of the first year."""
-        return float(self.at_start("demand").groupby("period").demand_mw.sum().max())
-
-    @cached_property
-    def trends(self) -> dict[str, pd.DataFrame]:
-        rows = self.tables["trends"].frame.sort_values("year")
-        return {name: rows[rows["name"] == name] for name in rows["name"].unique()}
+    def at_start(self, table: str) -> pd.DataFrame:
+        rows = self.held[table]
+        return rows[rows.year.to_numpy() == self.years[0]]
 
     def yearly(self, name: str) -> np.ndarray:
         """A parameter in each year, by its trend."""
@@ -96,22 +83,6 @@ class Review:
         """A parameter's size. Where it is 1, its trend may hold the amounts themselves."""
         value = getattr(self.parameters, name) or 0
         return float(self.yearly(name).max() if value == 1 else value)
-
-    @cached_property
-    def curve(self) -> pd.DataFrame:
-        rows = self.tables["transition"].frame
-        return rows[rows.curve == self.parameters.transition_curve].sort_values("year")
-
-    @cached_property
-    def ceilings(self) -> pd.Series:
-        """The transition curve in each year of the horizon."""
-        return pd.Series(along(self.curve, "max_penetration", self.years), self.years)
-
-    @cached_property
-    def km_per_litre(self) -> float:
-        """The gasoline fleet's fuel economy in the first year."""
-        types = self.at_start("vehicles")
-        return float(1 / (types.share / types.km_per_litre).sum())
 
     def warn(self, table: str, rows: Iterable[int], column: str, message: str) -> None:
         """One warning for many rows. The message describes the first."""

@@ -84,10 +84,7 @@ def _fuel_economy(review: Review) -> None:
     )
     km_per_kg = review.level("fcv_km_per_kg")
     litres = km_per_kg / review.km_per_litre
-    if (
-        not _is_unusual(review, "fcv_km_per_kg")
-        and not LITRES_PER_KG[0] <= litres <= LITRES_PER_KG[1]
-    ):
+    if not (_is_unusual(review, "fcv_km_per_kg") or LITRES_PER_KG[0] <= litres <= LITRES_PER_KG[1]):
         review.warn_of_parameter(
             "fcv_km_per_kg",
             f"at {km_per_kg:g}, a kg of hydrogen replaces {litres:.3g} litres of gasoline, where "
@@ -102,9 +99,8 @@ def _emission_rates(review: Review) -> None:
         (units[rates > MOST_CO2_T_PER_MWH], "is more than any power station emits"),
         (units[(rates > 0) & (rates.max() < 0.002)], "is next to nothing, as are all the rates"),
     ):
-        review.warn_of(
-            "generation", rows, "co2_t_per_mwh", f"{{co2_t_per_mwh:g}} {problem}. {mend}"
-        )
+        message = f"{{co2_t_per_mwh:g}} {problem}. {mend}"
+        review.warn_of("generation", rows, "co2_t_per_mwh", message)
 
 
 def _demand(review: Review) -> None:
@@ -142,13 +138,12 @@ def _fleet(review: Review) -> None:
 
 
 def _total_hours(review: Review) -> None:
-    periods = review.tables["periods"].frame
-    if (hours := periods.hours_per_day @ periods.days_per_year) < LEAST_HOURS:
+    if review.hours_per_year < LEAST_HOURS:
         message = (
-            f"plants would run for only {hours:.3g} hours a year. "
+            f"plants would run for only {review.hours_per_year:.3g} hours a year. "
             "Give the days in a year, and not in a week."
         )
-        review.warn("periods", periods.index, "days_per_year", message)
+        review.warn("periods", review.periods.index, "days_per_year", message)
 
 
 def review_money(review: Review) -> None:
@@ -162,9 +157,8 @@ def review_money(review: Review) -> None:
     # Wind and sun may have token costs, so the dearer generators set the scale.
     own = own_costs.cost_per_mwh.quantile(0.75)
     # A surplus may be sold for next to nothing, so exports alone do not.
-    by_prices = len(prices) and (
-        pd.isna(own) or any(c != "export_per_mwh" for _, c in prices.index)
-    )
+    bought = any(column != "export_per_mwh" for _, column in prices.index)
+    by_prices = len(prices) and (bought or pd.isna(own))
     usual = prices.abs().median() if by_prices else own
     if pd.isna(usual):
         return
@@ -207,14 +201,13 @@ def _prices_paid(review: Review) -> pd.Series:
 
 def _out_of_scale(review: Review, usual: float) -> dict[str, str]:
     """The costs that would buy far too much or too little power, and what to give instead."""
-    has_roads = len(review.tables["routes"].frame)
     return {
         name: worth.wanted
         for name, scalar in SCALARS.items()
         if (worth := scalar.usual_mwh)
         and (value := review.level(name)) not in SWITCHED_OFF
         and not worth.low <= abs(value) / usual <= worth.high
-        and (has_roads or not scalar.for_trucks)
+        and (len(review.roads) or not scalar.for_trucks)
     }
 
 
@@ -252,35 +245,28 @@ def _stray_costs(review: Review, units: pd.DataFrame, usual: float) -> None:
 
 
 def review_trends(review: Review) -> None:
-    for name in review.trends:
-        if found := _trend_slip(review, name):
-            row, column, message = found
-            review.warn("trends", [row], column, message)
+    for name, rows in review.trends.items():
+        # Where a parameter is 1, the factors are the amounts themselves.
+        if (value := getattr(review.parameters, name)) != 1:
+            _trend(review, name, value, rows)
 
 
-def _trend_slip(review: Review, name: str) -> tuple[int, str, str] | None:
-    value, start = getattr(review.parameters, name), review.years[0]
-    rows = list(cells(review.trends[name], "row", "year", "factor"))
-    first_row, first_year, first = rows[0]
-    top_row, _, top = max(rows, key=lambda row: row[2])
-    if not value:
-        return (
-            first_row,
-            "name",
-            f"{name} is 0, so its trend changes nothing. Set it in parameters.",
-        )
-    if value == 1:  # the factors are the amounts themselves
-        return None
+def _trend(review: Review, name: str, value: float, rows: pd.DataFrame) -> None:
+    start, first_year, first = review.years[0], rows.year.iloc[0], rows.factor.iloc[0]
+    top, top_row = rows.factor.max(), [rows.factor.idxmax()]
     effect = f"a factor multiplies {name}, so {top:,g} makes it {top * value:,.10g}."
-    if first == value or top > (MOST_FACTOR if SCALARS[name].is_money else MOST_PHYSICAL_FACTOR):
+    if not value:
+        message = f"{name} is 0, so its trend changes nothing. Set it in parameters."
+        review.warn("trends", rows.index[:1], "name", message)
+    elif first == value or top > (MOST_FACTOR if SCALARS[name].is_money else MOST_PHYSICAL_FACTOR):
         mend = "Give 1 for no change and 1.4 for 140%, and not a percentage or the amount itself."
-        return top_row, "factor", f"{effect} {mend}"
-    if 0 < top < LEAST_PEAK:
-        return top_row, "factor", f"{effect} For a rise of {top:.0%}, write {1 + top:g}."
-    if first_year > start and first != 1:
+        review.warn("trends", top_row, "factor", f"{effect} {mend}")
+    elif 0 < top < LEAST_PEAK:
+        mend = f"For a rise of {top:.0%}, write {1 + top:g}."
+        review.warn("trends", top_row, "factor", f"{effect} {mend}")
+    elif first_year > start and first != 1:
         message = (
             f"the trend of {name} starts in {first_year:.0f} and is flat before that, so its "
             f"factor is {first:g} already in {start}. Add a row for {start}."
         )
-        return first_row, "year", message
-    return None
+        review.warn("trends", rows.index[:1], "year", message)

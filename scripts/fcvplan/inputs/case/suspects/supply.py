@@ -43,12 +43,9 @@ def _impedances(review: Review) -> None:
         "flows divide by it. Swap the two, or give the line's own reactance.",
     )
     # A limit may be blank or huge, so a flow is judged by the smaller of the zones at its ends.
-    supply: dict[tuple[str, str], float] = defaultdict(float)
-    for zone, period, mw in cells(review.at_start("generation"), "zone", "period", "capacity_mw"):
-        supply[zone, period] += mw
-    size: dict[str, float] = defaultdict(float)
-    for zone, period, mw in cells(review.used["demand"], "zone", "period", "demand_mw"):
-        size[zone] = max(size[zone], mw, supply[zone, period])
+    supply = review.at_start("generation").groupby(["zone", "period"]).capacity_mw.sum()
+    demand = review.used["demand"].set_index(["zone", "period"]).demand_mw
+    size = pd.concat([supply, demand]).groupby("zone").max().to_dict()
     ends = [min(size[start], size[end]) for start, end in cells(lines, "from_zone", "to_zone")]
     flow = np.fmin(np.maximum(lines.forward_mw, lines.reverse_mw), ends)
     lines = lines.assign(flow=flow, loss=lines.resistance_pu * flow / par.base_mva)
@@ -95,7 +92,7 @@ def _oversized(review: Review) -> None:
 
 
 def _unconnected(review: Review) -> None:
-    zones, lines, roads = review.zones, review.lines, review.tables["routes"].frame
+    zones, lines, roads = review.zones, review.lines, review.roads
     linked = {*lines.from_zone, *lines.to_zone, *review.used["interties"].zone}
     if lines.empty:  # a region of islands, which trucks may join
         linked |= {*roads.from_zone, *roads.to_zone}
@@ -137,28 +134,19 @@ def _balance(review: Review) -> None:
 
 def _island_totals(review: Review) -> pd.DataFrame:
     """Each island's demand and range of supply by year and period, at its largest demand's row."""
-
-    def totals(rows: pd.DataFrame, mw: pd.Series) -> dict[tuple[int, str, Island], float]:
-        sums: dict[tuple[int, str, Island], float] = defaultdict(float)
-        places = cells(rows, "year", "period", "zone")
-        for (year, period, zone), amount in zip(places, mw.tolist(), strict=True):
-            sums[year, period, review.islands[year, period][zone]] += amount
-        return sums
-
     units, ties = review.held["generation"], review.held["interties"]
     demand = review.held["demand"].sort_values("demand_mw", ascending=False, kind="stable")
-    largest: dict[tuple[int, str, Island], int] = {}
-    for at, (year, period, zone) in enumerate(cells(demand, "year", "period", "zone")):
-        largest.setdefault((year, period, review.islands[year, period][zone]), at)
-    need = totals(demand, demand.demand_mw)
-    least, most = totals(units, units.minimum_mw), totals(units, units.capacity_mw)
-    least_in = totals(ties, ties.import_min_mw - ties.export_max_mw)
-    most_in = totals(ties, ties.import_max_mw - ties.export_min_mw)
-    return demand.take(list(largest.values())).assign(
-        demand_mw=[need[island] for island in largest],
-        least_mw=[least[island] + least_in[island] for island in largest],
-        most_mw=[most[island] + most_in[island] for island in largest],
+    units = units.assign(least_mw=units.minimum_mw, most_mw=units.capacity_mw)
+    ties = ties.assign(
+        least_mw=ties.import_min_mw - ties.export_max_mw,
+        most_mw=ties.import_max_mw - ties.export_min_mw,
     )
+    rows = pd.concat([demand, units, ties])
+    places = cells(rows, "year", "period", "zone")
+    rows["island"] = [review.islands[year, period][zone] for year, period, zone in places]
+    key, amounts = ["year", "period", "island"], ["demand_mw", "least_mw", "most_mw"]
+    rows[amounts] = rows.groupby(key, sort=False)[amounts].transform("sum")
+    return rows.drop_duplicates(key)
 
 
 def review_trade(review: Review) -> None:
@@ -167,23 +155,18 @@ def review_trade(review: Review) -> None:
     paying = prices[prices.export_per_mwh > prices.import_per_mwh]
     if paying.empty:
         return
-    ties = defaultdict(list)
-    for tie in cells(
-        review.held["interties"], "year", "period", "zone", "import_max_mw", "export_max_mw"
-    ):
+    held, ties = review.held["interties"], defaultdict(list)
+    for tie in cells(held, "year", "period", "zone", "import_max_mw", "export_max_mw"):
         ties[tie[:2]].append(tie[2:])
-    loops: dict[int, str] = {}
-    for row, year, period in cells(paying, "row", "year", "period"):
-        if row not in loops and (loop := _loop(ties[year, period], review.islands[year, period])):
-            loops[row] = f"in {year} {loop}"
-    if loops:
-        first = review.used["prices"].loc[min(loops)]
-        message = (
-            f"exports earn {first.export_per_mwh:g} and imports cost {first.import_per_mwh:g}, so "
-            f"{loops[min(loops)]}. The plan counts what that loop earns, which lowers its cost. "
-            "Unless such trade is real, keep export_per_mwh at or below import_per_mwh."
-        )
-        review.warn("prices", sorted(loops), "export_per_mwh", message)
+    loops = [_loop(ties[point], review.islands[point]) for point in cells(paying, "year", "period")]
+    review.warn_of(
+        "prices",
+        paying.assign(loop=loops).dropna(subset="loop").sort_index(kind="stable"),
+        "export_per_mwh",
+        "exports earn {export_per_mwh:g} and imports cost {import_per_mwh:g}, so in {year} {loop}. "
+        "The plan counts what that loop earns, which lowers its cost. Unless such trade is real, "
+        "keep export_per_mwh at or below import_per_mwh.",
+    )
 
 
 def _loop(ties: list[Tie], island: dict[str, Island]) -> str | None:
@@ -212,25 +195,19 @@ def review_fuels(review: Review) -> None:
         "'{technology}' has no cost_per_mwh, so it follows the internal price and not the price "
         "of '{fuel}'. Give it a cost of its own, or leave its fuel blank.",
     )
-    burnt = {
-        (z, name): fuel for z, name, fuel in cells(units, "zone", "technology", "fuel") if fuel
-    }
-    forgotten = {
-        row: f"it is blank, but '{name}' burns '{burnt[zone, name]}' in another row, so this "
-        "row's cost is taken as certain. Name the fuel in each row."
-        for row, zone, name, fuel, cost in cells(
-            units, "row", "zone", "technology", "fuel", "cost_per_mwh"
-        )
-        if not fuel and abs(cost) > 0 and (zone, name) in burnt
-    }
-    review.warn_each("generation", forgotten, "fuel")
-    first: dict[str, int] = {}
-    for row, fuel in cells(units[named & costed], "row", "fuel"):
-        first.setdefault(fuel, row)
-    _odd_fuel_names(review, first)
+    burnt = units.fuel.where(named).groupby([units.zone, units.technology]).transform("last")
+    review.warn_of(
+        "generation",
+        units.assign(burnt=burnt)[~named & (units.cost_per_mwh.abs() > 0) & burnt.notna()],
+        "fuel",
+        "it is blank, but '{technology}' burns '{burnt}' in another row, so this row's cost is "
+        "taken as certain. Name the fuel in each row.",
+    )
+    _odd_fuel_names(review, units[named & costed])
 
 
-def _odd_fuel_names(review: Review, first_rows: dict[str, int]) -> None:
+def _odd_fuel_names(review: Review, units: pd.DataFrame) -> None:
+    first_rows = dict(cells(units.drop_duplicates("fuel"), "fuel", "row"))
     numbers = {
         row: f"'{fuel}' is a number, but this column is for a fuel's name. Put costs in "
         "cost_per_mwh, and check that no comma has shifted the row's cells."

@@ -2,9 +2,9 @@
 
 import re
 from itertools import pairwise
-from math import isnan
 
 import numpy as np
+import pandas as pd
 
 from fcvplan.inputs.case.calendar import DAYS, HOURS, MONTHS, days_in, is_list, positions
 from fcvplan.inputs.case.schema import LIMITS
@@ -18,8 +18,8 @@ HOLIDAYS = 0.05  # the share of a year's days that may count as another day of t
 ROUNDING = 1.04  # as when February is given 29 days
 
 DARK = set(positions("21-7", HOURS))
-SOLAR = re.compile(r"solar|photovolt|(?<![a-z])pv(?![a-z])")
-RUNS_AT_NIGHT = re.compile(r"thermal|csp|concentr|stor|batter|wind|hydro")
+SOLAR = re.compile(r"solar|photovolt|(?<![a-z])pv(?![a-z])", re.IGNORECASE)
+RUNS_AT_NIGHT = re.compile(r"thermal|csp|concentr|stor|batter|wind|hydro", re.IGNORECASE)
 
 
 def review_dates(review: Review) -> None:
@@ -69,8 +69,7 @@ def _old_demand(review: Review) -> None:
 
 
 def review_seasons(review: Review) -> None:
-    periods = review.tables["periods"].frame
-    if review.parameters.storage_cost_per_kg_year and not any(periods.months):
+    if review.parameters.storage_cost_per_kg_year and not any(review.periods.months):
         message = "no period has months, so no tank is needed and this adds nothing. Give them."
         review.warn_of_parameter("storage_cost_per_kg_year", message)
     _hours_fit(review)
@@ -79,11 +78,10 @@ def review_seasons(review: Review) -> None:
 
 
 def _hours_fit(review: Review) -> None:
-    periods = review.tables["periods"].frame
     odd = {
         row: f"'{text}' is {listed} h a day, but hours_per_day is {count:g}. Mend one of them. "
         "Hours are numbered by their end, so 23:00 to 07:00 is 24,1-7."
-        for row, text, count in cells(periods, "row", "hours", "hours_per_day")
+        for row, text, count in cells(review.periods, "row", "hours", "hours_per_day")
         if text
         and is_list(text, HOURS)
         and abs((listed := len(positions(text, HOURS))) - count) >= 1
@@ -92,7 +90,7 @@ def _hours_fit(review: Review) -> None:
 
 
 def _days_fit(review: Review) -> bool:
-    periods = review.tables["periods"].frame
+    periods = review.periods
     too_long, odd = {}, {}
     for row, months, days, count in cells(periods, "row", "months", "days", "days_per_year"):
         room = days_in(months)
@@ -114,7 +112,7 @@ def _days_fit(review: Review) -> bool:
 
 
 def _crowded_months(review: Review) -> None:
-    periods = review.tables["periods"].frame
+    periods = review.periods
     daily, rows = np.zeros(len(MONTHS)), {}
     for row, text, hours, days in cells(periods, "row", "months", "hours_per_day", "days_per_year"):
         months = positions(text, MONTHS)
@@ -163,32 +161,18 @@ def _overridden(review: Review, name: str) -> None:
 def _repeats(review: Review, name: str) -> set[int]:
     """The blank rows that say what the blank one before them did, and so end an exception."""
     table = review.tables[name]
-    member = table.spec.key[:-2]
     values = [column.name for column in table.spec.columns if column.name != "year"]
-    last: dict[tuple[str, ...], str] = {}
-    repeats = set()
     blank = table.frame[table.frame.period == ""].sort_values("year")
-    for row, *said in cells(blank, "row", *member, *values):
-        who, what = tuple(said[: len(member)]), repr(said)  # as text, so that blanks are equal
-        if last.get(who) == what:
-            repeats.add(row)
-        last[who] = what
-    return repeats
+    said = pd.Series(map(repr, cells(blank, *values)), blank.index)  # as text, so blanks are equal
+    before = said.groupby([blank[column] for column in table.spec.key[:-2]]).shift()
+    return set(blank.index[said == before])
 
 
 def _solar_at_night(review: Review) -> None:
-    periods = review.tables["periods"].frame
+    periods, units = review.periods, review.used["generation"]
     nights = {name for name, hours in cells(periods, "period", "hours") if _is_night(name, hours)}
-    solar = {
-        row
-        for row, name, period, mw in cells(
-            review.used["generation"], "row", "technology", "period", "capacity_mw"
-        )
-        if mw
-        and not period
-        and SOLAR.search(name.lower())
-        and not RUNS_AT_NIGHT.search(name.lower())
-    }
+    all_day = cells(units[(units.period == "") & (units.capacity_mw > 0)], "row", "technology")
+    solar = {row for row, name in all_day if SOLAR.search(name) and not RUNS_AT_NIGHT.search(name)}
     messages = {
         row: f"a blank is every period, so '{name}' runs in '{period}' too. "
         "Give it a row for each period of daylight, and none that is blank."
@@ -199,18 +183,16 @@ def _solar_at_night(review: Review) -> None:
 
 
 def _cost_left_out(review: Review) -> None:
-    rows = review.used["generation"]
-    units = list(cells(rows, "row", "zone", "technology", "period", "capacity_mw", "cost_per_mwh"))
-    costed = {
-        (zone, name) for _, zone, name, period, _, cost in units if not (period or isnan(cost))
-    }
-    messages = {
-        row: f"it is blank, so in '{period}' '{name}' follows the internal price, and not the cost "
-        "in its row for every period. Repeat that cost here."
-        for row, zone, name, period, mw, cost in units
-        if period and mw and isnan(cost) and (zone, name) in costed
-    }
-    review.warn_each("generation", messages, "cost_per_mwh")
+    units = review.used["generation"]
+    own, blank = units.period != "", units.cost_per_mwh.isna()
+    costed = (~own & ~blank).groupby([units.zone, units.technology]).transform("any")
+    review.warn_of(
+        "generation",
+        units[own & blank & costed & (units.capacity_mw > 0)],
+        "cost_per_mwh",
+        "it is blank, so in '{period}' '{technology}' follows the internal price, and not the cost "
+        "in its row for every period. Repeat that cost here.",
+    )
 
 
 def _is_night(name: str, hours: str) -> bool:

@@ -1,7 +1,6 @@
 """Curves, plant limits and roads that allow fewer FCVs, or more, than they seem to."""
 
 import numpy as np
-import pandas as pd
 
 from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.case.suspects.review import Review, cells
@@ -60,7 +59,7 @@ def _curve_years(review: Review) -> None:
 
 
 def _plant_limits(review: Review) -> None:
-    zones, roads = review.zones, review.tables["routes"].frame
+    zones, roads = review.zones, review.roads
     barred = (zones.max_build_mw_per_year == 0) | (zones.max_plant_mw == 0)
     if not barred.any():
         return
@@ -84,14 +83,13 @@ def _plant_limits(review: Review) -> None:
 
 
 def review_roads(review: Review) -> None:
-    if len(review.tables["routes"].frame):
+    if len(review.roads):
         _road_lengths(review)
         _road_loads(review)
 
 
 def _road_lengths(review: Review) -> None:
-    roads = review.tables["routes"].frame
-    roads = roads.assign(straight_km=_straight_km(review.zones.set_index("zone"), roads))
+    roads = review.roads.assign(straight_km=_straight_km(review))
     km, straight = roads.distance_km, roads.straight_km
     astray = (km > 4 * straight + SLACK_KM) | (2 * km + SLACK_KM < straight)
     review.warn_of(
@@ -113,12 +111,11 @@ def _road_lengths(review: Review) -> None:
     )
 
 
-def _straight_km(zones: pd.DataFrame, roads: pd.DataFrame) -> np.ndarray:
+def _straight_km(review: Review) -> np.ndarray:
     """NaN where a zone has no coordinates."""
-    (x1, y1), (x2, y2) = (
-        np.radians(zones.loc[ends, ["longitude", "latitude"]].to_numpy().T)
-        for ends in (roads.from_zone, roads.to_zone)
-    )
+    angles = np.radians(review.zones.set_index("zone")[["longitude", "latitude"]])
+    x1, y1 = angles.loc[review.roads.from_zone].to_numpy().T
+    x2, y2 = angles.loc[review.roads.to_zone].to_numpy().T
     cosine = np.sin(y1) * np.sin(y2) + np.cos(y1) * np.cos(y2) * np.cos(x2 - x1)
     return EARTH_RADIUS_KM * np.arccos(cosine.clip(-1, 1))
 
@@ -139,10 +136,9 @@ def _road_loads(review: Review) -> None:
     fleet = zones.vehicles * np.maximum(1, (1 + zones.vehicle_growth) ** elapsed)
     kg_each = max(review.yearly("annual_mileage_km") / review.yearly("fcv_km_per_kg"))
     used = fleet.max() * review.ceilings.max() * kg_each
-    periods = review.tables["periods"].frame
     plant_mw = np.fmin(zones.max_build_mw_per_year * elapsed, zones.max_plant_mw).sum(skipna=False)
     efficiency = par.plant_efficiency + max(par.plant_efficiency_gain, 0)
-    made = plant_mw * (periods.hours_per_day @ periods.days_per_year) * efficiency
+    made = plant_mw * review.hours_per_year * efficiency
     for most, what in (
         (used / 1000 / 365, "any zone's FCVs could use"),
         (made / par.hydrogen_hhv_kwh_per_kg / 365, "all the plants together could make"),
