@@ -14,12 +14,7 @@ MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 HOURS_PER_YEAR = 8_760
 HOURS_PER_LEAP_YEAR = 8_784
 
-_PHRASES = {
-    "weekday": "mon-fri",
-    "weekdays": "mon-fri",
-    "weekend": "sat-sun",
-    "weekends": "sat-sun",
-}
+_PHRASES = {"weekday": "mon-fri", "weekend": "sat-sun"}  # or their plurals
 _ALL = ("", "all", "all year", "year-round", "all week", "every day", "daily", "all day")
 
 
@@ -34,7 +29,8 @@ def positions(text: str, cycle: Sequence[str]) -> list[int]:
         raise ValueError(text)
     found: set[int] = set()
     for part in parts:
-        ends = [_position(word, cycle) for word in _PHRASES.get(part, part).split("-", 1)]
+        span = _PHRASES.get(part.removesuffix("s"), part)
+        ends = [_position(word, cycle) for word in span.split("-", 1)]
         length = (ends[-1] - ends[0]) % len(cycle) + 1
         found |= {(ends[0] + step) % len(cycle) for step in range(length)}
     return sorted(found)

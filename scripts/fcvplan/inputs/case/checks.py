@@ -31,14 +31,18 @@ def check_case(tables: Mapping[str, Table], draft: DraftParameters, faults: Faul
     """Record every fault between tables, and leave names in their proper spelling."""
     draft.check(faults)
     resolve_names(tables, draft, faults)
-    check_calendar(tables["periods"], faults)
+    _check_total_hours(tables["periods"], faults)
+    _check_calendar(tables["periods"], faults)
     check_trends(tables["trends"], faults)
     _check_zones(tables["zones"], faults)
     _check_corridors(tables["corridors"], faults)
     _check_routes(tables["routes"], faults)
     if draft.years and check_size(tables, draft, faults):
-        check_years(tables, draft.years, faults)
-        check_prices(tables, draft.years, faults)
+        _check_demand_starts(tables, draft.years[0], faults)
+        _note_skipped_years(tables["demand"], draft.years, faults)
+        _note_skipped_years(tables["prices"], draft.years, faults)
+        _check_shares(tables["vehicles"], draft.years, faults)
+        _check_prices(tables, draft.years, faults)
         _check_growth(tables["zones"], tables["demand"], draft.years, faults)
 
 
@@ -73,18 +77,16 @@ def _check_zones(zones: Table, faults: Faults) -> None:
 
 
 def _check_ends(table: Table, faults: Faults) -> None:
-    loops = table.frame.loc[table.frame["from_zone"] == table.frame["to_zone"], "to_zone"]
-    for row, zone in loops.items():
-        message = f"both ends are '{zone}'. Name two different zones."
-        faults.add(table.place(row, "to_zone"), message, "loop")
+    for row, start, end in table.whole_rows("from_zone", "to_zone"):
+        if start == end:
+            message = f"both ends are '{end}'. Name two different zones."
+            faults.add(table.place(row, "to_zone"), message, "loop")
 
 
 def _check_corridors(corridors: Table, faults: Faults) -> None:
     _check_ends(corridors, faults)
     first: dict[str, tuple[int, str, str]] = {}
-    for row, name, *ends in (
-        corridors.frame[["corridor", "from_zone", "to_zone"]].dropna().itertuples()
-    ):
+    for row, name, *ends in corridors.whole_rows("corridor", "from_zone", "to_zone"):
         first_row, start, end = first.setdefault(name, (row, *ends))
         if ends != [start, end]:
             message = (
@@ -99,9 +101,7 @@ def _check_routes(routes: Table, faults: Faults) -> None:
     _check_ends(routes, faults)
     seen: dict[tuple[str, str], tuple[int, float]] = {}
     repeats = []
-    for row, start, end, km in (
-        routes.frame[["from_zone", "to_zone", "distance_km"]].dropna().itertuples()
-    ):
+    for row, start, end, km in routes.whole_rows("from_zone", "to_zone", "distance_km"):
         back_row, back_km = seen.get((end, start), (None, km))
         if back_km != km:
             message = f"duplicate of row {back_row}, the same road at {back_km:g} km. Keep one."
@@ -137,10 +137,9 @@ def _check_growth(zones: Table, demand: Table, years: range, faults: Faults) -> 
             faults.add(zones.place(row, column), message, "growth")
 
 
-def check_calendar(periods: Table, faults: Faults) -> None:
-    _check_total_hours(periods, faults)
+def _check_calendar(periods: Table, faults: Faults) -> None:
     for column, cycle in CYCLES.items():
-        for row, text in periods.frame[column].dropna().items():
+        for row, text in periods.whole_rows(column):
             if is_list(text, cycle):
                 continue
             message = f"{quoted(text)} is not a list of {column}. "
@@ -163,37 +162,37 @@ def _check_total_hours(periods: Table, faults: Faults) -> None:
         faults.add(periods.place(), message)
 
 
-def check_years(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
-    zones = tables["zones"].frame["zone"].dropna().unique()
-    periods = tables["periods"].frame["period"].dropna().unique()
-    demand, prices = tables["demand"], tables["prices"]
-    if demand.is_sound(*demand.spec.key):
-        _check_start(demand, list(product(zones, periods)), years[0], faults)
-    for table in (demand, prices):
-        if table.is_sound(*table.spec.key):
-            _note_skipped_years(table, years, faults)
-    if tables["vehicles"].is_sound("type", "year", "share"):
-        _check_shares(tables["vehicles"], years, faults)
-
-
 def _describe(table: Table, names: tuple[str, ...]) -> str:
     return " and ".join(f"{k} '{name}'" for k, name in zip(table.spec.key, names, strict=False))
 
 
-def _check_start(table: Table, needed: list[tuple[str, ...]], first: int, faults: Faults) -> None:
-    key = list(table.spec.key[:-1])
-    earliest = table.frame.sort_values("year").drop_duplicates(key)[[*key, "year"]]
-    starts = {tuple(names): (row, year) for row, *names, year in earliest.itertuples()}
-    for names in needed:
-        row, year = starts.get(names, (None, None))
-        if year is None or year > first:
-            found = "has no row" if year is None else f"starts in {year:.0f}, leaving a gap"
-            message = f"{_describe(table, names)} {found}. Add a row for {first} or earlier."
-            faults.add(table.place(row, "year" if year else None), message, "start")
+def _check_demand_starts(tables: Mapping[str, Table], first: int, faults: Faults) -> None:
+    demand, key = tables["demand"], ["zone", "period"]
+    if not demand.is_sound(*key, "year"):
+        return
+    starts = demand.frame.groupby(key).year.idxmin().to_dict()
+    late = set(demand.frame.index[demand.frame.year > first])
+    zones, periods = tables["zones"].frame.zone, tables["periods"].frame.period
+    for names in product(zones.dropna().unique(), periods.dropna().unique()):
+        if (row := starts.get(names)) is None or row in late:
+            _report_start(demand, names, row, f"{first} or earlier", faults)
+
+
+def _report_start(
+    table: Table, names: tuple[str, ...], row: int | None, wanted: str, faults: Faults
+) -> None:
+    """A series starts too late, at `row`, or not at all."""
+    found, place = "has no row", table.place()
+    if row is not None:
+        found = f"starts in {table.frame.at[row, 'year']:.0f}, leaving a gap"
+        place = table.place(row, "year")
+    faults.add(place, f"{_describe(table, names)} {found}. Add a row for {wanted}.", "start")
 
 
 def _note_skipped_years(table: Table, years: range, faults: Faults) -> None:
     """A skipped year is legal, but in a series that is otherwise yearly it may be a slip."""
+    if not table.is_sound(*table.spec.key):
+        return
     inside = table.frame[table.frame["year"].between(years[0], years[-1])]
     series = inside.groupby(list(table.spec.key[:-1]), sort=False)["year"]
     extent = series.agg(["min", "max", "nunique"])
@@ -211,7 +210,7 @@ def _note_skipped_years(table: Table, years: range, faults: Faults) -> None:
 
 def _check_shares(vehicles: Table, years: range, faults: Faults) -> None:
     frame = vehicles.frame.sort_values("year", kind="stable")
-    if frame.duplicated(["type", "year"]).any():
+    if not vehicles.is_sound("type", "year", "share") or frame.duplicated(["type", "year"]).any():
         return  # already reported, and the sum depends on which row goes
     for year in sorted({years[0], *(int(year) for year in frame["year"] if int(year) in years)}):
         in_force = frame[frame["year"] <= year].drop_duplicates("type", keep="last").sort_index()
@@ -226,7 +225,7 @@ def _check_shares(vehicles: Table, years: range, faults: Faults) -> None:
             faults.add(vehicles.place(column="share"), message, "shares")
 
 
-def check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
+def _check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> None:
     if any(tables[name].spoilt for name in ("prices", "periods", "generation", "interties")):
         return
     prices, periods = tables["prices"], tables["periods"].frame["period"].unique()
@@ -244,7 +243,9 @@ def check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> N
         row = rows.get((period, year))
         if row is None and period not in told:
             told.add(period)
-            _report_no_row(prices, period, year, column, user, faults)
+            later = prices.frame.year[prices.frame.period == period]
+            wanted = f"{year} or earlier, with {column}, because {user}"
+            _report_start(prices, (period,), later.idxmin() if len(later) else None, wanted, faults)
         elif row in blank[column] and (row, column) not in told:
             told.add((row, column))
             message = f"it is empty, but {user} in {year}. Fill it in."
@@ -260,16 +261,3 @@ def price_uses(units: pd.DataFrame, ties: pd.DataFrame) -> Iterator[tuple[int, s
     for way in ("import", "export"):
         for year, period, zone in ties.loc[ties[f"{way}_max_mw"] > 0, [*point, "zone"]].to_numpy():
             yield year, period, f"{way}_per_mwh", f"the intertie at '{zone}' may {way}"
-
-
-def _report_no_row(
-    prices: Table, period: str, year: int, column: str, user: str, faults: Faults
-) -> None:
-    later = prices.frame.year[prices.frame.period == period]
-    found = f"starts in {later.min():.0f}, leaving a gap" if len(later) else "has no row"
-    place = prices.place(later.idxmin(), "year") if len(later) else prices.place()
-    message = (
-        f"period '{period}' {found}. Add a row for {year} or earlier, with {column}, "
-        f"because {user}."
-    )
-    faults.add(place, message, "start")

@@ -15,9 +15,12 @@ from fcvplan.inputs.case.declaration import (
 from fcvplan.inputs.sheets.spec import LARGEST_NUMBER, declare, declared_in
 
 _NOT_MONTHS = "years, and not months"
+_year = partial(declare, low=YEARS[0], high=YEARS[-1])
 _life = partial(declare, low=1, high=200)
 _share = partial(declare, kind="fraction", low=0, high=1)
 _price = partial(declare, low=0, high=MAX_PRICE, trend=True)
+_truck_cost = partial(declare, low=0, for_trucks=True)
+_route_load = partial(declare, low=0, high=1e6, break_even="never")
 # A cost beyond the paper's, which is left out unless it is entered.
 _whole_cost = partial(_price, default=0.0, break_even="by default")
 
@@ -26,16 +29,10 @@ _whole_cost = partial(_price, default=0.0, break_even="by default")
 class Parameters:
     """The rows of `parameters.csv`. Money is in the case's currency; rates are fractions."""
 
-    first_year: int = declare(
-        "First year",
-        "",
-        "The start of the horizon. There are no plants or FCVs in this year.",
-        low=YEARS[0],
-        high=YEARS[-1],
+    first_year: int = _year(
+        "First year", "", "The start of the horizon. There are no plants or FCVs in this year."
     )
-    last_year: int = declare(
-        "Last year", "", "The end of the horizon.", low=YEARS[0], high=YEARS[-1]
-    )
+    last_year: int = _year("Last year", "", "The end of the horizon.")
     currency: str = declare("Currency", "", "A label for money.")
     discount_rate: float = _share(
         "Discount rate", "a year", "The rate at which later costs are discounted.", high=0.99
@@ -140,55 +137,39 @@ class Parameters:
         high=1e3,
         usual=Usual(0.1, 6, "the tonnes of hydrogen alone that one truck carries"),
     )
-    truck_cost_per_km: float = declare(
+    truck_cost_per_km: float = _truck_cost(
         "Truck running cost",
         "money/km",
         "The running cost of a truck.",
-        low=0,
         high=MAX_PRICE,
         uncertain=Uncertain(place=8, ranked=True),
         usual_mwh=Usual(0.001, 1, "per km"),
-        for_trucks=True,
     )
-    cab_cost: float = declare(
+    cab_cost: float = _truck_cost(
         "Cab cost",
         "money",
         "The price of a truck's cab.",
-        low=0,
         uncertain=Uncertain(place=9, ranked=True),
         usual_mwh=Usual(100, 100_000, "for one cab"),
-        for_trucks=True,
     )
     cab_life_years: int = _life(
         "Cab life", "years", "How long a cab lasts.", usual=Usual(1, 40, _NOT_MONTHS)
     )
-    trailer_cost: float = declare(
+    trailer_cost: float = _truck_cost(
         "Trailer cost",
         "money",
         "The price of a truck's trailer.",
-        low=0,
         uncertain=Uncertain(place=10, ranked=True),
         usual_mwh=Usual(100, 300_000, "for one trailer"),
-        for_trucks=True,
     )
     trailer_life_years: int = _life(
         "Trailer life", "years", "How long a trailer lasts.", usual=Usual(1, 50, _NOT_MONTHS)
     )
-    route_min_t_per_day: float = declare(
-        "Least load of a route",
-        "t/day",
-        "A route carries either no hydrogen, or at least this.",
-        low=0,
-        high=1e6,
-        break_even="never",
+    route_min_t_per_day: float = _route_load(
+        "Least load of a route", "t/day", "A route carries either no hydrogen, or at least this."
     )
-    route_max_t_per_day: float = declare(
-        "Most load of a route",
-        "t/day",
-        "The most hydrogen that a route carries.",
-        low=0,
-        high=1e6,
-        break_even="never",
+    route_max_t_per_day: float = _route_load(
+        "Most load of a route", "t/day", "The most hydrogen that a route carries."
     )
     plant_cost_per_mw: float = _whole_cost(
         "Electrolyser cost",

@@ -19,6 +19,7 @@ _zone = partial(_name, defined_in=("zones", "zone"))
 _mw = partial(Declaration, low=0, high=MAX_MW, unit="MW")
 _price = partial(Declaration, low=-MAX_PRICE, high=MAX_PRICE, unit="money/MWh", optional=True)
 _growth = partial(Declaration, kind="fraction", low=-0.5, high=0.5, unit="a year")
+_degrees = partial(Declaration, unit="degrees", optional=True, meaning="For the map.")
 _optional_name = partial(_name, optional=True, common_word=True)
 _YEAR = Declaration("year", "integer", YEARS[0], YEARS[-1])
 _PERIOD = _name("period", defined_in=("periods", "period"))
@@ -55,12 +56,8 @@ ZONES = TableSpec(
             meaning="The most plant capacity that is built in a year. A blank is no limit.",
         ),
         _mw("max_plant_mw", blank=True, meaning="The most plant capacity. A blank is no limit."),
-        Declaration(
-            "longitude", "number", -180, 180, "degrees", optional=True, meaning="For the map."
-        ),
-        Declaration(
-            "latitude", "number", -90, 90, "degrees", optional=True, meaning="For the map."
-        ),
+        _degrees("longitude", low=-180, high=180),
+        _degrees("latitude", low=-90, high=90),
     ),
     key=("zone",),
     max_rows=2_000,
