@@ -214,6 +214,10 @@ def test_a_module_follows_content_and_leaves_other_rules_to_snakemake(study):
     assert json.loads((study / "mine.json").read_text())["vehicles"] == 0
     assert not (results(study) / "answer.txt").exists()
 
+    append(study / "config/config.yaml", "sead: 3\n")
+    assert "sead: no such key" in run_study(study, "mine", by="snakemake", code=1)
+    assert not (results(study) / PLAN).exists()
+
 
 def test_a_module_that_could_not_set_results_aside_is_refused(study):
     (study / "Snakefile").write_text(

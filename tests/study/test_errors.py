@@ -178,3 +178,18 @@ def has_ended(process):
         except psutil.TimeoutExpired:
             pass
     return False
+
+
+@pytest.mark.parametrize("hindrance", ["conda", "long path"])
+def test_a_job_that_can_have_no_worker_runs_itself(hindrance, tmp_path):
+    """In its rule's conda environment, or where a socket's path would be too long."""
+    append(copy_of_workflow(elm(tmp_path)) / "scripts/check_case.py", "import sys; print(sys.argv)")
+    env = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    if hindrance == "conda":
+        append(tmp_path / "Snakefile", '\nshell.prefix("export CONDA_PREFIX=other; ")\n')
+    else:
+        env["TMPDIR"] = str(tmp_path / ("long" * 30))
+        Path(env["TMPDIR"]).mkdir()
+    output = run_study(tmp_path, "check", env=env)
+    assert "check_case.py" in output and "--serve" not in output
+    assert (tmp_path / "results/s/checks/base.json").exists()
