@@ -239,7 +239,7 @@ def test_a_file_that_is_asked_for_by_name_follows_content(study):
     tomorrow = (time.time() + 86_400,) * 2
     for path in results(study).rglob("*"):
         os.utime(path, tomorrow)
-    run_study(study, f"results/s/{PLAN}", by="snakemake")
+    run_study(study, f"results/s/{PLAN}", "--rerun-triggers", "code", by="snakemake")
     assert vehicles(study) == 0
     assert "Nothing to be done" in run_study(study, f"results/s/{PLAN}", by="snakemake")
 

@@ -30,12 +30,16 @@ def against_commit(checkout: Path, commit: str, config: Path) -> Iterator[str]:
         then = _run(other, other, config, folder / "then")
         yield f"The study of {commit}, with its code: {then:,.0f} s."
         now = _run(checkout, other, config, folder / "now")
-        yield f"The same study, with this code: {now:,.0f} s, or {now / then:.2f} times as long."
+        yield f"The same study, with this code: {now:,.0f} s, or {_ratio(then, now)}."
         asked = Settings(**read_config(other / config).get("solver", {}))
         yield from compared(_plans(folder / "then"), _plans(folder / "now"), asked)
         own = _run(checkout, checkout, config, folder / "own")
-        yield f"This commit's own study: {own:,.0f} s, or {own / then:.2f} times as long."
+        yield f"This commit's own study: {own:,.0f} s, or {_ratio(then, own)}."
         yield _gaps(_plans(folder / "own"))
+
+
+def _ratio(then: float, now: float) -> str:
+    return f"{then / now:.1f} times as fast ({now / then:.2f} of the time)"
 
 
 def _unpacked(checkout: Path, commit: str, folder: Path) -> Path:

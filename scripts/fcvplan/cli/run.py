@@ -103,7 +103,8 @@ def _snakemake(arguments: list[str], folder: Path) -> int:
     """A mark stays behind if the run is killed outright, as Snakemake's lock then does."""
     snakemake = [sys.executable, "-P", "-m", "snakemake"]
     mark = folder / ".snakemake" / f"fcvplan-run@{socket.gethostname()}"
-    if mark.exists() and not _snakemake_runs_in(folder):
+    # Another machine's mark may be of a run that is still going.
+    if list(mark.parent.glob("fcvplan-run@*")) == [mark] and not _snakemake_runs_in(folder):
         empty = ["--snakefile", os.devnull, "--directory", str(folder)]
         subprocess.run([*snakemake, *empty, "--unlock"], capture_output=True)
     with suppress(OSError):

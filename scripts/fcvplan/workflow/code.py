@@ -8,6 +8,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[1]
 
 
+@cache
 def code_of(script: Path) -> tuple[list[Path], set[str]]:
     """The files of ours that the script uses, however indirectly, and the others' packages."""
     files: set[Path] = set()
@@ -20,7 +21,7 @@ def code_of(script: Path) -> tuple[list[Path], set[str]]:
                 ours, theirs = _used_by(path)
                 waiting += ours
                 packages |= theirs
-    return sorted(files), packages
+    return list(files), packages
 
 
 @cache
@@ -32,16 +33,17 @@ def _used_by(path: Path) -> tuple[list[Path], set[str]]:
         level = node.level if isinstance(node, ast.ImportFrom) else 0
         for first, *rest in _imported(node):
             if level:
-                files += _modules(path.parents[level - 1], [first, *rest])
+                files += _modules(path.parents[level - 1], first, *rest)
             elif first == PACKAGE.name:
-                files += _modules(PACKAGE, rest)
+                files += _modules(PACKAGE, *rest)
             else:
                 packages.add(first)
-                files.append(path.with_name(f"{first}.py") if PACKAGE not in path.parents else path)
+    if not path.is_relative_to(PACKAGE):  # a script may import another
+        files += [file for name in packages for file in _modules(path.parent, name)]
     for data in path.parent.iterdir():
         if f'"{data.name}"'.encode() in source and not (data / "__init__.py").exists():
-            files += [data, *data.rglob("[!.]*")]
-    return [file for file in files if file.is_file()], packages
+            files += [file for file in (data, *data.rglob("[!.]*")) if file.is_file()]
+    return files, packages
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -61,9 +63,13 @@ def _imported(node: ast.AST) -> list[list[str]]:
     return []
 
 
-def _modules(folder: Path, parts: list[str]) -> list[Path]:
-    """Every file that the import may run. The library's own `__init__` loads names on demand."""
-    paths = [folder.joinpath(*parts[: depth + 1]) for depth in range(len(parts))]
-    files = [file for path in paths for file in (path.with_suffix(".py"), path / "__init__.py")]
-    on_demand = folder == PACKAGE and not any(file.is_file() for file in files)
-    return files + [folder / "__init__.py"] * (on_demand or folder != PACKAGE)
+@cache
+def _modules(folder: Path, *parts: str) -> list[Path]:
+    """Every file that an import may run. The library's own `__init__` loads names on demand."""
+    if not parts:
+        return [file] if (file := folder / "__init__.py").is_file() else []
+    if (file := folder / f"{parts[0]}.py").is_file():
+        return [file]
+    if (folder / parts[0]).is_dir():
+        return _modules(folder / parts[0]) + _modules(folder / parts[0], *parts[1:])
+    return _modules(folder)

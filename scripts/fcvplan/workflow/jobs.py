@@ -119,7 +119,7 @@ class Jobs:
         results = self.results
         for name, rule in self.rules.items():
             rule.outputs = [results.name(path) for path in outputs[name]]
-            self._code(rule, results)
+            _code(rule.script, results)
         for path in sources:
             results.checksum(path)  # as it is now, so that a job can tell if it is edited
         receipts = results.receipts()
@@ -168,7 +168,7 @@ class Jobs:
             return None  # its rule, scenario or parameter has left the config
         if outputs != receipt.outputs:
             return None
-        return results.recipe(self._code(rule, results)[0], settings, inputs)
+        return results.recipe(_code(rule.script, results)[0], settings, inputs)
 
     def reminder(self, rules_in_use: Callable[[], list[str]]) -> str:
         """An input that is newer than the stamp, so that Snakemake runs `set_aside`."""
@@ -183,16 +183,10 @@ class Jobs:
 
     def _terms(self, rule: Rule, inputs: Iterable[str]) -> dict[str, Any]:
         """What a job needs for its receipt. Its `sources` must stay as the run found them."""
-        code, files = self._code(rule, self.results)
-        files += [path for path in inputs if not Path(path).is_relative_to(self.results.folder)]
-        sources = {str(path): self.results.checksum(path) for path in files}
+        code, files = _code(rule.script, self.results)
+        given = [path for path in inputs if not Path(path).is_relative_to(self.results.folder)]
+        sources = files | {path: self.results.checksum(path) for path in given}
         return {"folder": str(self.results.folder), "code": code, "sources": sources}
-
-    def _code(self, rule: Rule, results: Results) -> tuple[str, list[Any]]:
-        """A digest of the rule's code and of its packages' versions, and the code's files."""
-        files, packages = code_of(rule.script)
-        checksums = sorted((path.name, results.checksum(path) or "") for path in files)
-        return digest([checksums, versions_for(packages)]), list(files)
 
     def _at_outputs(self, results: Results) -> list[str]:
         """Whatever lies where some rule writes."""
@@ -206,6 +200,15 @@ class Jobs:
             names = map(results.name, results.folder.glob("*".join(parts[::2])))
             found += [name for name in names if re.fullmatch(pattern, name)]
         return found
+
+
+@cache
+def _code(script: Path, results: Results) -> tuple[str, dict[str, str | None]]:
+    """A digest of a script's code and of its packages' versions, and its files' checksums."""
+    files, packages = code_of(script)
+    checksums = {str(path): results.checksum(path) for path in files}
+    named = sorted((path.name, checksums[str(path)] or "") for path in files)
+    return digest([named, versions_for(packages)]), checksums
 
 
 def _is_forced(receipt: Receipt, folder: Path) -> bool:

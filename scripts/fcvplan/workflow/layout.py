@@ -30,6 +30,7 @@ _TRUST = {
 @dataclass(frozen=True)
 class Study(Sources):
     outlines: dict[str, Outline] = field(default_factory=dict)
+    _uncertain: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def planned(cls, config: Config) -> "Study":
@@ -182,9 +183,11 @@ class Study(Sources):
         return coefficient_count(self.uncertain(variant), self.outlines[variant].years)
 
     def uncertain(self, variant: str = BASE) -> list[str]:
-        imported = self.sources[variant]["tables"].get("prices") in self.made
-        to_come = self.imported_prices if imported else []
-        return ranked_inputs(self.outlines[variant].tables, to_come)
+        if variant not in self._uncertain:
+            imported = self.sources[variant]["tables"].get("prices") in self.made
+            to_come = self.imported_prices if imported else []
+            self._uncertain[variant] = ranked_inputs(self.outlines[variant].tables, to_come)
+        return self._uncertain[variant]
 
     @property
     def size(self) -> int:

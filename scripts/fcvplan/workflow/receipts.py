@@ -50,7 +50,7 @@ class Results:
         self.folder = Path(folder)
         self.shelf = self.folder / "receipts"
         self.stamp = self.shelf / "stamp"
-        self._checksums: dict[Path, str | None] = {}
+        self._checksums: dict[str, str | None] = {}
 
     @property
     def outdated(self) -> "Results":
@@ -88,9 +88,9 @@ class Results:
         return {"code": code, "settings": digest(settings), "inputs": contents}
 
     def checksum(self, path: PathLike) -> str | None:
-        if Path(path) not in self._checksums:
-            self._checksums[Path(path)] = checksum(Path(path))
-        return self._checksums[Path(path)]
+        if str(path) not in self._checksums:
+            self._checksums[str(path)] = checksum(Path(path))
+        return self._checksums[str(path)]
 
     def intact(self, receipt: Receipt) -> list[str]:
         """Those of its files that are as the job left them."""
