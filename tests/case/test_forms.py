@@ -6,6 +6,9 @@ from fcvplan.inputs.case.schema import PARAMETERS, SPECS
 
 RULES = {rule.name: rule for rule in PARAMETERS.values}
 
+# A file of caveats that cannot be read is no fault, and has tests of its own.
+PLANNED = [name for name in SPECS if name != "caveats"]
+
 
 def cells(change, kinds):
     """A form that changes each filled cell of these kinds."""
@@ -89,7 +92,7 @@ def test_a_form_changes_nothing(name, draft, clean, assert_same):
     form, options = FORMS[name]
     for table, rows in draft.rows.items():
         draft.save(table, form(rows, table), **options)
-    assert set(draft.rows) == set(SPECS)
+    assert set(draft.rows) == set(PLANNED)
     assert_same(draft.load(), clean)
 
 
@@ -108,7 +111,7 @@ def test_names_take_the_spelling_of_the_table_that_defines_them(draft, clean, as
 
 
 def test_file_names_may_be_in_any_letter_case(draft, clean, assert_same):
-    for table in SPECS:
+    for table in PLANNED:
         draft.path(table).rename(draft.folder / f"{table.title()}.CSV")
     assert_same(draft.load(), clean)
 
@@ -125,7 +128,7 @@ def test_a_letter_from_a_code_page_pasted_into_utf8(draft):
     assert draft.load().generation["technology"].iloc[-1] == "éolien"
 
 
-@pytest.mark.parametrize("table", SPECS)
+@pytest.mark.parametrize("table", PLANNED)
 @pytest.mark.parametrize(
     ("damage", "expected"),
     [

@@ -186,7 +186,7 @@ def test_whatever_is_not_read_is_named_even_if_pypsa_has_yet_to_invent_it(
     made = network(generators={"gas": GAS, "odd": GAS | changes})
     assert note in notes_on(converted(made), "odd") and not notes_on(converted(made), "gas")
     case = case_of(made, tmp_path).with_parameters(discount_rate=0.1)
-    assert any("generators (odd)" in text and note in text for text in case.warnings) == warns
+    assert any("generators (odd)" in text and note in text for text in case.cautions) == warns
 
 
 @pytest.mark.parametrize(
@@ -225,7 +225,7 @@ def test_snapshots_that_cannot_tell_night_from_day_are_refused(step, weight):
 
 def test_snapshots_that_reach_beyond_a_period_are_warned_of(tmp_path):
     # Of the hours from 23:00 to 07:00, the first and the last share a snapshot with the day.
-    assert "up to 25% of a period's hours" in " ".join(case_of(sunny(3, 3), tmp_path).warnings)
+    assert "up to 25% of a period's hours" in " ".join(case_of(sunny(3, 3), tmp_path).cautions)
     assert "beyond" not in notes_on(converted(sunny(3, 3), periods="all-hours"), "all")
     assert "beyond" not in notes_on(converted(sunny(1, 1)), "all")
 
@@ -293,6 +293,15 @@ def test_a_placeholder_is_flagged_until_its_figure_or_its_mark_is_changed(tmp_pa
     assert "annual_mileage_km" in case.warnings[-1]
     assert "annual_mileage_km" not in case.with_parameters(annual_mileage_km=12_000).warnings[-1]
     assert not placeholder_warnings(case.with_parameters(**PLACEHOLDERS))
+
+
+def test_solve_quotes_no_co2_that_rests_on_a_placeholder(tmp_path, capsys):
+    units = {"free": {"bus": "a", "p_nom": 200, "carrier": "Brown Coal"}}
+    case_of(network(generators=units), tmp_path, years=2)
+    capsys.readouterr()
+    assert main(["solve", str(tmp_path / "case"), "--out", str(tmp_path / "plan")]) == 0
+    said = capsys.readouterr().out
+    assert "net CO2 is not known" in said and "t of CO2" not in said
 
 
 def test_an_imported_case_is_planned_and_its_plan_keeps_the_flags(tmp_path):
@@ -482,7 +491,7 @@ def test_pypsa_s_own_shedding_its_weightings_and_a_user_s_columns_are_named(pyps
     case = load_case(tmp_path / "case")
     assert case.generation.capacity_mw.sum() == 1005
     for words in ("load shedding is not supply", "generators weighting", "e_sum_max is left out"):
-        assert words in " ".join(case.warnings)
+        assert words in " ".join(case.cautions)
     assert "owner" in (tmp_path / "case" / "pypsa" / "left_out.csv").read_text()
 
 
@@ -522,7 +531,7 @@ def test_one_investment_period_is_taken(pypsa, tmp_path):
     assert main([*command, "--year", "2040"]) == 0
     case = load_case(tmp_path / "case")
     assert (case.demand.demand_mw.item(), case.generation.capacity_mw.item()) == (70, 90)
-    assert "(2040): its objective weighting of 6.5 is left out" in " ".join(case.warnings)
+    assert "(2040): its objective weighting of 6.5 is left out" in " ".join(case.cautions)
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ import pytest
 
 import fcvplan
 from fcvplan.inputs.prepare.inputs import prepare
-from fcvplan.report.answer import cautions, sources_of
+from fcvplan.report.answer import cautions, input_warnings, sources_of
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import co2, fleet, uncertainty
 from helpers import CASES, ROOT
@@ -31,9 +31,12 @@ def results():
 
 
 def test_a_case_gives_its_own_cautions_once_each(results):
-    sources = ["public: a census; caution: It is old.; assumed: flat", "Caution: It is old", ""]
-    assert cautions(results, sources) == ["It is old."]
-    assert cautions(results, ["assumed: a precaution: none", "not fitted", "caution:"]) == []
+    texts = pd.DataFrame({"caveat": ["It is\nold.", "It is old.", ""]})
+    case = fcvplan.load_case(CASES / "one-zone").with_tables(caveats=texts)
+    warned = replace(results, inputs=prepare(case))
+    assert cautions(warned, []) == ["It is old."]
+    assert input_warnings(warned, warned.inputs.warnings) == input_warnings(results)
+    assert cautions(results, ["not fitted"]) == []
     (fitted,) = cautions(results, ["public: a census; fitted: share, to the fleet"])
     assert "fitted and not observed" in fitted
 
@@ -42,12 +45,13 @@ def test_a_case_gives_its_own_cautions_once_each(results):
     ("name", "phrases"),
     [
         ("ontario", ["fitted and not observed", "5 to 7 kg", "20 MW"]),
+        ("ontario-observed", ["20 MW"]),
         ("ontario-2045", ["Do not quote", "half the gas", "14.2 kg"]),
     ],
 )
 def test_the_shipped_cases_say_what_their_figures_are_worth(results, name, phrases):
-    sources = sources_of(fcvplan.load_case(ROOT / "resources" / name)).source
-    text = " ".join(cautions(results, sources))
+    case = fcvplan.load_case(ROOT / "resources" / name)
+    text = " ".join(cautions(replace(results, inputs=prepare(case)), sources_of(case).source))
     assert all(phrase in text for phrase in phrases)
 
 

@@ -17,6 +17,8 @@ def run(args: argparse.Namespace) -> None:
     from fcvplan.inputs.sheets.names import listing
 
     case = load_case(args.case)
+    for caution in case.cautions:
+        print(caution)
     for warning in case.warnings:
         print(f"Warning: {warning}")
     count = len(case.warnings)

@@ -41,6 +41,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     clock = Clock(args.time_limit)
     from fcvplan.api import solve_within
+    from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
 
     log = logging.getLogger("fcvplan")
     log.handlers, log.propagate = [logging.StreamHandler()], False
@@ -61,6 +62,8 @@ def run(args: argparse.Namespace) -> None:
     )
     if said.why_no_fcvs:
         print(said.why_no_fcvs)
+    elif co2_is_placeholder(case.warnings):
+        print("Its net CO2 is not known, as the CO2 of some generators is a placeholder.")
     elif said.net_co2_t is not None:
         effect = "avoids" if said.net_co2_t >= 0 else "adds"
         print(
@@ -68,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
             "tailpipes and power plants together."
         )
     for warning in said.warnings[len(case.warnings) :]:
-        print(f"Warning: {warning}", file=sys.stderr)
+        print(warning if warning in case.cautions else f"Warning: {warning}", file=sys.stderr)
     if said.status != OPTIMAL:
         benefit = said.net_benefit
         share = f": its gap is {said.gap / benefit:.2%} of its net benefit" if benefit else ""

@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable
 
 import pandas as pd
 
-from fcvplan.inputs.case.case import FRAMES, Case
+from fcvplan.inputs.case.case import CAUTION, FRAMES, Case
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, uncertainty
 from fcvplan.report.wording import share
 
 Sentence = Callable[[Results], str]
 _FITTED = re.compile(r"(?:^|[;,] )[Ff]itted\b")
-_CAUTION = re.compile(r"(?:^|; )[Cc]aution: *([^;]*[^;. ])")
 # A net benefit below this share of what the FCVs save is a small difference of large sums.
 _THIN = 0.05
 
@@ -67,7 +66,7 @@ def input_warnings(results: Results, known: Iterable[str] = ()) -> list[str]:
         for warning in (_of_plan(row.plan, line) for line in row.warnings.splitlines())
         if warning not in own
     )
-    return [*own, *dict.fromkeys(added)]
+    return [line for line in (*own, *dict.fromkeys(added)) if line not in _caveats(results)]
 
 
 def _of_plan(name: str, warning: str) -> str:
@@ -87,7 +86,7 @@ def _plainly(text: str) -> str:
 def as_text(results: Results, sources: Iterable[str] = ()) -> str:
     """For a terminal. `sources` are those that the case's rows cite."""
     opening, *rest = *answer(results).values(), *further(results)
-    warnings = [f"Caution: {caution}" for caution in cautions(results, sources)]
+    warnings = [f"{CAUTION}{caution}" for caution in cautions(results, sources)]
     warnings += [f"Warning: {warning}" for warning in input_warnings(results)]
     plain = str.maketrans("\u00a0−₂", " -2")
     wrapped = (textwrap.fill(t, 96, break_on_hyphens=False) for t in (opening, *warnings, *rest))
@@ -102,16 +101,18 @@ def sources_of(case: Case) -> pd.DataFrame:
 
 
 def cautions(results: Results, sources: Iterable[str]) -> list[str]:
-    """Those that the case's sources give, and then those that its plans show."""
-    sources = list(sources)
-    written = (f"{text}." for source in sources for text in _CAUTION.findall(source))
+    """The case's own, and then those that its plans show."""
     found = [
         _fitted(results) if any(map(_FITTED.search, sources)) else "",
-        *dict.fromkeys(written),
+        *(line.removeprefix(CAUTION) for line in _caveats(results)),
         _thin_margin(results),
         _guarded_elsewhere(results),
     ]
     return list(filter(None, found))
+
+
+def _caveats(results: Results) -> list[str]:
+    return [line for line in results.inputs.warnings if line.startswith(CAUTION)]
 
 
 def _fitted(results: Results) -> str:

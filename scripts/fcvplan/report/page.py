@@ -13,6 +13,7 @@ from fcvplan.analyses.replay.summary import CLEAN_LIMITS
 from fcvplan.analyses.sensitivity.adi import caveats
 from fcvplan.analyses.validation.published import middle_rank_correlation
 from fcvplan.inputs.case.case import Case
+from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
 from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import wording
@@ -44,14 +45,13 @@ def render(
         environment.filters[name] = getattr(wording, name)
     environment.filters |= {"label": label, "rows": lambda table: table.to_dict("records")}
     environment.filters |= {"gap": wording.gap, "change": co2.change}
-    if not results.co2_known:
-        environment.filters["change"] = lambda _: "is not known"
     environment.tests["missing"] = pd.isna
     environment.globals |= {
         "figures": {Path(path).stem: _embedded(path) for path in figures},
         "limit_name": wording.limit_name,
         "gap_note": wording.gap_note,
         "scale": wording.scale,
+        "co2_is_placeholder": co2_is_placeholder,
     }
     sources, ranked = sources_of(case), results.tables["adi"]
     return environment.get_template("report.html").render(

@@ -17,6 +17,7 @@ from fcvplan.inputs.sheets.source import read_frame
 from fcvplan.inputs.sheets.spec import Table
 
 FRAMES = tuple(name for name in SPECS if name != PARAMETERS.name)
+CAUTION = "Caution: "
 # Each warns of one kind of suspect input. Their warnings are shown in this order.
 _REVIEWS = (
     placeholders.review_placeholders,
@@ -54,6 +55,7 @@ class Case:
     vehicles: pd.DataFrame
     transition: pd.DataFrame
     trends: pd.DataFrame
+    caveats: pd.DataFrame
     parameter_notes: pd.DataFrame  # name, unit, source
     warnings: tuple[str, ...] = ()
     # The warnings about the files as they were saved, which no later check could find again.
@@ -62,6 +64,12 @@ class Case:
     def __repr__(self) -> str:
         years = f"{self.parameters.first_year}-{self.parameters.last_year}"
         return f"<Case: {len(self.zones)} zones, {len(self.periods)} periods, {years}>"
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Each caveat once, as the line that a command prints and a plan's warnings keep."""
+        texts = (" ".join(text.split()) for text in self.caveats["caveat"])
+        return tuple(f"{CAUTION}{text}" for text in dict.fromkeys(texts) if text)
 
     def with_parameters(self, /, **changes: object) -> "Case":
         """A checked copy with other parameters, given as values or as text such as "8%"."""

@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.notes import holds_trends
-from fcvplan.inputs.case.schema import SIDE_TABLES, SPECS, TRENDS
+from fcvplan.inputs.case.notes import holds_caveats, holds_trends
+from fcvplan.inputs.case.schema import CAVEATS, SIDE_TABLES, SPECS, TRENDS
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.formats import is_workbook, sheet_names
 from fcvplan.inputs.sheets.names import identifier, listing, nearest, suggest
@@ -27,6 +27,8 @@ WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
 
 # These describe the base's own results, so they would be false of a case that changes it.
 NOT_LENT = ("published", "fitted")
+# Users keep notes of their own under these names, so only its content makes a file the table.
+_HOLDS = {TRENDS.name: holds_trends, CAVEATS.name: holds_caveats}
 
 
 def locate(
@@ -63,7 +65,7 @@ def _tables(
     strays = []
     for candidate in candidates:
         name = _table_name(candidate)
-        if name is None or (name == TRENDS.name and not holds_trends(candidate)):
+        if name is None or (name in _HOLDS and not _HOLDS[name](candidate)):
             strays.append(candidate)
         elif (first := sources.setdefault(name, candidate)) != candidate:
             faults.add(Place(candidate.label), f"{first.label} is the same table. Remove one.")
@@ -102,7 +104,7 @@ def _folder(folder: Path) -> list[Source]:
         and not file.name.startswith((".", "~$"))
         and not file.is_dir()
     ]
-    if any(_table_name(file) in SPECS for file in files):
+    if any(_table_name(file) in SPECS.keys() - {CAVEATS.name} for file in files):
         return files
     books = [file for file in files if is_workbook(file.path)]
     if len(books) > 1:
@@ -138,6 +140,12 @@ def _report_stray(stray: Source, sources: Mapping[str, Source], faults: Faults) 
     meant = nearest(_title(stray), absent, cutoff=0.82)
     if meant == TRENDS.name and not holds_trends(stray):
         message = "it is not read, as it lacks the columns of trends: name, year and factor."
+        faults.warn(Place(stray.label), message)
+    elif meant == CAVEATS.name:
+        message = (
+            "it is not read. To have results repeat it, name it caveats, as a CSV file or a sheet, "
+            "with the header caveat and one text in each row. Put quotes around a text with commas."
+        )
         faults.warn(Place(stray.label), message)
     elif meant:
         mend = f"Rename it {meant}" if stray.sheet else f"Save it as {meant}.csv"

@@ -9,12 +9,12 @@ from collections.abc import Mapping
 from fcvplan.inputs.case.calendar import CYCLES, is_list, looks_like_a_date
 from fcvplan.inputs.case.checks import MENDS
 from fcvplan.inputs.case.parameters import TRENDED
-from fcvplan.inputs.case.schema import LIMITS, TRENDS
+from fcvplan.inputs.case.schema import CAVEATS, LIMITS, TRENDS
 from fcvplan.inputs.sheets.cells import readings
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.names import identifier, listing, nearest
 from fcvplan.inputs.sheets.raw import UnreadableFile
-from fcvplan.inputs.sheets.source import Source, raw_source
+from fcvplan.inputs.sheets.source import Source, raw_source, read_source
 from fcvplan.inputs.sheets.spec import Table
 
 
@@ -40,6 +40,13 @@ def holds_trends(source: Source) -> bool:
         return source.path.suffix.lower() == ".csv"  # the reader will say what is wrong
     signs = {identifier(name) for name in ("factor", *TRENDED)}
     return any(identifier(str(cell)) in signs for _, cells in rows for cell in cells)
+
+
+def holds_caveats(source: Source) -> bool:
+    """Whether a file reads as the table. No plan depends on it, so it never stops a case."""
+    faults = Faults()
+    read_source(source, CAVEATS, faults)
+    return not faults
 
 
 def _is_calendar_note(periods: Table, column: str) -> bool:

@@ -271,11 +271,19 @@ TRENDS = TableSpec(
     meaning="[How parameters change](#trends) over the years.",
 )
 
+CAVEATS = TableSpec(
+    "caveats",
+    (Declaration("caveat", "text", blank=True, meaning="One or more whole sentences."),),
+    optional=True,
+    max_rows=1_000,
+    meaning="A [**caveat**](#caveats) is what a reader must know before quoting a result.",
+)
+
 SPECS = {
     spec.name: spec
     for spec in (
         *(PARAMETERS, ZONES, PERIODS, DEMAND, GENERATION, CORRIDORS),
-        *(INTERTIES, PRICES, ROUTES, VEHICLES, TRANSITION, TRENDS),
+        *(INTERTIES, PRICES, ROUTES, VEHICLES, TRANSITION, TRENDS, CAVEATS),
     )
 }
 # Tables that may sit in a case, and that later stages read for themselves.

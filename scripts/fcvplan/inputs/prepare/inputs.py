@@ -107,7 +107,7 @@ def prepare(case: Case) -> Inputs:
         prices=prices.sort_values(POINT, ignore_index=True).fillna(0),
         routes=pd.concat([roads, roads_back], ignore_index=True),
         uncertain=pd.DataFrame({"parameter": names}),
-        warnings=case.warnings,
+        warnings=(*case.warnings, *case.cautions),
     )
 
 

@@ -1,7 +1,6 @@
-"""Made-up figures that an importer wrote and nobody has replaced, and what it had to leave out.
+"""Made-up figures that an importer wrote and nobody has replaced.
 
 A row's `source` records what was written, so changing a figure is enough to replace it.
-A parameter's `source` holds the caveats, so that they follow the case into any copy or workbook.
 """
 
 import math
@@ -13,11 +12,9 @@ from dataclasses import asdict
 import pandas as pd
 
 from fcvplan.inputs.case.suspects.review import Review, cells
-from fcvplan.inputs.sheets.faults import Place
 from fcvplan.inputs.sheets.names import listing
 
 MARK = "Placeholder"
-_CAVEAT = "| Import note:"
 _RECORD = re.compile(rf"{MARK} \[(.*?)\]")
 
 
@@ -30,20 +27,12 @@ def marked(figures: pd.DataFrame, why: str | pd.Series) -> pd.Series:
     return f"{MARK} [" + pd.Series(records, figures.index, dtype=str) + "]: " + why
 
 
-def with_caveats(source: str, caveats: Iterable[str]) -> str:
-    """A parameter's `source` that makes a warning of each caveat."""
-    return f" {_CAVEAT} ".join([source, *caveats])
-
-
 def co2_is_placeholder(warnings: Iterable[str]) -> bool:
     """Whether the case that has these warnings still lacks some generator's CO2."""
     return any(re.search(r"holds? placeholders for [\w, ]*co2_t_per_mwh", w) for w in warnings)
 
 
 def review_placeholders(case: Review) -> None:
-    for source in case.sources.values():
-        for caveat in source.split(_CAVEAT)[1:]:
-            case.faults.warn(Place("From the import"), caveat.strip())
     _parameters(case)
     for name, table in case.tables.items():
         sources = cells(table.frame, "row", "source")

@@ -67,7 +67,7 @@ def _by_year(reports: list[Report]) -> list[tuple[int, pd.DataFrame]]:
         if odd := set(report.readings) ^ set(reports[0].readings):
             raise CaseError(
                 f"{reports[0].file} and {report.file} differ in the columns "
-                f"{', '.join(sorted(odd))}. Changes them apart."
+                f"{', '.join(sorted(odd))}. Import them apart."
             )
     rows = pd.concat(report.readings for report in reports)
     return [(int(year), part) for year, part in rows.groupby(rows.index.year)]

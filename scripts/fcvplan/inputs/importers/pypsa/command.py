@@ -57,7 +57,7 @@ def _account(case: Case, converted: Converted, out: Path) -> list[str]:
     if notes := converted.notes.lines(quiet=True):
         lines += ["Left out or changed:"]
     lines += [f"  - {note}" for note in notes]
-    lines += [f"Warning: {warning}" for warning in case.warnings]
+    lines += [*case.cautions, *(f"Warning: {warning}" for warning in case.warnings)]
     return [*lines, f"Every name is in {out / NOTES}."] if len(converted.notes.table()) else lines
 
 

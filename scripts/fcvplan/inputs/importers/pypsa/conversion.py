@@ -10,7 +10,7 @@ import pandas as pd
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.draft import MAX_YEARS
 from fcvplan.inputs.case.schema import DEMAND, SPECS
-from fcvplan.inputs.case.suspects.placeholders import marked, with_caveats
+from fcvplan.inputs.case.suspects.placeholders import marked
 from fcvplan.inputs.importers.pypsa.corridors import corridor_table
 from fcvplan.inputs.importers.pypsa.electric import electric_part
 from fcvplan.inputs.importers.pypsa.generation import generation_table
@@ -77,10 +77,9 @@ def convert(network: Network, options: Options, notes: Notes) -> Converted:
     corridors, base_mva = corridor_table(network, zone, periods, lossless, notes)
     weights = network.weights.to_numpy()
     blocks = 0 if lossless else LOSS_BLOCKS
+    caveats = [f"From the import: {note}" for note in notes.lines(quiet=False)]
     tables = {
-        "parameters": _parameter_table(
-            years, options.currency, base_mva, blocks, network.source, notes.lines(quiet=False)
-        ),
+        "parameters": _parameter_table(years, options.currency, base_mva, blocks, network.source),
         "zones": _zone_table(
             demand_mw.T @ weights / weights.sum(),
             places(network["buses"]).groupby(zone).mean(),
@@ -91,6 +90,7 @@ def convert(network: Network, options: Options, notes: Notes) -> Converted:
         "generation": generation,
         "corridors": corridors,
         **_fleet_tables(years),
+        "caveats": pd.DataFrame({"caveat": caveats, "source": network.source}),
     }
     series = {"demand": periods.hourly(demand_mw), "generation": periods.hourly(available_mw)}
     return Converted(
@@ -170,15 +170,14 @@ def _fleet_tables(years: range) -> dict[str, pd.DataFrame]:
 
 
 def _parameter_table(
-    years: range, currency: str, base_mva: float, loss_blocks: int, source: str, caveats: list[str]
+    years: range, currency: str, base_mva: float, loss_blocks: int, source: str
 ) -> pd.DataFrame:
     chosen = "Chosen at the import"
-    base = with_caveats(f"{source}: the base to which its impedances were brought", caveats)
     rows = [
         ("first_year", years[0], chosen),
         ("last_year", years[-1], chosen),
         ("currency", currency, f"{chosen}, as a network names none"),
-        ("base_mva", base_mva, base),
+        ("base_mva", base_mva, f"{source}: the base to which its impedances were brought"),
         ("loss_blocks", loss_blocks, chosen),
         ("uniform_penetration", "false", f"{chosen}, so that one weak bus caps no other zone"),
         ("transition_curve", "uptake", "The curve in transition.csv"),

@@ -1,4 +1,4 @@
-"""What the tables of an converted case share: distinct names, and rows by period."""
+"""What the tables of a converted case share: distinct names, and rows by period."""
 
 from collections.abc import Iterable, Mapping
 
