@@ -217,3 +217,13 @@ def test_the_tile_says_when_co2_is_added_or_not_known(results, page):
         plan.summary.update(net_co2_t=None, total_net_co2_t=None, net_benefit=None)
     text = plain(page(results))
     assert "Not known" in text and "net CO2 is not known" in text and "it saves 300" not in text
+
+
+def test_no_net_co2_is_shown_that_rests_on_a_placeholder(results, page):
+    results.plans["recommended"].summary.update(vehicles=10.0, net_co2_t=1234.0)
+    assert "Net CO2 saved" in plain(page(results))
+    warning = "generation.csv, row 2: 1 row holds placeholders for co2_t_per_mwh"
+    inputs = replace(results.inputs, warnings=(warning, "Caution: It is <old>."))
+    text = plain(page(replace(results, inputs=inputs)))
+    assert "Not known" in text and "Net CO2 saved" not in text and "1,234" not in text
+    assert text.count("It is <old>.") == 1
