@@ -2,7 +2,6 @@
 
 import base64
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -60,14 +59,9 @@ def render(
         answer=answer(results),
         warnings=input_warnings(results, case.warnings),
         basis=results.basis(),
-        cost_and_risk=f"{cost_and_risk.cost(results)} {cost_and_risk.risk(results)}",
-        how_sure=fleet.how_sure(results),
-        what_matters=f"{uncertainty.what_matters(results)} {uncertainty.draws_left_out(results)}",
-        other_plan=uncertainty.other_plan(results),
-        break_evens=_break_evens(results),
+        co2_break_evens=_break_evens(results),
         parameter_break_evens=break_evens.rows(results),
         budgeted=cost_and_risk.budgeted(results),
-        per_tonne=partial(break_evens.per_tonne, results),
         left_at_zero=cost_and_risk.zeros(results),
         unpriced=cost_and_risk.free_for_hydrogen(results),
         net_co2=co2.beyond_headline(results),
@@ -90,10 +84,12 @@ def render(
         config=config,
         record=record,
         clean_limits=CLEAN_LIMITS,
-        # For the sections that only some studies have.
+        # A section asks these for the sentences that it alone uses.
         results=results,
         uncertainty=uncertainty,
-        grid_alone=fleet.grid_alone,
+        fleet=fleet,
+        cost_and_risk=cost_and_risk,
+        break_evens=break_evens,
     )
 
 

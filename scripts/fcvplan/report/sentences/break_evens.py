@@ -9,13 +9,7 @@ import pandas as pd
 from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import Results
-from fcvplan.report.wording import (
-    brief,
-    in_sentence,
-    joined,
-    number,
-    stopped,
-)
+from fcvplan.report.wording import brief, in_sentence, joined, number, stopped
 from fcvplan.solver.settings import OPTIMAL
 
 _URBAN = "urban_co2_cost_per_t"

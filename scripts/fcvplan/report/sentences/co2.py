@@ -6,10 +6,7 @@ import pandas as pd
 
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.report.results import HEADLINE_PLANS, Results
-from fcvplan.report.wording import (
-    amount,
-    number,
-)
+from fcvplan.report.wording import amount, number
 
 _VISIBLE = 0.001
 _FAR_KG = 0.5  # of CO2 in a kilogram of hydrogen
