@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from fcvplan.inputs.importers.pypsa.command import import_network
-from fcvplan.inputs.importers.pypsa.conversion import Options
+from fcvplan.inputs.importers.pypsa.conversion import Options, import_network
 from fcvplan.workflow.job import Job, log
 
 

@@ -15,8 +15,13 @@ from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import read_series, series_files
 from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
-from fcvplan.inputs.importers.pypsa.command import check_target, write_case
-from fcvplan.inputs.importers.pypsa.conversion import PLACEHOLDERS, Options, convert
+from fcvplan.inputs.importers.pypsa.conversion import (
+    PLACEHOLDERS,
+    Options,
+    check_target,
+    convert,
+    write_case,
+)
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.prepare.inputs import prepare
 from helpers import SMALL_STUDY, run_snakemake

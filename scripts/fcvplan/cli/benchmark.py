@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from fcvplan.cli.packaged import CONFIG, workflow_folder
+from fcvplan.cli.options import CONFIG, workflow_folder
 from fcvplan.errors import FcvplanError
 
 USUAL = ("speed", "scaling", "large", "accuracy", "grid", "periods")

@@ -14,7 +14,7 @@ def run(args: argparse.Namespace) -> None:
     from fcvplan.inputs.case.load import load_case
     from fcvplan.inputs.case.schema import LIMITS
     from fcvplan.inputs.prepare.uncertain import FUEL, members
-    from fcvplan.inputs.sheets.names import listing
+    from fcvplan.inputs.sheets.faults import listing
 
     case = load_case(args.case)
     for caution in case.cautions:

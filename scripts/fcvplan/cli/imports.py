@@ -200,8 +200,7 @@ def _add_pypsa(commands: argparse._SubParsersAction) -> None:
 
 
 def _import_pypsa(args: argparse.Namespace) -> None:
-    from fcvplan.inputs.importers.pypsa.command import import_network
-    from fcvplan.inputs.importers.pypsa.conversion import Options
+    from fcvplan.inputs.importers.pypsa.conversion import Options, import_network
 
     given = {field.name: getattr(args, field.name) for field in fields(Options)}
     options = Options(**{name: value for name, value in given.items() if value is not None})

@@ -7,7 +7,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from fcvplan.cli.packaged import CONFIG, workflow_folder
+from fcvplan.cli.options import CONFIG, workflow_folder
 from fcvplan.errors import FcvplanError
 
 CONFIGS = {

@@ -1,4 +1,4 @@
-"""What the commands share: a parser that drops no repeated flag, and the arguments of a case."""
+"""What the commands share: a parser that drops no repeated flag, a case, and the shipped files."""
 
 import argparse
 import sys
@@ -7,10 +7,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fcvplan.errors import FcvplanError
-from fcvplan.inputs.sheets.names import identifier
+from fcvplan.inputs.sheets.faults import identifier
 
+CONFIG = Path("config", "config.yaml")
 if TYPE_CHECKING:
     from fcvplan.inputs.case.case import Case
+
+
+def workflow_folder() -> Path:
+    """The folder of the Snakefile: inside an installed wheel, or else the checkout's root."""
+    package = Path(__file__).resolve().parents[1]
+    in_wheel = package / "_workflow"
+    return in_wheel if in_wheel.is_dir() else package.parents[1]
 
 
 class Parser(argparse.ArgumentParser):

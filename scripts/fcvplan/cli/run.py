@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from fcvplan.cli.packaged import CONFIG, workflow_folder
+from fcvplan.cli.options import CONFIG, workflow_folder
 from fcvplan.errors import ConfigError
 
 HELP = """\

@@ -10,7 +10,7 @@ from fcvplan.inputs.case.calendar import MONTH_DAYS
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
 from fcvplan.inputs.prepare.seasons import hours_by_month, seasons, tank_levels
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.compiled import Compiled
 from fcvplan.model.subject import Subject
 from fcvplan.solver.problem import Solution

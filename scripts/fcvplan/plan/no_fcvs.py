@@ -7,7 +7,7 @@ from fcvplan.errors import SolveError
 from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.build import Model
 from fcvplan.solver.problem import Result
 from fcvplan.solver.search import Search

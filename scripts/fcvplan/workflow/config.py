@@ -13,7 +13,7 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from fcvplan.errors import ConfigError
-from fcvplan.inputs.sheets.names import suggest
+from fcvplan.inputs.sheets.faults import suggest
 from fcvplan.storage import PathLike, file_name
 
 BASE = "base"

@@ -12,7 +12,7 @@ from fcvplan.inputs.case.load import Outline, load_case, read_outline
 from fcvplan.inputs.case.parameters import MOVABLE
 from fcvplan.inputs.importers.hourly.target import read_target
 from fcvplan.inputs.prepare.uncertain import coefficient_count, ranked_inputs
-from fcvplan.inputs.sheets.names import suggest
+from fcvplan.inputs.sheets.faults import suggest
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config
 from fcvplan.workflow.receipts import Results

@@ -11,7 +11,7 @@ from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import in_range
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, JOINT_ONLY, PRICE_GROUP, PRICES
-from fcvplan.inputs.sheets.names import suggest
+from fcvplan.inputs.sheets.faults import suggest
 from fcvplan.plan.plan import Plan
 
 COLUMNS = ["parameter", "group", "distribution", "low", "high"]

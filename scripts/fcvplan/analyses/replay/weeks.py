@@ -14,7 +14,7 @@ from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, hydrogen_kg_per_mwh
 from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import CO2_CHARGE, Points
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.forms import Forms
 from fcvplan.plan.audit import faults
 from fcvplan.plan.bought import Dispatcher, ElasticModel, plant_loads

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.analyses.sensitivity.intervals import mean_interval
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 from fcvplan.solver.settings import FAILED, INFEASIBLE, OPTIMAL, STOPPED
 from fcvplan.storage import PathLike
 

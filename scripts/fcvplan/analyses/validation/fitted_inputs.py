@@ -16,8 +16,7 @@ from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.files import BASED_ON, base_of, layers
 from fcvplan.inputs.case.load import read_side_table
 from fcvplan.inputs.case.schema import SPECS
-from fcvplan.inputs.sheets.faults import Faults
-from fcvplan.inputs.sheets.names import suggest
+from fcvplan.inputs.sheets.faults import Faults, suggest
 from fcvplan.inputs.sheets.spec import Column, TableSpec
 from fcvplan.storage import PathLike, replacing
 

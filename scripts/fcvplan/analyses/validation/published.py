@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.load import read_side_table
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 from fcvplan.inputs.sheets.spec import Column, TableSpec
 from fcvplan.storage import PathLike
 

@@ -5,14 +5,12 @@ from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
 
-from fcvplan.inputs.case.checks import check_case
-from fcvplan.inputs.case.draft import DraftParameters
+from fcvplan.inputs.case.checks import DraftParameters, check_case
 from fcvplan.inputs.case.parameters import Parameters
 from fcvplan.inputs.case.schema import PARAMETERS, SPECS
 from fcvplan.inputs.case.suspects import placeholders, scales, supply, timing, uptake
 from fcvplan.inputs.case.suspects.review import Review
-from fcvplan.inputs.sheets.faults import Faults, Place
-from fcvplan.inputs.sheets.names import suggest
+from fcvplan.inputs.sheets.faults import Faults, Place, suggest
 from fcvplan.inputs.sheets.source import read_frame
 from fcvplan.inputs.sheets.spec import Table
 

@@ -11,9 +11,8 @@ from pathlib import Path
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.notes import holds_caveats, holds_trends
 from fcvplan.inputs.case.schema import CAVEATS, SIDE_TABLES, SPECS, TRENDS
-from fcvplan.inputs.sheets.faults import Faults, Place
+from fcvplan.inputs.sheets.faults import Faults, Place, identifier, listing, nearest, suggest
 from fcvplan.inputs.sheets.formats import is_workbook, sheet_names
-from fcvplan.inputs.sheets.names import identifier, listing, nearest, suggest
 from fcvplan.inputs.sheets.raw import UnreadableFile
 from fcvplan.inputs.sheets.source import Source, read_source
 from fcvplan.inputs.sheets.spec import Column, TableSpec

@@ -8,8 +8,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.case import Case, checked_case
-from fcvplan.inputs.case.checks import check_size
-from fcvplan.inputs.case.draft import DraftParameters, resolve_names
+from fcvplan.inputs.case.checks import DraftParameters, check_size, resolve_names
 from fcvplan.inputs.case.files import BASED_ON, layers, locate
 from fcvplan.inputs.case.notes import set_notes_aside
 from fcvplan.inputs.case.schema import DECLARATIONS, PARAMETERS, SPECS

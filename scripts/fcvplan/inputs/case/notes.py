@@ -11,8 +11,7 @@ from fcvplan.inputs.case.checks import MENDS
 from fcvplan.inputs.case.parameters import TRENDED
 from fcvplan.inputs.case.schema import CAVEATS, LIMITS, TRENDS
 from fcvplan.inputs.sheets.cells import readings
-from fcvplan.inputs.sheets.faults import Faults
-from fcvplan.inputs.sheets.names import identifier, listing, nearest
+from fcvplan.inputs.sheets.faults import Faults, identifier, listing, nearest
 from fcvplan.inputs.sheets.raw import UnreadableFile
 from fcvplan.inputs.sheets.source import Source, raw_source, read_source
 from fcvplan.inputs.sheets.spec import Table

@@ -12,7 +12,7 @@ from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import TERMS, Numbers, Points
 from fcvplan.inputs.prepare.seasons import hours_by_month
 from fcvplan.inputs.prepare.uncertain import PRICES, price_column
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 
 # A period's hours in the series may be this far from its own count, as calendars differ.
 _CALENDAR_SLACK = 0.03

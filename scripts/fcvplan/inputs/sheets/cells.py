@@ -11,7 +11,7 @@ from numbers import Real
 
 import pandas as pd
 
-from fcvplan.inputs.sheets.names import fold, tidy
+from fcvplan.inputs.sheets.faults import fold, tidy
 from fcvplan.inputs.sheets.spec import Column
 from fcvplan.storage import FORMULA_STARTS
 

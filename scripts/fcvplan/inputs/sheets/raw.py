@@ -6,8 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from fcvplan.inputs.sheets.cells import is_blank, quoted, readings
-from fcvplan.inputs.sheets.faults import Faults, Place
-from fcvplan.inputs.sheets.names import identifier, listing, nearest, tidy
+from fcvplan.inputs.sheets.faults import Faults, Place, identifier, listing, nearest, tidy
 from fcvplan.inputs.sheets.spec import Column, TableSpec
 
 MAX_COLUMNS = 1_000

@@ -11,9 +11,8 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.inputs.sheets.cells import BadCell, Style, convert, quoted, style_of
-from fcvplan.inputs.sheets.faults import Faults, Place
+from fcvplan.inputs.sheets.faults import Faults, Place, fold, identifier, listing, suggest
 from fcvplan.inputs.sheets.formats import is_workbook, raw_csv, raw_frame, raw_sheet, sheet_names
-from fcvplan.inputs.sheets.names import fold, identifier, listing, suggest
 from fcvplan.inputs.sheets.raw import Header, RawSheet, Row, UnreadableFile, data_rows, find_header
 from fcvplan.inputs.sheets.spec import Column, Table, TableSpec, empty_table
 

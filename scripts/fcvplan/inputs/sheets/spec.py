@@ -6,8 +6,7 @@ from typing import Any, Literal, TypeVar
 
 import pandas as pd
 
-from fcvplan.inputs.sheets.faults import Place
-from fcvplan.inputs.sheets.names import identifier
+from fcvplan.inputs.sheets.faults import Place, identifier
 
 # A name is text that identifies something; text is free. A fraction is a number that may be
 # typed as a percentage.

@@ -12,7 +12,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from fcvplan.inputs.case.suspects.review import Review, cells
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 
 MARK = "Placeholder"
 _RECORD = re.compile(rf"{MARK} \[(.*?)\]")

@@ -12,8 +12,7 @@ import pandas as pd
 from fcvplan.inputs.case.in_force import Island, along, grown_mw, in_service, islands, rows_in_force
 from fcvplan.inputs.case.parameters import Parameters
 from fcvplan.inputs.case.schema import DATED
-from fcvplan.inputs.sheets.faults import Faults, Place
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import Faults, Place, listing
 from fcvplan.inputs.sheets.spec import Table
 
 

@@ -12,7 +12,7 @@ from fcvplan.inputs.case.in_force import Island
 from fcvplan.inputs.case.schema import LIMITS
 from fcvplan.inputs.case.suspects.review import Review, cells
 from fcvplan.inputs.sheets.cells import readings
-from fcvplan.inputs.sheets.names import fold, identifier
+from fcvplan.inputs.sheets.faults import fold, identifier
 
 MOST_LOSS = 0.25  # of a corridor's flow; the longest real lines lose about a tenth
 OVERSIZE = 100  # times the whole region's demand

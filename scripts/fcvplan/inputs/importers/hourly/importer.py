@@ -24,8 +24,7 @@ from fcvplan.inputs.importers.hourly.rows import Edit, edit_of, make_rows, save_
 from fcvplan.inputs.importers.hourly.sheet import FileOptions, option
 from fcvplan.inputs.importers.hourly.target import Target, Titles
 from fcvplan.inputs.importers.hourly.years import Year, findings_table, hours_of, period_means
-from fcvplan.inputs.sheets.faults import Faults
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import Faults, listing
 from fcvplan.inputs.sheets.source import Source, read_source
 from fcvplan.storage import PathLike, replacing, write_csv, write_parquet, write_text
 

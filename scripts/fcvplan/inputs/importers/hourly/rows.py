@@ -18,8 +18,7 @@ from fcvplan.inputs.case.schema import PRICE_COLUMNS, SPECS
 from fcvplan.inputs.importers.hourly.sheet import option
 from fcvplan.inputs.importers.hourly.target import Target
 from fcvplan.inputs.sheets.cells import Unreadable, style_of
-from fcvplan.inputs.sheets.faults import Faults
-from fcvplan.inputs.sheets.names import fold, listing
+from fcvplan.inputs.sheets.faults import Faults, fold, listing
 from fcvplan.inputs.sheets.raw import RawSheet, find_header
 from fcvplan.inputs.sheets.source import Source, raw_source
 from fcvplan.inputs.sheets.spec import TableSpec

@@ -12,9 +12,8 @@ import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.sheets.cells import is_blank
-from fcvplan.inputs.sheets.faults import Faults, Place
+from fcvplan.inputs.sheets.faults import Faults, Place, tidy
 from fcvplan.inputs.sheets.formats import is_workbook, raw_csv, raw_sheet
-from fcvplan.inputs.sheets.names import tidy
 from fcvplan.inputs.sheets.raw import TITLE_ROWS, RawSheet, Row, UnreadableFile
 from fcvplan.inputs.sheets.source import sheet_for
 from fcvplan.inputs.sheets.spec import Column, TableSpec

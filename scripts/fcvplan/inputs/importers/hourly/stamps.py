@@ -1,17 +1,25 @@
-"""Find the columns that tell a row's time, and read that time as it is written."""
+"""Find the columns that tell a row's time, and read that time and its zone as they are written."""
 
-import datetime
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.calendar import DAYS, MONTHS
 from fcvplan.inputs.importers.hourly.sheet import FileOptions, Sheet, option
-from fcvplan.inputs.importers.hourly.zone_names import zone_in_title
-from fcvplan.inputs.sheets.names import identifier, tidy
+from fcvplan.inputs.sheets.faults import identifier, tidy
 
+_AMERICAN = {"E": "New_York", "C": "Chicago", "M": "Denver", "P": "Los_Angeles"}
+# Letters that the time zone database lacks, and a place that keeps their time.
+_PLACES = {
+    **{f"{key}{end}": f"America/{city}" for key, city in _AMERICAN.items() for end in ("T", "PT")},
+    **dict.fromkeys(("CET/CEST", "MEZ", "MESZ"), "Europe/Berlin"),
+    **{"EET/EEST": "Europe/Helsinki", "WET/WEST": "Europe/Lisbon", "GMT/BST": "Europe/London"},
+}
 TIME_TITLES = ("time", "timestamp", "datetime", "date", "hour", "snapshot", "year", "month", "day")
 HOUR = pd.Timedelta(hours=1)
 SAY_WHICH = f"Add {option('stamps', 'start or end')}."
@@ -32,6 +40,36 @@ _STAMP = re.compile(
 
 ORDERS = {"day-first": "dmy", "month-first": "mdy"}
 NO_DATE = "is not a date. Write it like 2021-01-31, or delete the row."
+
+
+def place_named(names: Collection[str]) -> str | None:
+    """The one place, such as Europe/Berlin, whose clock these names mean in every season."""
+    known = {zone.upper(): zone for zone in available_timezones() if "/" in zone} | _PLACES
+    places = {known.get(name) for name in names}
+    return places.pop() if len(places) == 1 else None
+
+
+def meanings(
+    letters: Collection[str], years: Collection[int], timezone: str | None = None
+) -> set[tuple[timedelta, ...]]:
+    """The letters' offsets from UTC, wherever all are used. `timezone` has the first say."""
+    days = [datetime(year, month, 15) for year in years for month in (1, 7)]
+    found = {}
+    for name in {*available_timezones(), timezone or "UTC"}:
+        zone = ZoneInfo(name)
+        offsets = {zone.tzname(day): zone.utcoffset(day) or timedelta() for day in days}
+        if offsets.keys() >= set(letters):
+            found[name] = tuple(offsets[word] for word in letters)
+    return {found[timezone]} if timezone in found else set(found.values())
+
+
+def zone_in_title(title: str, years: Collection[int]) -> str:
+    """As in `Time (EST)`, `time_utc` or `GMT+1`. Small letters may be words, except at the end."""
+    if utc := re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]|/bst) ?([+-]\d[\d:]*)?", title.lower()):
+        return f"UTC{utc[1] or ''}"
+    forms = r"[A-Za-z]+(?:/[\w-]+)+|[A-Z]{1,4}[TZ](?![A-Za-z])|[A-Za-z]{1,3}t(?=\W*$)"
+    words = map(str.upper, re.findall(rf"(?<![A-Za-z])(?:{forms})", title))
+    return next((word for word in words if place_named([word]) or meanings([word], years)), "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +158,7 @@ def _texts(sheet: Sheet, column: int) -> pd.Series:
 
 
 def _text(cell: object) -> str:
-    if isinstance(cell, datetime.timedelta):  # a spreadsheet's 24:00
+    if isinstance(cell, timedelta):  # a spreadsheet's 24:00
         return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else tidy(str(cell))
 

@@ -12,13 +12,21 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.draft import DraftParameters, resolve_names
+from fcvplan.inputs.case.checks import DraftParameters, resolve_names
 from fcvplan.inputs.case.files import locate
 from fcvplan.inputs.case.schema import PRICE_COLUMNS, SPECS
 from fcvplan.inputs.importers.hourly.sheet import Sheet, read_sheet
 from fcvplan.inputs.importers.hourly.stamps import TIME_TITLES
-from fcvplan.inputs.sheets.faults import Faults, Place
-from fcvplan.inputs.sheets.names import fold, identifier, listing, nearest, suggest, tidy
+from fcvplan.inputs.sheets.faults import (
+    Faults,
+    Place,
+    fold,
+    identifier,
+    listing,
+    nearest,
+    suggest,
+    tidy,
+)
 from fcvplan.inputs.sheets.source import Source, read_source
 from fcvplan.inputs.sheets.spec import empty_table
 from fcvplan.storage import PathLike

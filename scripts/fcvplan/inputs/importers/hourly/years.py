@@ -9,7 +9,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.series import period_of
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 
 KEPT, LEFT_OUT = "kept", "left out"
 LEAST_COVERAGE = 0.95  # of a period's hours, for a year to count as whole

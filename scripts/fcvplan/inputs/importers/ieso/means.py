@@ -32,7 +32,7 @@ from fcvplan.inputs.importers.ieso.reports import (
     read_reports,
 )
 from fcvplan.inputs.importers.ieso.screening import OUTPUT, read_key, screened_years
-from fcvplan.inputs.sheets.names import fold, listing, suggest
+from fcvplan.inputs.sheets.faults import fold, listing, suggest
 from fcvplan.storage import PathLike
 
 IMPORT_PRICE_RATIO = 1.1

@@ -19,9 +19,8 @@ from fcvplan.inputs.importers.ieso.reports import (
     ZONAL,
     Report,
 )
-from fcvplan.inputs.sheets.faults import Faults
+from fcvplan.inputs.sheets.faults import Faults, fold, listing
 from fcvplan.inputs.sheets.formats import raw_csv
-from fcvplan.inputs.sheets.names import fold, listing
 from fcvplan.inputs.sheets.raw import UnreadableFile
 from fcvplan.inputs.sheets.spec import Column, TableSpec
 

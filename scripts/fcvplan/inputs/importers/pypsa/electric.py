@@ -14,7 +14,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
-from fcvplan.inputs.sheets.names import fold, listing, suggest
+from fcvplan.inputs.sheets.faults import fold, listing, suggest
 
 ELECTRIC = ("", "ac", "dc", "electricity", "low voltage")
 _ENDS = {

@@ -10,7 +10,7 @@ from fcvplan.inputs.case.suspects.placeholders import marked
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts, scaled, varies
 from fcvplan.inputs.importers.pypsa.periods import Periods
 from fcvplan.inputs.importers.pypsa.tables import by_period, distinct, summed
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 
 _FED_IN = "negative load"
 _SHEDDING_PER_MWH = 1_000

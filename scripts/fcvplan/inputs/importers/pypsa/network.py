@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError, FcvplanError
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 
 if TYPE_CHECKING:
     import pypsa

@@ -21,7 +21,7 @@ from fcvplan.inputs.case.series import NO_PERIOD, TIME, period_of
 from fcvplan.inputs.case.suspects.placeholders import marked
 from fcvplan.inputs.importers.pypsa.network import Network, Notes
 from fcvplan.inputs.importers.pypsa.tables import distinct
-from fcvplan.inputs.sheets.names import listing
+from fcvplan.inputs.sheets.faults import listing
 from fcvplan.inputs.sheets.source import Source, read_finished
 
 OFF_PEAK, ALL_HOURS, SNAPSHOTS = "off-peak", "all-hours", "snapshots"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.sheets.cells import MAX_NAME_LENGTH
-from fcvplan.inputs.sheets.names import fold, tidy
+from fcvplan.inputs.sheets.faults import fold, tidy
 from fcvplan.inputs.sheets.spec import TableSpec
 
 
