@@ -2,7 +2,7 @@
 
 import pytest
 
-from fcvplan.workflow import code
+from fcvplan.workflow import jobs
 
 FILES = ("__init__", "a/__init__", "a/near", "b/__init__", "b/far", "b/unused")
 
@@ -22,14 +22,14 @@ FILES = ("__init__", "a/__init__", "a/near", "b/__init__", "b/far", "b/unused")
 )
 def test_an_import_is_followed(statement, used, tmp_path, monkeypatch):
     package = tmp_path / "fcvplan"
-    monkeypatch.setattr(code, "PACKAGE", package)
+    monkeypatch.setattr(jobs, "PACKAGE", package)
     for name in FILES:
         (package / name).parent.mkdir(exist_ok=True)
         (package / f"{name}.py").write_text("import numpy.linalg\n")
     (package / "a/start.py").write_text(statement)
     (tmp_path / "script.py").write_text("from fcvplan.a.start import x\nimport beside")
     (tmp_path / "beside.py").touch()
-    files, packages = code.code_of(tmp_path / "script.py")
+    files, packages = jobs.code_of(tmp_path / "script.py")
     assert {package / f"{used}.py", tmp_path / "beside.py"} <= set(files)
     assert package / "b/unused.py" not in files
     assert "numpy" in packages
