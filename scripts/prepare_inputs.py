@@ -2,7 +2,8 @@
 
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.prepare.coefficients import yearly_tables
-from fcvplan.inputs.prepare.inputs import prepare, write_inputs
+from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.inputs import write_inputs
 from fcvplan.storage import write_tables
 from fcvplan.workflow.job import Job
 

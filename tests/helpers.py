@@ -13,7 +13,7 @@ import pandas as pd
 import yaml
 
 from fcvplan import load_case
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.losses import block_ends
 from fcvplan.solver.settings import Settings
 

@@ -1,6 +1,6 @@
 """Small seeded cases with every feature: loops, parallel lines, islands, negative prices."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -120,3 +120,35 @@ def modern_case(seed):
         gasoline_price_per_litre=0.7,
         battery_kwh_per_km=0.2,
     )
+
+
+def on_days(case, fill=True):
+    """The same case with periods that share out each day, or leave its last six hours out."""
+    ends = np.linspace(0, 24 if fill else 18, len(case.periods) + 1).astype(int)
+    hours = [f"{first + 1}-{last}" for first, last in pairwise(ends)]
+    periods = case.periods.assign(
+        months="", hours=hours, hours_per_day=np.diff(ends), days_per_year=365
+    )
+    return case.with_tables(periods=periods)
+
+
+def made_up_series(case, seed, hours=24, each=1, start="2030-03-04"):
+    """Random demand, hydro and prices, in which `each` neighbouring hours are equal."""
+    random, times = np.random.default_rng([seed, 2]), pd.date_range(start, periods=hours, freq="h")
+
+    def shapes(names, spread):
+        values = random.uniform(1 - spread, 1 + spread, (hours // each, len(names)))
+        return pd.DataFrame(values.repeat(each, axis=0), times.rename("time"), list(names))
+
+    return {
+        "demand": shapes(case.zones.zone, 0.2),
+        "generation": shapes(case.zones.zone + "/hydro", 0.9),
+        "prices": shapes(["internal_per_mwh"], 0.5),
+    }
+
+
+def hourly_case(seed, **parameters):
+    """A modern case whose FCVs pay, on every hour of its series."""
+    values = {"steps_per_year": 8784, "storage_cost_per_kg_year": 150, "urban_co2_cost_per_t": 400}
+    case = on_days(modern_case(seed), fill=seed % 3 != 1)
+    return case.with_parameters(**values | {"unserved_cost_per_mwh": 4000} | parameters)

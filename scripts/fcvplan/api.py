@@ -4,11 +4,11 @@ import math
 
 from fcvplan.errors import FcvplanError
 from fcvplan.inputs.case.case import Case
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan import solve as planning
 from fcvplan.plan.plan import Plan
 from fcvplan.solver.program import release_threads
-from fcvplan.solver.settings import AUTO, Clock, Settings
+from fcvplan.solver.settings import AUTO, Clock, Settings, usable_cores
 
 
 def solve(
@@ -35,10 +35,9 @@ def solve_within(
     require_amounts(budget=budget, gap=gap, time_limit_s=clock.limit_s)
     gaps = (Settings.gap, Settings.gap_share) if gap is None else (gap, 0.0)
     nodes = None if prove or gap is not None else AUTO
+    settings = Settings(solver, *gaps, clock.limit_s, nodes, threads=usable_cores())
     try:
-        return planning.solve(
-            prepare(case), Settings(solver, *gaps, clock.limit_s, nodes), budget, clock=clock
-        )
+        return planning.solve(prepare(case), settings, budget, clock=clock)
     finally:
         release_threads()
 

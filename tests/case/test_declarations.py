@@ -7,7 +7,7 @@ import pytest
 from fcvplan import CaseError, load_case
 from fcvplan.inputs.case.parameters import MOVABLE, SCALARS
 from fcvplan.inputs.case.schema import DECLARATIONS
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.uncertain import JOINT_ONLY, UNCERTAIN, label
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.source import read_frame

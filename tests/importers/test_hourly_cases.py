@@ -11,7 +11,7 @@ import pytest
 from fcvplan.cli.main import main
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import read_series, series_files
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from helpers import CASES
 

@@ -11,7 +11,7 @@ from fcvplan.errors import CaseError
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import read_series, series_files
 from fcvplan.inputs.importers.ieso.means import import_reports
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from helpers import CASES
 
 DAYS = ("2030-01-04", "2030-01-05")  # a Friday and a Saturday

@@ -23,7 +23,7 @@ from fcvplan.inputs.importers.pypsa.conversion import (
     write_case,
 )
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from helpers import SMALL_STUDY, run_snakemake
 
 DAY = pd.date_range("2030-01-01", periods=24, freq="h")

@@ -14,7 +14,7 @@ from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk, share
 from fcvplan.analyses.joint.sampling import crossed, factors, joint_ranges, middles
 from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import nominal
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.model.build import Model
 from fcvplan.plan.solve import solve
 from fcvplan.solver.search import Search

@@ -4,7 +4,7 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.generated import generated_case
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from helpers import CASES, EXACT
 from printed_model import printed_optimum

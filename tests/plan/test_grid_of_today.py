@@ -8,7 +8,7 @@ import fcvplan
 from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.analyses.trust.binding import what_binds
 from fcvplan.analyses.trust.break_evens import break_evens
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from helpers import CASES, EXACT, inputs_of
 from printed_model import printed_optimum

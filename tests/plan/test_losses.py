@@ -9,7 +9,7 @@ import pytest
 
 import fcvplan
 from fcvplan.cli.main import main
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from helpers import CASES, true_loss_mw
 from random_cases import random_case
 

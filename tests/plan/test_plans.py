@@ -7,7 +7,7 @@ import pytest
 
 import fcvplan
 from fcvplan.cli.main import main
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
 from helpers import CASES, EXACT, ROOT, inputs_of

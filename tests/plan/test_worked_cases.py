@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from fcvplan import read_plan
 from fcvplan.cli.main import main
 from helpers import CASES
 
@@ -35,5 +36,7 @@ def test_solve_matches_the_worked_answer(case, expected, tmp_path, capsys):
     assert summary["gap"] <= 1
     assert summary["objective"] == pytest.approx(expected["objective"], rel=1e-7, abs=5)
     assert summary["vehicles"] == pytest.approx(expected["vehicles"], rel=1e-3)
-    assert summary["penetration"] == pytest.approx(expected["penetration"], rel=1e-3)
-    assert summary["trucks"] == expected["trucks"]
+    plants = read_plan(tmp_path).tables["plants"].query("year == year.max()")
+    found = summary | plants[["plant_mw", "tank_kg"]].sum().to_dict()
+    for name in {"penetration", "trucks", "net_benefit", "plant_mw", "tank_kg"} & set(expected):
+        assert found[name] == pytest.approx(expected[name], rel=1e-3, abs=1e-6), name

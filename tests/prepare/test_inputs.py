@@ -4,7 +4,8 @@ import pytest
 
 from fcvplan import load_case
 from fcvplan.inputs.prepare.coefficients import coefficients, in_range, nominal, yearly_tables
-from fcvplan.inputs.prepare.inputs import TABLES, prepare, read_inputs, salvage, write_inputs
+from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.inputs import TABLES, read_inputs, salvage, write_inputs
 from fcvplan.inputs.prepare.uncertain import coefficient_count
 from helpers import CASES, ROOT, inputs_of, true_loss_mw
 

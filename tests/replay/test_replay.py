@@ -10,7 +10,7 @@ from fcvplan.analyses.replay.summary import gathered
 from fcvplan.analyses.replay.weeks import replay_weeks
 from fcvplan.cli.main import main
 from fcvplan.inputs.case.series import series_files
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.sheets.write_xlsx import write_workbook
 from helpers import CASES
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fcvplan
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.report.answer import cautions, input_warnings, sources_of
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import co2, fleet, uncertainty

@@ -3,7 +3,7 @@
 import pytest
 
 import fcvplan
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.report.results import coverage
 from helpers import CASES
 

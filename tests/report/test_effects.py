@@ -9,7 +9,7 @@ import pytest
 
 import fcvplan
 from fcvplan.analyses.trust.break_evens import COLUMNS
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import headline_plans, maps
 from fcvplan.report.results import Results

@@ -6,7 +6,7 @@ import pytest
 
 import fcvplan
 from fcvplan.benchmark.generated import generated_case
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.report import wording
 from fcvplan.report.figures import headline_plans, maps
 from fcvplan.report.results import Results

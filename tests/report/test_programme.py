@@ -9,7 +9,7 @@ import pytest
 
 import fcvplan
 from fcvplan.analyses.joint.risk import programme_risk
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, JOINT_ONLY, label
 from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import supply

@@ -9,7 +9,7 @@ import pytest
 import fcvplan
 from fcvplan.benchmark.tutorial_year import made_up_year
 from fcvplan.inputs.case.series import KINDS, period_of, read_series, series_files
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 
 TUTORIAL = Path(__file__).parents[2] / "resources" / "tutorial"
 

@@ -14,7 +14,7 @@ from fcvplan.analyses.budgets import (
 )
 from fcvplan.analyses.sweeps import robust_sweep
 from fcvplan.analyses.validation.published import WITHOUT_EMISSIONS, read_published
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from helpers import EXACT, ROOT, inputs_of
 from random_cases import random_case

@@ -7,7 +7,7 @@ import pytest
 import fcvplan
 from fcvplan.analyses.sensitivity.draws import Sampling, lambdas, solve_factors, solve_shard
 from fcvplan.benchmark.draws import check_draws
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.model.build import Model
 from fcvplan.plan.solve import solve
 from fcvplan.solver.draws import concave_bounds

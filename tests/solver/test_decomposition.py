@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from fcvplan.analyses.sensitivity.draws import solve_factors
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.model.build import Model
 from fcvplan.plan.solve import solve, solve_model
 from fcvplan.solver import draws, search

@@ -15,7 +15,7 @@ from fcvplan.analyses.sensitivity.adi import caveats, rank
 from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.analyses.trust.break_evens import break_even
 from fcvplan.cli.main import main
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from fcvplan.solver import program, settings
 from fcvplan.solver.search import Search

@@ -4,7 +4,7 @@ import pytest
 import fcvplan
 from fcvplan.analyses.trust.break_evens import break_even as find_break_even
 from fcvplan.analyses.trust.ranges import vehicle_ranges
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from helpers import CASES, EXACT, inputs_of
 from random_cases import random_case

@@ -5,7 +5,7 @@ import pytest
 from fcvplan import load_case
 from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.analyses.trust.regret import regret_by_draw
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
 from helpers import CASES, EXACT, inputs_of

@@ -11,7 +11,8 @@ from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.timing import Timing, timed
 from fcvplan.errors import SolveError
 from fcvplan.inputs.case.case import Case
-from fcvplan.inputs.prepare.inputs import Inputs, prepare
+from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.build import Model
 from fcvplan.plan.solve import plan_of, solve, solve_model
 from fcvplan.solver.master import undivided

@@ -47,3 +47,10 @@ def generated_case(like: Case, zones: int, seed: int = 0) -> Case:
         ),
         routes=ends.assign(distance_km=random.uniform(80, 200, len(ends)).round()),
     )
+
+
+def spells(random: np.random.RandomState, count: int, hours: int) -> np.ndarray:
+    """Noise with a standard deviation of one, whose spells last about so many hours."""
+    noise = pd.Series(random.standard_normal(2 * count)).ewm(span=2 * hours).mean().to_numpy()
+    settled = noise[count:]
+    return (settled - settled.mean()) / settled.std()

@@ -13,15 +13,17 @@ from fcvplan.benchmark.generated import generated_case
 from fcvplan.benchmark.timing import Timing, timed
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.series import read_series
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.hours import hours_of, with_room
-from fcvplan.inputs.prepare.inputs import Inputs, prepare
-from fcvplan.inputs.prepare.points import Numbers, Points, operating_points
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import Numbers, Points
+from fcvplan.inputs.prepare.steps import operating_points
 from fcvplan.plan.plan import Headline, Plan
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
 
 BUSES, PERIODS, YEARS = 73, 8, 20
-_NO_PYPSA = "PyPSA is not installed, so there is nothing to compare with. Install the extra pypsa."
+NO_PYPSA = "PyPSA is not installed, so there is nothing to compare with. Install the extra pypsa."
 
 
 def network(like: Case, periods: int = PERIODS) -> Case:
@@ -43,13 +45,13 @@ def network(like: Case, periods: int = PERIODS) -> Case:
 
 def against_pypsa(case: Case) -> Iterator[str]:
     ours = timed(_plan, case)
-    yield _line("fcvplan, with plants and trucks", ours)
+    yield plan_line("fcvplan, with plants and trucks", ours)
     if not find_spec("pypsa"):
-        yield _NO_PYPSA
+        yield NO_PYPSA
         return
     points = operating_points(prepare(case))
     theirs, summary = _pypsa(case, points, points.numbers, shedding=False), ours.result
-    yield f"PyPSA, the bare grid: {_spent(theirs)}."
+    yield f"PyPSA, the bare grid: {spent(theirs)}."
     yield f"fcvplan takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
     if summary.net_benefit is not None:
         apart = theirs.result / (summary.objective + summary.net_benefit) - 1
@@ -58,8 +60,8 @@ def against_pypsa(case: Case) -> Iterator[str]:
 
 def more_periods(like: Case) -> Iterator[str]:
     few, many = (timed(_plan, network(like, periods)) for periods in (PERIODS, 10 * PERIODS))
-    yield _line(f"{PERIODS} periods", few)
-    yield _line(f"{10 * PERIODS} periods", many)
+    yield plan_line(f"{PERIODS} periods", few)
+    yield plan_line(f"{10 * PERIODS} periods", many)
     time, memory = many.seconds / few.seconds, many.peak_mb / few.peak_mb
     yield f"That takes {time:.1f} times the time and {memory:.1f} times the memory."
 
@@ -72,15 +74,15 @@ def replay(case: Case, files: Mapping[str, Path]) -> Iterator[str]:
     plan = solve(inputs, Settings())
     quarter, ours = (timed(_replayed, inputs, series, plan, year, parts) for parts in (4, 1))
     for timing in (quarter, ours):
-        yield f"The replay of {timing.result:,} hours: {_spent(timing)}."
+        yield f"The replay of {timing.result:,} hours: {spent(timing)}."
     if not find_spec("pypsa"):
-        yield _NO_PYPSA
+        yield NO_PYPSA
         return
     hours = hours_of(series, inputs, year)
     points, ones = operating_points(with_room(inputs, hours)), np.ones((len(hours), 1))
-    numbers = hours.numbers(points) | {"hours": ones, "discount": ones}
+    numbers = hours.numbers(points) | {"hours": ones, "discount": ones, "years": ones}
     theirs = _pypsa(case, points, numbers, shedding=True)
-    yield f"PyPSA, those hours once, with no plants: {_spent(theirs)}."
+    yield f"PyPSA, those hours once, with no plants: {spent(theirs)}."
     yield f"The replay takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
 
 
@@ -102,14 +104,14 @@ def _plan(case: Case) -> Headline:
     return solve(prepare(case), Settings(time_limit_s=3600)).headline
 
 
-def _spent(timing: Timing) -> str:
+def spent(timing: Timing) -> str:
     return f"{timing.seconds:,.1f} s, {timing.peak_mb:,.0f} MB"
 
 
-def _line(name: str, timing: Timing) -> str:
+def plan_line(name: str, timing: Timing) -> str:
     summary = timing.result
     share = summary.gap / (summary.net_benefit or np.inf)
     return (
-        f"{name}: {_spent(timing)}, {summary.most_trucks} "
+        f"{name}: {spent(timing)}, {summary.most_trucks} "
         f"trucks, {summary.status} with a gap of {share:.2%} of the net benefit."
     )

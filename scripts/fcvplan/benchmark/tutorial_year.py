@@ -8,10 +8,12 @@ import sys
 import numpy as np
 import pandas as pd
 
+from fcvplan.benchmark.generated import spells
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.series import TIME, period_of, series_folder
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.hours import at_levels
-from fcvplan.inputs.prepare.inputs import Inputs, prepare
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.uncertain import PRICES, price_column
 from fcvplan.storage import PathLike, write_parquet
 
@@ -25,7 +27,7 @@ def made_up_year(inputs: Inputs) -> dict[str, pd.DataFrame]:
     period = period_of(times, inputs.periods)
     # NumPy keeps this generator's stream the same in every release.
     random = np.random.RandomState(SEED)
-    cold, breeze, cloud = (_weather(random, len(times), hours) for hours in (72, 30, 24))
+    cold, breeze, cloud = (spells(random, len(times), hours) for hours in (72, 30, 24))
     day, hour = times.day_of_year.to_numpy(), times.hour.to_numpy()
     winter = np.cos(2 * np.pi * (day - 20) / 365)
     awake = np.sin(np.pi * (hour - 5) / 18).clip(min=0)
@@ -61,13 +63,6 @@ def made_up_year(inputs: Inputs) -> dict[str, pd.DataFrame]:
 def write_year(case_path: PathLike) -> None:
     for kind, table in made_up_year(prepare(load_case(case_path))).items():
         write_parquet(table.reset_index(), series_folder(case_path) / f"{kind}.parquet")
-
-
-def _weather(random: np.random.RandomState, count: int, hours: int) -> np.ndarray:
-    """Noise with a standard deviation of one, whose spells last about so many hours."""
-    noise = pd.Series(random.standard_normal(2 * count)).ewm(span=2 * hours).mean().to_numpy()
-    settled = noise[count:]
-    return (settled - settled.mean()) / settled.std()
 
 
 if __name__ == "__main__":

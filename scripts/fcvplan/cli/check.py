@@ -13,20 +13,27 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     from fcvplan.inputs.case.load import load_case
     from fcvplan.inputs.case.schema import LIMITS
+    from fcvplan.inputs.prepare.expand import prepare
     from fcvplan.inputs.prepare.uncertain import FUEL, members
     from fcvplan.inputs.sheets.faults import listing
 
     case = load_case(args.case)
+    # Only making the steps shows what is wrong with the series.
+    steps = prepare(case) if case.parameters.steps_per_year else None
+    of_series = steps.warnings[len(case.warnings) + len(case.cautions) :] if steps else ()
     for caution in case.cautions:
         print(caution)
-    for warning in case.warnings:
+    for warning in (warnings := (*case.warnings, *of_series)):
         print(f"Warning: {warning}")
-    count = len(case.warnings)
+    count = len(warnings)
     warned = f" Read the {'warning' if count == 1 else f'{count} warnings'} above." if count else ""
     print(f"{args.case} has no faults.{warned}")
     print(f"  years: {case.parameters.first_year} to {case.parameters.last_year}")
     print(f"  zones: {len(case.zones):,}, with {case.zones['vehicles'].sum():,.0f} vehicles")
     print(f"  periods: {len(case.periods):,}")
+    if steps:
+        stages, hours = steps.steps.year.nunique(), steps.steps.groupby("year").hours.sum().max()
+        print(f"  steps: {steps.steps.step.max():,} from {hours:,} hours, in {stages} stages")
     links = case.corridors.loc[case.corridors["reactance_pu"].isna(), "corridor"].nunique()
     of_which = f", with {links:,} controllable {'link' if links == 1 else 'links'}" if links else ""
     print(f"  corridors: {case.corridors['corridor'].nunique():,}{of_which}")

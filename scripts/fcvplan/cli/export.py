@@ -15,7 +15,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.api import require_amounts
-    from fcvplan.inputs.prepare.inputs import prepare
+    from fcvplan.inputs.prepare.expand import prepare
     from fcvplan.model.build import Model
     from fcvplan.model.export import export_model
 

@@ -2,15 +2,16 @@
 
 import argparse
 import sys
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fcvplan.errors import CaseError
+from fcvplan.solver.settings import usable_cores
 
 if TYPE_CHECKING:
     from fcvplan.analyses.replay.summary import Replay
+    from fcvplan.analyses.replay.years import OnHours
     from fcvplan.inputs.case.case import Case
 
 
@@ -20,42 +21,82 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     parser.add_argument("plan", type=Path, metavar="PLAN", help="the folder of one of its plans")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR")
     parser.add_argument("--year", type=int, help="the plan's year (default: its last)")
+    parser.add_argument(
+        "--all-years",
+        action="store_true",
+        help="also run every year at least cost, and give the net benefit on the hours",
+    )
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.analyses.replay.summary import gathered
     from fcvplan.analyses.replay.weeks import replay_weeks
-    from fcvplan.inputs.case.series import read_series, series_files
-    from fcvplan.inputs.prepare.inputs import prepare
+    from fcvplan.analyses.replay.years import run_years
+    from fcvplan.inputs.case.series import read_series
+    from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
+    from fcvplan.inputs.prepare.expand import prepare
     from fcvplan.plan.plan import read_plan
 
     plan = read_plan(args.plan)
-    inputs = prepare(_case_as_planned(args.case, plan.headline.parameters))
-    if not (files := series_files(args.case)):
+    case = _case_as_planned(args.case, plan.headline.parameters)
+    if not (files := case.series_files):
         raise CaseError(f"{args.case} has no hourly series. Add them with `fcvplan import-hourly`.")
-    replay = gathered(
-        [replay_weeks(inputs, read_series(files), plan, args.year)], inputs, plan, args.year
-    )
+    inputs, series = prepare(case), read_series(files)
+    tables = replay_weeks(inputs, series, plan, args.year)
+    if args.all_years:
+        tables |= run_years(inputs, series, plan, threads=usable_cores(), progress=_progress)
+    replay = gathered([tables], inputs, plan, args.year)
     replay.write(args.out)
+    for caution in case.cautions:
+        print(caution, file=sys.stderr)
     for warning in replay.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    print("\n".join(_lines(replay)))
+    print("\n".join(_lines(replay, co2_known=not co2_is_placeholder(case.warnings))))
+    if replay.all_years:
+        print(_held(replay.all_years, replay.currency))
     print(f"The replay is in {args.out}")
 
 
 def _case_as_planned(path: Path, planned: dict[str, Any]) -> "Case":
     from fcvplan.inputs.case.load import load_case
 
-    case = load_case(path, parameters=planned)
-    with suppress(CaseError):  # it may be whole only with the plan's values
-        own = asdict(load_case(path).parameters)
-        if differing := [f"{n}={value}" for n, value in planned.items() if own[n] != value]:
-            print(f"As in the plan, and not as in the case: {', '.join(differing)}.")
-    return case
+    try:
+        case = load_case(path)
+    except CaseError:  # it may be whole only with the plan's values
+        return load_case(path, parameters=planned)
+    own = asdict(case.parameters)
+    if not (differing := {name: value for name, value in planned.items() if own[name] != value}):
+        return case
+    listed = ", ".join(f"{name}={value}" for name, value in differing.items())
+    print(f"As in the plan, and not as in the case: {listed}.")
+    return case.with_parameters(**differing)
 
 
-def _lines(replay: "Replay") -> list[str]:
+def _progress(done: int, total: int) -> None:
+    print(f"Years run on their hours: {done} of {total}", file=sys.stderr)
+
+
+def _held(found: "OnHours", currency: str) -> str:
+    if found.net_benefit is None:
+        return "The grid cannot balance without the plants, so there is no net benefit to check."
+    text = (
+        f"On all the hours of all years, the net benefit is {found.net_benefit_on_hours:,.0f} "
+        f"{currency}. The plan's own figure is {found.net_benefit:,.0f}"
+    )
+    text += "." if found.holds_on_hours else ", which is off by more than a tenth."
+    if found.weather_years > 1:
+        low, high = found.lowest_net_benefit_on_hours, found.highest_net_benefit_on_hours
+        text += (
+            f" The former is the mean of {found.weather_years} years of weather, which give from "
+            f"{low:,.0f} to {high:,.0f}."
+        )
+    if found.steps_to_try:
+        text += f" Solve again with --set steps_per_year={found.steps_to_try}."
+    return text
+
+
+def _lines(replay: "Replay", co2_known: bool) -> list[str]:
     from fcvplan.analyses.replay.summary import CLEAN_LIMITS
 
     lines = [
@@ -75,11 +116,15 @@ def _lines(replay: "Replay") -> list[str]:
         ("In each week's best hours", replay.best),
     ):
         if found.power_cost_per_kg is not None:
+            co2 = (
+                f" It has {found.co2_kg_per_kg_average:.2f} kg of CO2 on the average mix, and adds "
+                f"{found.co2_kg_per_kg_added:.2f} kg."
+            )
             lines.append(
                 f"{title}: a kilogram's power costs {found.power_cost_per_kg:,.2f} "
-                f"{replay.currency}. It has {found.co2_kg_per_kg_average:.2f} kg of CO2 on the "
-                f"average mix, and adds {found.co2_kg_per_kg_added:.2f} kg. "
-                f"The tanks must hold {found.tank_kg:,.0f} kg."
+                f"{replay.currency}.{co2 * co2_known} The tanks must hold {found.tank_kg:,.0f} kg."
             )
+    if not co2_known:
+        return [*lines, "A kilogram's CO2 is not known, as some generators' CO2 is a placeholder."]
     limits = ", ".join(f"{kg:g}" for kg in CLEAN_LIMITS.values())
     return [*lines, f"The limits for clean hydrogen in the US, Canada and the EU are {limits} kg."]

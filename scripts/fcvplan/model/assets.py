@@ -7,8 +7,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from fcvplan.inputs.case.parameters import Parameters
-from fcvplan.inputs.prepare.inputs import salvage
+from fcvplan.inputs.prepare.inputs import Inputs, salvage
 
 
 @dataclass(frozen=True)
@@ -23,19 +22,24 @@ class Asset:
 
 
 def add_assets(
-    m: pyo.ConcreteModel, kind: str, assets: Mapping[str, Asset], par: Parameters
+    m: pyo.ConcreteModel, kind: str, assets: Mapping[str, Asset], inputs: Inputs
 ) -> None:
     """Adds `<kind>_mw` and `_built_mw` by asset and year, and `_investment` and `_upkeep` by year.
 
-    size[y] = size[y - 1] + built[y] (7), within both limits (43). The first year builds nothing.
+    size[y] = size[y - 1] + built[y] (7), within both limits (43). The first year builds nothing,
+    and the first of a stage builds for all the years since the stage before.
     """
+    par, years = inputs.parameters, inputs.years.set_index("year")
+    building, later = years.build_years.to_dict(), (years.stage > par.first_year).to_dict()
 
-    def within(most: float, year: int) -> tuple[float, float | None]:
-        return 0, 0 if year == par.first_year else None if math.isnan(most) else most
+    def within(most: float, times: float) -> tuple[float, float | None]:
+        return 0, 0 if not times else None if math.isnan(most) else most * times
 
     key = list(assets), m.years
-    size = pyo.Var(*key, bounds=lambda _, a, y: within(assets[a].max_mw, y))
-    built = pyo.Var(*key, bounds=lambda _, a, y: within(assets[a].max_build_mw_per_year, y))
+    size = pyo.Var(*key, bounds=lambda _, a, y: within(assets[a].max_mw, later[y]))
+    built = pyo.Var(
+        *key, bounds=lambda _, a, y: within(assets[a].max_build_mw_per_year, building[y])
+    )
 
     def growth(_: pyo.ConcreteModel, name: str, year: int) -> Any:
         before = size[name, year - 1] if year > par.first_year else 0

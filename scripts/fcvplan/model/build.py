@@ -3,16 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pyomo.core as pyo
 
 from fcvplan.inputs.prepare.coefficients import nominal
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.points import SETS, Points, operating_points
+from fcvplan.inputs.prepare.points import SETS, Points
+from fcvplan.inputs.prepare.steps import operating_points
 from fcvplan.inputs.prepare.uncertain import coefficient_count
 from fcvplan.model import balances, corridors, fleet, plants, protection, supply, tanks, trucks
-from fcvplan.model.compiled import Compiled
+from fcvplan.model.compiled import Compiled, as_key
 from fcvplan.solver.problem import Problem
 
 # Each may use the variables of those before it.
@@ -35,29 +38,34 @@ class Model(Compiled):
         budget: float | None = None,
         deviation: float = protection.DEVIATION,
         amend: Amend = None,
+        points: Points | None = None,
     ) -> None:
         self.budget, self.deviation = budget, deviation
-        points = operating_points(inputs)
+        points = points or operating_points(inputs)
         m = _with_inputs(inputs, points)
         for subject in SUBJECTS:
             subject.add(m, inputs)
         _add_costs(m)
         count = coefficient_count(inputs.uncertain.parameter, len(inputs.years))
         protection.add(m, min(budget or 0, count), deviation)
-        for part in (m, m.grid):
-            part.total_cost = pyo.Expression(
-                expr=part.nominal_cost / m.money_unit + part.protection
-            )
+        _tie_stages(m, points)
+        for part, years in ((m, 1), (m.grid, m.grid.years)):
+            cost = part.nominal_cost / m.money_unit + part.protection
+            part.total_cost = pyo.Expression(expr=years * cost)
         if amend:
             amend(m)
         super().__init__(m, inputs, points)
+
+    @cached_property
+    def problem(self) -> Problem:
         optional = [self.columns(d.variable) for d in DECISIONS if d.for_fcvs]
-        optional += [self.columns("penetration_bp"), self.links["plant_load_mw"].ravel()]
-        self.problem = Problem(
+        optional += [self.columns("penetration_bp")]
+        optional += [at.ravel() for name, at in self.links.items() if name in plants.LINKS]
+        return Problem(
             master=self.master,
             blocks=self.blocks,
             trucks=trucks.for_solver(self),
-            curves=corridors.Losses(self),
+            curves=corridors.Losses(self, self.points.numbers, self.chain),
             optional=np.unique(np.concatenate(optional)),
             money_unit=self.money_unit,
         )
@@ -69,8 +77,9 @@ def _with_inputs(inputs: Inputs, points: Points) -> pyo.ConcreteModel:
     m.zones = pyo.Set(initialize=points.members["zones"])
     m.periods = pyo.Set(initialize=points.periods)
     m.years = pyo.Set(initialize=inputs.years.year.tolist())
-    m.money_unit = pyo.Param(initialize=_money_unit(inputs))
+    m.money_unit = pyo.Param(initialize=_money_unit(inputs, points))
     m.discount = pyo.Param(m.years, initialize=inputs.years.set_index("year").discount.to_dict())
+    m.on_steps = pyo.Param(initialize=points.on_steps, within=pyo.Any)
     m.least_if_used = pyo.Suffix()
     for name, values in nominal(inputs).items():
         # Mutable, so that draws can see where each ends up. A zero cannot move, and drops out.
@@ -80,8 +89,14 @@ def _with_inputs(inputs: Inputs, points: Points) -> pyo.ConcreteModel:
         if m.component(name) is None:
             m.add_component(name, pyo.Param(initialize=value, within=pyo.Any))
 
-    m.grid = g = pyo.Block()
-    g.stands_for = pyo.Suffix(datatype=None)
+    if points.on_steps:
+        hours = points.over("year", points.numbers["hours"] * points.numbers["open_share"])
+        by_year = dict(zip(points.stages.index, hours[:, 0], strict=True))
+        m.open_hours = pyo.Param(m.years, initialize=by_year, default=0)
+
+    m.grid, m.stage = (g := pyo.Block()), pyo.Block()
+    # Of the grid's variables: those that stand for the horizon's, and for its own a step before.
+    g.stands_for, g.before = pyo.Suffix(datatype=None), pyo.Suffix(datatype=None)
     indexed_by: dict[str, list[pyo.Set]] = {}
     for name, (key, numbers) in SETS.items():
         g.add_component(name, pyo.Set(dimen=len(key), initialize=points.members[name]))
@@ -94,8 +109,9 @@ def _with_inputs(inputs: Inputs, points: Points) -> pyo.ConcreteModel:
 def _add_costs(m: pyo.ConcreteModel) -> None:
     """The objective (20) is the sum of the parts, each discounted to the first year."""
     g = m.grid
-    at_point = {part.__name__: part for subject in SUBJECTS for part in subject.point_costs}
-    g.cost = pyo.Expression(list(at_point), rule=lambda g, part: at_point[part](g))
+    at_point = {name: part(g) for s in SUBJECTS for name, part in s.point_costs.items()}
+    at_point = {name: cost for name, cost in at_point.items() if cost is not None}
+    g.cost = pyo.Expression(list(at_point), initialize=at_point)
     g.nominal_cost = pyo.Expression(expr=g.discount * sum(g.cost.values()))
     yearly = {part.__name__: part for subject in SUBJECTS for part in subject.costs}
     m.cost = pyo.Expression(list(yearly), m.years, rule=lambda m, part, y: yearly[part](m, y))
@@ -104,8 +120,22 @@ def _add_costs(m: pyo.ConcreteModel) -> None:
     )
 
 
-def _money_unit(inputs: Inputs) -> float:
-    """A power of ten that brings the cost of a MW-year near 100, in any currency."""
-    costs = inputs.generation.cost_per_mwh.dropna()
+def _tie_stages(m: pyo.ConcreteModel, points: Points) -> None:
+    """Every year of a stage asks the same of the grid."""
+    m.alike = pyo.ConstraintList()
+    others, tied = points.stages[points.stages != points.stages.index], set()
+    for family, stands_for in m.grid.stands_for.items():
+        for member, period, (year, stage) in product(family, points.periods, others.items()):
+            ours, theirs = (stands_for(*as_key(member), period, y) for y in (year, stage))
+            if ours is not theirs and id(ours) not in tied:
+                tied.add(id(ours))
+                m.alike.add(ours == theirs)
+
+
+def _money_unit(inputs: Inputs, points: Points) -> float:
+    """A power of ten that brings a MW's cost near 100 in a period, or 1 in a step."""
+    costs, hours = inputs.generation.cost_per_mwh.dropna(), points.numbers["hours"]
     price = max(1.0, inputs.prices.internal_per_mwh.abs().median(), costs.abs().quantile(0.5))
-    return 10.0 ** round(math.log10(price * inputs.periods.hours_per_year.max() / 100))
+    return 10.0 ** round(
+        math.log10(price * (hours.mean() if points.on_steps else hours.max() / 100))
+    )

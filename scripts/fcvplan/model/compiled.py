@@ -1,6 +1,7 @@
 """A Pyomo model as a problem for the solver, and a solution by the model's own names."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ import pyomo.core as pyo
 
 from fcvplan.inputs.prepare.coefficients import coefficients
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.points import Points
+from fcvplan.inputs.prepare.points import Over, Points
+from fcvplan.model.chain import Chain
 from fcvplan.model.forms import Forms, Formulas, Numbers, Part
-from fcvplan.solver.linear import Linear
+from fcvplan.solver.linear import Linear, Stack
 from fcvplan.solver.problem import Change, Solution
 
 
@@ -20,27 +22,45 @@ class Compiled:
 
     Names are those of the Pyomo components, such as `plant_mw` or `grid.flow_mw`. A *link* is a
     variable of the grid that stands for one of the horizon. `links` has their columns, by point.
+
+    On means, each point is a block for the solver. On steps a block is a `chain` of a year's
+    points, which have the variables and rows of `stage` in common.
     """
 
     def __init__(self, m: pyo.ConcreteModel, inputs: Inputs, points: Points) -> None:
-        self.pyomo, self.inputs, self.points = m, inputs, points
+        self.pyomo, self.inputs, self.points, g = m, inputs, points, m.grid
         self.money_unit: float = m.money_unit.value
-        self.horizon = Part([m], m.total_cost, apart=[m.grid])
+        self.horizon = Part([m], m.total_cost, apart=[g, m.stage])
+        size = points.a_year if points.on_steps else 1
         self.links = {
-            family.local_name: self._linked(family, stands_for)
-            for family, stands_for in m.grid.stands_for.items()
+            family.local_name: self._linked(family, stands_for, size).repeat(size, axis=0)
+            for family, stands_for in g.stands_for.items()
         }
-        outside = [link for family in m.grid.stands_for for link in family.values()]
-        self.grid = Part([m.grid], m.grid.total_cost, outside)
-        self.blocks = self.grid.stack(points.numbers, np.hstack(list(self.links.values())))
+        outside = [link for family in (*g.stands_for, *g.before) for link in family.values()]
+        self.grid = Part([g, m.stage], g.total_cost, outside)
+        self._previous = np.array(
+            [self.grid.column_of[id(v)] for own in g.before.values() for v in own.values()], int
+        )
+        links = np.hstack([*self.links.values(), np.tile(self._previous, (len(points), 1))])
+        self.at_points = self.grid.stack(points.numbers, links)
+        self.chain = self.chain_of(size)
         empty = Linear.of_columns(*np.empty((3, 0)))
         self.master = empty.with_stack(self.horizon.stack({}, np.empty((1, 0), int)), zeros=True)
         for family, least in m.least_if_used.items():
             self.master.floor[self.columns(family.name)] = least
 
-    def _linked(self, family: pyo.Var, stands_for: Any) -> np.ndarray:
-        keys, column_of = self.points.keys.itertuples(index=False), self.horizon.column_of
-        found = [[column_of[id(stands_for(*_key(k), *at))] for k in family] for at in keys]
+    @cached_property
+    def blocks(self) -> Stack:
+        return self.chain.joined(self.at_points)
+
+    def chain_of(self, size: int) -> Chain:
+        stage = self.pyomo.stage
+        common = (len(list(stage.component_data_objects(k))) for k in (pyo.Var, pyo.Constraint))
+        return Chain(self.at_points, size, next(common), next(common), self._previous)
+
+    def _linked(self, family: pyo.Var, stands_for: Any, every: int) -> np.ndarray:
+        keys, column_of = self.points.keys[::every].itertuples(index=False), self.horizon.column_of
+        found = [[column_of[id(stands_for(*as_key(k), *at))] for k in family] for at in keys]
         return np.array(found, int)
 
     def link_values(self, given: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -70,32 +90,42 @@ class Compiled:
     def values(self, name: str, solution: Solution) -> np.ndarray:
         """A family's values, with a row for each point if it is the grid's."""
         part, family = self._part(name), self.family(name)
-        if family.ctype is pyo.Var:
-            return (solution.x if part is self.horizon else solution.y)[..., self.columns(name)]
         if part is self.horizon:
+            if family.ctype is pyo.Var:
+                return solution.x[self.columns(name)]
             return Forms(family.values(), part).at({}, solution.x[None])[0]
-        return Forms(family.values(), part).at(self.points.numbers, solution.y)
+        if family.local_name in self.links:
+            return solution.x[self.links[family.local_name]]
+        y = self.chain.split(solution.y)
+        if family.ctype is pyo.Var:
+            return y[:, self.columns(name)]
+        return Forms(family.values(), part).at(self.points.numbers, y)
 
     def members(self, name: str) -> list[tuple]:
-        return [_key(member) for member in self.family(name)]
+        return [as_key(member) for member in self.family(name)]
 
-    def keys(self, name: str, key: list[str]) -> pd.DataFrame:
-        """A row for each member, with the columns `key`; for the grid's, at each point in turn."""
+    def keys(self, name: str, key: list[str], over: Over = "period") -> pd.DataFrame:
+        """A row for each member, with the columns `key`; for the grid's, at each time in turn."""
         columns = dict(zip(key, zip(*self.members(name), strict=True), strict=False))
         arrays = {c: np.array(columns.get(c, ()), int if c == "year" else object) for c in key}
         if self._part(name) is self.grid:
-            points, count = self.points.keys, len(arrays[key[0]])
-            arrays = {column: values.repeat(len(points)) for column, values in arrays.items()}
-            arrays |= {column: np.tile(points[column].to_numpy(), count) for column in points}
+            times, count = self.points.times(over), len(arrays[key[0]])
+            arrays = {column: values.repeat(len(times)) for column, values in arrays.items()}
+            arrays |= {column: np.tile(times[column].to_numpy(), count) for column in times}
         return pd.DataFrame(
-            {c: v if c == "year" else pd.array(v, "str") for c, v in arrays.items()}
+            {c: pd.array(v, "str") if v.dtype == object else v for c, v in arrays.items()}
         )
 
-    def table(self, solution: Solution, key: list[str], **columns: str) -> pd.DataFrame:
-        """Families with the same keys, side by side."""
-        table = self.keys(next(iter(columns.values())), key)
+    def table(
+        self, solution: Solution, key: list[str], over: Over = "period", **columns: str | np.ndarray
+    ) -> pd.DataFrame:
+        """Families with the same keys, side by side. After the first, arrays by point will do."""
+        first = str(next(iter(columns.values())))
+        table = self.keys(first, key, over)
         for column, name in columns.items():
-            values = self.values(name, solution).T.ravel()
+            values = self.values(name, solution) if isinstance(name, str) else name
+            if self._part(first) is self.grid:
+                values = self.points.over(over, values).T.ravel()
             # Values this close to zero are the solver's rounding.
             table[column] = np.where(np.abs(values) < 1e-9, 0.0, values)
         return table
@@ -103,14 +133,20 @@ class Compiled:
     def names(self) -> tuple[list[tuple], list[tuple]]:
         """The name and key of each column and row: the master's, and then each block's."""
 
-        def named(members: list[Any], *point: Any) -> list[tuple]:
-            return [(m.parent_component().local_name, *_key(m.index()), *point) for m in members]
+        def named(members: list[Any]) -> list[tuple]:
+            return [(m.parent_component().local_name, *as_key(m.index())) for m in members]
 
-        columns, rows = named(self.horizon.variables), named(self.horizon.constraints)
-        for point in self.points.keys.itertuples(index=False):
-            columns += named(self.grid.variables, *point)
-            rows += named(self.grid.constraints, *point)
-        return columns, rows
+        def at_points(members: list[Any], places: np.ndarray) -> list[tuple]:
+            """What the points have in common is named after the first."""
+            names, points = named(members), list(self.points.keys.itertuples(index=False))
+            firsts = [divmod(at, len(names)) for at in np.unique(places, True)[1].tolist()]
+            starts = range(0, len(points), self.chain.size)
+            return [(*names[own], *points[at + copy]) for at in starts for copy, own in firsts]
+
+        return (
+            named(self.horizon.variables) + at_points(self.grid.variables, self.chain.columns),
+            named(self.horizon.constraints) + at_points(self.grid.constraints, self.chain.rows),
+        )
 
     def numbers_under(self, drawn: Inputs) -> Numbers:
         """The horizon's numbers that differ in `drawn`, by draw and member."""
@@ -121,9 +157,11 @@ class Compiled:
     def changes(self, drawn: Inputs, draws: int) -> Change:
         """What differs in each draw, found by evaluating the model's own coefficients."""
         own = {name: values[:, None] for name, values in self.numbers_under(drawn).items()}
-        moved, horizon = self.points.under(drawn.factors), self.horizon
-        differs = [(v != self.points.numbers[name]).any(axis=(0, 2)) for name, v in moved.items()]
-        at = np.flatnonzero(np.any(differs, axis=0))
+        given, horizon, size = self.points.numbers, self.horizon, self.chain.size
+        moved = {n: v for n, v in self.points.under(drawn).items() if (v != given[n]).any()}
+        differs = [(values != given[name]).any(axis=(0, 2)) for name, values in moved.items()]
+        blocks = np.unique(np.flatnonzero(np.any(differs, axis=0)) // size)
+        at = (size * blocks[:, None] + np.arange(size)).ravel()
 
         def moving(formulas: Formulas, before: Numbers, after: Numbers, points: int) -> tuple:
             """Their places, and their values by draw, point and place."""
@@ -135,9 +173,10 @@ class Compiled:
         at_costs, costs = moving(horizon.cost.entries, {}, own, 1)
         at_entries, entries = moving(horizon.rows.entries, {}, own, 1)
         at_limits, limits = moving(Formulas(uppers, horizon), {}, own, 1)
-        before = {name: values[at] for name, values in self.points.numbers.items()}
+        before = {name: values[at] for name, values in given.items()}
         after = {name: values[:, at] for name, values in moved.items()}
         at_blocks, block_costs = moving(self.grid.cost.entries, before, after, len(at))
+        in_block = self.chain.summed_at(self.grid.cost.columns[at_blocks], block_costs)
         return Change(
             cost_columns=horizon.cost.columns[at_costs],
             costs=costs[:, 0],
@@ -146,18 +185,18 @@ class Compiled:
             entries=entries[:, 0],
             limit_rows=at_limits,
             limits=limits[:, 0],
-            blocks=at,
-            block_columns=self.grid.cost.columns[at_blocks],
-            block_costs=block_costs,
+            blocks=blocks,
+            block_columns=in_block[0],
+            block_costs=in_block[1],
         )
 
     def family(self, name: str) -> Any:
         block, _, own = name.rpartition(".")
-        return (self.pyomo.grid if block else self.pyomo).component(own)
+        return (self.pyomo.component(block) if block else self.pyomo).component(own)
 
     def _part(self, name: str) -> Part:
-        return self.grid if name.startswith("grid.") else self.horizon
+        return self.grid if "." in name else self.horizon
 
 
-def _key(index: Any) -> tuple:
+def as_key(index: Any) -> tuple:
     return () if index is None else index if isinstance(index, tuple) else (index,)

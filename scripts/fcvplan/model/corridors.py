@@ -1,5 +1,6 @@
 """The corridors at one operating point: a DC power flow with piecewise-linear losses."""
 
+from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import Any
 
@@ -8,8 +9,10 @@ import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import Over
+from fcvplan.model.chain import Chain
 from fcvplan.model.compiled import Compiled
-from fcvplan.model.forms import Part
+from fcvplan.model.forms import Numbers, Part
 from fcvplan.model.subject import Limit, Subject
 from fcvplan.solver.linear import Stack
 from fcvplan.solver.problem import Solution
@@ -103,60 +106,86 @@ def _block_mw(g: pyo.Block, key: tuple[str, int]) -> Any:
 
 
 class Losses:
-    """The loss curves at each point, as the solver needs them to keep losses true.
+    """The loss curves of each block of points, as the solver needs them to keep losses true.
 
     A linear program can burn power by filling the blocks out of order, or both ways at once.
     """
 
-    def __init__(self, m: Compiled) -> None:
-        self._grid, self._part, self._numbers = m.pyomo.grid, m.grid, m.points.numbers
+    def __init__(self, m: Compiled, numbers: Numbers, chain: Chain) -> None:
+        self._model, self._numbers, self._chain = m, numbers, chain
         self._forward = m.columns("grid.forward_block_mw")
         self._reverse = m.columns("grid.reverse_block_mw")
         self._start_mw, self._width_mw, self._slopes = (
-            self._numbers[name] for name in ("block_start_mw", "block_mw", "loss_per_mw")
+            numbers[name] for name in ("block_start_mw", "block_mw", "loss_per_mw")
         )
-        is_first = np.array([block == 1 for _, block in self._grid.loss_blocks], bool)
+        is_first = np.array([block == 1 for _, block in m.pyomo.grid.loss_blocks], bool)
         self._firsts, self._corridor = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-        self.count = len(self._firsts)
-        self.binaries = cache(self._binaries)
+        self.count = chain.size * len(self._firsts)
+        self._exact = cache(self._exact_part)
 
     @cached_property
     def heights(self) -> np.ndarray:
-        heights = np.zeros((len(self._slopes), len(self._part.variables)))
+        heights = np.zeros((len(self._slopes), len(self._model.grid.variables)))
         heights[:, self._forward] = heights[:, self._reverse] = self._slopes
-        return heights
+        return self._chain.summed(heights)
 
     def missed(self, y: np.ndarray, blocks: np.ndarray) -> np.ndarray:
         if not self._firsts.size:
             return np.zeros((len(y), 0), bool)
+        size, y = self._chain.size, self._chain.split(y)
+        at = (size * blocks[:, None] + np.arange(size)).ravel()
         forward, reverse = y[:, self._forward], y[:, self._reverse]
         flow_mw = np.abs(np.add.reduceat(forward - reverse, self._firsts, axis=1))
-        in_order = (flow_mw[:, self._corridor] - self._start_mw[blocks]).clip(
-            0, self._width_mw[blocks]
-        )
-        invented_mw = self._slopes[blocks] * (forward + reverse - in_order)
-        return np.add.reduceat(invented_mw, self._firsts, axis=1) > _TOLERANCE_MW
+        in_order = (flow_mw[:, self._corridor] - self._start_mw[at]).clip(0, self._width_mw[at])
+        invented_mw = self._slopes[at] * (forward + reverse - in_order)
+        missed = np.add.reduceat(invented_mw, self._firsts, axis=1) > _TOLERANCE_MW
+        return missed.reshape(len(blocks), -1)
 
-    def _binaries(self, curve: int) -> Stack:
-        block = exact_loss(self._grid, self._grid.lossy_corridors.at(curve + 1))
-        part = Part([block], 0, self._part.variables)
-        part.parameters |= self._part.parameters
-        links = np.tile(np.arange(len(self._part.variables)), (len(self._slopes), 1))
-        return part.stack(self._numbers, links)
+    def binaries(
+        self, blocks: np.ndarray, curves: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, Stack]]:
+        pieces, corridors = np.divmod(curves, max(len(self._firsts), 1))
+        for corridor in np.unique(corridors).tolist():
+            block, piece = blocks[corridors == corridor], pieces[corridors == corridor]
+            at = block * self._chain.size + piece
+            numbers = {name: values[at] for name, values in self._numbers.items()}
+            yield block, self._exact(corridor).stack(numbers, self._chain.columns[piece])
+
+    def movable(self, piece: int) -> np.ndarray:
+        columns, tanks = self._chain.columns[piece], self._model.family("stage.tank_mwh")
+        return np.delete(columns, [] if tanks is None else self._model.columns("stage.tank_mwh"))
+
+    def _exact_part(self, corridor: int) -> Part:
+        g, grid = self._model.pyomo.grid, self._model.grid
+        part = Part([exact_loss(g, g.lossy_corridors.at(corridor + 1))], 0, grid.variables)
+        part.parameters |= grid.parameters
+        return part
 
 
-def flows(m: Compiled, found: Solution) -> pd.DataFrame:
-    table = m.table(found, ["corridor"], flow_mw="grid.flow_mw", loss_mw="grid.loss_mw")
-    lines = table.merge(m.inputs.corridors)
-    limit_mw = lines.forward_mw.where(lines.flow_mw >= 0, lines.reverse_mw)
-    sent_mw = lines.flow_mw.abs() + lines.loss_mw / 2
-    loading = (sent_mw / limit_mw).where(limit_mw > 0, 0.0)
-    return lines[[*table, "from_zone", "to_zone"]].assign(limit_mw=limit_mw, loading=loading)
+def flows(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
+    given, flow_mw = m.points.numbers, m.values("grid.flow_mw", found)
+    limit_mw = np.where(flow_mw > -1e-9, given["forward_mw"], given["reverse_mw"])
+    sent_mw = np.abs(flow_mw) + m.values("grid.loss_mw", found) / 2
+    lines = m.table(
+        found,
+        ["corridor"],
+        over,
+        flow_mw="grid.flow_mw",
+        loss_mw="grid.loss_mw",
+        limit_mw=limit_mw,
+        loading=np.divide(sent_mw, limit_mw, out=0 * sent_mw, where=limit_mw > 0),
+        present=given["in_service"],
+    )
+    lines = lines[lines.pop("present") > 0].replace({"limit_mw": {np.inf: np.nan}})
+    for place, end in enumerate(("from_zone", "to_zone")):
+        zones = {corridor: ends[place] for corridor, ends in m.points.ends.items()}
+        lines.insert(5 + place, end, lines.corridor.map(zones).astype("str"))
+    return lines.reset_index(drop=True)
 
 
 SUBJECT = Subject(
     add,
-    tables=[flows],
+    point_tables=[flows],
     limits=[
         Limit(f"corridor_{way}", f"grid.{way}_limit", "corridors", ("corridor",), f"{way}_mw", "MW")
         for way in ("forward", "reverse")

@@ -20,7 +20,8 @@ def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
 
     Under uniform penetration all zones are one market, and share one variable (46).
     """
-    most = inputs.years.set_index("year").max_penetration.to_dict() | {m.years.first(): 0}
+    years = inputs.years.set_index("year")
+    most = years.max_penetration.where(years.stage > m.years.first(), 0).to_dict()
     market = {zone: "all" if m.uniform_penetration.value else zone for zone in m.zones}
     m.markets = pyo.Set(initialize=list(dict.fromkeys(market.values())))
     m.penetration_bp = pyo.Var(

@@ -1,5 +1,6 @@
 """The electrolysers: how many MW each zone builds, and the load that they draw."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,55 +11,70 @@ import pyomo.core as pyo
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.prepare.coefficients import nominal
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.points import Over
 from fcvplan.model.assets import Asset, add_assets
 from fcvplan.model.compiled import Compiled
 from fcvplan.model.subject import Decision, Limit, Subject
-from fcvplan.model.tanks import levels
+from fcvplan.model.tanks import tank_sizes
 from fcvplan.solver.problem import Solution
 
+# The links that carry the plants' load to the grid, on means or on steps.
+LINKS = ("plant_load_mw", "plant_mw", "mean_load_mw")
 _KEY = ("zone", "year")
 
 
 def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
-    par, g = inputs.parameters, m.grid
+    par = inputs.parameters
     terms = m.plant_cost_per_mw.__getitem__, par.plant_life_years, par.plant_upkeep_share
     assets = {
         row.zone: Asset(*terms, row.max_plant_mw, row.max_build_mw_per_year)
         for row in inputs.zones.itertuples()
     }
-    add_assets(m, "plant", assets, par)
+    add_assets(m, "plant", assets, inputs)
 
     hours = inputs.periods.set_index("period").hours_per_year
     m.hours = pyo.Param(m.periods, initialize=hours.to_dict())
     m.all_hours = pyo.Param(initialize=hours.sum())
-    key, flexible = (m.zones, m.periods, m.years), par.plant_min_load < 1
+    (_add_step_loads if m.on_steps.value else _add_period_loads)(m, m.grid)
+    m.made_t_per_day = pyo.Expression(m.zones, m.years, rule=made_t_per_day)
+
+
+def _add_period_loads(m: pyo.ConcreteModel, g: pyo.Block) -> None:
+    """The horizon chooses each period's load, unless plants must run in full."""
+    key, flexible = (m.zones, m.periods, m.years), m.plant_min_load.value < 1
     if flexible:
         m.load_mw = pyo.Var(*key, bounds=lambda m, z, _, year: (0, m.plant_mw[z, year].ub))
         m.mean_load_mw = pyo.Var(m.zones, m.years)
-        m.most_load = pyo.Constraint(*key, rule=most_load)
-        m.least_load = pyo.Constraint(*key, rule=least_load)
+        _limit_loads(m, m.load_mw, lambda zone, _, year: m.plant_mw[zone, year])
         m.mean_load = pyo.Constraint(m.zones, m.years, rule=mean_load)
     else:
         m.load_mw = pyo.Expression(*key, rule=lambda m, zone, _, year: m.plant_mw[zone, year])
         m.mean_load_mw = pyo.Expression(m.zones, m.years, rule=lambda m, *key: m.plant_mw[key])
-    m.made_t_per_day = pyo.Expression(m.zones, m.years, rule=made_t_per_day)
-
     g.plant_load_mw = pyo.Var(g.zones)
     g.stands_for[g.plant_load_mw] = lambda zone, period, year: (
         m.load_mw[zone, period, year] if flexible else m.plant_mw[zone, year]
     )
 
 
-def most_load(m: pyo.ConcreteModel, zone: str, period: str, year: int) -> Any:
-    """load <= size."""
-    return m.load_mw[zone, period, year] - m.plant_mw[zone, year] <= 0
+def _add_step_loads(m: pyo.ConcreteModel, g: pyo.Block) -> None:
+    """The horizon chooses the year's mean load, and each step its own. Plants are off in the share
+    of a step's hours that is in no period."""
+    m.mean_load_mw = pyo.Var(m.zones, m.years, bounds=lambda m, *key: (0, m.plant_mw[key].ub))
+    _limit_loads(m, m.mean_load_mw, lambda z, y: m.open_hours[y] / m.all_hours * m.plant_mw[z, y])
+    g.plant_load_mw = pyo.Var(g.zones, within=pyo.NonNegativeReals)
+    g.plant_mw, g.mean_load_mw = pyo.Var(g.zones), pyo.Var(g.zones)
+    g.stands_for[g.plant_mw] = lambda zone, _, year: m.plant_mw[zone, year]
+    g.stands_for[g.mean_load_mw] = lambda zone, _, year: m.mean_load_mw[zone, year]
+    _limit_loads(g, g.plant_load_mw, lambda zone: g.open_share * g.plant_mw[zone])
 
 
-def least_load(m: pyo.ConcreteModel, zone: str, period: str, year: int) -> Any:
-    """load >= the least share that plants may run at x size."""
-    if not m.plant_min_load.value:
-        return pyo.Constraint.Skip
-    return m.load_mw[zone, period, year] - m.plant_min_load.value * m.plant_mw[zone, year] >= 0
+def _limit_loads(block: pyo.Block, loads: pyo.Var, size: Callable[..., Any]) -> None:
+    """The least share that plants may run at x size <= load <= size."""
+    keys, least = list(loads), block.model().plant_min_load.value
+    block.most_load = pyo.Constraint(keys, rule=lambda _, *k: loads[k] - size(*k) <= 0)
+    block.least_load = pyo.Constraint(
+        keys if least else [], rule=lambda _, *k: loads[k] - least * size(*k) >= 0
+    )
 
 
 def mean_load(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
@@ -91,11 +107,14 @@ def smallest(m: Compiled, found: Solution) -> Solution:
     inputs = m.inputs
     if inputs.parameters.plant_min_load == 1 or inputs.yearly("plant_cost_per_mw").any():
         return found
-    loads = m.values("load_mw", found).reshape(len(inputs.zones), -1, len(inputs.years))
-    plant_mw = np.maximum.accumulate(loads.max(axis=1), axis=1)
-    rate_mw = inputs.zones.max_build_mw_per_year.fillna(np.inf).to_numpy()
+    points, loads = m.points, m.values("grid.plant_load_mw", found)
+    needed = loads / np.maximum(points.numbers.get("open_share", 1), 1e-9)
+    needed = points.by_stage(needed).max(axis=1)[pd.factorize(points.stages)[0]]
+    plant_mw = np.maximum.accumulate(needed.T, axis=1)
+    most_built = m.master.upper[m.columns("plant_built_mw")].reshape(plant_mw.shape)
     for year in range(len(inputs.years) - 1, 1, -1):
-        plant_mw[:, year - 1] = np.maximum(plant_mw[:, year - 1], plant_mw[:, year] - rate_mw)
+        least = plant_mw[:, year] - most_built[:, year]
+        plant_mw[:, year - 1] = np.maximum(plant_mw[:, year - 1], least)
     x = found.x.copy()
     x[m.columns("plant_mw")] = plant_mw.ravel()
     x[m.columns("plant_built_mw")] = np.diff(plant_mw, prepend=0).ravel()
@@ -111,27 +130,36 @@ def plants(m: Compiled, found: Solution) -> pd.DataFrame:
         capacity_factor=(mean_mw / table.plant_mw * hours / HOURS_PER_YEAR).where(
             table.plant_mw > 1e-6, 0.0
         ),
-    ).join(levels(m, found).groupby(key).level_kg.max().rename("tank_kg"), on=key)
+    ).join(tank_sizes(m, found), on=key)
 
 
-def plant_loads(m: Compiled, found: Solution) -> pd.DataFrame:
+def plant_loads(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
+    if m.points.on_steps:
+        return m.table(found, ["zone"], over, load_mw="grid.plant_load_mw")
     return m.table(found, ["zone", *POINT], load_mw="load_mw")
 
 
 SUBJECT = Subject(
     add,
     costs=[plant_investment, plant_upkeep, power_charges],
-    tables=[plants, plant_loads],
+    tables=[plants],
+    point_tables=[plant_loads],
     decisions=[
         Decision("plant_mw", "plants", _KEY, "plant_mw", bought=True, for_fcvs=True),
         Decision("plant_built_mw", "plants", _KEY, "built_mw"),
     ],
     limits=[
-        Limit(name, bounds, "zones", ("zone",), column, unit, on_fcvs=True)
-        for name, bounds, column, unit in [
-            ("build_rate", "plant_built_mw", "max_build_mw_per_year", "MW a year"),
-            ("plant_size", "plant_mw", "max_plant_mw", "MW"),
-        ]
+        Limit(
+            "build_rate",
+            "plant_built_mw",
+            "zones",
+            ("zone",),
+            "max_build_mw_per_year",
+            "MW a year",
+            on_fcvs=True,
+            reach=lambda m: np.tile(m.inputs.years.build_years, len(m.inputs.zones)),
+        ),
+        Limit("plant_size", "plant_mw", "zones", ("zone",), "max_plant_mw", "MW", on_fcvs=True),
     ],
     break_ties=smallest,
 )

@@ -1,11 +1,13 @@
 """The robust counterpart of Bertsimas and Sim: an allowance for the largest adverse prices."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
 from fcvplan.model.compiled import Compiled
 from fcvplan.solver.problem import Solution
@@ -20,26 +22,37 @@ def add(m: pyo.ConcreteModel, budget: float, deviation: float) -> None:
     """
     g = m.grid
     g.fuels = pyo.Set(initialize=list(dict.fromkeys(fuel for *_, fuel in g.burners)))
-    g.exposure = pyo.Expression(PRICES, rule=price_exposure)
+    g.exposure = pyo.Expression(g.priced if m.on_steps.value else PRICES, rule=price_exposure)
     g.fuel_exposure = pyo.Expression(g.fuels, rule=fuel_exposure)
     m.exposure = pyo.Expression(m.years, rule=gasoline_exposure)
-    for part in (m, g):
-        part.protection = pyo.Expression(expr=0)
+    m.protection, g.protection = pyo.Expression(expr=0), pyo.Expression(expr=0)
     if not budget:
         return
 
-    def covered(threshold: Any, excess: Any, exposure: Any) -> Any:
-        return threshold + excess >= deviation * exposure / m.money_unit
+    def cover(
+        block: pyo.Block, exposure: pyo.Expression, threshold: Callable, share: Any = 1
+    ) -> Any:
+        """Gives the sum of the excesses. A step has its `share` of a row that is for its year."""
+        keys, prefix = list(exposure), exposure.local_name.removesuffix("exposure")
+        excess = pyo.Var(keys, within=pyo.NonNegativeReals)
+        block.add_component(f"{prefix}excess", excess)
 
-    for part in (m, g):
-        keys = list(part.exposure)
-        part.threshold = pyo.Var(within=pyo.NonNegativeReals)
-        part.excess = pyo.Var(keys, within=pyo.NonNegativeReals)
-        part.covered = pyo.Constraint(
-            keys, rule=lambda b, k: covered(b.threshold, b.excess[k], b.exposure[k])
-        )
+        def covered(_: pyo.Block, *key: Any) -> Any:
+            return (
+                share * (threshold(key) + excess[key]) >= deviation * exposure[key] / m.money_unit
+            )
+
+        block.add_component(f"{prefix}covered", pyo.Constraint(keys, rule=covered))
+        return share * sum(excess.values())
+
+    m.threshold, g.threshold = pyo.Var(within=pyo.NonNegativeReals), pyo.Var()
     g.stands_for[g.threshold] = lambda period, year: m.threshold
-    # A fuel's year spans several points, which share the threshold out between them.
+    m.protection.expr = budget * m.threshold + cover(m, m.exposure, lambda _: m.threshold)
+    if m.on_steps.value:
+        share, exposures = g.hours / HOURS_PER_YEAR, (g.exposure, g.fuel_exposure)
+        g.protection.expr = sum(cover(m.stage, e, lambda _: g.threshold, share) for e in exposures)
+        return
+    # A fuel's year spans several periods, which share the threshold out between them.
     m.fuel_threshold = pyo.Var(list(g.fuels), m.periods, m.years, within=pyo.NonNegativeReals)
     m.threshold_shared = pyo.Constraint(
         list(g.fuels),
@@ -48,18 +61,17 @@ def add(m: pyo.ConcreteModel, budget: float, deviation: float) -> None:
     )
     g.fuel_threshold = pyo.Var(g.fuels)
     g.stands_for[g.fuel_threshold] = lambda *key: m.fuel_threshold[key]
-    g.fuel_excess = pyo.Var(g.fuels, within=pyo.NonNegativeReals)
-    g.fuel_covered = pyo.Constraint(
-        g.fuels,
-        rule=lambda g, f: covered(g.fuel_threshold[f], g.fuel_excess[f], g.fuel_exposure[f]),
-    )
-    g.protection.expr = sum(g.excess.values()) + sum(g.fuel_excess.values())
-    m.protection.expr = budget * m.threshold + sum(m.excess.values())
+    g.protection.expr = cover(g, g.exposure, lambda _: g.threshold)
+    g.protection.expr += cover(g, g.fuel_exposure, g.fuel_threshold.__getitem__)
 
 
-def price_exposure(g: pyo.Block, price: str) -> Any:
-    """discount x |price| x the MWh paid for at it: the present value that rides on it (58)."""
-    return g.discount * abs(g.component(price)) * g.priced_mwh[price]
+def price_exposure(g: pyo.Block, price: str, *period: str) -> Any:
+    """discount x |price| x the MWh paid for at it: the present value that rides on it (58).
+
+    A step has such a part for each `period`, from its hours that are in that period.
+    """
+    size = g.price_size[price, *period] if period else abs(g.component(price))
+    return g.discount * size * g.priced_mwh[price]
 
 
 def fuel_exposure(g: pyo.Block, fuel: str) -> Any:
@@ -74,27 +86,34 @@ def gasoline_exposure(m: pyo.ConcreteModel, year: int) -> Any:
     return -m.discount[year] * (m.cost["co2_credit", year] + m.cost["gasoline_saved", year])
 
 
-def exposure(m: Compiled, found: Solution, budget: float, deviation: float) -> pd.DataFrame:
-    """What a coefficient's rise by its own size would cost, and how much the budget covers."""
-    prices = m.table(found, ["price"], exposure="grid.exposure")
+def grid_exposure(m: Compiled, found: Solution) -> pd.DataFrame:
+    """What each price's rise by its own size would cost, in each year."""
+    if m.points.on_steps:
+        prices = m.table(found, ["price", "period"], "year", exposure="grid.exposure")
+    else:
+        prices = m.table(found, ["price"], exposure="grid.exposure")
     prices["exposure"] *= np.where(prices.price == "export_price", -1, 1)
     prices["parameter"] = prices.price + "." + prices.period
-    gasoline = m.table(found, ["year"], exposure="exposure")
-    gasoline = gasoline.assign(parameter=GASOLINE, exposure=-gasoline.exposure)
-    fuels = m.table(found, ["fuel"], exposure="grid.fuel_exposure")
-    fuels = fuels.groupby(["fuel", "year"], sort=False).exposure.sum().reset_index()
+    fuels = m.table(found, ["fuel"], "year", exposure="grid.fuel_exposure")
     # A fuel that no generator burns in these years is still an input, with nothing riding on it.
     named = [name for name in m.inputs.uncertain.parameter if name.startswith(f"{FUEL}.")]
-    every = pd.MultiIndex.from_product([named, m.inputs.years.year], names=["parameter", "year"])
+    every = pd.MultiIndex.from_product([named, m.points.stages.index], names=["parameter", "year"])
     fuels = fuels.set_index([f"{FUEL}." + fuels.fuel, "year"]).exposure.reindex(every, fill_value=0)
-    table = pd.concat([prices, fuels.reset_index(), gasoline])
-    table = table[table.parameter.isin(m.inputs.uncertain.parameter)]
+    table = pd.concat([prices, fuels.reset_index()])[["parameter", "year", "exposure"]]
+    return table[table.parameter.isin(m.inputs.uncertain.parameter)]
+
+
+def exposure(m: Compiled, found: Solution, budget: float, deviation: float) -> pd.DataFrame:
+    """What a coefficient's rise by its own size would cost, and how much the budget covers."""
+    gasoline = m.table(found, ["year"], exposure="exposure")
+    gasoline = gasoline.assign(parameter=GASOLINE, exposure=-gasoline.exposure)
+    table = pd.concat([grid_exposure(m, found), gasoline]).astype({"parameter": "str"})
     table = table.sort_values("year", kind="stable", ignore_index=True)
-    table = (
-        table[["parameter", "year"]]
-        .astype({"parameter": "str"})
-        .assign(exposure=table.exposure + 0.0)
-    )
-    size = deviation * table.exposure.abs()
-    larger = size.rank(ascending=False, method="first") - 1
-    return table.assign(protection=size * (budget - larger).clip(0, 1))
+    covered = protection_for(table.exposure, budget, deviation)
+    return table.assign(exposure=table.exposure + 0.0, protection=covered)
+
+
+def protection_for(exposures: pd.Series, budget: float, deviation: float) -> pd.Series:
+    """Each one's part of the sum of the `budget` largest deviations."""
+    size = deviation * exposures.abs()
+    return size * (budget + 1 - size.rank(ascending=False, method="first")).clip(0, 1)

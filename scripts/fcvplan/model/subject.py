@@ -1,13 +1,15 @@
 """What each subject of the model declares. `model.build` lists the subjects."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import Over
 from fcvplan.model.compiled import Compiled
 from fcvplan.solver.problem import Solution
 
@@ -40,6 +42,8 @@ class Limit:
     unit: str
     step: float = 1.0  # one unit, in the column's terms
     on_fcvs: bool = False
+    # How far a unit moves each of those bounds.
+    reach: Callable[[Compiled], np.ndarray | float] = lambda m: 1.0
 
     def eased(self, inputs: Inputs, whose: tuple[str, ...]) -> Inputs:
         """By one unit in every year. A limit of zero stays: the thing is not there that year."""
@@ -58,8 +62,11 @@ class Subject:
 
     add: Callable[[pyo.ConcreteModel, Inputs], None]  # its variables and equations
     costs: Sequence[Callable[[pyo.ConcreteModel, int], Any]] = ()  # in one year
-    point_costs: Sequence[Callable[[pyo.Block], Any]] = ()  # at one operating point
+    # At one operating point, by the part's name. One that the case does not have gives None.
+    point_costs: Mapping[str, Callable[[pyo.Block], Any]] = field(default_factory=dict)
     tables: Sequence[Callable[[Compiled, Solution], pd.DataFrame]] = ()
+    # These are made by period, and on steps by step too.
+    point_tables: Sequence[Callable[[Compiled, Solution, Over], pd.DataFrame]] = ()
     decisions: Sequence[Decision] = ()
     limits: Sequence[Limit] = ()
     # Among solutions that cost the same, moves to the one that a planner would expect.

@@ -1,4 +1,4 @@
-"""Generation and trade at one operating point."""
+"""Generation, trade and unserved demand at one operating point."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
-from fcvplan.inputs.prepare.inputs import POINT, Inputs
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import Over
 from fcvplan.inputs.prepare.uncertain import PRICES
 from fcvplan.model.compiled import Compiled
 from fcvplan.model.subject import Limit, Subject
@@ -27,6 +28,8 @@ def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
     g.generation_mw = _between(g.generators, g.minimum_mw, g.capacity_mw)
     g.import_mw = _between(g.interties, g.import_min_mw, g.import_max_mw)
     g.export_mw = _between(g.interties, g.export_min_mw, g.export_max_mw)
+    may_shed = inputs.parameters.unserved_cost_per_mwh is not None
+    g.unserved_mw = pyo.Var(list(g.zones) * may_shed, bounds=lambda g, z: (0, g.demand_mw[z]))
     g.priced_mwh = pyo.Expression(PRICES, rule=priced_mwh)
     g.co2_t = pyo.Expression(expr=_for_each_mwh(g, lambda unit: g.co2_t_per_mwh[unit]))
 
@@ -40,9 +43,11 @@ def _for_each_mwh(g: pyo.Block, rate: Callable[[tuple], Any]) -> Any:
 
 
 def supplied_mw(g: pyo.Block, zone: str) -> Any:
-    """A zone's generation + its imports - its exports."""
-    generated = sum(g.generation_mw[zone, name] for name in g.technologies[zone])
-    return generated + (g.import_mw[zone] - g.export_mw[zone] if zone in g.interties else 0)
+    """A zone's generation + its imports - its exports, and the demand that it leaves unserved."""
+    own = sum(g.generation_mw[zone, name] for name in g.technologies[zone])
+    if len(g.unserved_mw):
+        own += g.unserved_mw[zone]
+    return own + (g.import_mw[zone] - g.export_mw[zone] if zone in g.interties else 0)
 
 
 def priced_mwh(g: pyo.Block, price: str) -> Any:
@@ -73,42 +78,77 @@ def generation_co2(g: pyo.Block) -> Any:
     return g.generation_co2_cost_per_t * g.co2_t
 
 
+def unserved_demand(g: pyo.Block) -> Any:
+    """The cost of a MWh that is not served x those MWh."""
+    if len(g.unserved_mw):
+        return g.model().unserved_cost_per_mwh.value * g.hours * sum(g.unserved_mw.values())
+    return None
+
+
 def cleanest(m: Compiled, found: Solution) -> Solution:
     """Where CO2 is free, the solver has no reason to rank generators that cost the same."""
     rates = m.points.numbers["co2_t_per_mwh"]
     if m.inputs.yearly("generation_co2_cost_per_t").all() or not rates.any():
         return found
-    penalties, held = np.zeros(found.y.shape), np.zeros(found.y.shape[1], bool)
+    penalties, held = np.zeros((2, *m.at_points.costs.shape))
     penalties[:, m.columns("grid.generation_mw")] = rates
     # With the flows held, the losses stay true.
-    held[m.columns("grid.forward_block_mw")] = held[m.columns("grid.reverse_block_mw")] = True
-    return least_of(penalties, m.blocks, held, found)
+    held[:, m.columns("grid.forward_block_mw")] = held[:, m.columns("grid.reverse_block_mw")] = 1
+    return least_of(m.chain.summed(penalties), m.blocks, m.chain.summed(held) > 0, found)
 
 
-def dispatch(m: Compiled, found: Solution) -> pd.DataFrame:
-    key = ["zone", "technology"]
-    units = m.table(found, key, generation_mw="grid.generation_mw").merge(m.inputs.generation)
-    hours = units.period.map(m.inputs.periods.set_index("period").hours_per_year).astype(float)
-    units["co2_t"] = units.generation_mw * units.co2_t_per_mwh * hours
-    return units[[*key, *POINT, "generation_mw", "capacity_mw", "co2_t"]]
+def dispatch(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
+    given, name = m.points.numbers, "grid.generation_mw"
+    units = m.table(
+        found,
+        ["zone", "technology"],
+        over,
+        generation_mw=name,
+        capacity_mw=given["capacity_mw"],
+        co2_t=m.values(name, found) * given["co2_t_per_mwh"],
+        present=given["present"] + given["capacity_mw"],
+    )
+    units["co2_t"] *= np.resize(m.points.hours(over), len(units))
+    return units[units.pop("present") > 0].reset_index(drop=True)
 
 
-def trade(m: Compiled, found: Solution) -> pd.DataFrame:
-    table = m.table(found, ["zone"], import_mw="grid.import_mw", export_mw="grid.export_mw")
-    return table.merge(m.inputs.interties)[list(table)]
+def trade(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
+    names = {"import_mw": "grid.import_mw", "export_mw": "grid.export_mw"}
+    table = m.table(found, ["zone"], over, **names, present=m.points.numbers["trades"])
+    return table[table.pop("present") > 0].reset_index(drop=True)
+
+
+def unserved(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
+    """Just the rows that have some. A case that allows none has no such table."""
+    if not len(m.pyomo.grid.unserved_mw):
+        return pd.DataFrame()
+    table = m.table(found, ["zone"], over, unserved_mw="grid.unserved_mw")
+    table["unserved_mwh"] = table.unserved_mw * np.resize(m.points.hours(over), len(table))
+    return table[table.unserved_mw > 0].reset_index(drop=True)
 
 
 SUBJECT = Subject(
     add,
-    point_costs=[generation, imports, exports, generation_co2],
-    tables=[dispatch, trade],
+    point_costs={
+        "generation": generation,
+        "imports": imports,
+        "exports": exports,
+        "generation_co2": generation_co2,
+        "unserved": unserved_demand,
+    },
+    point_tables=[dispatch, trade, unserved],
     limits=[
-        Limit(name, f"grid.{bounds}", table, key, column, "MW")
-        for name, bounds, table, key, column in [
-            ("generation", "generation_mw", "generation", ("zone", "technology"), "capacity_mw"),
-            ("imports", "import_mw", "interties", ("zone",), "import_max_mw"),
-            ("exports", "export_mw", "interties", ("zone",), "export_max_mw"),
-        ]
+        Limit(
+            "generation",
+            "grid.generation_mw",
+            "generation",
+            ("zone", "technology"),
+            "capacity_mw",
+            "MW",
+            reach=lambda m: m.points.numbers["shape"],
+        ),
+        Limit("imports", "grid.import_mw", "interties", ("zone",), "import_max_mw", "MW"),
+        Limit("exports", "grid.export_mw", "interties", ("zone",), "export_max_mw", "MW"),
     ],
     break_ties=cleanest,
 )

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import pyomo.core as pyo
 
-from fcvplan.inputs.case.calendar import MONTH_DAYS
-from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR, MONTH_DAYS
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
-from fcvplan.inputs.prepare.seasons import hours_by_month, seasons, tank_levels
+from fcvplan.inputs.prepare.points import Over
+from fcvplan.inputs.prepare.seasons import hours_by_month, seasons, step_levels, tank_levels
+from fcvplan.inputs.prepare.steps import steps_of
 from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.compiled import Compiled
 from fcvplan.model.subject import Subject
@@ -20,10 +21,41 @@ _LARGE_DAYS = 7
 
 
 def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
+    (_add_steps if m.on_steps.value else _add_seasons)(m, inputs)
+
+
+def _add_steps(m: pyo.ConcreteModel, inputs: Inputs) -> None:
+    """Hydrogen in a tank is counted as the MWh that made it. A free tank has no size."""
+    g, rented = m.grid, m.zones if inputs.yearly("storage_cost_per_kg_year").any() else []
+    m.tank_zones = pyo.Set(initialize=[])
+    g.level_mwh, g.level_before_mwh = pyo.Var(g.zones, bounds=(0, None)), pyo.Var(g.zones)
+    g.before[g.level_before_mwh] = g.level_mwh
+    m.stage.tank_mwh = pyo.Var(list(rented), bounds=(0, None))
+    g.step_balance = pyo.Constraint(g.zones, rule=step_balance)
+    g.tank_size = pyo.Constraint(
+        list(rented), rule=lambda g, zone: g.level_mwh[zone] - m.stage.tank_mwh[zone] <= 0
+    )
+
+
+def step_balance(g: pyo.Block, zone: str) -> Any:
+    """level - level before = the step's hours x (load - the even load that would do instead)."""
+    even_mw = g.model().all_hours / HOURS_PER_YEAR * g.mean_load_mw[zone]
+    gained = g.level_mwh[zone] - g.level_before_mwh[zone]
+    return g.series_hours * (g.plant_load_mw[zone] - even_mw) - gained == 0
+
+
+def step_rent(g: pyo.Block) -> Any:
+    """The step's share of the year x the yearly rent of the tanks."""
+    if not (m := g.model()).on_steps.value:
+        return None
+    return g.hours / HOURS_PER_YEAR * g.tank_rent_per_mwh * sum(m.stage.tank_mwh.values())
+
+
+def _add_seasons(m: pyo.ConcreteModel, inputs: Inputs) -> None:
     """Hydrogen in a tank is counted as the mean load that would make it in a year."""
     runs, by_month = seasons(inputs.periods), hours_by_month(inputs.periods)
     m.seasons = pyo.Set(initialize=range(len(runs)) if len(runs) > 1 else [])
-    m.tank_zones = pyo.Set(initialize=m.zones if m.seasons else [])
+    m.tank_zones = pyo.Set(initialize=m.zones if m.seasons or len(inputs.steps) else [])
     m.season_share = pyo.Param(
         m.seasons, initialize=lambda _, s: np.take(MONTH_DAYS, runs[s]).sum() / sum(MONTH_DAYS)
     )
@@ -57,18 +89,32 @@ def tank_size(m: pyo.ConcreteModel, zone: str, season: int, year: int) -> Any:
 
 def storage(m: pyo.ConcreteModel, year: int) -> Any:
     """The yearly rent of a kilogram's room x the tanks' size."""
-    tanks_kg = KG_A_YEAR * m.t_per_day_per_mw[year] * sum(m.tank_mw[z, year] for z in m.tank_zones)
-    return m.storage_cost_per_kg_year[year] * tanks_kg
+    size_mwh = m.all_hours * sum(m.tank_mw[zone, year] for zone in m.tank_zones)
+    return m.tank_rent_per_mwh[year] * size_mwh
 
 
-def levels(m: Compiled, found: Solution) -> pd.DataFrame:
-    return tank_levels(m.table(found, ["zone", *POINT], load_mw="load_mw"), m.inputs)
+def _levels(m: Compiled, found: Solution) -> pd.DataFrame:
+    """At the end of each month, or on steps at the end of each of those."""
+    if not m.points.on_steps:
+        return tank_levels(m.table(found, ["zone", *POINT], load_mw="load_mw"), m.inputs)
+    levels = step_levels(m.values("grid.plant_load_mw", found), m.points, m.inputs)
+    table = m.table(found, ["zone"], "step", mwh="grid.level_mwh", level_kg=levels)
+    return table.drop(columns="mwh")
 
 
-def tanks(m: Compiled, found: Solution) -> pd.DataFrame:
-    table = levels(m, found)
-    in_use = table.groupby(["zone", "year"]).level_kg.transform("max") > 0
-    return table[in_use].reset_index(drop=True)
+def tank_sizes(m: Compiled, found: Solution) -> pd.Series:
+    return _levels(m, found).groupby(["zone", "year"]).level_kg.max().rename("tank_kg")
+
+
+def tanks(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
+    table = _levels(m, found)
+    table = table[table.groupby(["zone", "year"]).level_kg.transform("max") > 0]
+    if m.points.on_steps and over == "period":
+        # A month ends with the last step that starts in it.
+        steps = steps_of(m.inputs).assign(month=lambda steps: steps.start.dt.month.astype(int))
+        by_month = table.merge(steps).groupby(["zone", "year", "month"], sort=False)
+        table = by_month.level_kg.last().reset_index()
+    return table.reset_index(drop=True)
 
 
 def free_tank_warnings(plants: pd.DataFrame, inputs: Inputs) -> list[str]:
@@ -86,4 +132,4 @@ def free_tank_warnings(plants: pd.DataFrame, inputs: Inputs) -> list[str]:
     ]
 
 
-SUBJECT = Subject(add, costs=[storage], tables=[tanks])
+SUBJECT = Subject(add, costs=[storage], point_costs={"storage": step_rent}, point_tables=[tanks])

@@ -7,9 +7,10 @@ import pandas as pd
 
 from fcvplan.errors import SolveError
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, KG_A_YEAR, nominal
-from fcvplan.inputs.prepare.inputs import POINT, Inputs
-from fcvplan.inputs.prepare.points import CO2_CHARGE, operating_points
-from fcvplan.inputs.prepare.seasons import tank_levels
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import CO2_CHARGE
+from fcvplan.inputs.prepare.seasons import step_levels, tank_levels
+from fcvplan.inputs.prepare.steps import operating_points
 from fcvplan.plan.plan import Detail
 
 # A check: its name, by how much each row breaks it, and how much is the solver's rounding.
@@ -32,13 +33,19 @@ def audit(plan: Detail, objective: float, inputs: Inputs) -> None:
 
 def faults(plan: Detail, objective: float, inputs: Inputs) -> dict[str, str]:
     """By the name of each check that fails, how it does."""
-    grid, found = _Grid(plan, inputs), {}
+    grid, found = _Grid(plan.at_points(), inputs), {}
     checks = [
         *grid.power(),
         *grid.corridors(),
-        *_hydrogen(plan, inputs),
+        *grid.plants(plan, inputs),
+        *_hydrogen(plan, inputs, grid.drawn_mwh),
         *_trucks(plan, inputs),
-        *_money(plan, objective, inputs, grid.costs() | _yearly_costs(plan, inputs)),
+        *_money(
+            plan,
+            objective,
+            inputs,
+            grid.costs(inputs) | _yearly_costs(plan, inputs, grid.drawn_mwh),
+        ),
     ]
     for name, excess, tolerance in checks:
         excess = excess.astype(float).fillna(np.inf)
@@ -63,6 +70,11 @@ class _Grid:
         self.exports = points.read(plan.trade, "interties", "export_mw")
         self.flow = points.read(plan.flows, "corridors", "flow_mw")
         self.loss = points.read(plan.flows, "corridors", "loss_mw")
+        self.unserved = np.zeros(self.load.shape)
+        if len(plan.unserved):
+            self.unserved = points.read(plan.unserved, "zones", "unserved_mw")
+        mwh = points.over("year", self.load * self.given["hours"])
+        self.drawn_mwh = pd.DataFrame(mwh, points.stages.index, inputs.zones.zone).unstack()
         zones, ends = points.members["zones"], np.array(list(points.ends.values()), object)
         self.starts, self.ends = (
             np.equal.outer(end, zones).astype(float) for end in ends.reshape(-1, 2).T
@@ -75,14 +87,32 @@ class _Grid:
         place = self.points.members[members][member], *self.points.keys.iloc[point].tolist()
         return name, pd.Series({str(place): excess[point, member]}), MW
 
+    def plants(self, plan: Detail, inputs: Inputs) -> Iterator[Check]:
+        points, key = self.points, ["zone", "year"]
+        plants = plan.plants.merge(points.keys)
+        size_mw = points.read(plants, "zones", "plant_mw") * self.given.get("open_share", 1)
+        least_mw = inputs.parameters.plant_min_load * size_mw
+        yield self._worst("plant load", "zones", _outside(self.load, least_mw, size_mw))
+        if points.on_steps:
+            short_kg = step_levels(self.load, points, inputs) - points.read(
+                plants, "zones", "tank_kg"
+            )
+            yield *self._worst("tank size", "zones", short_kg)[:2], 1.0
+        else:
+            needed_kg = tank_levels(plan.plant_loads, inputs).groupby(key).level_kg.max()
+            yield "tank size", needed_kg - plan.plants.set_index(key).tank_kg, 1.0
+
     def power(self) -> Iterator[Check]:
         points, given = self.points, self.given
-        supply = points.by_zone("generators", self.generation)
+        supply = points.by_zone("generators", self.generation) + self.unserved
         supply += points.by_zone("interties", self.imports - self.exports)
         supply += (self.flow - self.loss / 2) @ self.ends - (
             self.flow + self.loss / 2
         ) @ self.starts
         yield self._worst("power balance", "zones", abs(supply - given["demand_mw"] - self.load))
+        yield self._worst(
+            "unserved demand", "zones", _outside(self.unserved, 0, given["demand_mw"])
+        )
         for name, members, values, least, most in (
             ("generation limit", "generators", self.generation, "minimum_mw", "capacity_mw"),
             ("import limit", "interties", self.imports, "import_min_mw", "import_max_mw"),
@@ -110,31 +140,26 @@ class _Grid:
             misfit[at] = abs((mw_per_rad @ angles).T - self.flow[at])
         yield self._worst("flow around loops", "corridors", misfit)
 
-    def costs(self) -> dict[str, pd.Series]:
-        given, years = self.given, self.points.keys.year
+    def costs(self, inputs: Inputs) -> dict[str, pd.Series]:
+        given, points = self.given, self.points
         price = given["cost_per_mwh"] + given["at_internal_price"] * given["internal_price"]
         hourly = {
             "generation": self.generation * price,
             "imports": self.imports * given["import_price"],
             "exports": -self.exports * given["export_price"],
             "generation_co2": self.generation * given["co2_t_per_mwh"] * given[CO2_CHARGE],
+            "unserved": self.unserved * (inputs.parameters.unserved_cost_per_mwh or 0),
         }
-        return {n: pd.Series((given["hours"] * c).sum(axis=1), years) for n, c in hourly.items()}
+        yearly = {part: points.over("year", given["hours"] * c) for part, c in hourly.items()}
+        return {part: pd.Series(c.sum(axis=1), points.stages.index) for part, c in yearly.items()}
 
 
-def _hydrogen(plan: Detail, inputs: Inputs) -> Iterator[Check]:
+def _hydrogen(plan: Detail, inputs: Inputs, mwh: pd.Series) -> Iterator[Check]:
     par, values, key = inputs.parameters, nominal(inputs), ["zone", "year"]
     rows = plan.plants.merge(plan.vehicles, on=key, suffixes=("", "_used"))
     rows = rows.merge(inputs.zones, on="zone").set_index(key)
-    loads = plan.plant_loads.merge(inputs.periods).join(rows.plant_mw, on=key)
-    loads = loads.set_index(["zone", *POINT])
-    least_mw = par.plant_min_load * loads.plant_mw
-    yield "plant load", _outside(loads.load_mw, least_mw, loads.plant_mw), MW
-    mwh = (loads.load_mw * loads.hours_per_year).groupby(key).sum()
     made = mwh.mul(values["efficiency"], level="year") / par.hydrogen_hhv_kwh_per_kg / DAYS_PER_YEAR
     yield "hydrogen made", (made - rows.hydrogen_t_per_day).abs(), T_PER_DAY
-    needed_kg = tank_levels(plan.plant_loads, inputs).groupby(key).level_kg.max()
-    yield "tank size", needed_kg - rows.tank_kg, 1.0
     surplus = made - rows.penetration * values["full_use_t_per_day"]
     for end, sign in (("to_zone", 1), ("from_zone", -1)):
         trucked = plan.routes.groupby([end, "year"]).hydrogen_t_per_day.sum().rename_axis(key)
@@ -143,7 +168,9 @@ def _hydrogen(plan: Detail, inputs: Inputs) -> Iterator[Check]:
 
     by_zone = rows.groupby("zone")
     yield "plant growth", (rows.plant_mw - by_zone.built_mw.cumsum()).abs(), MW
-    yield "build rate", _outside(rows.built_mw, 0, rows.max_build_mw_per_year), MW
+    building = inputs.years.set_index("year").build_years
+    most_built = rows.max_build_mw_per_year.mul(building, level="year")
+    yield "build rate", _outside(rows.built_mw, 0, most_built), MW
     yield "plant size", _outside(rows.plant_mw, 0, rows.max_plant_mw), MW
     yield "no plants in the first year", rows.plant_mw.xs(par.first_year, level="year"), MW
     yield "transition curve", _outside(rows.penetration, 0, rows.max_penetration), SHARE
@@ -169,12 +196,10 @@ def _trucks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
     yield "trailers in service", cabs - trailers, 0
 
 
-def _yearly_costs(plan: Detail, inputs: Inputs) -> dict[str, pd.Series]:
+def _yearly_costs(plan: Detail, inputs: Inputs, mwh: pd.Series) -> dict[str, pd.Series]:
     """The costs that are not the grid's, counted from the plan's quantities."""
     par, given, years = inputs.parameters, nominal(inputs), inputs.years.set_index("year")
     fcvs = plan.vehicles.groupby("year")[["vehicles", "hydrogen_t_per_day"]].sum()
-    loads = plan.plant_loads.merge(inputs.periods)
-    mwh = (loads.load_mw * loads.hours_per_year).groupby(loads.year).sum()
     litres = fcvs.vehicles * given["litres_per_vehicle"]
     avoided_t = litres * par.gasoline_co2_kg_per_litre / 1000
     routes = plan.routes.merge(inputs.routes, on=["from_zone", "to_zone"])
@@ -193,7 +218,7 @@ def _yearly_costs(plan: Detail, inputs: Inputs) -> dict[str, pd.Series]:
         "storage": plants.tank_kg * given["storage_cost_per_kg_year"],
         "vehicle_cost": fcvs.vehicles * given["vehicle_cost_per_year"],
         "delivery": fcvs.hydrogen_t_per_day * KG_A_YEAR * given["delivery_cost_per_kg"],
-        "power_charges": mwh * given["power_charge_per_mwh"],
+        "power_charges": mwh.groupby("year").sum() * given["power_charge_per_mwh"],
     }
 
 

@@ -1,7 +1,7 @@
 """Run what a plan has bought under other numbers or hours.
 
 The subjects declare a plan's decisions by name. `Operator` holds those that are bought and chooses
-the rest again. `Dispatcher` keeps the plants' loads too, and only runs the grid.
+the rest again. `Dispatcher` holds them all, and runs the grid at the links that they give.
 """
 
 from collections.abc import Iterator, Mapping
@@ -14,8 +14,11 @@ import pyomo.core as pyo
 
 from fcvplan.errors import SolveError
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import Points
 from fcvplan.model.balances import add_slack, ease
 from fcvplan.model.build import DECISIONS, Model
+from fcvplan.model.chain import Chain
+from fcvplan.model.corridors import Losses
 from fcvplan.model.forms import Numbers
 from fcvplan.plan.plan import Plan
 from fcvplan.solver.blocks import Blocks
@@ -28,7 +31,8 @@ Decisions = Mapping[str, np.ndarray]
 
 BOUGHT = [decision.variable for decision in DECISIONS if decision.bought]
 # Costs for a MW, over the dearest power's. So other demand is served first, and the plants next.
-_PENALTIES = {"surplus_mw": 2.0, "missed_mw": 100.0, "short_mw": 30_000.0}
+_PENALTIES = {"surplus_mw": 2.0, "missed_mw": 100.0, "unmade_mw": 100.0, "short_mw": 30_000.0}
+_DEAREST = 100.0  # a cost that suits the solver
 # The same for a MW lost, raised in turn at a point that burns power in losses that no flow causes.
 _LOSS_PENALTIES = (0.1, 2.5, 110.0, 33_000.0)
 # For a MW lost or a tonne emitted: too small to change a choice, but enough to break a tie.
@@ -111,11 +115,17 @@ class Operator:
 
 
 class ElasticModel(Model):
-    """A model that any plan can be put in, and whose grid can always be balanced."""
+    """A model that any plan can be put in, and whose grid can always be balanced.
 
-    def __init__(self, inputs: Inputs) -> None:
-        free = inputs.with_parameters(plant_min_load=0.0, uniform_penetration=False)
-        super().__init__(free, amend=_make_elastic)
+    Its plants draw the loads that they are given. On `points` of its own, which are a year's hours,
+    they choose their loads, and have a tank to keep filled.
+    """
+
+    def __init__(self, inputs: Inputs, points: Points | None = None) -> None:
+        free = inputs.with_parameters(uniform_penetration=False, unserved_cost_per_mwh=None)
+        if not points:
+            free = free.with_parameters(plant_min_load=0.0, steps_per_year=0)
+        super().__init__(free, amend=_make_elastic, points=points)
 
     @cached_property
     def at(self) -> dict[str, np.ndarray]:
@@ -125,10 +135,15 @@ class ElasticModel(Model):
 
 
 def _make_elastic(m: pyo.ConcreteModel) -> None:
-    """Zones may go short or spill, and plants may go without some of their load."""
+    """Zones may go short or spill, and plants may go without some of their load or hydrogen."""
     g = m.grid
     add_slack(g)
     g.missed_mw = pyo.Var(g.zones, within=pyo.NonNegativeReals)
+    if m.on_steps.value:
+        g.unmade_mw = pyo.Var(g.zones, within=pyo.NonNegativeReals)
+        ease(g.least_load, g.missed_mw.__getitem__)
+        ease(g.step_balance, lambda zone: g.series_hours * g.unmade_mw[zone])
+        return
     g.missed_of_load = pyo.Constraint(
         g.zones, rule=lambda g, z: g.missed_mw[z] <= g.plant_load_mw[z]
     )
@@ -136,54 +151,62 @@ def _make_elastic(m: pyo.ConcreteModel) -> None:
 
 
 class Dispatcher:
-    """Copies of the grid under some numbers, each with the loss blocks of one of the `points`.
+    """Runs a `stack` of copies of the grid, made with these `numbers`, at least cost.
 
-    Of equal choices it takes the one with the least `co2_rates`. One `like` it gives up its bases.
+    They are joined in blocks by a `chain`. If `cleanest`, it takes the choice with the least CO2
+    of those that cost the same. One `like` it gives up its bases.
     """
 
     def __init__(
         self,
         m: ElasticModel,
+        numbers: Numbers,
         stack: Stack,
-        points: np.ndarray,
-        co2_rates: np.ndarray | None = None,
+        chain: Chain | None = None,
+        cleanest: bool = False,
         like: "Dispatcher | None" = None,
     ) -> None:
-        self._model, self.stack, self._points = m, stack, points
-        self._dearest = dearest = np.abs(stack.costs).max(axis=1, keepdims=True).clip(min=1)
+        self._model, self.stack, self._chain = m, stack, chain or m.chain
+        self._losses, costs = Losses(m, numbers, self._chain), stack.costs
+        dearest = np.abs(costs).max(axis=1, keepdims=True).clip(min=1)
+        if m.points.on_steps:  # hydrogen is as precious in any hour of its year
+            costs = costs * _DEAREST / (np.abs(costs).max() or 1)
+            dearest = np.full(dearest.shape, _DEAREST)
         # A negative price would pay for every MW that is burnt in losses.
         supply = np.append(m.at["generation_mw"], m.at["import_mw"])
-        paid = -stack.costs[:, supply].min(axis=1, initial=0, keepdims=True)
-        self._heights = m.problem.curves.heights[points]
-        self._costs = costs = stack.costs + (1.01 * paid + _TIE * dearest) * self._heights
-        if co2_rates is not None:
-            costs[:, m.at["generation_mw"]] += _TIE * dearest * co2_rates
-        for name, penalty in _PENALTIES.items():
-            costs[:, m.at[name]] = penalty * dearest
-        self._blocks: Blocks = Blocks(replace(stack, costs=costs), like._blocks if like else None)
+        paid = -costs[:, supply].min(axis=1, initial=0, keepdims=True)
+        self._heights, self._dearest = self._chain.split(self._losses.heights), dearest
+        self._costs = costs = costs + (1.01 * paid + _TIE * dearest) * self._heights
+        if cleanest:
+            costs[:, m.at["generation_mw"]] += _TIE * dearest * numbers["co2_t_per_mwh"]
+        for name in _PENALTIES.keys() & m.at.keys():
+            costs[:, m.at[name]] = _PENALTIES[name] * dearest
+        joined = self._chain.joined(replace(stack, costs=costs))
+        self._blocks: Blocks = Blocks(joined, like._blocks if like else None)
 
-    def run(self, load_mw: np.ndarray) -> np.ndarray:
-        """Each copy's variables, with the plants asking for these loads."""
-        m, blocks, clock = self._model, self._blocks, Clock()
-        every, columns = np.ones(len(load_mw), bool), np.arange(blocks.stack.width)
+    def run(self, **links: np.ndarray) -> np.ndarray:
+        """Each copy's variables. The links go by name, with a row for each block."""
+        blocks, chain, clock, costs = self._blocks, self._chain, Clock(), self._costs.copy()
+        every = np.arange(len(blocks.stack))
         for penalty in (*_LOSS_PENALTIES, None):
-            blocks.solve(m.link_values({"plant_load_mw": load_mw}), every, clock)
-            wrong = np.flatnonzero(m.problem.curves.missed(blocks.y, self._points).any(axis=1))
-            if not wrong.size:
-                return blocks.y.copy()
+            blocks.solve(self._model.link_values(links), every >= 0, clock)
+            wrong = self._losses.missed(blocks.y, every).reshape(len(costs), -1).any(axis=1)
+            if not wrong.any():
+                return chain.split(blocks.y).copy()
             if penalty:
-                extra = penalty * self._dearest[wrong] * self._heights[wrong]
-                blocks.set_costs(wrong, columns, self._costs[wrong] + extra)
+                costs[wrong] = (self._costs + penalty * self._dearest * self._heights)[wrong]
+                again = np.unique(np.flatnonzero(wrong) // chain.size)
+                blocks.set_costs(again, np.arange(blocks.stack.width), chain.summed(costs)[again])
         raise SolveError("The solver failed: the grid's losses could not be kept true.")
 
 
-def stacks_under(m: Model, moved: Numbers, draws: int) -> Iterator[Stack]:
-    """The grid at all its points, for each draw of the `moved` numbers."""
-    count = len(m.points)
+def stacks_under(m: Model, points: Points, moved: Numbers, draws: int) -> Iterator[Stack]:
+    """The grid at these points, for each draw of the `moved` numbers."""
+    count = len(points)
     numbers = {
         name: np.broadcast_to(values, (draws, *values.shape[-2:])).reshape(draws * count, -1)
-        for name, values in {**m.points.numbers, **moved}.items()
+        for name, values in {**points.numbers, **moved}.items()
         if values.size
     }
-    stack = m.grid.stack(numbers, np.tile(m.blocks.links, (draws, 1)))
+    stack = m.grid.stack(numbers, np.tile(m.at_points.links[0], (draws * count, 1)))
     return (stack[draw * count : (draw + 1) * count] for draw in range(draws))

@@ -10,6 +10,7 @@ import pyomo.core as pyo
 from fcvplan.errors import SolveError
 from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.steps import steps_of
 from fcvplan.model.balances import add_slack, drop_implied_rows
 from fcvplan.model.build import Model
 from fcvplan.solver.duals import Duals, duals_at
@@ -32,6 +33,8 @@ def explain(inputs: Inputs, clock: Clock) -> str:
     search = Search(model.problem, Settings(gap=_LEAST_MW * model.money_unit, gap_share=0))
     try:
         result = search.run(clock=clock)
+        if model.points.on_steps:
+            return _in_steps(model, result.solution)
         duals = duals_at(model.problem, result.solution, search)
     except SolveError as error:
         return f"The case is infeasible, and the search for the cause ended early. {error}"
@@ -63,6 +66,26 @@ def explain(inputs: Inputs, clock: Clock) -> str:
     return "\n".join(lines + [_MENDS[state] for state in sorted(set(table.state))])
 
 
+def _in_steps(model: Model, found: Solution) -> str:
+    """Each zone's worst step, in the first year that it has any."""
+    table = model.table(found, ["zone"], "step", **{state: f"grid.{state}" for state in _STATES})
+    table = table.melt(["zone", "step", "year"], var_name="state", value_name="mw")
+    table = table[table.mw > _LEAST_MW].merge(steps_of(model.inputs))
+    lines = ["The case is infeasible on its hours. This power cannot be balanced:"]
+    for (zone, state), own in list(table.groupby(["zone", "state"]))[:_MOST_LINES]:
+        first = own[own.year == own.year.min()]
+        worst = first.loc[first.mw.idxmax()]
+        lines.append(
+            f"- {zone} {_STATES[state]} up to {worst.mw:,.2f} MW in {first.hours.sum():,} hours of "
+            f"{worst.year}. The worst are from {worst.start:%H:%M on %d %B} in the series."
+        )
+    mends = {
+        "short_mw": "For a shortage, add supply, or set the parameter unserved_cost_per_mwh.",
+        "surplus_mw": "For a surplus, lower the generators' minimums, or allow more exports.",
+    }
+    return "\n".join(lines + [mends[state] for state in sorted(set(table.state))])
+
+
 def _helping(
     inputs: Inputs, row: pd.Series, on_grid: pd.DataFrame, on_plants: pd.DataFrame
 ) -> list[str]:
@@ -92,7 +115,7 @@ def grid_limits(model: Model, duals: Duals) -> pd.DataFrame:
     for family, column in (("forward_limit", "forward_mw"), ("reverse_limit", "reverse_mw")):
         name = f"grid.{family}"
         rows = model.keys(name, ["corridor"]).assign(
-            dual=duals.block_rows[:, model.rows(name)].T.ravel()
+            dual=model.points.over("period", duals.block_rows[:, model.rows(name)]).T.ravel()
         )
         for row in rows[rows.dual < -_NOISE].merge(inputs.corridors).to_dict("records"):
             text = f"corridor {row['corridor']} ({column} {row[column]:,g})"
@@ -106,7 +129,7 @@ def grid_limits(model: Model, duals: Duals) -> pd.DataFrame:
         name = f"grid.{family}"
         key = [column for column in ("zone", "technology") if column in table]
         rows = model.keys(name, key).assign(
-            dual=duals.block_columns[:, model.columns(name)].T.ravel()
+            dual=model.points.over("period", duals.block_columns[:, model.columns(name)]).T.ravel()
         )
         for row in rows[rows.dual.abs() > _NOISE].merge(table).to_dict("records"):
             column = least if row["dual"] > 0 else most
@@ -139,13 +162,13 @@ def plant_limits(model: Model, solution: Solution, duals: Duals) -> pd.DataFrame
     for row in rows.itertuples():
         if not (row.vehicles or row.zone in set(inputs.routes.from_zone)):
             continue
-        if row.year == par.first_year:
+        if row.stage == par.first_year:
             found.append((row.zone, row.year, "the first year, which has no plants", False))
             continue
         rate, size = row.max_build_mw_per_year, row.max_plant_mw
         reached = {
             f"the build rate in {row.zone} (max_build_mw_per_year {rate:,g})": (
-                row.built >= rate - _NOISE,
+                row.built >= rate * row.build_years - _NOISE,
                 row.rate_dual,
             ),
             f"the plant size in {row.zone} (max_plant_mw {size:,g})": (

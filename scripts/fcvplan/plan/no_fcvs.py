@@ -9,6 +9,7 @@ from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_m
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.build import Model
+from fcvplan.solver.duals import duals_at
 from fcvplan.solver.problem import Result
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import OPTIMAL
@@ -73,26 +74,32 @@ def _may_build(zones: pd.DataFrame) -> pd.Series:
 
 def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
     """For each year, the least that a plant's first MWh adds to the grid's cost, in any zone."""
-    inputs, stack = model.inputs, model.problem.blocks
-    zones, master = inputs.zones, search.patterns.master
-    allowed = _may_build(zones).to_numpy()
-    links, every = result.solution.x[stack.links], np.ones(len(stack), bool)
-    loads = model.link_places("plant_load_mw")
-    links[:, loads] = _FIRST_MW * allowed
-    master.blocks.solve(links, every, master.clock)
-    fed = master.blocks.at[:, loads] > _FIRST_MW / 2
-    prices = np.where(fed, master.blocks.slopes[:, loads], np.inf)
-    hours = inputs.periods.hours_per_year.to_numpy()
-    prices = prices.reshape(len(inputs.years), len(hours), -1) / hours[:, None]
+    inputs, points, given = model.inputs, model.points, model.points.numbers
+    least, allowed = inputs.parameters.plant_min_load, _may_build(inputs.zones).to_numpy()
+    hours = given["hours"] * given.get("open_share", 1)
+    scale = (given["hours"] * given["discount"] * given["years"]).clip(min=1e-9) / model.money_unit
+    prices = np.where(allowed & (hours > 0), _first_mw(model, search, result) / scale, np.inf)
+    prices, hours = points.by_stage(prices), points.by_stage(hours)
     # A plant that turns down runs in full up to some price, and at its least load above that.
-    cheapest = np.full(len(prices), np.inf)
-    for most in prices.transpose(1, 0, 2):
-        mwh = hours[:, None] * np.where(
-            prices <= most[:, None], 1, inputs.parameters.plant_min_load
-        )
+    cheapest, ranked = np.full(len(prices), np.inf), np.sort(prices, axis=1)
+    for place in np.unique(np.linspace(0, points.a_year - 1, 100).astype(int)):
+        mwh = hours * np.where(prices <= ranked[:, [place]], 1, least)
         mean = (mwh * np.where(mwh > 0, prices, 0)).sum(axis=1) / mwh.sum(axis=1)
         cheapest = np.minimum(cheapest, mean.min(axis=1))
-    return cheapest * model.money_unit / inputs.years.discount.to_numpy()
+    return cheapest[pd.factorize(points.stages)[0]]
+
+
+def _first_mw(model: Model, search: Search, result: Result) -> np.ndarray:
+    """What a plant's first MW adds at each point and zone. It is infinite if none can be had."""
+    if model.points.on_steps:
+        duals = duals_at(model.problem.baseline(), result.solution, search)
+        return model.chain.split_rows(duals.block_rows)[:, model.rows("grid.power_balance")]
+    stack, master, loads = model.blocks, search.patterns.master, model.link_places("plant_load_mw")
+    links = result.solution.x[stack.links]
+    links[:, loads] = _FIRST_MW * _may_build(model.inputs.zones).to_numpy()
+    master.blocks.solve(links, np.ones(len(stack), bool), master.clock)
+    fed = master.blocks.at[:, loads] > _FIRST_MW / 2
+    return np.where(fed, master.blocks.slopes[:, loads], np.inf)
 
 
 def _margin(model: Model, power_per_mwh: np.ndarray) -> str:

@@ -1,7 +1,7 @@
 """A plan, its folder on disk, and many plans in one table."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,15 @@ from fcvplan.storage import (
     read_json,
     read_tables,
     write_json,
-    write_tables,
+    write_parquet,
+    write_table,
 )
 
 Tables = dict[str, pd.DataFrame]
 
 SUMMARY = "summary.json"
+# Tables whose names start so are long, and are not written as CSV.
+BY_STEP = "step_"
 # What a table of many plans says of each.
 _COMPARED = ["status", "objective", "gap", "net_benefit", "penetration", "vehicles", "fleet"]
 _COMPARED += ["trucks", "net_co2_t"]
@@ -56,6 +59,7 @@ class Headline:
     total_net_co2_t: float | None = None
     cost_per_kg: float | None = None
     cost_per_t_avoided: float | None = None
+    unserved_mwh: float = 0.0
     why_no_fcvs: str | None = None
     warnings: list[str] = field(default_factory=list)
     parameters: dict[str, Any] = field(default_factory=dict)
@@ -85,10 +89,23 @@ class Detail:
     costs: pd.DataFrame
     co2: pd.DataFrame
     exposure: pd.DataFrame
+    unserved: pd.DataFrame
+    steps: pd.DataFrame
+    step_plant_loads: pd.DataFrame
+    step_tanks: pd.DataFrame
+    step_dispatch: pd.DataFrame
+    step_flows: pd.DataFrame
+    step_trade: pd.DataFrame
+    step_unserved: pd.DataFrame
 
     @classmethod
     def of(cls, tables: Tables) -> "Detail":
         return cls(*(tables[f.name] if f.name in tables else pd.DataFrame() for f in fields(cls)))
+
+    def at_points(self) -> "Detail":
+        """With the tables by step in place of those by period, if the plan was made on steps."""
+        by_step = {n.removeprefix(BY_STEP): t for n, t in vars(self).items() if BY_STEP in n}
+        return replace(self, **by_step) if len(self.steps) else self
 
     def tables(self) -> Tables:
         return {name: table for name, table in vars(self).items() if len(table.columns)}
@@ -120,7 +137,13 @@ class Plan:
                 "Choose another folder."
             )
         summary.unlink(missing_ok=True)
-        write_tables(self.tables, folder)
+        for name in {f.name for f in fields(Detail)} - set(self.tables):
+            if (stale := Path(folder, f"{name}.parquet")).exists():  # it is an earlier plan's
+                stale.with_suffix(".csv").unlink(missing_ok=True)
+                stale.unlink()
+        for name, table in self.tables.items():
+            write = write_parquet if name.startswith(BY_STEP) else write_table
+            write(table, Path(folder, f"{name}.parquet"))
         write_json(self.summary, summary)
 
 

@@ -14,7 +14,7 @@ from fcvplan.plan.bought import decided
 from fcvplan.plan.infeasible import explain
 from fcvplan.plan.no_fcvs import why_no_fcvs
 from fcvplan.plan.plan import Headline, Plan
-from fcvplan.plan.tables import effects, plan_tables
+from fcvplan.plan.tables import effects, plan_tables, unserved_mwh
 from fcvplan.solver.problem import NO_SOLUTION, Result, Solution
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Clock, Settings
@@ -80,6 +80,13 @@ def resumed(
     return model, search, search.run(bound=bound, start=decided(plan, model)).solution
 
 
+def _unserved_warnings(model: Model, found: Solution, without: Solution | None) -> list[str]:
+    if (mwh := unserved_mwh(model, found)) < 1:
+        return []
+    anyway = f" With no FCVs, {unserved_mwh(model, without):,.0f} MWh would." if without else ""
+    return [f"The plan lets {mwh:,.0f} MWh of demand go unserved over all its years.{anyway}"]
+
+
 def plan_of(solved: Solved) -> Plan:
     """A solution's tables and figures, once they have passed the audit."""
     model, result, without = solved.model, solved.result, solved.without_fcvs
@@ -91,7 +98,7 @@ def plan_of(solved: Solved) -> Plan:
         status=result.status,
         gap=round(float(result.gap) * unit, 2),
         net_benefit=round((bare.value - result.solution.value) * unit, 2) + 0.0 if bare else None,
-        net_benefit_gap=round(without.gap * unit, 2) if without else None,
+        net_benefit_gap=round(float(without.gap) * unit, 2) if without else None,
         solver=solved.search.settings.name,
         objective=model.problem.cost(result.solution) * unit,
         currency=par.currency,
@@ -106,7 +113,12 @@ def plan_of(solved: Solved) -> Plan:
         urban_co2_cost_per_t=par.urban_co2_cost_per_t,
         generation_co2_cost_per_t=par.generation_co2_cost_per_t,
         factors={k: v for k, v in inputs.factors.items() if isinstance(v, float)},
-        warnings=[*inputs.warnings, *free_tank_warnings(detail.plants, inputs)],
+        unserved_mwh=unserved_mwh(model, result.solution),
+        warnings=[
+            *inputs.warnings,
+            *free_tank_warnings(detail.plants, inputs),
+            *_unserved_warnings(model, result.solution, bare),
+        ],
         parameters=asdict(par),
     )
     audit(detail, headline.objective, inputs)

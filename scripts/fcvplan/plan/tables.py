@@ -8,9 +8,10 @@ import pandas as pd
 from fcvplan.inputs.case.parameters import part_labels
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.steps import steps_of
 from fcvplan.model import protection
 from fcvplan.model.build import SUBJECTS, Model
-from fcvplan.plan.plan import Detail, Headline
+from fcvplan.plan.plan import BY_STEP, Detail, Headline
 from fcvplan.solver.problem import Solution
 
 # The table of costs starts with these parts, in this order.
@@ -34,6 +35,12 @@ def plan_tables(m: Model, found: Solution, without: Solution | None = None) -> D
     """The plan's own share of CO2 is empty where there is no solution `without` FCVs."""
     found = expected(m, found)
     tables = {table.__name__: table(m, found) for subject in SUBJECTS for table in subject.tables}
+    for table in (table for subject in SUBJECTS for table in subject.point_tables):
+        tables[table.__name__] = table(m, found, "period")
+        if m.points.on_steps:
+            tables[BY_STEP + table.__name__] = table(m, found, "step")
+    if m.points.on_steps:
+        tables["steps"] = steps_of(m.inputs)
     exposure = protection.exposure(m, found, m.budget or 0, m.deviation)
     emitted_without = _emitted_t(m, expected(m, without)) if without else np.nan
     co2 = _co2(m, found, _hydrogen_kg(tables["plants"]), emitted_without)
@@ -46,7 +53,7 @@ def _costs(m: Model, found: Solution, exposure: pd.DataFrame) -> pd.DataFrame:
     discount = m.inputs.years.set_index("year").discount
     allowance = exposure.groupby("year").protection.sum() / discount
     parts = [
-        m.table(found, ["part"], cost="grid.cost"),
+        m.table(found, ["part"], "year", cost="grid.cost"),
         m.table(found, ["part", "year"], cost="cost"),
         allowance.reset_index(name="cost").assign(part="protection"),
     ]
@@ -56,8 +63,9 @@ def _costs(m: Model, found: Solution, exposure: pd.DataFrame) -> pd.DataFrame:
 
 
 def _emitted_t(m: Model, found: Solution) -> pd.Series:
-    by_point = pd.Series(m.values("grid.co2_t", found)[:, 0], m.points.keys.year)
-    return by_point.groupby("year").sum()
+    return pd.Series(
+        m.points.over("year", m.values("grid.co2_t", found))[:, 0], m.inputs.years.year
+    )
 
 
 def _hydrogen_kg(plants: pd.DataFrame) -> pd.Series:
@@ -88,6 +96,12 @@ def _battery_vehicles(inputs: Inputs, kg: pd.Series) -> pd.Series:
     kwh = kg * inputs.parameters.hydrogen_hhv_kwh_per_kg / values["efficiency"]
     kwh_per_vehicle = values["battery_kwh_per_km"] * values["annual_mileage_km"]
     return kwh / kwh_per_vehicle.where(kwh_per_vehicle > 0)
+
+
+def unserved_mwh(m: Model, found: Solution) -> float:
+    """Over all the years."""
+    mwh = m.values("grid.unserved_mw", found) * m.points.numbers["hours"]
+    return round(float(m.points.over("year", mwh).sum()), 3) + 0.0
 
 
 def effects(headline: Headline, detail: Detail, m: Model, without: Solution | None) -> Headline:

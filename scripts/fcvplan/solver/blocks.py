@@ -1,5 +1,7 @@
 """Solve the blocks at given values of their links."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +15,8 @@ from fcvplan.solver.settings import Clock
 _BATCH_ROWS = 700
 _SAME = 1e-10
 _SHORT = 1e-7
+# The nearest links are at the edge of what is feasible, and may need a little room to be inside.
+_ROOMS = (1e-8, 1e-6, 1e-4)
 _NUDGE = 0.01
 
 
@@ -27,7 +31,8 @@ class Blocks:
     """
 
     def __init__(self, stack: Stack, like: "Blocks | None" = None) -> None:
-        count, size = len(stack), max(_BATCH_ROWS // stack.height, 1)
+        count, size = len(stack), 1 if stack.pieces > 1 else max(_BATCH_ROWS // stack.height, 1)
+        self.threads = 1
         self.stack = replace(stack, costs=stack.costs.copy())
         self.asked, self.at, self.slopes, self.short_slopes = (
             np.full(stack.links.shape, np.nan) for _ in range(4)
@@ -36,6 +41,7 @@ class Blocks:
         self.y = np.zeros(stack.costs.shape)
         self._batches = [slice(start, start + size) for start in range(0, count, size)]
         self._batch_of = np.arange(count) // size
+        self._elastic: dict[int, Program] = {}
         alike = like and np.array_equal(stack.entries, like.stack.entries)
         self._programs: dict[int, Program] = like._programs if like and alike else {}
         for number, program in self._programs.items():
@@ -57,15 +63,19 @@ class Blocks:
     def solve(self, links: np.ndarray, wanted: np.ndarray, clock: Clock) -> None:
         """Bring the `wanted` blocks up to date. Raises if one is infeasible at any links."""
         moved = wanted & ~(np.abs(links - self.asked) <= _SAME).all(axis=1)
-        for number in np.unique(self._batch_of[moved]).tolist():
+
+        def solve(number: int) -> None:
             batch = self._batches[number]
             self.asked[batch] = np.nan
-            self._solve(self._program(number), batch, links[batch], clock)
+            self._solve(number, links[batch], clock)
             self.asked[batch] = links[batch]
+
+        self._for_each_batch(solve, moved)
 
     def break_ties(self, wanted: np.ndarray, penalties: np.ndarray, clock: Clock) -> None:
         """Of each block's cheapest solutions, move to one with little of the `penalties`."""
-        for number in np.unique(self._batch_of[wanted]).tolist():
+
+        def nudge(number: int) -> None:
             batch, program = self._batches[number], self._program(number)
             costs, columns = self.stack.costs[batch].ravel(), _own_columns(self.stack[batch])
             program.set_costs(columns, costs + _NUDGE * penalties[batch].ravel())
@@ -73,22 +83,42 @@ class Blocks:
                 program.solve(clock)
             finally:
                 program.set_costs(columns, costs)
-            self._solve(program, batch, self.asked[batch], clock)
+            self._solve(number, self.asked[batch], clock)
+
+        self._for_each_batch(nudge, wanted)
+
+    def _for_each_batch(self, work: Callable[[int], None], wanted: np.ndarray) -> None:
+        numbers = np.unique(self._batch_of[wanted]).tolist()
+        if self.stack.pieces == 1 or self.threads == 1:
+            for number in numbers:
+                work(number)
+        else:
+            with ThreadPoolExecutor(self.threads) as pool:
+                list(pool.map(work, numbers))
+
+    def duals(self, block: int) -> tuple[np.ndarray, np.ndarray]:
+        """Of a long block's rows and own columns, in its latest solution."""
+        program, links = self._programs[self._batch_of[block]], self.stack.links.shape[1]
+        return program.row_duals(), program.column_duals()[links:]
 
     def _program(self, number: int) -> Program:
         if number not in self._programs:
             self._programs[number] = Program(self.stack[self._batches[number]].alone())
-            if number - 1 in self._programs:
+            if self.stack.pieces == 1 and number - 1 in self._programs:
                 self._programs[number].start_from(self._programs[number - 1])
         return self._programs[number]
 
-    def _solve(self, program: Program, batch: slice, links: np.ndarray, clock: Clock) -> None:
+    def _solve(self, number: int, links: np.ndarray, clock: Clock) -> None:
+        program, batch = self._program(number), self._batches[number]
         columns, self.short[batch] = np.arange(links.size), 0
         program.set_bounds(columns, links.ravel(), links.ravel())
         if program.solve(clock) == np.inf:
-            links = self._nearest(batch, links, clock)
-            program.set_bounds(columns, links.ravel() - _SHORT / 10, links.ravel() + _SHORT / 10)
-            if program.solve(clock) == np.inf:
+            links = self._nearest(number, links, clock)
+            for room in _ROOMS:
+                program.set_bounds(columns, links.ravel() - room, links.ravel() + room)
+                if program.solve(clock) < np.inf:
+                    break
+            else:
                 raise failure(Status.kUnknown)
         x = program.solution()
         self.at[batch] = x[: links.size].reshape(links.shape)
@@ -96,15 +126,19 @@ class Blocks:
         self.slopes[batch] = program.column_duals()[: links.size].reshape(links.shape)
         self.cost[batch] = (self.stack.costs[batch] * self.y[batch]).sum(axis=1)
 
-    def _nearest(self, batch: slice, links: np.ndarray, clock: Clock) -> np.ndarray:
+    def _nearest(self, number: int, links: np.ndarray, clock: Clock) -> np.ndarray:
         """The feasible links that differ least from these, in the sum of the differences."""
-        size, own = links.size, self.stack[batch].alone()
-        both = np.ones(2 * size)
-        free = replace(own, costs=0 * own.costs).with_bounds(np.arange(size), -np.inf, np.inf)
-        free = free.with_columns(both, 0 * both, np.inf * both)
-        one = sparse.eye_array(size)
-        ties = sparse.hstack([sparse.eye_array(size, own.width), one, -one], format="csr")
-        program = Program(free.with_rows(ties, links.ravel(), links.ravel()))
+        size, batch, asked = links.size, self._batches[number], links.ravel()
+        if (program := self._elastic.get(number)) is None:
+            own, both = self.stack[batch].alone(), np.ones(2 * size)
+            free = replace(own, costs=0 * own.costs).with_bounds(np.arange(size), -np.inf, np.inf)
+            free = free.with_columns(both, 0 * both, np.inf * both)
+            one = sparse.eye_array(size)
+            ties = sparse.hstack([sparse.eye_array(size, own.width), one, -one], format="csr")
+            program = Program(free.with_rows(ties, asked, asked))
+            if self.stack.pieces > 1:  # a long block would take too long to solve afresh each time
+                self._elastic[number] = program
+        program.set_row_bounds(program.height - size + np.arange(size), asked, asked)
         if program.solve(clock) == np.inf:
             raise infeasible()
         nearest = program.solution()[:size].reshape(links.shape)

@@ -19,7 +19,7 @@ _SLACK = 1e-8
 class Mended:
     """`binaries` says, by block and curve, where they were needed.
 
-    Each block's true cost at these links is at least `lift` above its relaxed cost.
+    At these links, a block in one piece truly costs at least `lift` more than when relaxed.
     """
 
     solution: Solution
@@ -39,21 +39,25 @@ def mend(
     blocks.break_ties(wrong, curves.heights, clock)
     y = np.where(wrong[:, None], blocks.y, solution.y)
     binaries = curves.missed(y, every)
+    count, size = binaries.shape[1] // blocks.stack.pieces, links.shape[1]
     for block in np.flatnonzero(binaries.any(axis=1)).tolist():
-        one, size = slice(block, block + 1), links.shape[1]
-        own = size + np.arange(y.shape[1])
-        linear = blocks.stack[one].alone().with_bounds(np.arange(size), links[block], links[block])
-        new = binaries[block].copy()
-        while new.any():
-            for curve in np.flatnonzero(new).tolist():
-                linear = linear.with_stack(replace(curves.binaries(curve)[one], links=own[None]))
-            found = solve_milp(linear, clock, _GAP, nodes=nodes)
-            lift[block] = found.bound - blocks.cost[block]
-            if found.x is None:
-                return Mended(NO_SOLUTION, binaries, lift)
-            y[block] = found.x[own]
-            new = curves.missed(y[one], every[one])[0] & ~binaries[block]
-            binaries[block] |= new
+        one, whole = slice(block, block + 1), blocks.stack[block : block + 1].alone()
+        for piece in np.unique(np.flatnonzero(binaries[block]) // count).tolist():
+            columns, new = curves.movable(piece), np.zeros(binaries.shape[1], bool)
+            free = np.isin(np.arange(whole.width), size + columns)
+            linear, place = whole.around(np.append(links[block], y[block]), free), free.cumsum() - 1
+            own = slice(piece * count, (piece + 1) * count)
+            new[own] = binaries[block, own]
+            while (wanted := np.flatnonzero(new)).size:
+                for _, held in curves.binaries(np.full(len(wanted), block), wanted):
+                    linear = linear.with_stack(replace(held, links=place[size + held.links]))
+                found = solve_milp(linear, clock, _GAP, nodes=nodes)
+                lift[block] = found.bound - blocks.cost[block]
+                if found.x is None:
+                    return Mended(NO_SOLUTION, binaries, lift)
+                y[block, columns] = found.x[place[size + columns]]
+                new = curves.missed(y[one], every[one])[0] & ~binaries[block]
+                binaries[block] |= new
     extra = (blocks.stack.costs * (y - solution.y)).sum()
     return Mended(Solution(solution.value + extra, solution.x, y), binaries, lift)
 
@@ -61,7 +65,7 @@ def mend(
 def least_of(penalties: np.ndarray, stack: Stack, held: np.ndarray, solution: Solution) -> Solution:
     """The same solution, with less of the `penalties` wherever that costs nothing.
 
-    The columns of a block that are `held` stay as they are.
+    The columns that are `held` stay as they are.
     """
     y, clock, every = solution.y, Clock(), np.ones(len(stack), bool)
     lower = np.where(held, np.maximum(y - _SLACK, stack.lower), stack.lower)

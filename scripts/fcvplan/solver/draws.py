@@ -208,6 +208,10 @@ class _Batch:
         self._find_baselines(self.draws[:1])
         for draw in self.draws:
             draw.baseline = self.draws[0].baseline
+        # A gradual solve stops by the gap that is allowed, and so needs each draw's own at once.
+        at_once = self.patterns.master.is_gradual and self.changes.blocks.size
+        if at_once:
+            self._find_baselines(self.draws)
         checked, fine, done = NO_SOLUTION.x, False, 0
         for draw, relaxed, slack in self._each(self.draws, self._relaxed):
             if relaxed is NO_SOLUTION:
@@ -218,9 +222,9 @@ class _Batch:
                 checked, fine = relaxed.x, self._is_plan(relaxed)
             if fine and self.search.settings.direct:
                 self._keep(draw, relaxed, "relaxation")
-                draw.status, done = OPTIMAL, done + 1
+                draw.status, done = OPTIMAL if self._excess(draw) <= 1 else None, done + 1
                 self.progress(done)
-        if self.changes.blocks.size:
+        if self.changes.blocks.size and not at_once:
             self._find_baselines(self._open())
 
     def _relaxed(self) -> Solution:

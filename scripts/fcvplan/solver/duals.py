@@ -9,6 +9,8 @@ from fcvplan.solver.problem import NO_SOLUTION, Problem, Solution
 from fcvplan.solver.program import Program, Status, failure, solve_milp
 from fcvplan.solver.search import Search
 
+_MOST_ROUNDS = 100
+
 
 @dataclass(frozen=True)
 class Duals:
@@ -27,7 +29,11 @@ def duals_at(problem: Problem, solution: Solution | None, search: Search) -> Dua
     master = Master(problem, search.patterns.master, np.zeros(len(stack), bool), exact)
     if solution is not None:
         _hold(master, problem, solution)
-    found = master.solve(lambda value: search.allowed_gap(np.inf) / 100)
+    master.starts, master.rounds_left = search.patterns.master.starts, _MOST_ROUNDS
+    exactly = not master.is_gradual
+    found = master.solve(
+        lambda v: search.allowed_gap(np.inf) / 100 if exactly else search.patterns.tolerance(v) / 10
+    )
     if found is NO_SOLUTION or master.program.solve(master.clock) == np.inf:
         raise failure(Status.kUnknown)
     rows, columns, own = master.program.row_duals(), master.program.column_duals(), problem.master
@@ -39,7 +45,12 @@ def duals_at(problem: Problem, solution: Solution | None, search: Search) -> Dua
     # A plan often sits on a kink of a block's cost, where the block alone has many duals. Those
     # that agree with the master come from letting its links move a little, at the master's prices.
     prices, links, before = master.link_prices(), found.x[stack.links], None
+    if master.is_gradual:  # its kinks are many and slight, so a long block's own duals will do
+        master.blocks.solve(links, ~held, master.clock)
     for block in np.flatnonzero(~held).tolist():
+        if master.is_gradual:
+            block_rows[block], block_columns[block] = master.blocks.duals(block)
+            continue
         alone, size = stack[block : block + 1].alone(), links.shape[1]
         alone.costs[:size] = -prices[block]
         program = Program(alone.with_bounds(np.arange(size), links[block] - 1, links[block] + 1))

@@ -129,7 +129,7 @@ class Stack:
     """Copies of one small program, with a row of each array for each copy.
 
     `rows` and `columns` place the `entries`. Columns past the copy's own are its `links`, which
-    are columns of a larger program.
+    are columns of a larger program. A copy may be a long chain of so many `pieces`.
     """
 
     costs: np.ndarray
@@ -142,6 +142,7 @@ class Stack:
     columns: np.ndarray
     entries: np.ndarray
     links: np.ndarray
+    pieces: int = 1
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -172,8 +173,6 @@ class Stack:
         """For each copy, whether the other stack's is the same program."""
         numbers = [(getattr(self, name), getattr(other, name)) for name in _BY_COPY[:-1]]
         shaped = all(ours.shape == theirs.shape for ours, theirs in numbers)
-        if not (
-            shaped and (self.rows == other.rows).all() and (self.columns == other.columns).all()
-        ):
+        if not (shaped and np.array_equal([self.rows, self.columns], [other.rows, other.columns])):
             return np.zeros(len(self), bool)
         return np.all([(ours == theirs).all(axis=1) for ours, theirs in numbers], axis=0)

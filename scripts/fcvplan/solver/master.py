@@ -15,7 +15,7 @@ from fcvplan.errors import InfeasibleError
 from fcvplan.solver.blocks import Blocks
 from fcvplan.solver.linear import Linear
 from fcvplan.solver.problem import NO_SOLUTION, Change, Problem, Solution
-from fcvplan.solver.program import Status, failure
+from fcvplan.solver.program import Status, failure, spent_effort
 from fcvplan.solver.settings import Clock
 from fcvplan.solver.sifting import Sifted
 
@@ -27,6 +27,12 @@ _MOST_CUTS = 8
 # After the rounds that this many rows of blocks come to, a solve settles for its tolerance.
 _PATIENCE_ROWS = 200_000
 _MOST_ROUNDS = 2000
+# Long blocks are held whole if together they have at most this many rows.
+_HELD_CHAIN_ROWS = 25_000
+# If not, a round tries a point at least this far from the best solution toward the master's own.
+_REACH = 0.1
+# Their costs have many more slopes than a small block's, and so need more cuts.
+_MOST_CHAIN_CUTS = 200
 
 
 @dataclass(frozen=True)
@@ -93,10 +99,9 @@ class Layout:
         linear = own.with_stack(stack[held])
         columns = np.zeros(stack.costs.shape, int)
         columns[held] = np.arange(own.width, linear.width).reshape(-1, stack.width)
-        for curve in np.flatnonzero(exact.any(axis=0)).tolist():
-            blocks = exact[:, curve]
-            binaries = problem.curves.binaries(curve)[blocks]
-            linear = linear.with_stack(replace(binaries, links=columns[blocks]))
+        for blocks, binaries in problem.curves.binaries(*exact.nonzero()):
+            links = columns[blocks[:, None], binaries.links]
+            linear = linear.with_stack(replace(binaries, links=links))
         estimates, offset = linear.width + np.cumsum(~held) - 1, origins[~held].sum()
         least = (stack.least_costs() - origins)[~held]
         linear = linear.with_columns(np.ones(len(least)), least, np.full(len(least), np.inf))
@@ -125,9 +130,12 @@ class Master:
         self, problem: Problem, like: "Master | None", held: np.ndarray, exact: np.ndarray
     ) -> None:
         stack = problem.blocks
+        held = held | (problem.is_chained and stack.row_lower.size <= _HELD_CHAIN_ROWS)
         self._problem, self.exact, self.held = problem, exact, held | exact.any(axis=1)
         self.clock: Clock = like.clock if like else Clock()
-        self.bound = -np.inf
+        self.bound, self.rounds_left = -np.inf, np.inf
+        # Where long blocks are not held: the solutions that a solve may start from, latest first.
+        self.is_gradual, self.starts = problem.is_chained and not self.held.all(), list[Solution]()
         same = stack.same_as(like.blocks.stack) if like else np.zeros(len(stack), bool)
         shared = like and same.all() and np.array_equal(stack.links, like.blocks.stack.links)
         self.blocks: Blocks = like.blocks if like and shared else Blocks(stack)
@@ -193,6 +201,8 @@ class Master:
         On a large grid the value may be its `tolerance` above the bound. Cuts that are taken
         halfway to a good solution tell more than those at the master's own: give one as `inside`.
         """
+        if self.is_gradual:
+            return self._solve_gradually(tolerance)
         patience = _PATIENCE_ROWS // self.blocks.stack.row_lower.size
         self.bound, before = -np.inf, None
         for rounds in range(_MOST_ROUNDS):
@@ -223,6 +233,63 @@ class Master:
                 break
             before = x
         raise failure(Status.kIterationLimit)
+
+    def _solve_gradually(self, tolerance: Callable[[float], float]) -> Solution:
+        """A long block is slow to solve far from its last solution, and its cuts there tell little.
+
+        So each round moves only part of the way from the best solution toward the master's. It
+        ends within the tolerance, or with the best so far when rounds or time run short.
+        """
+        self.bound, best, reach = -np.inf, NO_SOLUTION, _REACH
+        stop_s = self.clock.used_s + 0.85 * self.clock.left_s()
+        try:
+            for start in (x for x in map(self.columns_of, self.starts) if self._allows(x)):
+                if (best := self._tried(start)) is not NO_SOLUTION:
+                    break
+            while (value := self.program.solve(self.clock)) < np.inf:
+                self.bound, x, made = (
+                    value + self.layout.offset,
+                    self.program.solution(),
+                    self.cuts_made,
+                )
+                if best is not NO_SOLUTION:
+                    spent = self.rounds_left <= 0 or self.clock.used_s > stop_s
+                    if spent or best.value - self.bound <= tolerance(best.value):
+                        return best
+                    x += (1 - reach) * (self.columns_of(best) - x)
+                elif self.rounds_left <= 0:
+                    raise spent_effort()
+                self.rounds_left -= 1
+                found = self._tried(x)
+                # It reaches further for as long as the master's forecasts come true.
+                as_forecast = best.value - found.value > 0.7 * reach * (best.value - self.bound)
+                if found.value < best.value:
+                    best, self.starts = found, [found, *self.starts[-1:]]
+                if self.cuts_made == made and reach == 1:
+                    return best
+                reach = min(2 * reach, 1) if as_forecast or self.cuts_made == made else _REACH
+        except InfeasibleError:
+            pass
+        self.bound = np.inf
+        return NO_SOLUTION
+
+    def _allows(self, x: np.ndarray) -> bool:
+        linear = self.program.linear
+        rows = linear.matrix @ x
+        over = (
+            x - linear.upper,
+            linear.lower - x,
+            rows - linear.row_upper,
+            linear.row_lower - rows,
+        )
+        return bool(np.concatenate(over).max() <= 1e-7)
+
+    def _tried(self, x: np.ndarray) -> Solution:
+        """The solution at `x`, unless it costs more than the aim allows."""
+        found, aim = self._checked(x), self._problem.aim
+        if aim and found is not NO_SOLUTION and found.value - aim.weights @ found.x > aim.ceiling:
+            return NO_SOLUTION
+        return found
 
     def columns_of(self, solution: Solution) -> np.ndarray:
         """A solution in all this master's columns, with any binaries at zero."""
@@ -257,7 +324,7 @@ class Master:
 
     def forget(self) -> None:
         """Keep a master that is solved many times small."""
-        most = _MOST_CUTS * len(self.held)
+        most = (_MOST_CHAIN_CUTS if self.is_gradual else _MOST_CUTS) * len(self.held)
         if (
             len(self._cuts) > most
             and self.bound < np.inf

@@ -1,5 +1,6 @@
 """What the solver is told, and what it gives back. Costs are in units of `money_unit`."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -35,8 +36,16 @@ class Curves(Protocol):
     def missed(self, y: np.ndarray, blocks: np.ndarray) -> np.ndarray:
         """For each of these blocks, which curves its row of `y` lies above."""
 
-    def binaries(self, curve: int) -> Stack:
-        """For each block, what holds it to one curve. The links are the block's own columns."""
+    def binaries(
+        self, blocks: np.ndarray, curves: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, Stack]]:
+        """What holds each of these blocks to its curve here: some blocks, with a copy for each.
+
+        The links are the block's own columns.
+        """
+
+    def movable(self, piece: int) -> np.ndarray:
+        """The columns of a block that may move to put one of its pieces on its curves."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,11 @@ class Problem:
     optional: np.ndarray
     money_unit: float
     aim: Aim | None = None
+
+    @property
+    def is_chained(self) -> bool:
+        """Whether the blocks are few and long, and not many and small."""
+        return self.blocks.pieces > 1
 
     def cost(self, solution: "Solution") -> float:
         """Whatever the aim, and whatever costs the solution was found under."""

@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from fcvplan.errors import InfeasibleError, SolveError
+from fcvplan.errors import InfeasibleError, SolveError, StoppedError
 from fcvplan.solver.linear import Linear
 from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock
 
@@ -169,6 +169,13 @@ def release_threads() -> None:
 
 def infeasible() -> InfeasibleError:
     return InfeasibleError("No plan satisfies the case.")
+
+
+def spent_effort() -> StoppedError:
+    return StoppedError(
+        "The solver spent its effort before it found a plan. The case may well have one. "
+        "Let it go on: give --prove, or set solver.node_limit to null in a study."
+    )
 
 
 def failure(status: Status) -> SolveError:

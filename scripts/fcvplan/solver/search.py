@@ -15,7 +15,7 @@ from fcvplan.solver.linear import Linear
 from fcvplan.solver.master import undivided
 from fcvplan.solver.other import solve_elsewhere
 from fcvplan.solver.problem import NO_SOLUTION, Problem, Result, Solution
-from fcvplan.solver.program import Found, infeasible, solve_milp
+from fcvplan.solver.program import Found, infeasible, solve_milp, spent_effort
 from fcvplan.solver.settings import AUTO, NODE_LIMIT, OPTIMAL, TIME_LIMIT, UNPROVEN, Clock, Settings
 from fcvplan.solver.trucks import WAYS, Patterns, Roads, broken, dive
 
@@ -78,6 +78,8 @@ class Search:
         """
         self._best, self._known_bound, self._relaxed_bound = known, bound, -np.inf
         self.patterns.begin(clock)
+        if known is not NO_SOLUTION:
+            self.patterns.master.starts = [known]
         self._clock.report = self._report
         try:
             status = NODE_LIMIT
@@ -85,7 +87,7 @@ class Search:
                 if self._is_closed() or self._bound == np.inf:
                     break
         except StoppedError:
-            status = TIME_LIMIT
+            status = TIME_LIMIT if self.patterns.master.rounds_left > 0 else NODE_LIMIT
         finally:
             self._clock.report = None
         if self._best is not NO_SOLUTION and self._bound > -np.inf:
@@ -95,10 +97,7 @@ class Search:
             raise infeasible()
         if status == TIME_LIMIT:
             raise self._clock.stopped()
-        raise StoppedError(
-            "The solver spent its effort before it found a plan. The case may well have one. "
-            "Let it go on: give --prove, or set solver.node_limit to null in a study."
-        )
+        raise spent_effort()
 
     def _steps(self, start: np.ndarray | None, prove: bool) -> Iterator[str]:
         """Yields after each step, with the status that the search would end with there."""
@@ -142,6 +141,9 @@ class Search:
                 routes = broken(self.problem.trucks, self.problem.master.floor, found.x)
                 self._floored |= routes.any(axis=1)
                 self._offer(self.patterns.solve(found.x, found.binaries))
+            if self.patterns.master.rounds_left <= 0:
+                yield NODE_LIMIT
+                return
             yield UNPROVEN if found.status == OPTIMAL else found.status
             if found.status == NODE_LIMIT and brisk:
                 wide = self._best.value - self._bound > _WIDE * self._gap
@@ -223,7 +225,11 @@ class Search:
 
     def _report(self, bound: float) -> None:
         text, unit = f"{self._clock.used_s:,.0f} s: {self._stage}.", self.problem.money_unit
-        if self._best is not NO_SOLUTION and not self.problem.aim:
+        master = self.patterns.master
+        if master.is_gradual and master.starts and master.bound > -np.inf and not self.problem.aim:
+            left = max(master.starts[0].value - master.bound, 0) * unit
+            text += f" This step is within {left:,.0f} of its least cost."
+        elif self._best is not NO_SOLUTION and not self.problem.aim:
             text += f" The best plan so far costs {self._best.value * unit:,.0f}"
             if self._stage == _RELAXING:
                 bound = self.patterns.master.bound

@@ -1,5 +1,6 @@
 """When a solve may stop, and how it ended."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from time import monotonic
@@ -38,6 +39,7 @@ class Settings:
     node_limit: int | str | None = AUTO
     search_limit: int | str | None = None
     plain: bool = False
+    threads: int = 1  # for long blocks. The plan does not depend on it
 
     @property
     def direct(self) -> bool:
@@ -59,6 +61,11 @@ class Settings:
         if isinstance(self.search_limit, str):
             return min(max(round(_SEARCH_WORK / rows**2), 2), MOST_AUTO_SEARCHES)
         return self.search_limit or float("inf")
+
+
+def usable_cores() -> int:
+    """Those that this process may use, which on a cluster's node are not all that it has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def status_of(error: SolveError) -> str:

@@ -30,6 +30,8 @@ Bounds = tuple[np.ndarray, np.ndarray, np.ndarray]
 # A relaxation on a large grid may stop at this share of the allowed gap.
 _TOLERANCE = 0.02
 _BLOCK_NODES = 500
+# With long blocks it stops at this share, and the usual effort is so many rounds for a plan.
+_GRADUAL_TOLERANCE, _GRADUAL_ROUNDS = 0.3, 400
 _NO_BINARIES = np.empty(0)
 
 
@@ -133,17 +135,22 @@ class Patterns:
             problem, like.master if like else None, held, self.needed.copy()
         )
         self._whole = np.flatnonzero(problem.master.whole)
+        self.begin(self.master.clock)
 
     def begin(self, clock: Clock | None = None) -> None:
         """Start a solve, with a time limit of its own unless it is given a clock."""
         self.master.clock, self.lift = clock or Clock(self._settings.time_limit_s), 0.0
+        self.master.blocks.threads = self._settings.threads
+        self.master.rounds_left = np.inf if self._settings.node_limit is None else _GRADUAL_ROUNDS
 
     def relax(self, inside: Solution = NO_SOLUTION) -> Solution:
         """The optimum with fractional trucks. The master's `bound` is then its bound."""
         cold = self.master.cuts_made < 3 * len(self.master.held) and not self.master.exact.any()
-        return self.master.solve(
-            lambda value: _TOLERANCE * self._allowed_gap(value), inside if cold else NO_SOLUTION
-        )
+        return self.master.solve(self.tolerance, inside if cold else NO_SOLUTION)
+
+    def tolerance(self, value: float) -> float:
+        share = _GRADUAL_TOLERANCE if self.master.is_gradual else _TOLERANCE
+        return share * self._allowed_gap(value)
 
     def is_whole(self, x: np.ndarray) -> bool:
         whole = x[self._whole]
@@ -192,15 +199,22 @@ class Patterns:
         """Have the master hold the blocks that have needed binaries."""
         master = self.master
         new = self.needed & ~master.exact & ~self._fixed()[:, None]
-        if new.any():
+        # Long blocks with binaries are beyond the usual effort.
+        if new.any() and not (master.is_gradual and self._settings.node_limit is not None):
             # Once barred, waste moves to the next corridor, so a second offence bars them all.
-            new[new.any(axis=1) & master.exact.any(axis=1)] = True
+            pieces = len(new) * self._problem.blocks.pieces
+            again, before = new.reshape(pieces, -1), master.exact.reshape(pieces, -1)
+            again[again.any(axis=1) & before.any(axis=1)] = True
             self.master = Master(master.problem, master, master.held, master.exact | new)
 
     def _fixed(self) -> np.ndarray:
         linear, links = self.master.program.linear, self._problem.blocks.links
         fixed = (linear.lower == linear.upper)[links].all(axis=1)
-        return fixed & ~self.master.exact.any(axis=1) & (not self._problem.aim)
+        return (
+            fixed
+            & ~self.master.exact.any(axis=1)
+            & (not self._problem.aim and not self._problem.is_chained)
+        )
 
     def _with_whole_purchases(self) -> Solution:
         linear = self.master.linear()

@@ -8,6 +8,7 @@ import pandas as pd
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, coefficients, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import ON_GRID
+from fcvplan.inputs.prepare.steps import operating_points
 from fcvplan.model.fleet import BASIS_POINT
 from fcvplan.model.forms import Forms
 from fcvplan.plan.bought import Dispatcher, ElasticModel, decided, stacks_under
@@ -32,7 +33,7 @@ def outcomes(
 
     `middles` has the middle of each factor's range, where that is not 1.
     """
-    built = _BuiltPlans(ElasticModel(inputs), plans, middles)
+    built = _BuiltPlans(inputs, plans, middles)
     # Draws that the grid cannot tell apart go side by side, and are dispatched once.
     kinds = (*ON_GRID, _EFFICIENCY)
     on_grid = [name for kind in kinds for name in draws if name.partition(".")[0] == kind]
@@ -46,12 +47,14 @@ class _BuiltPlans:
     """Arrays here have a first axis of plans."""
 
     def __init__(
-        self, m: ElasticModel, plans: Mapping[str, Plan], middles: Mapping[str, float]
+        self, inputs: Inputs, plans: Mapping[str, Plan], middles: Mapping[str, float]
     ) -> None:
-        self.m, self.names, self.middles = m, list(plans), middles
+        self.m = m = ElasticModel(inputs)
+        self.points, self.names, self.middles = operating_points(inputs), list(plans), middles
         self.x = np.array([decided(plan, m) for plan in plans.values()])
         details = [plan.detail for plan in plans.values()]
-        self.loads = np.array([m.points.read(d.plant_loads, "zones", "load_mw") for d in details])
+        loads = (detail.at_points().plant_loads for detail in details)
+        self.loads = np.array([self.points.read(table, "zones", "load_mw") for table in loads])
         self.tanks_kg = np.array([self._by_zone(d.plants, "tank_kg") for d in details])
         self.used_t = np.array([self._by_zone(d.vehicles, "hydrogen_t_per_day") for d in details])
         as_planned = (m.inputs.scaled(plan.headline.factors) for plan in plans.values())
@@ -101,19 +104,21 @@ class _BuiltPlans:
         self, draws: pd.DataFrame, efficiency: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """By draw and plan: the grid's added cost, and the mean load by zone and year."""
-        m, periods = self.m, self.m.inputs.periods
+        m, points = self.m, self.points
         _, first, draw_of = np.unique(draws.assign(one=1).to_numpy(), True, True, axis=0)
         capacity = self.x[:, m.columns("plant_mw")].reshape(self.used_t.shape).transpose(0, 2, 1)
         plans = [self.loads, capacity, self.efficiency[:, :, None] + 0 * capacity]
         _, distinct, plan_of = np.unique(np.concatenate(plans, axis=1).round(7), True, True, axis=0)
         # The same hydrogen takes more power at a lower efficiency, up to the plants' capacity.
-        more = (self.efficiency[distinct] / efficiency[first, None]).repeat(len(periods), axis=2)
-        wanted = np.minimum(
-            self.loads[distinct] * more[..., None], capacity[distinct].repeat(len(periods), axis=1)
+        year = (points.keys.year - m.inputs.parameters.first_year).to_numpy()
+        more = (self.efficiency[distinct] / efficiency[first, None])[..., year, None]
+        most = capacity[distinct][:, year] * points.numbers.get("open_share", 1)
+        added, got = self._run(draws.iloc[first], np.minimum(self.loads[distinct] * more, most))
+        shares = points.numbers["hours"] / m.inputs.periods.hours_per_year.sum()
+        by_stage = (
+            (got * shares).reshape(*added.shape, -1, points.a_year, got.shape[-1]).sum(axis=3)
         )
-        added, got = self._run(draws.iloc[first], wanted)
-        got = got.reshape(*added.shape, -1, len(periods), len(m.inputs.zones))
-        mean_mw = np.average(got, axis=3, weights=periods.hours_per_year).swapaxes(2, 3)
+        mean_mw = by_stage[:, :, pd.factorize(points.stages)[0]].swapaxes(2, 3)
         return added[np.ix_(draw_of, plan_of)], mean_mw[np.ix_(draw_of, plan_of)]
 
     def _run(self, draws: pd.DataFrame, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -122,20 +127,20 @@ class _BuiltPlans:
         own = draws.drop(columns=_EFFICIENCY, errors="ignore").to_numpy()
         for draw, stack in enumerate(self._stacks(draws)):
             if grid is None or (own[draw] != own[draw - 1]).any():
-                grid = Dispatcher(m, stack, np.arange(len(m.points)), like=grid)
-                without = (stack.costs * grid.run(0 * loads[draw, 0])).sum()
+                grid = Dispatcher(m, self.points.numbers, stack, like=grid)
+                without = (stack.costs * grid.run(plant_load_mw=0 * loads[draw, 0])).sum()
             for plan, load_mw in enumerate(loads[draw]):
                 if load_mw.any():
-                    y = grid.run(load_mw)
+                    y = grid.run(plant_load_mw=load_mw)
                     added[draw, plan] = ((stack.costs * y).sum() - without) * m.money_unit
                     got[draw, plan] = (load_mw - y[:, m.at["missed_mw"]]).clip(min=0)
         return added, got
 
     def _stacks(self, draws: pd.DataFrame) -> Iterator[Stack]:
-        size = max(_POINTS // len(self.m.points), 1)
+        size = max(_POINTS // len(self.points), 1)
         for some in (draws[start : start + size] for start in range(0, len(draws), size)):
-            moved = self.m.points.under(_factors(some), self.middles)
-            yield from stacks_under(self.m, moved, len(some))
+            moved = self.points.under(self.m.inputs.scaled(_factors(some)), self.middles)
+            yield from stacks_under(self.m, self.points, moved, len(some))
 
 
 def _factors(draws: pd.DataFrame) -> dict[str, np.ndarray]:

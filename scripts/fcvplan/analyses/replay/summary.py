@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.analyses.replay.years import OnHours, on_hours
 from fcvplan.errors import FcvplanError
 from fcvplan.inputs.prepare.coefficients import hydrogen_kg_per_mwh
 from fcvplan.inputs.prepare.inputs import Inputs
@@ -53,13 +54,19 @@ class Replay:
     best: Effects
     warnings: list[str]
     tables: Tables
+    all_years: OnHours | None = None
 
     @property
     def summary(self) -> dict[str, Any]:
         """As it is stored."""
         own = {n: v for n, v in vars(self).items() if isinstance(v, int | float | str)}
         best = {f"best_{name}": value for name, value in asdict(self.best).items()}
-        return own | asdict(self.planned) | best | {"warnings": self.warnings}
+        held = (
+            {n: v for n, v in vars(self.all_years).items() if n != "years"}
+            if self.all_years
+            else {}
+        )
+        return own | asdict(self.planned) | best | held | {"warnings": self.warnings}
 
     def write(self, folder: PathLike) -> None:
         earlier = Path(folder, SUMMARY)
@@ -102,6 +109,7 @@ def gathered(
             tank_kg=float(zones[f"{prefix}tank_kg"].sum()),
         )
 
+    held = on_hours(shards, inputs, plan) if any("years" in shard for shard in shards) else None
     return Replay(
         year=year,
         series_year=int(hours.time.dt.year.mode().iloc[0]),
@@ -121,7 +129,9 @@ def gathered(
             "zones": zones,
             "shortages": short[["time", "zone", "planned_mw", "missed_mw", "cause"]],
             "generation": units,
+            **({"years": held.years} if held else {}),
         },
+        all_years=held,
     )
 
 

@@ -14,6 +14,7 @@ from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, hydrogen_kg_per_mwh
 from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import CO2_CHARGE, Points
+from fcvplan.inputs.prepare.steps import calendar_warnings
 from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.forms import Forms
 from fcvplan.plan.audit import faults
@@ -48,15 +49,19 @@ class Week:
         self._scale = m.inputs.periods.hours_per_year.max() / m.money_unit
         ones = np.ones((len(hours), 1))
         self._numbers = hours.numbers(m.points)
-        self._numbers |= {"hours": self._scale * m.money_unit * ones, "discount": ones}
-        points, rates = hours.like_points(m.points), self._numbers["co2_t_per_mwh"]
-        stack = m.grid.stack(self._numbers, m.blocks.links[points])
-        self._grid: Dispatcher = Dispatcher(m, stack, points, rates, like._grid if like else None)
+        self._numbers |= {
+            "hours": self._scale * m.money_unit * ones,
+            "discount": ones,
+            "years": ones,
+        }
+        stack = m.grid.stack(self._numbers, m.at_points.links[hours.like_points(m.points)])
+        before = like._grid if like else None
+        self._grid: Dispatcher = Dispatcher(m, self._numbers, stack, cleanest=True, like=before)
         limits = (*g.forward_limit.values(), *g.reverse_limit.values())
         self._sent: Forms = like._sent if like else Forms((row.body for row in limits), m.grid)
 
     def dispatch(self, load_mw: np.ndarray) -> Dispatch:
-        y, at, numbers = self._grid.run(load_mw), self.model.at, self._numbers
+        y, at, numbers = self._grid.run(plant_load_mw=load_mw), self.model.at, self._numbers
         co2_t = y[:, at["generation_mw"]] * numbers["co2_t_per_mwh"]
         cost = (self._grid.stack.costs * y).sum(axis=1) / self._scale
         limits = np.stack([numbers["forward_mw"], numbers["reverse_mw"]], axis=1)
@@ -104,8 +109,12 @@ def replay_weeks(
     notes = _checked_against(inputs, plan, year)
     hours = hours_of(series, inputs, year)
     m, week, parts = ElasticModel(with_room(inputs, hours)), None, []
-    loads = m.points.read(plant_loads(plan, inputs), "zones", "load_mw")
-    planned_mw = loads[hours.like_points(m.points)] * (hours.period != NO_PERIOD)[:, None]
+    planned_mw = _planned_mw(plan, m, hours)
+    if not inputs.parameters.steps_per_year:
+        counts = np.bincount(hours.period + 1)[1:]
+        notes += calendar_warnings(
+            inputs.periods, counts, "The replay's figures are for the latter."
+        )
     plants = plan.detail.plants.set_index(["year", "zone"]).plant_mw
     capacity_mw = plants[year][inputs.zones.zone].to_numpy()
     for start in np.array_split(np.arange(0, len(hours), WEEK), shard[1])[shard[0]].tolist():
@@ -116,6 +125,19 @@ def replay_weeks(
         for name in (parts[0] if parts else ())
     }
     return tables | {"warnings": pd.DataFrame({"warning": notes + hours.warnings}, dtype="str")}
+
+
+def _planned_mw(plan: Plan, m: ElasticModel, hours: Hours) -> np.ndarray:
+    """By hour and zone: its step's load if the plan was made on these, or else its period's."""
+    running, steps = hours.period != NO_PERIOD, plan.detail.steps
+    if len(steps) and (sizes := steps.hours[steps.year == hours.year]).sum() == len(hours):
+        loads = plan.detail.step_plant_loads[plan.detail.step_plant_loads.year == hours.year]
+        by_step = loads.pivot(index="step", columns="zone", values="load_mw")[m.inputs.zones.zone]
+        step = np.arange(len(sizes)).repeat(sizes)
+        share = np.bincount(step, running)[step] / sizes.to_numpy()[step]
+        return by_step.to_numpy()[step] * (running / share.clip(min=1e-9))[:, None]
+    loads = m.points.read(plant_loads(plan, m.inputs), "zones", "load_mw")
+    return loads[hours.like_points(m.points)] * running[:, None]
 
 
 def _checked_against(inputs: Inputs, plan: Plan, year: int) -> list[str]:
@@ -131,7 +153,9 @@ def _checked_against(inputs: Inputs, plan: Plan, year: int) -> list[str]:
     loads = loads.merge(inputs.periods)
     mwh = (loads.load_mw * loads.hours_per_year).groupby(loads.year).sum()
     made_kg = plants.groupby("year").hydrogen_t_per_day.sum() * KG_A_YEAR
-    if not np.allclose(mwh * hydrogen_kg_per_mwh(inputs), made_kg, rtol=1e-4, atol=1):
+    if not plan.headline.parameters and not np.allclose(
+        mwh * hydrogen_kg_per_mwh(inputs), made_kg, rtol=1e-4, atol=1
+    ):
         raise FcvplanError(
             "The plan's plants make more or less hydrogen than this case's would. It was made with "
             "another efficiency or other periods. Solve the case again."

@@ -18,6 +18,7 @@ from fcvplan.solver.draws import solve_draws
 from fcvplan.solver.problem import Solution
 from fcvplan.solver.settings import Settings
 
+_MOST_COSTS = 50_000_000
 _NUMBERS = ["actual", "estimated", "gap", "vehicles", "trucks"]
 
 
@@ -67,10 +68,13 @@ def solve_factors(
 ) -> pd.DataFrame:
     """Solve with the parameter multiplied by each row of `factors` in turn."""
     order = np.argsort(factors.mean(axis=1), kind="stable")
-    order = order[in_range(inputs.scaled({parameter: factors}))[order]]
+    in_turn = order[in_range(inputs.scaled({parameter: factors}))[order]]
     rows: list[dict[str, Any]] = [{"status": OUT_OF_RANGE, "method": "none"}] * len(factors)
-    if len(order):
-        model, drawn = Model(inputs), inputs.scaled({parameter: factors[order]})
+    model = Model(inputs)
+    # On steps, the costs of a whole shard's draws would not fit in memory.
+    size = max(_MOST_COSTS // model.at_points.costs.size, 1) if model.points.on_steps else len(rows)
+    for order in (in_turn[start : start + size] for start in range(0, len(in_turn), size)):
+        drawn = inputs.scaled({parameter: factors[order]})
         changes, scorer = model.changes(drawn, len(order)), Scorer(model, drawn, len(order))
         solved = solve_draws(model.problem, changes, settings, scorer.score, progress)
         for index, draw in zip(order, solved, strict=True):

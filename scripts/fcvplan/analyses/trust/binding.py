@@ -10,7 +10,7 @@ import pandas as pd
 import pyomo.core as pyo
 
 from fcvplan.errors import SolveError
-from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.balances import drop_implied_rows
 from fcvplan.model.build import LIMITS, Model
@@ -57,13 +57,20 @@ def what_binds(inputs: Inputs, plan: Plan, confirm: int, settings: Settings) -> 
         rows.append(row)
     limits = pd.DataFrame(rows, columns=[*_NAMED, "worth", *_CONFIRMED, "resolved_status"])
 
-    power = _per_unit(m, "grid.power_balance", ["zone"], duals.block_rows)
-    hydrogen = _per_unit(m, "hydrogen_balance", ["zone", "year"], duals.rows)
+    given = m.points.numbers
+    worth_of_mw = given["hours"] * given["discount"] * given["years"] / m.money_unit
+    prices = m.chain.split_rows(duals.block_rows)[:, m.rows("grid.power_balance")]
+    prices = np.divide(prices, worth_of_mw, out=0 * prices, where=worth_of_mw > 0)
+    power = m.keys("grid.power_balance", ["zone"])
+    power["price_per_mwh"] = m.points.over("period", prices).T.ravel() + 0.0
+    hydrogen = m.keys("hydrogen_balance", ["zone", "year"])
+    hydrogen["cost"] = duals.rows[m.rows("hydrogen_balance")] * m.money_unit / KG_A_YEAR
+    # A stage's years are planned alike, and only the sum of their duals has a meaning.
+    years = hydrogen.merge(inputs.years).groupby(["zone", "stage"])[["cost", "discount"]]
+    stages = years.transform("sum")
+    hydrogen = hydrogen.drop(columns="cost").assign(cost_per_kg=stages.cost / stages.discount + 0.0)
     # Where no hydrogen is used, a whole interval of duals would do, and none means anything.
     used = plan.detail.vehicles.hydrogen_t_per_day > 1e-6
-    hours = power.period.map(inputs.periods.set_index("period").hours_per_year)
-    power["price_per_mwh"] = power.pop("dual") / hours
-    hydrogen["cost_per_kg"] = hydrogen.pop("dual") / DAYS_PER_YEAR / 1000
     kinds = {"rank": int, "resolved_status": "str"} | dict.fromkeys(["worth", *_CONFIRMED], float)
     return {"power_prices": power, "hydrogen_costs": hydrogen[used], "limits": limits.astype(kinds)}
 
@@ -84,13 +91,6 @@ def _solved_again(
     }
 
 
-def _per_unit(m: Model, family: str, key: list[str], duals: np.ndarray) -> pd.DataFrame:
-    """The duals of a balance, in the money of their own year."""
-    table = m.keys(family, key)
-    discount = table.year.map(m.inputs.years.set_index("year").discount)
-    return table.assign(dual=duals[..., m.rows(family)].T.ravel() * m.money_unit / discount + 0.0)
-
-
 def _worths(m: Model, duals: Duals) -> Worths:
     """What one more unit in every year and period would save."""
     worths: Worths = defaultdict(float)
@@ -98,11 +98,16 @@ def _worths(m: Model, duals: Duals) -> Worths:
         if not limit.bounds.startswith("grid."):
             values, upper, places = duals.columns[None], m.master.upper[None], m.columns
         elif m.family(limit.bounds).ctype is pyo.Var:
-            values, upper, places = duals.block_columns, m.blocks.upper, m.columns
+            values, upper, places = m.chain.split(duals.block_columns), m.at_points.upper, m.columns
         else:
-            values, upper, places = duals.block_rows, m.blocks.row_upper, m.rows
+            values, upper, places = (
+                m.chain.split_rows(duals.block_rows),
+                m.at_points.row_upper,
+                m.rows,
+            )
         at = places(limit.bounds)
-        saved = -(values[:, at].clip(max=0) * (upper[:, at] != 0)).sum(axis=0) * m.money_unit
+        moved = limit.reach(m) * (upper[:, at] != 0)
+        saved = -(values[:, at].clip(max=0) * moved).sum(axis=0) * m.money_unit
         for key, worth in zip(m.members(limit.bounds), saved.tolist(), strict=True):
             worths[name, key[: len(limit.key)]] += worth
     return worths

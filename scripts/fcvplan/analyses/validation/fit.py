@@ -22,7 +22,7 @@ from fcvplan.analyses.validation.targets import TARGETS, Relaxation
 from fcvplan.errors import CaseError, ConfigError, InfeasibleError
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.load import load_case
-from fcvplan.inputs.prepare.inputs import prepare
+from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.plan.solve import solve
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import PathLike

@@ -22,7 +22,8 @@ from fcvplan.analyses.validation.published import (
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.prepare.coefficients import nominal
-from fcvplan.inputs.prepare.inputs import Inputs, prepare
+from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.uncertain import PRICES
 from fcvplan.model.build import Model
 from fcvplan.model.protection import DEVIATION

@@ -1,7 +1,8 @@
 """A checked case: what is studied."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 
 import pandas as pd
 
@@ -58,6 +59,7 @@ class Case:
     warnings: tuple[str, ...] = ()
     # The warnings about the files as they were saved, which no later check could find again.
     _file_warnings: tuple[str, ...] = ()
+    series_files: Mapping[str, Path] = field(default_factory=dict)  # of each kind that it has
 
     def __repr__(self) -> str:
         years = f"{self.parameters.first_year}-{self.parameters.last_year}"
@@ -100,6 +102,7 @@ class Case:
         draft.override(changes, faults)
         case = checked_case(tables, draft, self.parameter_notes, faults, "The changed case")
         kept = self._file_warnings
+        case = replace(case, series_files=self.series_files)
         return replace(case, warnings=kept + case.warnings, _file_warnings=kept)
 
 

@@ -1,7 +1,7 @@
 """Load a case from a folder of CSV files or from one workbook."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +12,7 @@ from fcvplan.inputs.case.checks import DraftParameters, check_size, resolve_name
 from fcvplan.inputs.case.files import BASED_ON, layers, locate
 from fcvplan.inputs.case.notes import set_notes_aside
 from fcvplan.inputs.case.schema import DECLARATIONS, PARAMETERS, SPECS
+from fcvplan.inputs.case.series import series_files
 from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.source import read_finished, read_source
 from fcvplan.inputs.sheets.spec import Table, TableSpec, empty_table
@@ -40,7 +41,7 @@ def load_case(path: PathLike, *, parameters: Overrides = None, tables: Replaceme
     read, draft = _read(path, SPECS, parameters, tables, faults)
     set_notes_aside(read, faults)
     notes = read.pop(PARAMETERS.name).frame
-    return checked_case(read, draft, notes, faults, path)
+    return replace(checked_case(read, draft, notes, faults, path), series_files=series_files(path))
 
 
 def read_outline(

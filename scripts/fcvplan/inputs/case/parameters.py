@@ -255,6 +255,34 @@ class Parameters:
         trend=True,
         usual=Usual(0.05, 3, "kWh for one km, which is about 0.2 for a car"),
     )
+    steps_per_year: int = declare(
+        "Steps a year",
+        "",
+        "Above 0, the plan sees the hours of the case's series, merged into at most this many "
+        "steps. With 0, it sees each period as one mean hour.",
+        default=0,
+        low=0,
+        high=100_000,
+    )
+    years_per_stage: int = declare(
+        "Years in a stage",
+        "years",
+        "To save time, the grid is run for only one year in so many. Each other year is planned "
+        "like the nearest of those.",
+        default=1,
+        low=1,
+        high=200,
+    )
+    unserved_cost_per_mwh: float | None = declare(
+        "Unserved demand's cost",
+        "money/MWh",
+        "Demand may go unserved at this cost. With none, all of it must be served.",
+        default=None,
+        low=0,
+        high=MAX_PRICE,
+        break_even="never",
+        usual_mwh=Usual(2, 5_000, "per MWh, and well above the price of power"),
+    )
 
     @property
     def years(self) -> range:

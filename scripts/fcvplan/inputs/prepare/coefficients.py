@@ -27,14 +27,17 @@ def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
     by_year = {name: inputs.drawn(name) for name, s in SCALARS.items() if s.trend or s.uncertain}
     mileage_km, efficiency = by_year["annual_mileage_km"], _efficiency(inputs)
     litres_per_km = inputs.years.litres_per_km.to_numpy() / inputs.factor(GASOLINE)
-    fleet = inputs.zones.vehicles.to_numpy()[:, None] * (1 + _growth(inputs)) ** _elapsed(inputs)
+    fleet = inputs.zones.vehicles.to_numpy()[:, None] * (1 + _growth(inputs)) ** inputs.elapsed
     use = fleet * mileage_km / by_year["fcv_km_per_kg"] / 1000 / DAYS_PER_YEAR
     capacity_factor = inputs.periods.hours_per_year.sum() / HOURS_PER_YEAR
     output = 24 * capacity_factor * efficiency / par.hydrogen_hhv_kwh_per_kg  # (13)
+    kg_per_mwh = 1000 * efficiency / par.hydrogen_hhv_kwh_per_kg
     by_year |= {
         "efficiency": efficiency,
         "t_per_day_per_mw": output,
         "litres_per_vehicle": mileage_km * litres_per_km,
+        # For room for the hydrogen that a MWh makes.
+        "tank_rent_per_mwh": by_year["storage_cost_per_kg_year"] * kg_per_mwh,
     }
     by_zone = {"fleet": fleet, "full_use_t_per_day": use, **_ceilings(inputs, use, output)}
     families = [
@@ -86,10 +89,6 @@ def yearly_tables(inputs: Inputs) -> dict[str, pd.DataFrame]:
     return {"by_year": by_year.reset_index(), "by_zone": by_zone.reset_index()}
 
 
-def _elapsed(inputs: Inputs) -> np.ndarray:
-    return np.arange(len(inputs.years))
-
-
 def _growth(inputs: Inputs) -> np.ndarray:
     factors = [inputs.factor(f"vehicle_growth.{zone}") for zone in inputs.zones.zone]
     rates = inputs.zones.vehicle_growth.to_numpy()[:, None]
@@ -99,7 +98,7 @@ def _growth(inputs: Inputs) -> np.ndarray:
 def _efficiency(inputs: Inputs) -> np.ndarray:
     """The first year's, plus an equal part of the gain for each year since (9)."""
     gain = inputs.drawn("plant_efficiency_gain")
-    return inputs.parameters.plant_efficiency + gain * _elapsed(inputs) / len(inputs.years)
+    return inputs.parameters.plant_efficiency + gain * inputs.elapsed / len(inputs.years)
 
 
 def _ceilings(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> dict[str, np.ndarray]:
@@ -111,7 +110,7 @@ def _ceilings(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> dict[str, 
     no_limit_mw = 1e12
     rate_mw = zones.max_build_mw_per_year.fillna(no_limit_mw).to_numpy()[:, None]
     size_mw = zones.max_plant_mw.fillna(no_limit_mw).to_numpy()[:, None]
-    made = np.minimum(rate_mw * _elapsed(inputs), size_mw) * output
+    made = np.minimum(rate_mw * inputs.elapsed, size_mw) * output
     roads = inputs.routes.to_zone.value_counts().reindex(zones.zone, fill_value=0)
     supply = made + roads.to_numpy()[:, None] * par.route_max_t_per_day
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -14,9 +14,6 @@ from fcvplan.inputs.prepare.seasons import hours_by_month
 from fcvplan.inputs.prepare.uncertain import PRICES, price_column
 from fcvplan.inputs.sheets.faults import listing
 
-# A period's hours in the series may be this far from its own count, as calendars differ.
-_CALENDAR_SLACK = 0.03
-
 
 @dataclass(frozen=True)
 class Hours:
@@ -42,11 +39,11 @@ class Hours:
 
     def like_points(self, means: Points) -> np.ndarray:
         """For each hour, the place of its `like` period among these points."""
-        return np.flatnonzero(means.keys.year == self.year)[self.like]
+        return np.flatnonzero(means.keys.year == means.stages[self.year])[self.like]
 
     def numbers(self, means: Points) -> Numbers:
         """The grid's numbers in each hour, from those of the periods' `means`."""
-        own, at = means.keys.year == self.year, self.like_points(means)
+        own, at = means.keys.year == means.stages[self.year], self.like_points(means)
         numbers = {name: values[at] for name, values in means.numbers.items()}
         # A series may run a generator outside the periods, on the terms of one that has it.
         running, absent = means.numbers["present"][own].argmax(axis=0), numbers["present"] == 0
@@ -66,13 +63,13 @@ class Hours:
         return numbers
 
 
-def hours_of(series: Mapping[str, pd.DataFrame], inputs: Inputs, year: int) -> Hours:
-    # The hour that daylight saving repeats is told apart by its count.
-    counted = {
-        kind: table.set_index(table.groupby(level=0).cumcount(), append=True)
-        for kind, table in series.items()
-    }
-    table = _one_year(pd.concat(counted, axis=1, join="inner"), year).dropna(axis=1, how="all")
+def hours_of(
+    series: Mapping[str, pd.DataFrame], inputs: Inputs, year: int, weather: int | None = None
+) -> Hours:
+    """Shaped as a year of `weather`: by default the year itself, or else the series' latest."""
+    years = weather_years(series)
+    stage = inputs.years.set_index("year").stage[year]
+    table = years.get(weather or stage, years[max(years)]).dropna(axis=1, how="all")
     whole, warnings = table.dropna(), []
     if len(whole) < len(table):
         warnings.append(
@@ -80,19 +77,11 @@ def hours_of(series: Mapping[str, pd.DataFrame], inputs: Inputs, year: int) -> H
         )
     times = pd.DatetimeIndex(whole.index.get_level_values(0))
     period, periods = period_of(times, inputs.periods), inputs.periods
-    for row, count in zip(
-        periods.itertuples(), np.bincount(period + 1, minlength=len(periods) + 1)[1:], strict=True
-    ):
-        if not count:
-            raise CaseError(
-                f"periods.csv, the row for '{row.period}': no hour of the series falls in it. "
-                "Mend its months, days and hours, or import series that cover it."
-            )
-        if abs(count / row.hours_per_year - 1) > _CALENDAR_SLACK:
-            warnings.append(
-                f"The period '{row.period}' has {row.hours_per_year:,.0f} hours in the plan, and "
-                f"{count:,} in the series. The replay's figures are for the latter."
-            )
+    for name in periods.period[~np.isin(range(len(periods)), period)]:
+        raise CaseError(
+            f"periods.csv, the row for '{name}': no hour of the series falls in it. "
+            "Mend its months, days and hours, or import series that cover it."
+        )
     demand = inputs.demand[inputs.demand.year == year].groupby("period").demand_mw.sum()
     in_month = hours_by_month(periods) > 0
     rank = demand[periods.period].rank().to_numpy()[:, None] + len(periods) * in_month
@@ -101,18 +90,24 @@ def hours_of(series: Mapping[str, pd.DataFrame], inputs: Inputs, year: int) -> H
     return Hours(year, times, period, like, shaped, warnings + notes)
 
 
-def _one_year(table: pd.DataFrame, year: int) -> pd.DataFrame:
-    """All of series that span a year at most; else that year, or the latest that is most whole."""
+def weather_years(series: Mapping[str, pd.DataFrame]) -> dict[int, pd.DataFrame]:
+    """The series side by side: as one if they span a year at most, or else each most whole year."""
+    # The hour that daylight saving repeats is told apart by its count.
+    counted = {
+        kind: table.set_index(table.groupby(level=0).cumcount(), append=True)
+        for kind, table in series.items()
+    }
+    table = pd.concat(counted, axis=1, join="inner")
     times = pd.DatetimeIndex(table.index.get_level_values(0))
     if times.empty:
         raise CaseError(
             "The case's hourly series have no hour in common. Import them for one year."
         )
-    if times.max() - times.min() < pd.Timedelta(days=366):
-        return table
     counts = pd.Series(times.year).value_counts()
-    whole = counts.index[counts >= 0.97 * counts.max()]
-    return table[times.year == (year if year in whole else whole.max())]
+    if times.max() - times.min() < pd.Timedelta(days=366):
+        return {int(counts.idxmax()): table}
+    whole = sorted(counts.index[counts >= 0.97 * counts.max()])
+    return {int(year): table[times.year == year] for year in whole}
 
 
 def _shaped(

@@ -1,18 +1,16 @@
-"""Expand a case's sparse tables to one row for every year."""
+"""A case year by year, as the model reads it, and its folder on disk."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.case.case import FRAMES, Case
-from fcvplan.inputs.case.in_force import along, grown_mw, in_force, in_force_by_period, in_service
 from fcvplan.inputs.case.parameters import SCALARS, Parameters
-from fcvplan.inputs.prepare.losses import with_blocks
-from fcvplan.inputs.prepare.uncertain import ranked_inputs
+from fcvplan.inputs.case.series import KINDS, TIME
 from fcvplan.storage import PathLike, read_tables, write_parquet
 
 # An operating point is one period of one year.
@@ -39,6 +37,9 @@ class Inputs:
     prices: pd.DataFrame
     routes: pd.DataFrame
     uncertain: pd.DataFrame  # the `parameter` names that the case has
+    # Of a case that plans on steps: each stage's, and the hourly series that they are made from.
+    steps: pd.DataFrame = field(default_factory=pd.DataFrame)
+    series: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     factors: Mapping[str, Factor] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -54,12 +55,17 @@ class Inputs:
     def factor(self, uncertain: str) -> np.ndarray:
         """An uncertain input's factor, which is 1 unless set. The axes are (draw, 1, year)."""
         factor = np.atleast_2d(self.factors.get(uncertain, 1.0))
-        return np.broadcast_to(factor, (len(factor), len(self.years)))[:, None, :]
+        return np.broadcast_to(factor, (len(factor), len(self.years)))[:, None, self.elapsed]
+
+    @cached_property
+    def elapsed(self) -> np.ndarray:
+        """For each year, how long after the first is the year that it is planned like."""
+        return self.years.stage.to_numpy() - self.parameters.first_year
 
     def with_parameters(self, **values: Any) -> "Inputs":
         """Unchecked, and for those that the grid's tables do not depend on."""
         parameters = replace(self.parameters, **values)
-        return replace(self, parameters=parameters, years=_discounted(self.years, parameters))
+        return replace(self, parameters=parameters, years=discounted(self.years, parameters))
 
     def scaled(self, factors: Mapping[str, Factor]) -> "Inputs":
         return replace(self, factors=dict(factors))
@@ -76,80 +82,7 @@ class Inputs:
 TABLES = [name for name, kind in Inputs.__annotations__.items() if kind is pd.DataFrame]
 
 
-def prepare(case: Case) -> Inputs:
-    years = case.parameters.years
-    hours = case.periods.hours_per_day * case.periods.days_per_year
-    roads = case.routes[["from_zone", "to_zone", "distance_km"]]
-    roads_back = roads.rename(columns={"from_zone": "to_zone", "to_zone": "from_zone"})
-    demand = _demand(case, years)
-    periods = case.periods.period
-    units = case.generation.assign(every_hour=case.generation.period == "")
-    generation = in_force_by_period(units, ["zone", "technology"], years, periods)
-    interties = in_force_by_period(case.interties, ["zone"], years, periods)
-    prices = pd.DataFrame({"year": years}).merge(periods, how="cross")[POINT]
-    prices = prices.merge(
-        in_force(case.prices, ["period"], years).drop(columns="since"), how="left"
-    )
-    totals = demand.groupby(POINT).demand_mw.sum().to_frame()
-    supply = [generation.set_index(POINT).capacity_mw, interties.set_index(POINT).import_max_mw]
-    totals["supply_mw"] = pd.concat(supply).groupby(POINT).sum()
-    names = ranked_inputs({name: getattr(case, name) for name in FRAMES})
-    return Inputs(
-        parameters=case.parameters,
-        zones=case.zones.drop(columns="source"),
-        periods=case.periods.drop(columns="source").assign(hours_per_year=hours),
-        years=_years(case, years),
-        demand=demand,
-        generation=generation,
-        corridors=_corridors(case, years, totals.fillna(0)),
-        interties=interties,
-        # The checks allow a blank only where nothing is traded at that price.
-        prices=prices.sort_values(POINT, ignore_index=True).fillna(0),
-        routes=pd.concat([roads, roads_back], ignore_index=True),
-        uncertain=pd.DataFrame({"parameter": names}),
-        warnings=(*case.warnings, *case.cautions),
-    )
-
-
-def _demand(case: Case, years: range) -> pd.DataFrame:
-    demand = in_force(case.demand, ["zone", "period"], years)
-    return demand.assign(demand_mw=grown_mw(demand, case.zones)).drop(columns="since")
-
-
-def _corridors(case: Case, years: range, totals: pd.DataFrame) -> pd.DataFrame:
-    """Add the flow and loss coefficients of (27) to (31), in MW rather than radians."""
-    rows = in_force_by_period(case.corridors, ["corridor"], years, case.periods.period)
-    # Kept, a corridor that can carry nothing would tie its ends' angles together.
-    rows = in_service(rows).reset_index(drop=True)
-    r, x, base_mva = rows.resistance_pu, rows.reactance_pu, case.parameters.base_mva
-    impedance, blocks = np.hypot(r, x), case.parameters.loss_blocks
-    # The paper's terms take the reactance to be the larger. Past that, their loss has no bound.
-    cosine = (x / impedance).where(r <= x, 1.0)
-    # A link has no reactance, and its flow does not follow the angles.
-    rows["mw_per_rad"] = (base_mva * cosine / impedance).fillna(0)
-    rows["loss_per_mw2"] = r / cosine**2 / base_mva if blocks else 0.0
-    totals = rows[POINT].join(totals, on=POINT)
-    return with_blocks(rows, blocks, totals.demand_mw, totals.supply_mw)
-
-
-def _years(case: Case, years: range) -> pd.DataFrame:
-    par = case.parameters
-    curve = case.transition[case.transition.curve == par.transition_curve]
-    types = in_force(case.vehicles, ["type"], years)
-    litres_per_km = (types.share / types.km_per_litre).groupby(types.year).sum()
-    trends = case.trends.groupby("name")
-    table = pd.DataFrame(
-        {
-            "year": years,
-            "max_penetration": along(curve, "max_penetration", years),
-            "litres_per_km": litres_per_km.to_numpy(),
-            **{f"{name}_trend": along(rows, "factor", years) for name, rows in trends},
-        }
-    )
-    return _discounted(table, par)
-
-
-def _discounted(years: pd.DataFrame, par: Parameters) -> pd.DataFrame:
+def discounted(years: pd.DataFrame, par: Parameters) -> pd.DataFrame:
     return years.assign(
         discount=(1 + par.discount_rate) ** -np.arange(len(years), dtype=float),
         cab_salvage=[salvage(par, year, par.cab_life_years) for year in years.year],
@@ -168,7 +101,10 @@ def write_inputs(inputs: Inputs, folder: PathLike) -> None:
     write_parquet(pd.DataFrame([asdict(inputs.parameters)]), Path(folder, "parameters.parquet"))
     write_parquet(pd.DataFrame({"warning": inputs.warnings}), Path(folder, "warnings.parquet"))
     for name in TABLES:
-        write_parquet(getattr(inputs, name), Path(folder, f"{name}.parquet"))
+        if len((table := getattr(inputs, name)).columns):
+            write_parquet(table, Path(folder, f"{name}.parquet"))
+    for kind, table in inputs.series.items():
+        write_parquet(table.reset_index(), Path(folder, f"hourly_{kind}.parquet"))
 
 
 def read_inputs(folder: PathLike) -> Inputs:
@@ -176,4 +112,5 @@ def read_inputs(folder: PathLike) -> Inputs:
     (parameters,) = tables["parameters"].to_dict("records")
     warnings = tuple(tables["warnings"].warning) if "warnings" in tables else ()
     frames = {name: tables.get(name, pd.DataFrame()) for name in TABLES}
-    return Inputs(Parameters(**parameters), **frames, warnings=warnings)
+    series = {k: tables[f"hourly_{k}"].set_index(TIME) for k in KINDS if f"hourly_{k}" in tables}
+    return Inputs(Parameters(**parameters), **frames, series=series, warnings=warnings)

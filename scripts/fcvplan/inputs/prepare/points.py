@@ -1,16 +1,17 @@
-"""The grid's numbers at each operating point, which is one period of one year."""
+"""The grid's numbers at each operating point: one period, or one step, of one stage's year."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.in_force import islands
-from fcvplan.inputs.prepare.inputs import POINT, Factor, Inputs
+from fcvplan.inputs.prepare.coefficients import coefficients
+from fcvplan.inputs.prepare.inputs import POINT, Inputs
 from fcvplan.inputs.prepare.losses import block_ends
 from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, PRICES, price_column
 
@@ -27,14 +28,20 @@ SETS = {
     "zones": (["zone"], ["demand_mw", "most_angle_rad"]),
     "generators": (
         ["zone", "technology"],
-        ["present", "minimum_mw", "capacity_mw", *TERMS],
+        ["present", "shape", "minimum_mw", "capacity_mw", *TERMS],
     ),
     "burners": (["zone", "technology", "fuel"], ["burns"]),
     "links": (["corridor"], ["most_link_mw"]),
-    "interties": (["zone"], ["import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"]),
-    "corridors": (["corridor"], ["mw_per_rad", "forward_mw", "reverse_mw"]),
+    "interties": (
+        ["zone"],
+        ["trades", "import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"],
+    ),
+    "corridors": (["corridor"], ["in_service", "mw_per_rad", "forward_mw", "reverse_mw"]),
     "loss_blocks": (["corridor", "block"], ["block_mw", "block_start_mw", "loss_per_mw"]),
+    "priced": (["price", "period"], ["price_size"]),  # only steps have these
 }
+# What a table has a row for, in every year: each step, each period's mean, or the year's sum.
+Over = Literal["step", "period", "year"]
 
 
 @dataclass(frozen=True)
@@ -45,43 +52,88 @@ class Points:
     """
 
     keys: pd.DataFrame
+    stages: pd.Series  # for each year, the year whose points stand for it
     periods: list[str]
     members: dict[str, list[Any]]
     ends: dict[str, tuple[str, str]]  # of each corridor
     numbers: Numbers
-    # For each price, by point and period: what that period's hours add to it, and to its size.
-    price_parts: Numbers
-    price_sizes: Numbers
+    in_period: np.ndarray  # the share of each point's hours that is in each period
+    price_parts: np.ndarray  # what those hours add to its price, for each price and period
     growth: np.ndarray  # of each zone's demand since the first year
 
     def __len__(self) -> int:
         return len(self.keys)
 
+    @property
+    def on_steps(self) -> bool:
+        return "step" in self.keys
+
+    @cached_property
+    def a_year(self) -> int:
+        return len(self) // self.stages.nunique()
+
+    def by_stage(self, values: np.ndarray) -> np.ndarray:
+        """Give a row for each point the axes stage and point."""
+        return values.reshape(len(self) // self.a_year, self.a_year, values.shape[1])
+
+    def times(self, over: Over) -> pd.DataFrame:
+        """The keys of the rows that `over` gives."""
+        years = self.stages.index.to_numpy()
+        if over == "year":
+            return pd.DataFrame({"year": years})
+        names = np.array(self.periods, object) if over == "period" else np.arange(self.a_year) + 1
+        return pd.DataFrame({over: np.tile(names, len(years)), "year": years.repeat(len(names))})
+
+    def over(self, over: Over, values: np.ndarray) -> np.ndarray:
+        """From a row for each point. A step counts toward each period by its hours there."""
+        found = self.by_stage(values)
+        if over == "year":
+            found = found.sum(axis=1, keepdims=True)
+        elif over == "period" and self.on_steps:
+            hours = self.by_stage(self.in_period * self.numbers["hours"]).swapaxes(1, 2)
+            endless = np.isinf(found)
+            means = hours @ np.where(endless, 0, found) / hours.sum(axis=2, keepdims=True)
+            found = np.where(hours @ endless > 0, np.inf, means)
+        return np.concatenate(found[pd.factorize(self.stages)[0]])
+
+    def hours(self, over: Over) -> np.ndarray:
+        """The hours of a year that each of those rows stands for."""
+        hours = self.numbers["hours"]
+        if over == "period":
+            return self.over("year", self.in_period * hours).ravel()
+        return self.over(over, hours).ravel()
+
     def read(self, table: pd.DataFrame, members: str, column: str) -> np.ndarray:
         """A table's column by point and member. It is zero where the table has no row."""
-        return _spread(table, self.keys, SETS[members][0], self.members[members], [column])[0]
+        rows = table[table.year.isin(self.stages)]
+        return _spread(rows, self.keys, SETS[members][0], self.members[members], [column])[0]
 
     def by_zone(self, members: str, values: np.ndarray) -> np.ndarray:
         """Add up the members of each zone."""
         homes = [m[0] if isinstance(m, tuple) else m for m in self.members[members]]
         return values @ np.equal.outer(np.array(homes, object), self.members["zones"])
 
-    def under(
-        self, factors: Mapping[str, Factor], middles: Mapping[str, float] | None = None
-    ) -> Numbers:
-        """The numbers that these factors move, with a first axis of draws.
+    def scaled(self, inputs: Inputs) -> "Points":
+        """With the factors of inputs that hold a single draw."""
+        moved = {name: draws[0] for name, draws in self.under(inputs).items()}
+        if self.on_steps:
+            names = (f"{price}.{period}" for price, period in self.members["priced"])
+            factors = np.hstack([self._factor(inputs, name)[0] for name in names])
+            moved["price_size"] = self.numbers["price_size"] * np.abs(factors)
+        return replace(self, numbers=self.numbers | moved)
+
+    def under(self, drawn: Inputs, middles: Mapping[str, float] | None = None) -> Numbers:
+        """The numbers that the factors of `drawn` move, with a first axis of draws.
 
         Given the `middles` of the factors' ranges, a negative price takes its factor from the other
         end. A high factor then raises every price, so those that move together do not part.
         """
         moved: Numbers = {}
-        year = (self.keys.year - self.keys.year.min()).to_numpy()
-        for name, drawn in factors.items():
+        for name in drawn.factors:
             kind, _, member = name.partition(".")
             if kind not in ON_GRID:
                 continue
-            drawn = np.atleast_2d(drawn)
-            factor = (drawn[:, year] if drawn.shape[1] > 1 else drawn)[..., None]
+            factor = self._factor(drawn, name)
             if kind == CO2_CHARGE:
                 moved[kind] = self.numbers[kind] * factor
             elif kind == DEMAND_GROWTH:
@@ -91,15 +143,23 @@ class Points:
                 mirrored = factor if middles is None else 2 * middles.get(name, 1.0) - factor
                 change = (part + size) * (factor - 1) + (part - size) * (mirrored - 1)
                 moved[number] = moved.get(number, self.numbers[number]) + change / 2
+        if self.on_steps:
+            rent = coefficients(drawn)["tank_rent_per_mwh"]
+            moved["tank_rent_per_mwh"] = rent.loc[self.keys.year].to_numpy().T[..., None]
         return moved
+
+    def _factor(self, drawn: Inputs, name: str) -> np.ndarray:
+        elapsed = (self.keys.year - drawn.parameters.first_year).to_numpy()
+        return drawn.factor(name)[:, 0, elapsed, None]
 
     def _price(self, kind: str, member: str) -> tuple[str, np.ndarray, np.ndarray]:
         """The number that an uncertain price is in, its part of that, and the part's size."""
-        if kind != FUEL:
-            at = [self.periods.index(member)]
-            return kind, self.price_parts[kind][:, at], self.price_sizes[kind][:, at]
-        burnt = self.burning(member) * self.numbers["cost_per_mwh"]
-        return "cost_per_mwh", burnt, np.abs(burnt)
+        if kind == FUEL:
+            burnt = self.burning(member) * self.numbers["cost_per_mwh"]
+            return "cost_per_mwh", burnt, np.abs(burnt)
+        at = [PRICES.index(kind) * len(self.periods) + self.periods.index(member)]
+        part = self.price_parts[:, at]
+        return kind, part, self.numbers["price_size"][:, at] if self.on_steps else np.abs(part)
 
     def burning(self, fuel: str) -> np.ndarray:
         """By point and generator: 1 where its own cost is that of this fuel."""
@@ -110,21 +170,19 @@ class Points:
         return shares
 
 
-@lru_cache(maxsize=1)
-def operating_points(inputs: Inputs) -> Points:
-    points = period_points(inputs)
-    moved = {name: draws[0] for name, draws in points.under(inputs.factors).items()}
-    return replace(points, numbers=points.numbers | moved)
-
-
 def period_points(inputs: Inputs) -> Points:
-    """Each period's mean hour, in each year, with no factors."""
-    years = inputs.years[["year", "discount"]].assign(charge=inputs.yearly(CO2_CHARGE).to_numpy())
-    times = years.merge(inputs.periods, how="cross").merge(inputs.prices, on=POINT)
+    """Each period's mean hour in each stage, with no factors. It counts for the stage's `years`."""
+    years = inputs.years.assign(charge=inputs.yearly(CO2_CHARGE).to_numpy()).groupby("stage")
+    years = years.agg(
+        discount=("discount", "mean"), years=("year", "size"), charge=("charge", "max")
+    )
+    times = years.rename_axis("year").reset_index().merge(inputs.periods, how="cross")
+    times = times.merge(inputs.prices, on=POINT)
     keys, zones = times[POINT], inputs.zones.zone.tolist()
     units = inputs.generation.assign(
         at_internal_price=inputs.generation.cost_per_mwh.isna(),
         present=1.0,
+        shape=1.0,  # what a MW more of its mean capacity adds here
         burns=1.0,
         cost_per_mwh=inputs.generation.cost_per_mwh.fillna(0),
     )
@@ -134,13 +192,19 @@ def period_points(inputs: Inputs) -> Points:
         "generators": units,
         "burners": units[(units.fuel != "") & ~units.at_internal_price],
         "links": lines[lines.reactance_pu.isna()].assign(most_link_mw=np.inf),
-        "interties": inputs.interties,
-        "corridors": lines,
+        "interties": inputs.interties.assign(trades=1.0),
+        "corridors": lines.assign(in_service=1.0),
         "loss_blocks": _loss_blocks(lines),
+        "priced": pd.DataFrame(columns=[*POINT, "price", "price_size"]),
     }
     members = {name: list(dict.fromkeys(_names(t, SETS[name][0]))) for name, t in tables.items()}
     members["zones"] = zones
-    own = {"hours": "hours_per_year", "discount": "discount", CO2_CHARGE: "charge"}
+    own = {
+        "hours": "hours_per_year",
+        "discount": "discount",
+        "years": "years",
+        CO2_CHARGE: "charge",
+    }
     own |= {price: price_column(price) for price in PRICES}
     numbers = {name: times[[column]].to_numpy(float) for name, column in own.items()}
     for name, (key, columns) in SETS.items():
@@ -154,12 +218,13 @@ def period_points(inputs: Inputs) -> Points:
     ends = lines.drop_duplicates("corridor").itertuples()
     return Points(
         keys=keys,
+        stages=inputs.years.set_index("year").stage,
         periods=periods,
         members=members,
         ends={row.corridor: (row.from_zone, row.to_zone) for row in ends},
         numbers=numbers,
-        price_parts={price: in_period * numbers[price] for price in PRICES},
-        price_sizes={price: in_period * np.abs(numbers[price]) for price in PRICES},
+        in_period=in_period,
+        price_parts=np.hstack([in_period * numbers[price] for price in PRICES]),
         growth=np.divide(demand, first, out=np.ones(demand.shape), where=first * demand > 0),
     )
 
@@ -208,6 +273,8 @@ def _most_angles(zones: list[str], lines: pd.DataFrame, keys: pd.DataFrame) -> n
     places, found = pd.MultiIndex.from_frame(keys[POINT]), {}
     ends = np.array(list(zip(lines.from_zone, lines.to_zone, strict=True)), object)
     for point, rows in lines.groupby(POINT).indices.items():
+        if point not in places:
+            continue
         if (joined := tuple(map(tuple, ends[rows]))) not in found:
             island = islands(zones, joined)
             found[joined] = [0 if zone == min(island[zone]) else np.inf for zone in zones]

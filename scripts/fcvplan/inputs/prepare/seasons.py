@@ -12,6 +12,7 @@ import pandas as pd
 from fcvplan.inputs.case.calendar import MONTH_DAYS, MONTHS, positions
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import Points
 
 
 def hours_by_month(periods: pd.DataFrame) -> np.ndarray:
@@ -30,6 +31,15 @@ def seasons(periods: pd.DataFrame) -> list[list[int]]:
     if len(runs) > 1 and present[0] == present[-1]:
         runs[0] = runs.pop() + runs[0]
     return runs
+
+
+def step_levels(load_mw: np.ndarray, points: Points, inputs: Inputs) -> np.ndarray:
+    """In kg, each zone's level at each step's end, in the smallest tank that serves."""
+    loads, hours = points.by_stage(load_mw), points.by_stage(points.numbers["series_hours"])
+    used_mw = (loads * hours).sum(axis=1, keepdims=True) / hours.sum(axis=1, keepdims=True)
+    gained = ((loads - used_mw) * hours).cumsum(axis=1)
+    levels = (gained - gained.min(axis=1, keepdims=True)).reshape(load_mw.shape)
+    return (levels * hydrogen_kg_per_mwh(inputs)[points.keys.year].to_numpy()[:, None]).round(5)
 
 
 def tank_levels(loads: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:

@@ -1,0 +1,170 @@
+"""Hold a plan to all the hours: run what it bought in every year, against having no FCVs."""
+
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.analyses.replay.weeks import as_planned
+from fcvplan.inputs.case.parameters import part_labels
+from fcvplan.inputs.case.series import NO_PERIOD
+from fcvplan.inputs.prepare.coefficients import hydrogen_kg_per_mwh, nominal
+from fcvplan.inputs.prepare.hours import Hours, hours_of, weather_years, with_room
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.steps import hourly_points
+from fcvplan.inputs.prepare.uncertain import GASOLINE
+from fcvplan.model.protection import grid_exposure, protection_for
+from fcvplan.plan.bought import Dispatcher, ElasticModel
+from fcvplan.plan.plan import Plan, Tables
+from fcvplan.solver.problem import Solution
+
+# The parts of a plan's cost that the hours count afresh,
+_ON_HOURS = ["generation", "imports", "exports", "generation_co2", "unserved", "protection"]
+# and those that go with the hydrogen that is made. The rest is paid for whatever happens.
+_BY_THE_KG = [*part_labels("credit"), "delivery", "power_charges"]
+# A plan's own net benefit holds if it is within this share of that on the hours.
+_NEAR = 0.1
+_FEWEST_STEPS = 800
+# Pyomo keeps state of its own while it builds a model, so two threads may not do that at once.
+_BUILDING = threading.Lock()
+_RUN = ["year", "weather_year"]
+
+
+@dataclass(frozen=True)
+class OnHours:
+    """The figures that docs/replay.md defines. Those of one year of weather are in `years`."""
+
+    net_benefit: float | None
+    net_benefit_on_hours: float | None
+    lowest_net_benefit_on_hours: float | None
+    highest_net_benefit_on_hours: float | None
+    weather_years: int
+    holds_on_hours: bool
+    steps_to_try: int | None
+    hydrogen_short_share_on_hours: float
+    net_co2_t_on_hours: float
+    years: pd.DataFrame
+
+
+def run_years(
+    inputs: Inputs,
+    series: Mapping[str, pd.DataFrame],
+    plan: Plan,
+    shard: tuple[int, int] = (0, 1),
+    threads: int = 1,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Tables:
+    """One `shard` of so many. Each stage is run once for each year of weather."""
+    inputs, parts = as_planned(inputs, plan), []
+    stages = inputs.years.stage.unique().tolist()
+    runs = [(stage, weather) for stage in stages for weather in weather_years(series)]
+    own = runs[shard[0] :: shard[1]]
+
+    def run(stage: int, weather: int) -> Tables:
+        tables = _run_stage(inputs, hours_of(series, inputs, stage, weather), plan)
+        return {name: table.assign(weather_year=weather) for name, table in tables.items()}
+
+    with ThreadPoolExecutor(threads) as pool:
+        for tables in pool.map(run, *zip(*own, strict=True)) if own else ():
+            parts.append(tables)
+            progress(len(parts), len(own))
+    return {name: pd.concat(part[name] for part in parts) for name in (parts[0] if parts else ())}
+
+
+def _run_stage(inputs: Inputs, hours: Hours, plan: Plan) -> Tables:
+    inputs, year = with_room(inputs, hours), hours.year
+    with _BUILDING:
+        m = ElasticModel(inputs, hourly_points(inputs, hours))
+    plants = plan.detail.plants.set_index(["year", "zone"]).loc[year].loc[inputs.zones.zone]
+    mean_mw = plants.hydrogen_t_per_day.to_numpy() / nominal(inputs)["t_per_day_per_mw"][year]
+    tanks, stack, given = m.columns("stage.tank_mwh"), m.at_points, m.points.numbers
+    stack = replace(stack, costs=stack.costs.copy(), upper=stack.upper.copy())
+    stack.costs[:, tanks] = 0  # they are paid for
+    if inputs.yearly("storage_cost_per_kg_year")[year]:  # a tank that is free has no size
+        tank_kg = plants.reindex(columns=["tank_kg"], fill_value=0).tank_kg.to_numpy()
+        stack.upper[:, tanks] = tank_kg / hydrogen_kg_per_mwh(inputs)[year]
+
+    # With no plants, nothing ties one hour to the next.
+    bare = Dispatcher(m, given, stack, m.chain_of(1), cleanest=True)
+    built = without = bare.run(plant_mw=np.zeros((len(hours), len(plants))))
+    if mean_mw.any():
+        links = {"plant_mw": plants.plant_mw.to_numpy()[None], "mean_load_mw": mean_mw[None]}
+        built = Dispatcher(m, given, stack, cleanest=True).run(**links)
+
+    def mwh(y: np.ndarray, name: str) -> float:
+        return round(float((y[:, m.at[name]] * given["hours"]).sum()), 3) + 0.0
+
+    def totals(y: np.ndarray) -> tuple[float, float, pd.DataFrame]:
+        y[:, tanks] = 0
+        found = Solution(0, np.empty(0), m.chain.summed(y))
+        unserved = mwh(y, "short_mw") * (inputs.parameters.unserved_cost_per_mwh or 0)
+        cost, co2_t = (m.values(f"grid.{name}", found).sum() for name in ("cost", "co2_t"))
+        return cost + unserved, co2_t, grid_exposure(m, found)
+
+    (cost, co2_t, exposure), (bare_cost, bare_t, bare_exposure) = totals(built), totals(without)
+    planned_mwh = mean_mw.sum() * inputs.periods.hours_per_year.sum()
+    years = m.points.times("year").assign(
+        grid_cost_added=cost - bare_cost,
+        co2_added_t=co2_t - bare_t,
+        hydrogen_short_share=round(mwh(built, "unmade_mw") / (planned_mwh or 1), 9),
+        unserved_mwh=mwh(built, "short_mw"),
+        unserved_mwh_without_plants=mwh(without, "short_mw"),
+        hours=len(hours),
+        runs=1 + np.count_nonzero(np.diff(hours.period == NO_PERIOD)),
+    )
+    exposures = exposure.assign(without=bare_exposure.exposure.to_numpy())
+    return {"years": years, "exposures": exposures}
+
+
+def on_hours(shards: Sequence[Tables], inputs: Inputs, plan: Plan) -> OnHours:
+    """A robust plan's figure has its protection, as its own has, worked out for the hours."""
+    years, exposures = (
+        pd.concat(shard[name] for shard in shards if name in shard).sort_values(
+            _RUN, ignore_index=True
+        )
+        for name in ("years", "exposures")
+    )
+    hours, runs = years.pop("hours").max(), years.pop("runs").max()
+    costs, said = plan.detail.costs[~plan.detail.costs.part.isin(_ON_HOURS)], plan.headline
+    short = years.hydrogen_short_share
+
+    def of_year(table: pd.DataFrame, column: str) -> pd.Series:
+        return years.year.map(table.groupby("year")[column].sum())
+
+    cost = of_year(costs, "cost") - short * of_year(costs[costs.part.isin(_BY_THE_KG)], "cost")
+    years = years.assign(
+        net_benefit=-(cost + years.grid_cost_added) * of_year(inputs.years, "discount") + 0.0,
+        net_co2_t=(1 - short) * of_year(plan.detail.co2, "avoided_t") - years.co2_added_t,
+    )
+    gasoline = plan.detail.exposure[plan.detail.exposure.parameter == GASOLINE]
+    saved, by_weather = (1 - short) * of_year(gasoline, "exposure"), []
+    for weather, own in exposures.groupby("weather_year"):
+        then = years.weather_year == weather
+        ours, theirs = (
+            protection_for(exposed, said.budget or 0, said.deviation).sum()
+            for exposed in (pd.concat([own.exposure, saved[then]]), own.without)
+        )
+        by_weather.append(round(float(years.net_benefit[then].sum() - ours + theirs), 2) + 0.0)
+
+    mean, made = float(np.mean(by_weather)), of_year(plan.detail.plants, "hydrogen_t_per_day")
+    known = said.net_benefit is not None
+    holds = said.net_benefit is None or abs(said.net_benefit - mean) <= _NEAR * abs(mean) + 100
+    steps = inputs.parameters.steps_per_year
+    # It takes a step for each run of hours in which plants are on, or off, to tell those apart.
+    more = min(max(2 * steps, _FEWEST_STEPS, 100 * math.ceil(runs / 100)), hours)
+    return OnHours(
+        net_benefit=said.net_benefit,
+        net_benefit_on_hours=mean if known else None,
+        lowest_net_benefit_on_hours=min(by_weather) if known else None,
+        highest_net_benefit_on_hours=max(by_weather) if known else None,
+        weather_years=len(by_weather),
+        holds_on_hours=holds,
+        steps_to_try=None if holds or more <= steps else int(more),
+        hydrogen_short_share_on_hours=float((short * made).sum() / (made.sum() or 1)),
+        net_co2_t_on_hours=float(years.net_co2_t[years.year == said.last_year].mean()),
+        years=years[[*_RUN, *years.columns.drop(_RUN)]].reset_index(drop=True),
+    )

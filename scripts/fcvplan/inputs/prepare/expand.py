@@ -1,0 +1,118 @@
+"""Expand a case's sparse tables to one row for every year, and lay out its stages."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.inputs.case.case import FRAMES, Case
+from fcvplan.inputs.case.in_force import along, grown_mw, in_force, in_force_by_period, in_service
+from fcvplan.inputs.case.series import read_series
+from fcvplan.inputs.prepare.inputs import POINT, Inputs, discounted
+from fcvplan.inputs.prepare.losses import with_blocks
+from fcvplan.inputs.prepare.steps import with_steps
+from fcvplan.inputs.prepare.uncertain import ranked_inputs
+
+
+def prepare(case: Case, series: Mapping[str, pd.DataFrame] | None = None) -> Inputs:
+    """A plan on steps is made from these hourly `series`, or else from the case's own."""
+    inputs = _in_stages(_expanded(case))
+    if not case.parameters.steps_per_year:
+        return inputs
+    return with_steps(inputs, series or read_series(case.series_files))
+
+
+def _in_stages(inputs: Inputs) -> Inputs:
+    """Give each year the numbers of its `stage`: the nearest of the years that the grid is run for.
+
+    Those are the first, and every so many back from the last. What can be built from one of them
+    to the next, in `build_years`, is built as its stage begins.
+    """
+    years, length = inputs.years.year.to_numpy(), inputs.parameters.years_per_stage
+    run = np.union1d(years[:1], years[::-length])
+    # A year halfway between two goes to the later and the earlier by turns, so that errors cancel.
+    halfway = (run[1:] + run[:-1]) / 2 + np.resize([-0.1, 0.1], len(run) - 1)
+    stage = run[np.searchsorted(halfway, years)]
+    stages = pd.DataFrame({"year": years, "stage": stage})
+
+    def alike(table: pd.DataFrame) -> pd.DataFrame:
+        rows = table.rename(columns={"year": "stage"}).merge(stages)
+        return rows[table.columns] if length > 1 else table
+
+    tables = ("years", "demand", "generation", "corridors", "interties", "prices")
+    changed = {name: alike(getattr(inputs, name)) for name in tables}
+    own = changed.pop("years").assign(stage=stage, build_years=np.diff(stage, prepend=years[0]))
+    return replace(inputs, **changed, years=discounted(own, inputs.parameters))
+
+
+def _expanded(case: Case) -> Inputs:
+    years = case.parameters.years
+    hours = case.periods.hours_per_day * case.periods.days_per_year
+    roads = case.routes[["from_zone", "to_zone", "distance_km"]]
+    roads_back = roads.rename(columns={"from_zone": "to_zone", "to_zone": "from_zone"})
+    demand = _demand(case, years)
+    periods = case.periods.period
+    units = case.generation.assign(every_hour=case.generation.period == "")
+    generation = in_force_by_period(units, ["zone", "technology"], years, periods)
+    interties = in_force_by_period(case.interties, ["zone"], years, periods)
+    prices = pd.DataFrame({"year": years}).merge(periods, how="cross")[POINT]
+    prices = prices.merge(
+        in_force(case.prices, ["period"], years).drop(columns="since"), how="left"
+    )
+    totals = demand.groupby(POINT).demand_mw.sum().to_frame()
+    supply = [generation.set_index(POINT).capacity_mw, interties.set_index(POINT).import_max_mw]
+    totals["supply_mw"] = pd.concat(supply).groupby(POINT).sum()
+    names = ranked_inputs({name: getattr(case, name) for name in FRAMES})
+    return Inputs(
+        parameters=case.parameters,
+        zones=case.zones.drop(columns="source"),
+        periods=case.periods.drop(columns="source").assign(hours_per_year=hours),
+        years=_years(case, years),
+        demand=demand,
+        generation=generation,
+        corridors=_corridors(case, years, totals.fillna(0)),
+        interties=interties,
+        # The checks allow a blank only where nothing is traded at that price.
+        prices=prices.sort_values(POINT, ignore_index=True).fillna(0),
+        routes=pd.concat([roads, roads_back], ignore_index=True),
+        uncertain=pd.DataFrame({"parameter": names}),
+        warnings=(*case.warnings, *case.cautions),
+    )
+
+
+def _demand(case: Case, years: range) -> pd.DataFrame:
+    demand = in_force(case.demand, ["zone", "period"], years)
+    return demand.assign(demand_mw=grown_mw(demand, case.zones)).drop(columns="since")
+
+
+def _corridors(case: Case, years: range, totals: pd.DataFrame) -> pd.DataFrame:
+    """Add the flow and loss coefficients of (27) to (31), in MW rather than radians."""
+    rows = in_force_by_period(case.corridors, ["corridor"], years, case.periods.period)
+    # Kept, a corridor that can carry nothing would tie its ends' angles together.
+    rows = in_service(rows).reset_index(drop=True)
+    r, x, base_mva = rows.resistance_pu, rows.reactance_pu, case.parameters.base_mva
+    impedance, blocks = np.hypot(r, x), case.parameters.loss_blocks
+    # The paper's terms take the reactance to be the larger. Past that, their loss has no bound.
+    cosine = (x / impedance).where(r <= x, 1.0)
+    # A link has no reactance, and its flow does not follow the angles.
+    rows["mw_per_rad"] = (base_mva * cosine / impedance).fillna(0)
+    rows["loss_per_mw2"] = r / cosine**2 / base_mva if blocks else 0.0
+    totals = rows[POINT].join(totals, on=POINT)
+    return with_blocks(rows, blocks, totals.demand_mw, totals.supply_mw)
+
+
+def _years(case: Case, years: range) -> pd.DataFrame:
+    par = case.parameters
+    curve = case.transition[case.transition.curve == par.transition_curve]
+    types = in_force(case.vehicles, ["type"], years)
+    litres_per_km = (types.share / types.km_per_litre).groupby(types.year).sum()
+    trends = case.trends.groupby("name")
+    return pd.DataFrame(
+        {
+            "year": years,
+            "max_penetration": along(curve, "max_penetration", years),
+            "litres_per_km": litres_per_km.to_numpy(),
+            **{f"{name}_trend": along(rows, "factor", years) for name, rows in trends},
+        }
+    )

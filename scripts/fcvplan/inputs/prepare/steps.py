@@ -1,0 +1,200 @@
+"""Operating points made from the series: the hours themselves, or runs of them called steps."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.case.series import NO_PERIOD
+from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.points import SETS, Numbers, Points, period_points
+from fcvplan.inputs.prepare.uncertain import PRICES
+
+# These describe the network, and have no mean. A step takes those of its middle hour.
+_STRUCTURE = ["most_angle_rad", "most_link_mw", "mw_per_rad", *SETS["loss_blocks"][1]]
+# How far apart two hours count, in standard deviations of the region's spare power: if plants may
+# run in just one of them, if a price differs by its own size, and if anything else differs.
+_APART_IF_SHUT, _APART_BY_PRICE, _APART_OTHERWISE = 4.0, 1.0, 1e-3
+# A period's share of the series' hours may be this far from its own, as calendars differ.
+_CALENDAR_SLACK = 0.03
+# What a solve holds for each row and column of an operating point, as measured.
+_BYTES = 700
+
+
+@lru_cache(maxsize=1)
+def operating_points(inputs: Inputs) -> Points:
+    """The points that a plan sees: its steps, or else each period's mean hour."""
+    points = period_points(inputs)
+    if inputs.parameters.steps_per_year:
+        steps = inputs.steps.groupby("year").hours
+        runs = [(hours_of(inputs.series, inputs, y), counts.to_numpy()) for y, counts in steps]
+        points = step_points(points, runs)
+    return points.scaled(inputs)
+
+
+def hourly_points(inputs: Inputs, hours: Hours) -> Points:
+    """Each hour of one year as a point of its own."""
+    check_memory(means := period_points(inputs), len(hours), "the number of zones")
+    return step_points(means, [(hours, np.ones(len(hours), int))]).scaled(inputs)
+
+
+def with_steps(inputs: Inputs, series: Mapping[str, pd.DataFrame]) -> Inputs:
+    """Choose each stage's steps, once, so that every analysis sees the same."""
+    if not series:
+        raise CaseError(
+            f"The parameter steps_per_year is {inputs.parameters.steps_per_year}, and the case has "
+            "no hourly series. Add them with `fcvplan import-hourly`, or set it to 0."
+        )
+    years = [hours_of(series, inputs, year) for year in inputs.years.stage.unique().tolist()]
+    inputs, count = with_room(inputs, *years), inputs.parameters.steps_per_year
+    means, count = period_points(inputs), min(count, max(map(len, years)))
+    check_memory(means, len(years) * count, "steps_per_year, or raise years_per_stage")
+    tables = []
+    for hours in years:
+        # Every year has as many steps. One with too few hours starts with some that are empty.
+        sizes = merged_runs(_features(hours, means), count)
+        sizes = np.pad(sizes, (count - len(sizes), 0))
+        start = hours.times[sizes.cumsum() - sizes]
+        steps = {"step": np.arange(count) + 1, "year": hours.year, "start": start, "hours": sizes}
+        tables.append(pd.DataFrame(steps))
+    periods = inputs.periods
+    counts = [np.bincount(h.period + 1)[1:] * HOURS_PER_YEAR / len(h) for h in years]
+    warnings = [warning for hours in years[-1:] for warning in hours.warnings]
+    warnings += calendar_warnings(periods, counts[-1], "A plan on steps takes the latter.")
+    return replace(
+        inputs,
+        series=series,
+        steps=pd.concat(tables, ignore_index=True),
+        periods=periods.assign(hours_per_year=np.max(counts, axis=0)),
+        warnings=(*inputs.warnings, *warnings),
+    )
+
+
+def steps_of(inputs: Inputs) -> pd.DataFrame:
+    """Every year's steps: when each starts in the series, and how many of their hours it holds."""
+    steps = inputs.steps.rename(columns={"year": "stage"})
+    return inputs.years[["year", "stage"]].merge(steps)[list(inputs.steps)]
+
+
+def calendar_warnings(periods: pd.DataFrame, counts: np.ndarray, outcome: str) -> list[str]:
+    return [
+        f"The period '{row.period}' has {row.hours_per_year:,.0f} hours in the case, and "
+        f"{count:,.0f} in the series. {outcome}"
+        for row, count in zip(periods.itertuples(), counts, strict=True)
+        if abs(count / row.hours_per_year - 1) > _CALENDAR_SLACK
+    ]
+
+
+def check_memory(means: Points, count: int, mend: str) -> None:
+    """Refuse so many points if the machine could not hold them."""
+    size = {name: len(members) for name, members in means.members.items()}
+    each = 10 * size["zones"] + 3 * size["corridors"] + 2 * size["loss_blocks"] + size["generators"]
+    needed, there = _BYTES * each * count / 2**30, psutil.virtual_memory().total / 2**30
+    if needed > there:
+        raise CaseError(
+            f"Solving {count:,} operating points of this grid would take about {needed:,.1f} GB of "
+            f"memory, and this machine has {there:,.1f} GB. Lower loss_blocks or {mend}."
+        )
+
+
+def merged_runs(features: np.ndarray, count: int) -> np.ndarray:
+    """The lengths of at most `count` runs of neighbouring rows, by Ward's rule.
+
+    Each merge joins the two neighbours that add the least to the squared distances between the
+    rows and their runs' means.
+    """
+    total, means, sizes = len(features), features.astype(float), [1] * len(features)
+    previous = list(range(-1, total - 1))
+
+    def candidate(left: int, right: int) -> tuple[float, int, int, int]:
+        apart, size = means[left] - means[right], sizes[left] + sizes[right]
+        return float(apart @ apart) * sizes[left] * sizes[right] / size, size, left, right
+
+    waiting = [candidate(row, row + 1) for row in range(total - 1)] if count < total else []
+    heapq.heapify(waiting)
+    for _ in range(total - count):
+        _, size, left, right = heapq.heappop(waiting)
+        # Skip a pair of which either run has since grown, or been taken in by another.
+        while not sizes[left] or not sizes[right] or sizes[left] + sizes[right] != size:
+            _, size, left, right = heapq.heappop(waiting)
+        means[left] += (means[right] - means[left]) * sizes[right] / size
+        sizes[left], sizes[right] = size, 0
+        if left:
+            heapq.heappush(waiting, candidate(previous[left], left))
+        if left + size < total:
+            previous[left + size] = left
+            heapq.heappush(waiting, candidate(left, left + size))
+    return np.array([size for size in sizes if size])
+
+
+def _features(hours: Hours, means: Points) -> np.ndarray:
+    """What tells hours apart: chiefly the spare power of each zone, and of the whole region."""
+    numbers = hours.numbers(means)
+    spare = means.by_zone("generators", numbers["capacity_mw"]) - numbers["demand_mw"]
+    spare += means.by_zone("interties", numbers["import_max_mw"])
+    spare = np.column_stack([spare, spare.sum(axis=1)])
+    prices = np.hstack([numbers[price] for price in PRICES])
+    others = np.hstack([*numbers.values(), hours.period[:, None]]).clip(max=1e9)
+    others = others[:, np.ptp(others, axis=0) > 0]
+    return np.column_stack(
+        [
+            spare / max(spare[:, -1].std(), 1.0),
+            _APART_IF_SHUT * (hours.period == NO_PERIOD),
+            _APART_BY_PRICE * prices / np.abs(prices).mean(axis=0).clip(min=1e-9),
+            _APART_OTHERWISE * others / np.ptp(others, axis=0),
+        ]
+    )
+
+
+def step_points(means: Points, runs: Sequence[tuple[Hours, np.ndarray]]) -> Points:
+    """A point for each run of each year's hours, with their mean numbers."""
+    years = [_step_numbers(means, hours, sizes) for hours, sizes in runs]
+    numbers = {name: np.vstack([year[name] for year in years]) for name in years[0]}
+    keys = pd.concat(
+        pd.DataFrame({"step": np.arange(len(sizes)) + 1, "year": hours.year})
+        for hours, sizes in runs
+    )
+    priced = [(price, period) for price in PRICES for period in means.periods]
+    return replace(
+        means,
+        keys=keys.reset_index(drop=True),
+        stages=means.stages[means.stages.isin(keys.year)],
+        members=means.members | {"priced": priced},
+        in_period=numbers.pop("in_period"),
+        price_parts=numbers.pop("price_parts"),
+        growth=numbers.pop("growth"),
+        numbers=numbers,
+    )
+
+
+def _step_numbers(means: Points, hours: Hours, sizes: np.ndarray) -> Numbers:
+    starts, sizes, hourly = sizes.cumsum() - sizes, sizes[:, None], hours.numbers(means)
+    in_period = np.equal.outer(hours.period, range(len(means.periods))).astype(float)
+    parts = np.hstack([in_period * hourly[price] for price in PRICES])
+    hourly |= {"in_period": in_period, "price_parts": parts, "price_size": np.abs(parts)}
+    hourly["growth"] = means.growth[hours.like_points(means)]
+    capacity, inside = hourly["capacity_mw"], hours.period != NO_PERIOD
+    level = means.numbers["capacity_mw"][hours.like_points(means)]
+    # Outside the periods, a series follows the mean of them all.
+    level = np.where(
+        np.outer(~inside, (capacity != level).any(axis=0)), level[inside].mean(0), level
+    )
+    hourly["shape"] = np.divide(capacity, level, out=np.zeros(level.shape), where=level > 0)
+    numbers = {
+        name: values[starts + sizes[:, 0] // 2]
+        if name in _STRUCTURE
+        else np.add.reduceat(values, starts) / sizes.clip(min=1)
+        for name, values in hourly.items()
+    }
+    return numbers | {
+        "hours": sizes * HOURS_PER_YEAR / len(hours),
+        "series_hours": sizes.astype(float),
+        "open_share": numbers["in_period"].sum(axis=1, keepdims=True),
+    }
