@@ -161,22 +161,23 @@ class Jobs:
         declared.settings = settings or {}
 
         def command(wildcards: Any, input: Any, output: Any, threads: int) -> list[str]:
-            order = {
-                "rule": rule,
-                "script": str(declared.script),
-                "input": dict(input.items()),
-                "output": dict(output.items()),
-                "wildcards": dict(wildcards.items()),
-                "settings": declared.settings_for(Named(wildcards.items())),
-                "threads": threads,
-                "receipt": self._terms(declared, input) if rule in self.rules else None,
-                "speaks": self.speak,
-                "pid": os.getpid(),
-                "conda": os.environ.get("CONDA_PREFIX"),
-            }
-            # In a file, as it may be too long for a command line.
-            path = Path(self.scratch.name, f"{rule}-{digest(order)[:12]}.json")
+            # The job goes in a file, as it may be too long for a command line. Snakemake asks
+            # again for each waiting job whenever it starts another.
+            path = Path(self.scratch.name, f"{rule}-{digest([*output, threads])[:12]}.json")
             if not path.exists():
+                order = {
+                    "rule": rule,
+                    "script": str(declared.script),
+                    "input": dict(input.items()),
+                    "output": dict(output.items()),
+                    "wildcards": dict(wildcards.items()),
+                    "settings": declared.settings_for(Named(wildcards.items())),
+                    "threads": threads,
+                    "receipt": self._terms(declared, input) if rule in self.rules else None,
+                    "speaks": self.speak,
+                    "pid": os.getpid(),
+                    "conda": os.environ.get("CONDA_PREFIX"),
+                }
                 path.write_text(json.dumps(order))
             return [sys.executable, str(self.root / "scripts" / "run_job.py"), str(path)]
 
