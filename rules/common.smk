@@ -73,7 +73,8 @@ def shards(draws):
 
 def replay_shards(plan):
     count = settings["replay"]["shards"]
-    return [f"{OUT}/replay/{plan}/{shard}" for shard in range(1, count + 1)]
+    folders = f"{OUT}/replay/{plan}", f"{OUT}/replay/years/{plan}"
+    return [f"{folder}/{shard}" for folder in folders for shard in range(1, count + 1)]
 
 
 def joint_plans(wildcards):

@@ -31,6 +31,7 @@ rule prepare_inputs:
             "prepare_inputs",
             checked=study.check("{variant}"),
             case=lambda wildcards: study.case_files(wildcards.variant),
+            series=lambda wildcards: list(study.planned_series(wildcards.variant).values()),
         ),
     output:
         inputs=directory(study.inputs("{variant}")),
@@ -41,7 +42,13 @@ rule prepare_inputs:
     conda:
         ENVIRONMENT
     params:
-        job=runs("prepare_inputs", lambda wildcards: study.sources[wildcards.variant]),
+        job=runs(
+            "prepare_inputs",
+            lambda wildcards: dict(
+                case=study.sources[wildcards.variant],
+                series=study.planned_series(wildcards.variant),
+            ),
+        ),
     shell:
         RUN
 

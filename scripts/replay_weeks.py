@@ -13,7 +13,7 @@ from fcvplan.workflow.job import Job
 def main(job: Job) -> None:
     settings = job.settings
     inputs, plan = read_inputs(job.input.inputs), read_plan(job.input.plan)
-    series = read_series(dict(zip(settings["kinds"], job.input.series, strict=True)))
+    series = read_series(settings["series"])
     shard = int(job.wildcards.shard) - 1, settings["shards"]
     for name, table in replay_weeks(inputs, series, plan, settings["year"], shard).items():
         write_parquet(table, Path(job.output.weeks, f"{name}.parquet"))

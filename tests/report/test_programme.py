@@ -15,7 +15,7 @@ from fcvplan.report.answer import input_warnings
 from fcvplan.report.figures import supply
 from fcvplan.report.figures.sweeps import benefit_by_loss
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import co2, fleet, uncertainty
+from fcvplan.report.sentences import co2, hours, uncertainty
 from fcvplan.report.sentences.uncertainty import distinct_plans
 from helpers import CASES
 
@@ -192,12 +192,12 @@ def test_the_replay_counts_the_grids_own_short_hours_apart(results):
     row |= {"plant_hours_grid_short": 3, "hydrogen_short_share": 0.05, "warnings": "A gap."}
     row |= {"vehicles": 1000.0, "vehicles_fuelled": 950.0}
     results.tables["replay"] = pd.DataFrame([row | {"plan": "recommended", "plant_hours": 0}, row])
-    text = plain(fleet.shortfall(results))
+    text = plain(hours.shortfall(results))
     assert "deterministic plan's plants go short of power in 10 of their 100 hours, in 3 of" in text
     assert "5.0 % of their hydrogen, which leaves 950 of its 1,000 FCVs" in text
     assert input_warnings(results).count("A gap.") == 1
     results.tables["replay"][["hours_short", "plant_hours_grid_short"]] = 0
-    assert "get their power in all of their 100 hours" in fleet.shortfall(results)
+    assert "get their power in all of their 100 hours" in hours.shortfall(results)
 
 
 def test_the_calendar_and_the_duration_curve_show_the_hours(results):

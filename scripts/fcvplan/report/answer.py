@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcvplan.inputs.case.case import CAUTION, FRAMES, Case
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, uncertainty
+from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, hours, uncertainty
 from fcvplan.report.wording import share
 
 Sentence = Callable[[Results], str]
@@ -25,13 +25,14 @@ def answer(results: Results) -> dict[str, str]:
         "Not proven": [fleet.unproven_plans],
         "Why none": [fleet.why_none],
         "What would have to change": [break_evens.what_would_pay, *when_none],
+        "On all the hours": [hours.net_benefit],
         "Whether it pays": [uncertainty.pays],
         "Other plans": [uncertainty.better_plan],
         "What can be promised": [uncertainty.promise],
         "CO₂": [co2.headline, co2.by_hour] if results.co2_known else [co2.unknown],
         "The cost of a kilogram": [cost_and_risk.of_hydrogen],
         "Where": [fleet.where],
-        "What limits it": [fleet.what_limits, fleet.shortfall],
+        "What limits it": [fleet.what_limits, hours.shortfall],
     }
     paragraphs = {heading: _paragraph(results, parts) for heading, parts in outline.items()}
     return {heading: paragraph for heading, paragraph in paragraphs.items() if paragraph}
@@ -105,6 +106,7 @@ def cautions(results: Results, sources: Iterable[str]) -> list[str]:
     found = [
         _fitted(results) if any(map(_FITTED.search, sources)) else "",
         *(line.removeprefix(CAUTION) for line in _caveats(results)),
+        _plainly(hours.does_not_hold(results)),
         _thin_margin(results),
         _guarded_elsewhere(results),
     ]

@@ -13,12 +13,11 @@ from fcvplan.analyses.sensitivity.adi import caveats
 from fcvplan.analyses.validation.published import middle_rank_correlation
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
-from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import wording
 from fcvplan.report.answer import answer, cautions, input_warnings, sources_of
 from fcvplan.report.results import HEADLINE_PLANS, Results
-from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, uncertainty
+from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, hours, uncertainty
 from fcvplan.storage import PathLike
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -68,7 +67,7 @@ def render(
         kilograms_co2=f"{co2.of_hydrogen(results)} {co2.means_only(results)}".strip(),
         batteries=list(filter(None, (co2.batteries(results, plan) for plan in HEADLINE_PLANS))),
         with_fcvs=[plan for plan in HEADLINE_PLANS if results.has_fcvs(plan)],
-        seasonal=len(seasons(results.inputs.periods)) > 1,
+        seasonal=results.may_store,
         turns_down=any(_turns_down(results, plan) for plan in HEADLINE_PLANS),
         stores=any(results.final(plan, "plants").tank_kg.max() >= 1 for plan in HEADLINE_PLANS),
         charged=results.charges_co2,
@@ -88,6 +87,8 @@ def render(
         results=results,
         uncertainty=uncertainty,
         fleet=fleet,
+        on_hours=hours,
+        steps=results.inputs.parameters.steps_per_year,
         cost_and_risk=cost_and_risk,
         break_evens=break_evens,
     )

@@ -11,6 +11,7 @@ import pandas as pd
 from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
 from fcvplan.inputs.prepare.inputs import POINT, Inputs, read_inputs
+from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
 from fcvplan.plan.plan import Headline, Plan, read_plan
 from fcvplan.solver.settings import OPTIMAL
@@ -22,6 +23,7 @@ LITTLE = 0.1
 _NEVER_EXPOSED = {
     "the CO₂ charge": ["generation_co2"],
     "trucks": ["truck_purchases", "truck_running"],
+    "unserved demand": ["unserved"],
     **{cost.noun: list(cost.parts) for cost in costs_of("hydrogen", "vehicles").values()},
 }
 
@@ -59,7 +61,7 @@ def coverage(plan: Plan, inputs: Inputs) -> Coverage:
     sizes = exposure.exposure.abs().groupby(kinds).sum()
     own = "own costs with no fuel named" if FUEL in sizes else "own costs"
     certain = {f"generators' {own}": _own_costs_with_no_fuel(plan, inputs)}
-    certain |= {name: parts[names].sum() for name, names in _NEVER_EXPOSED.items()}
+    certain |= {name: parts.reindex(names).sum() for name, names in _NEVER_EXPOSED.items()}
     rounding = 1 + 1e-9 * parts.sum()
     exposed = (sizes.reindex(names).sum() for names in (PRICES, [FUEL], [GASOLINE]))
     prices, fuels, gasoline = (size if size > rounding else 0.0 for size in exposed)
@@ -102,6 +104,11 @@ class Results:
     def hours(self) -> str:
         """What to call the periods' hours: they are not off-peak if they fill the year."""
         return "year-round" if self.inputs.periods.hours_per_year.sum() > 8700 else "off-peak"
+
+    @property
+    def may_store(self) -> bool:
+        """Whether a plan can need tanks: on means, only if some months differ from others."""
+        return bool(self.inputs.parameters.steps_per_year) or len(seasons(self.inputs.periods)) > 1
 
     @property
     def co2_known(self) -> bool:

@@ -17,6 +17,7 @@ PARTS = {
     "imports": "Imports",
     "exports": "Exports",
     "generation_co2": "Generation CO₂",
+    "unserved": "Unserved demand",
     **part_labels("credit"),
     "truck_purchases": "Truck purchases",
     "truck_running": "Truck running",

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from fcvplan.analyses.budgets import recommended_budget, swept_budgets
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.inputs.case.calendar import CYCLES
+from fcvplan.inputs.case.calendar import CYCLES, HOURS_PER_YEAR
 from fcvplan.inputs.case.load import Outline, load_case, read_outline
 from fcvplan.inputs.case.parameters import MOVABLE
+from fcvplan.inputs.case.series import check_has_series
 from fcvplan.inputs.importers.hourly.target import read_target
 from fcvplan.inputs.prepare.uncertain import coefficient_count, ranked_inputs
 from fcvplan.inputs.sheets.faults import suggest
@@ -50,6 +51,7 @@ class Study(Sources):
                 study.outlines[variant] = read_outline(
                     source["path"], parameters=source["parameters"], tables=tables
                 )
+                check_has_series(study.outlines[variant].steps_per_year, study.series(variant))
             except CaseError as error:
                 raise CaseError(
                     error if variant == BASE else f"Scenario {variant}: {error}"
@@ -125,7 +127,7 @@ class Study(Sources):
     @property
     def replay_tables(self) -> list[str]:
         wanted = self.series() and self.config["replay"]["enabled"]
-        return ["replay", "replay_zones", "replay_hours"] if wanted else []
+        return ["replay", "replay_zones", "replay_hours", "replay_years"] if wanted else []
 
     @property
     def joint_tables(self) -> list[str]:
@@ -191,8 +193,20 @@ class Study(Sources):
 
     @property
     def size(self) -> int:
-        """The number of power balances in the largest variant's model."""
-        return max(len(o.zones) * len(o.periods) * o.years for o in self.outlines.values())
+        """The number of power balances in the largest variant's model. A step's count for less."""
+        return max(
+            len(o.zones) * o.stages * max(len(o.periods), _lighter(o.steps_per_year))
+            for o in self.outlines.values()
+        )
+
+    @property
+    def hours_size(self) -> int:
+        """The same for one year on all its hours."""
+        return len(self.outlines[BASE].zones) * _lighter(HOURS_PER_YEAR)
+
+    def planned_series(self, variant: str) -> dict[str, str]:
+        """A plan on means does not read the series, so a change to them does not solve it again."""
+        return self.series(variant) if self.outlines[variant].steps_per_year else {}
 
     @cached_property
     def parameters(self) -> dict[str, str]:
@@ -211,6 +225,10 @@ class Study(Sources):
             name: shard_files(f"{self.folder}/draws/{folder}", size, total, draws)
             for folder, name in self.parameters.items()
         }
+
+
+def _lighter(steps: int) -> int:
+    return min(steps, HOURS_PER_YEAR) // 4
 
 
 def shard_files(folder: str, size: int, total: int, wanted: int) -> list[str]:

@@ -92,7 +92,9 @@ class Sources:
                 *self.hourly_files(variant).values(),
                 *self.files_of(self.unimported(variant)),
             ]
-        files += [file for kind, file in self.series().items() if kind not in self.hourly_files()]
+        for variant in self.sources:
+            imported = self.hourly_files(variant)
+            files += [file for kind, file in self.series(variant).items() if kind not in imported]
         return sorted(set(files))
 
     @property

@@ -167,7 +167,7 @@ def study_tables(replays: dict[str, Replay]) -> Tables:
         for name, r in replays.items()
     ]
     tables = {"replay": pd.DataFrame(rows)}
-    for name in ("zones", "hours"):
+    for name in ("zones", "hours", "years"):
         parts = {plan: replay.tables[name] for plan, replay in replays.items()}
         tables[f"replay_{name}"] = by_plan(parts)
     return tables

@@ -29,6 +29,8 @@ class Outline:
     zones: list[str]
     periods: list[str]
     years: int
+    stages: int  # at most
+    steps_per_year: int
     tables: dict[str, pd.DataFrame]  # those that decide which inputs are uncertain
 
 
@@ -61,7 +63,9 @@ def read_outline(
         load_case(path, parameters=parameters, tables=tables)  # raises these faults and the rest
     zones, periods = read["zones"].frame["zone"], read["periods"].frame["period"]
     frames = {name: table.frame for name, table in read.items()}
-    return Outline(zones.tolist(), periods.tolist(), len(draft.years), frames)
+    years, steps = len(draft.years), draft.values.get("steps_per_year", 0)
+    stages = min(years, 2 + years // draft.values.get("years_per_stage", 1))
+    return Outline(zones.tolist(), periods.tolist(), years, stages, steps, frames)
 
 
 def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:

@@ -1,4 +1,4 @@
-"""A case's hourly series, which the replay runs on.
+"""A case's hourly series, which steps are made from and the replay runs on.
 
 Each is a Parquet file with a `time` column, and a column of numbers for each zone, for each
 `zone/technology`, or for each of the three prices. A time is the start of its hour by the local
@@ -44,6 +44,14 @@ def series_files(case_path: PathLike) -> dict[str, Path]:
         if found := {kind: file for kind, file in files.items() if file.is_file()}:
             return found
     return {}
+
+
+def check_has_series(steps_per_year: int, series: Mapping[str, object]) -> None:
+    if steps_per_year and not series:
+        raise CaseError(
+            f"The parameter steps_per_year is {steps_per_year}, and the case has no hourly series. "
+            "Add them with `fcvplan import-hourly`, or set it to 0."
+        )
 
 
 def read_series(files: Mapping[str, PathLike]) -> dict[str, pd.DataFrame]:

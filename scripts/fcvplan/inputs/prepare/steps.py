@@ -11,7 +11,7 @@ import psutil
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
-from fcvplan.inputs.case.series import NO_PERIOD
+from fcvplan.inputs.case.series import NO_PERIOD, check_has_series
 from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import SETS, Numbers, Points, period_points
@@ -47,11 +47,7 @@ def hourly_points(inputs: Inputs, hours: Hours) -> Points:
 
 def with_steps(inputs: Inputs, series: Mapping[str, pd.DataFrame]) -> Inputs:
     """Choose each stage's steps, once, so that every analysis sees the same."""
-    if not series:
-        raise CaseError(
-            f"The parameter steps_per_year is {inputs.parameters.steps_per_year}, and the case has "
-            "no hourly series. Add them with `fcvplan import-hourly`, or set it to 0."
-        )
+    check_has_series(inputs.parameters.steps_per_year, series)
     years = [hours_of(series, inputs, year) for year in inputs.years.stage.unique().tolist()]
     inputs, count = with_room(inputs, *years), inputs.parameters.steps_per_year
     means, count = period_points(inputs), min(count, max(map(len, years)))

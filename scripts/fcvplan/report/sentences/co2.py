@@ -144,7 +144,8 @@ def by_hour(results: Results) -> str:
 
 def means_only(results: Results) -> str:
     """What follows the CO2 of a kilogram, where no replay has checked it."""
-    if "replay" in results.tables or results.headline().co2_kg_per_kg is None:
+    on_hours = "replay" in results.tables or results.inputs.parameters.steps_per_year
+    if on_hours or results.headline().co2_kg_per_kg is None:
         return ""
     return (
         "That takes each period as one mean hour, and was not checked hour by hour. Where clean "

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from fcvplan.inputs.case.parameters import SCALARS, costs_of
-from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import FUEL, PRICES
 from fcvplan.report.results import LITTLE, Results
 from fcvplan.report.wording import amount, joined, number, percent, share
@@ -33,7 +32,7 @@ def free_for_hydrogen(results: Results) -> list[str]:
     free = {
         "electrolysers": _is_zero(results, "plant_cost_per_mw"),
         "upkeep": not _is_zero(results, "plant_cost_per_mw") and not par.plant_upkeep_share,
-        "tanks": len(seasons(inputs.periods)) > 1 and _is_zero(results, "storage_cost_per_kg_year"),
+        "tanks": results.may_store and _is_zero(results, "storage_cost_per_kg_year"),
         "trucks": len(inputs.routes) and not truck_costs,
     }
     for name, cost in costs_of("hydrogen").items():

@@ -187,30 +187,3 @@ def what_limits(results: Results) -> str:
         plans = "either plan" if unmoved[1:] else unmoved[0]
         sentences.insert(0, f"None of the limits that were tried adds FCVs to {plans} when eased.")
     return " ".join(sentences)
-
-
-def shortfall(results: Results) -> str:
-    if not (rows := results.replays):
-        return ""
-    row = rows[0]
-    start = f"Run hour by hour through {row['year']}, the {row['plan']} plan's plants"
-    hours, anyway = number(row["plant_hours"]), row["plant_hours_grid_short"]
-    if not (short := row["hours_short"] + anyway):
-        return f"{start} get their power in all of their {hours} hours."
-    apart = f", in {number(anyway)} of which the grid is short even without them" if anyway else ""
-    return (
-        f"{start} go short of power in {number(short)} of their {hours} hours{apart}. They lose "
-        f"{share(row['hydrogen_short_share'])} of their hydrogen, which leaves "
-        f"{number(row['vehicles_fuelled'])} of its {number(row['vehicles'])} FCVs fuelled. "
-        "The other figures do not allow for that."
-    )
-
-
-def grid_alone(results: Results) -> str:
-    row = results.tables["replay"].iloc[0]
-    if not row.hours_grid_short:
-        return "With no plants, the grid meets its demand in every hour."
-    return (
-        f"Even with no plants, the grid is short in {counted(row.hours_grid_short, 'hour')} of "
-        f"the {number(row.hours)}. Those are counted apart, as the plants do not cause them."
-    )

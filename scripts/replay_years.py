@@ -1,0 +1,20 @@
+"""Run one shard of a plan's years on all their hours."""
+
+from pathlib import Path
+
+from fcvplan.analyses.replay.years import run_years
+from fcvplan.inputs.case.series import read_series
+from fcvplan.inputs.prepare.inputs import read_inputs
+from fcvplan.plan.plan import read_plan
+from fcvplan.storage import write_parquet
+from fcvplan.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    settings = job.settings
+    inputs, plan = read_inputs(job.input.inputs), read_plan(job.input.plan)
+    series = read_series(settings["series"])
+    shard = int(job.wildcards.shard) - 1, settings["shards"]
+    Path(job.output.years).mkdir(parents=True, exist_ok=True)  # there may be more shards than years
+    for name, table in run_years(inputs, series, plan, shard).items():
+        write_parquet(table, Path(job.output.years, f"{name}.parquet"))
