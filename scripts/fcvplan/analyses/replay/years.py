@@ -20,6 +20,7 @@ from fcvplan.inputs.prepare.uncertain import GASOLINE
 from fcvplan.model.protection import grid_exposure, protection_for
 from fcvplan.plan.bought import Dispatcher, ElasticModel
 from fcvplan.plan.plan import Plan, Tables
+from fcvplan.solver.linear import Stack
 from fcvplan.solver.problem import Solution
 
 # The parts of a plan's cost that the hours count afresh,
@@ -93,7 +94,8 @@ def _run_stage(inputs: Inputs, hours: Hours, plan: Plan) -> Tables:
     built = without = bare.run(plant_mw=np.zeros((len(hours), len(plants))))
     if mean_mw.any():
         links = {"plant_mw": plants.plant_mw.to_numpy()[None], "mean_load_mw": mean_mw[None]}
-        built = Dispatcher(m, given, stack, cleanest=True).run(**links)
+        rest = _held(m, stack, without, hours.period == NO_PERIOD)
+        built = Dispatcher(m, given, rest, cleanest=True).run(**links)
 
     def mwh(y: np.ndarray, name: str) -> float:
         return round(float((y[:, m.at[name]] * given["hours"]).sum()), 3) + 0.0
@@ -118,6 +120,21 @@ def _run_stage(inputs: Inputs, hours: Hours, plan: Plan) -> Tables:
     )
     exposures = exposure.assign(without=bare_exposure.exposure.to_numpy())
     return {"years": years, "exposures": exposures}
+
+
+def _held(m: ElasticModel, stack: Stack, y: np.ndarray, closed: np.ndarray) -> Stack:
+    """In `closed` hours plants are off, so the grid runs as in `y`. To say so saves much time."""
+    hydrogen = ("grid.level_mwh", "grid.unmade_mw", "stage.tank_mwh")
+    columns, rows = np.outer(closed, np.ones(stack.width, bool)), np.ones(stack.height, bool)
+    columns[:, np.concatenate([m.columns(name) for name in hydrogen])] = False
+    rows[np.append(m.rows("grid.step_balance"), m.rows("grid.tank_size"))] = False
+    return replace(
+        stack,
+        lower=np.where(columns, y, stack.lower),
+        upper=np.where(columns, y, stack.upper),
+        row_lower=np.where(np.outer(closed, rows), -np.inf, stack.row_lower),
+        row_upper=np.where(np.outer(closed, rows), np.inf, stack.row_upper),
+    )
 
 
 def on_hours(shards: Sequence[Tables], inputs: Inputs, plan: Plan) -> OnHours:
