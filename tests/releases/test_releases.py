@@ -58,7 +58,7 @@ def test_released_python_names_remain():
     [
         ("init", "--case --xlsx"),
         ("solve", "--out --set --budget --gap --time-limit --solver --prove"),
-        ("replay", "--out --year"),
+        ("replay", "--out --year --all-years"),
         ("export", "--out --set --budget"),
         ("fit", "--out"),
         ("benchmark", "--draws --only --against --config"),

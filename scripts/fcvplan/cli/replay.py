@@ -93,6 +93,8 @@ def _held(found: "OnHours", currency: str) -> str:
         )
     if found.steps_to_try:
         text += f" Solve again with --set steps_per_year={found.steps_to_try}."
+        if found.needs_unserved_cost:
+            text += " The grid is short in some hours, so set unserved_cost_per_mwh too."
     return text
 
 

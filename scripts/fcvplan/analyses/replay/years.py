@@ -46,6 +46,7 @@ class OnHours:
     weather_years: int
     holds_on_hours: bool
     steps_to_try: int | None
+    needs_unserved_cost: bool
     hydrogen_short_share_on_hours: float
     net_co2_t_on_hours: float
     years: pd.DataFrame
@@ -181,6 +182,8 @@ def on_hours(shards: Sequence[Tables], inputs: Inputs, plan: Plan) -> OnHours:
         weather_years=len(by_weather),
         holds_on_hours=holds,
         steps_to_try=None if holds or more <= steps else int(more),
+        needs_unserved_cost=bool(years.unserved_mwh.any())
+        and inputs.parameters.unserved_cost_per_mwh is None,
         hydrogen_short_share_on_hours=float((short * made).sum() / (made.sum() or 1)),
         net_co2_t_on_hours=float(years.net_co2_t[years.year == said.last_year].mean()),
         years=years[[*_RUN, *years.columns.drop(_RUN)]].reset_index(drop=True),

@@ -48,6 +48,8 @@ def does_not_hold(results: Results) -> str:
     mend = ""
     if pd.notna(row["steps_to_try"]):
         mend = f" Set steps_per_year to {row['steps_to_try']:.0f}, and run the study again."
+        if row["needs_unserved_cost"]:
+            mend += " The grid is short in some hours, so set unserved_cost_per_mwh too."
     return (
         f"The {row['plan']} plan does not hold on the hours. Made on {made_on}, it claims a net "
         f"benefit of {amount(row['net_benefit'])} {results.currency}, which is off by more than a "
