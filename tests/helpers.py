@@ -132,7 +132,9 @@ def renamed(case, folder, zones):
 def true_loss_mw(lines):
     """The loss of each row's `flow_mw`, for rows of the prepared corridors."""
     flow_mw, squared = lines.flow_mw.abs().to_numpy(), np.zeros(len(lines))
-    for shape, rows in lines.groupby(["span_mw", "block_mw", "block_widening"]).indices.items():
+    for shape, rows in lines.groupby(
+        ["span_mw", "block_mw", "block_widening", "reach_mw"]
+    ).indices.items():
         ends = block_ends(*shape)
         squared[rows] = np.interp(flow_mw[rows], ends, ends**2)
     return lines.loss_per_mw2 * squared

@@ -40,3 +40,9 @@ def test_solve_matches_the_worked_answer(case, expected, tmp_path, capsys):
     found = summary | plants[["plant_mw", "tank_kg"]].sum().to_dict()
     for name in {"penetration", "trucks", "net_benefit", "plant_mw", "tank_kg"} & set(expected):
         assert found[name] == pytest.approx(expected[name], rel=1e-3, abs=1e-6), name
+    if "projects_mw" in expected:
+        built = read_plan(tmp_path).tables["projects"].query("year == year.max()")
+        names = (built.zone + "/" + built.name).str.removeprefix("/")
+        assert dict(zip(names, built.size_mw, strict=True)) == pytest.approx(
+            expected["projects_mw"], abs=0.02
+        )

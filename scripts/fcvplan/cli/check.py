@@ -41,6 +41,8 @@ def run(args: argparse.Namespace) -> None:
     print(f"  routes: {len(case.routes):,}")
     for title, names in (
         ("rows by period", [name for name in LIMITS if any(getattr(case, name)["period"])]),
+        ("batteries", list((case.batteries.zone + "/" + case.batteries.battery).unique())),
+        ("projects", list(case.projects["name"].unique())),
         ("fuels", members(case.generation, FUEL)),
         ("trends", list(case.trends["name"].unique())),
     ):

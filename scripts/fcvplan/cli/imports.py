@@ -138,7 +138,11 @@ def _into_tables(args: argparse.Namespace, ratios: dict[str, float]) -> None:
         **ratios,
     )
     means = {"demand": imported.demand, "prices": imported.prices}
-    means |= {"ieso_supply": imported.supply, "ieso_trade": imported.trade}
+    means |= {
+        "ieso_supply": imported.supply,
+        "ieso_trade": imported.trade,
+        "batteries": imported.batteries,
+    }
     tables = {name: table for name, table in means.items() if len(table)}
     files = {name: args.out / f"{name}.csv" for name in (*tables, FINDINGS)}
     if (taken := [str(file) for file in files.values() if file.exists()]) and not args.overwrite:

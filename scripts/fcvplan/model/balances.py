@@ -6,7 +6,9 @@ from typing import Any
 import pyomo.core as pyo
 
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model.batteries import released_mw
 from fcvplan.model.corridors import received_mw
+from fcvplan.model.projects import piped_t_per_day
 from fcvplan.model.subject import Subject
 from fcvplan.model.supply import supplied_mw
 from fcvplan.model.trucks import received_t_per_day
@@ -20,18 +22,19 @@ def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
 
 
 def hydrogen_balance(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
-    """made + received by truck = used by the FCVs, in tonnes a day (11)."""
+    """made + received by truck and pipeline = used by the FCVs, in tonnes a day (11)."""
     made, used = m.made_t_per_day[zone, year], m.used_t_per_day[zone, year]
-    return made + received_t_per_day(m, zone, year) - used == 0
+    return made + received_t_per_day(m, zone, year) + piped_t_per_day(m, zone, year) - used == 0
 
 
 def small_deliveries(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
     """received <= the most that the zone could use x the trucks that arrive.
 
     Every plan with whole trucks meets this. It stops the relaxation from serving a small zone
-    with a sliver of a truck. Hydrogen that only passes through the zone is not counted.
+    with a sliver of a truck. Hydrogen that only passes through the zone is not counted. A pipeline
+    could take on what trucks bring, so a zone with one has neither this row nor the next.
     """
-    if not m.origins[zone]:
+    if not m.origins[zone] or zone in m.piped_zones:
         return pyo.Constraint.Skip
     most = m.most_use_t_per_day[zone, year] * m.trucks_in[zone, year]
     return received_t_per_day(m, zone, year) <= most
@@ -43,7 +46,7 @@ def last_deliveries(m: pyo.ConcreteModel, zone: str, year: int) -> Any:
     Every plan with whole trucks meets this too. It makes the relaxation pay for the whole of a
     truck that has a part load.
     """
-    if not m.origins[zone]:
+    if not m.origins[zone] or zone in m.piped_zones:
         return pyo.Constraint.Skip
     brought = m.last_load_t_per_day[zone, year] * m.trucks_in[zone, year]
     return m.used_t_per_day[zone, year] - brought <= m.use_before_last_t_per_day[zone, year]
@@ -56,8 +59,9 @@ def drop_implied_rows(m: pyo.ConcreteModel) -> None:
 
 
 def power_balance(g: pyo.Block, zone: str) -> Any:
-    """supplied + received by corridor - the plants' load = demand (38)."""
-    return supplied_mw(g, zone) + received_mw(g, zone) - g.plant_load_mw[zone] == g.demand_mw[zone]
+    """supplied + released by batteries + received by corridor - the plants' load = demand (38)."""
+    at_hand = supplied_mw(g, zone) + released_mw(g, zone) + received_mw(g, zone)
+    return at_hand - g.plant_load_mw[zone] == g.demand_mw[zone]
 
 
 def add_slack(g: pyo.Block) -> None:

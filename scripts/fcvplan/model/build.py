@@ -14,14 +14,26 @@ from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import SETS, Points
 from fcvplan.inputs.prepare.steps import operating_points
 from fcvplan.inputs.prepare.uncertain import coefficient_count
-from fcvplan.model import balances, corridors, fleet, plants, protection, supply, tanks, trucks
+from fcvplan.model import (
+    balances,
+    batteries,
+    corridors,
+    fleet,
+    plants,
+    projects,
+    protection,
+    supply,
+    tanks,
+    trucks,
+)
 from fcvplan.model.compiled import Compiled, as_key
 from fcvplan.solver.problem import Problem
 
 # Each may use the variables of those before it.
-SUBJECTS = [s.SUBJECT for s in (trucks, fleet, plants, tanks, supply, corridors, balances)]
+_MODULES = (trucks, fleet, plants, tanks, projects, supply, batteries, corridors, balances)
+SUBJECTS = [module.SUBJECT for module in _MODULES]
 DECISIONS = [decision for subject in SUBJECTS for decision in subject.decisions]
-LIMITS = {limit.name: limit for subject in SUBJECTS for limit in subject.limits}
+LIMITS = [limit for subject in SUBJECTS for limit in subject.limits]
 
 Amend = Callable[[pyo.ConcreteModel], None] | None
 
@@ -61,7 +73,11 @@ class Model(Compiled):
         optional = [self.columns(d.variable) for d in DECISIONS if d.for_fcvs]
         optional += [self.columns("penetration_bp")]
         optional += [at.ravel() for name, at in self.links.items() if name in plants.LINKS]
+        pipes = [key[2] == "pipeline" for key in self.members("project_mw")]
+        optional += [self.columns("project_mw")[pipes]]
+        common = np.concatenate([self.columns(d.variable) for d in DECISIONS if d.anyway])
         return Problem(
+            common=common,
             master=self.master,
             blocks=self.blocks,
             trucks=trucks.for_solver(self),
@@ -114,6 +130,7 @@ def _add_costs(m: pyo.ConcreteModel) -> None:
     g.cost = pyo.Expression(list(at_point), initialize=at_point)
     g.nominal_cost = pyo.Expression(expr=g.discount * sum(g.cost.values()))
     yearly = {part.__name__: part for subject in SUBJECTS for part in subject.costs}
+    yearly = {name: part for name, part in yearly.items() if part(m, m.years.first()) is not None}
     m.cost = pyo.Expression(list(yearly), m.years, rule=lambda m, part, y: yearly[part](m, y))
     m.nominal_cost = pyo.Expression(
         expr=sum(m.discount[year] * cost for (_, year), cost in m.cost.items())

@@ -12,13 +12,20 @@ class Chain:
 
     A copy has `width` columns and `height` rows to itself. Its `shared` columns come next, and are
     the same for all; so do its `summed` rows, which add up over them. Its last links stand for the
-    columns `previous` of the copy before, and the first copy's for those of the last.
+    columns `previous` of the copy before, and the first copy's for those of the last. Its other
+    links are the same for all, unless each has its `own_links`.
     """
 
     def __init__(
-        self, stack: Stack, size: int, shared: int, summed: int, previous: np.ndarray
+        self,
+        stack: Stack,
+        size: int,
+        shared: int,
+        summed: int,
+        previous: np.ndarray,
+        own_links: bool = False,
     ) -> None:
-        self.size, self._previous = size, previous
+        self.size, self._previous, self._own_links = size, previous, own_links
         self.columns = _places(size, stack.width - shared, shared)
         self.rows = _places(size, stack.height - summed, summed)
         self._alone = size == 1 and not previous.size
@@ -26,9 +33,9 @@ class Chain:
     def joined(self, stack: Stack) -> Stack:
         if self._alone:
             return stack
-        count, first = len(stack) // self.size, slice(None, None, self.size)
-        links = stack.links[first, : stack.links.shape[1] - len(self._previous)]
-        outside = self.columns.max() + 1 + np.tile(np.arange(links.shape[1]), (self.size, 1))
+        count, each = len(stack) // self.size, stack.links.shape[1] - len(self._previous)
+        links = stack.links[:: 1 if self._own_links else self.size, :each].reshape(count, -1)
+        outside = self.columns.max() + 1 + np.resize(np.arange(links.shape[1]), (self.size, each))
         before = np.roll(self.columns, 1, axis=0)[:, self._previous]
         places = np.hstack([self.columns, outside, before])
 

@@ -53,21 +53,21 @@ class Compiled:
     def blocks(self) -> Stack:
         return self.chain.joined(self.at_points)
 
-    def chain_of(self, size: int) -> Chain:
+    def chain_of(self, size: int, own_links: bool = False) -> Chain:
         stage = self.pyomo.stage
         common = (len(list(stage.component_data_objects(k))) for k in (pyo.Var, pyo.Constraint))
-        return Chain(self.at_points, size, next(common), next(common), self._previous)
+        return Chain(self.at_points, size, next(common), next(common), self._previous, own_links)
 
     def _linked(self, family: pyo.Var, stands_for: Any, every: int) -> np.ndarray:
         keys, column_of = self.points.keys[::every].itertuples(index=False), self.horizon.column_of
         found = [[column_of[id(stands_for(*as_key(k), *at))] for k in family] for at in keys]
-        return np.array(found, int)
+        return np.array(found, int).reshape(len(found), len(family))
 
     def link_values(self, given: Mapping[str, np.ndarray]) -> np.ndarray:
         """Every link's value at some points, from those that are `given` by name."""
-        count = len(next(iter(given.values())))
+        count = max(map(len, given.values()))
         none = {name: np.zeros((count, at.shape[1])) for name, at in self.links.items()}
-        return np.hstack([given.get(name, zeros) for name, zeros in none.items()])
+        return np.hstack([zeros + given.get(name, 0) for name, zeros in none.items()])
 
     def link_places(self, name: str) -> np.ndarray:
         return self.columns(f"grid.{name}") - len(self.grid.variables)

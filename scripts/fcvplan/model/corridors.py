@@ -13,6 +13,7 @@ from fcvplan.inputs.prepare.points import Over
 from fcvplan.model.chain import Chain
 from fcvplan.model.compiled import Compiled
 from fcvplan.model.forms import Numbers, Part
+from fcvplan.model.projects import projects, size_at_point
 from fcvplan.model.subject import Limit, Subject
 from fcvplan.solver.linear import Stack
 from fcvplan.solver.problem import Solution
@@ -63,13 +64,17 @@ def flow_in_blocks(g: pyo.Block, corridor: str) -> Any:
 
 
 def forward_limit(g: pyo.Block, corridor: str) -> Any:
-    """flow + loss / 2 <= the forward limit, which holds at the sending end (40)."""
-    return g.flow_mw[corridor] + g.loss_mw[corridor] / 2 <= g.forward_mw[corridor]
+    """flow + loss / 2 <= the forward limit + the MW built. It holds at the sending end (40)."""
+    return g.flow_mw[corridor] + _less_built(g, corridor) <= g.forward_mw[corridor]
 
 
 def reverse_limit(g: pyo.Block, corridor: str) -> Any:
-    """-flow + loss / 2 <= the reverse limit (40)."""
-    return -g.flow_mw[corridor] + g.loss_mw[corridor] / 2 <= g.reverse_mw[corridor]
+    """-flow + loss / 2 <= the reverse limit + the MW built (40)."""
+    return -g.flow_mw[corridor] + _less_built(g, corridor) <= g.reverse_mw[corridor]
+
+
+def _less_built(g: pyo.Block, corridor: str) -> Any:
+    return g.loss_mw[corridor] / 2 - size_at_point(g, "corridor", "", corridor)
 
 
 def received_mw(g: pyo.Block, zone: str) -> Any:
@@ -165,6 +170,7 @@ class Losses:
 def flows(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
     given, flow_mw = m.points.numbers, m.values("grid.flow_mw", found)
     limit_mw = np.where(flow_mw > -1e-9, given["forward_mw"], given["reverse_mw"])
+    limit_mw += m.points.built(projects(m, found), "corridor")
     sent_mw = np.abs(flow_mw) + m.values("grid.loss_mw", found) / 2
     lines = m.table(
         found,

@@ -24,10 +24,16 @@ _KEY = ("zone", "year")
 
 
 def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
-    par = inputs.parameters
-    terms = m.plant_cost_per_mw.__getitem__, par.plant_life_years, par.plant_upkeep_share
+    """A stage builds in its first year, for all the years since the stage before."""
+    par, years = inputs.parameters, inputs.years.set_index("year").build_years.to_dict()
     assets = {
-        row.zone: Asset(*terms, row.max_plant_mw, row.max_build_mw_per_year)
+        row.zone: Asset(
+            m.plant_cost_per_mw.__getitem__,
+            dict.fromkeys(years, par.plant_life_years),
+            dict.fromkeys(years, par.plant_upkeep_share),
+            dict.fromkeys(years, row.max_plant_mw),
+            {year: count and count * row.max_build_mw_per_year for year, count in years.items()},
+        )
         for row in inputs.zones.itertuples()
     }
     add_assets(m, "plant", assets, inputs)

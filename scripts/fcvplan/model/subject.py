@@ -19,7 +19,7 @@ class Decision:
     """A family of variables, and the column of a plan's table that holds it.
 
     One that is `bought` cannot be chosen again once the plan is built. With no FCVs, one that is
-    `for_fcvs` is zero.
+    `for_fcvs` is zero. One that the plan with no FCVs makes too has a column for that, `anyway`.
     """
 
     variable: str
@@ -28,6 +28,7 @@ class Decision:
     column: str
     bought: bool = False
     for_fcvs: bool = False
+    anyway: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Limit:
     key: tuple[str, ...]  # the columns that say whose limit it is
     column: str
     unit: str
-    step: float = 1.0  # one unit, in the column's terms
+    step: float | str = 1.0  # one unit, in the column's terms, or the column that gives it
     on_fcvs: bool = False
     # How far a unit moves each of those bounds.
     reach: Callable[[Compiled], np.ndarray | float] = lambda m: 1.0
@@ -52,7 +53,8 @@ class Limit:
             changed = replace(table, **{self.column: getattr(table, self.column) + self.step})
         else:
             rows = (table[list(self.key)] == list(whose)).all(axis=1) & (table[self.column] > 0)
-            changed = table.assign(**{self.column: table[self.column] + self.step * rows})
+            step = table[self.step] if isinstance(self.step, str) else self.step
+            changed = table.assign(**{self.column: table[self.column] + step * rows})
         return replace(inputs, **{self.table: changed})
 
 
@@ -61,7 +63,9 @@ class Subject:
     """A function that gives a cost or a table has the name of that part or table."""
 
     add: Callable[[pyo.ConcreteModel, Inputs], None]  # its variables and equations
-    costs: Sequence[Callable[[pyo.ConcreteModel, int], Any]] = ()  # in one year
+    costs: Sequence[
+        Callable[[pyo.ConcreteModel, int], Any]
+    ] = ()  # in one year; None if it has none
     # At one operating point, by the part's name. One that the case does not have gives None.
     point_costs: Mapping[str, Callable[[pyo.Block], Any]] = field(default_factory=dict)
     tables: Sequence[Callable[[Compiled, Solution], pd.DataFrame]] = ()

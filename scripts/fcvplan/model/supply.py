@@ -11,6 +11,8 @@ from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import Over
 from fcvplan.inputs.prepare.uncertain import PRICES
 from fcvplan.model.compiled import Compiled
+from fcvplan.model.forms import Numbers
+from fcvplan.model.projects import projects, size_at_point
 from fcvplan.model.subject import Limit, Subject
 from fcvplan.solver.curves import least_of
 from fcvplan.solver.problem import Solution
@@ -25,16 +27,41 @@ def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
     g.technologies = pyo.Set(
         g.zones, initialize=lambda g, z: [name for zone, name in g.generators if zone == z]
     )
-    g.generation_mw = _between(g.generators, g.minimum_mw, g.capacity_mw)
+    ceilings = inputs.generation.groupby(["zone", "technology"]).ceiling_mw.max()
+    growing = [unit for unit in g.generators if ceilings[unit]]
+    most = {unit: g.capacity_mw[unit] for unit in g.generators}
+    # The solver needs some bound. This one is loose, so that the row below has the whole dual.
+    most |= {unit: most[unit] + 2 * ceilings[unit] * g.available_share[unit] for unit in growing}
+    g.generation_mw = _between(g.generators, g.minimum_mw, most)
+    g.available_mw = pyo.Expression(g.generators, rule=available_mw)
+    g.generator_limit = pyo.Constraint(growing, rule=generator_limit)
     g.import_mw = _between(g.interties, g.import_min_mw, g.import_max_mw)
     g.export_mw = _between(g.interties, g.export_min_mw, g.export_max_mw)
     may_shed = inputs.parameters.unserved_cost_per_mwh is not None
     g.unserved_mw = pyo.Var(list(g.zones) * may_shed, bounds=lambda g, z: (0, g.demand_mw[z]))
     g.priced_mwh = pyo.Expression(PRICES, rule=priced_mwh)
-    g.co2_t = pyo.Expression(expr=_for_each_mwh(g, lambda unit: g.co2_t_per_mwh[unit]))
+    g.traded_co2_t = pyo.Expression(g.interties, rule=traded_co2_t)
+    own_t = _for_each_mwh(g, lambda unit: g.co2_t_per_mwh[unit])
+    g.co2_t = pyo.Expression(expr=own_t + g.hours * sum(g.traded_co2_t.values()))
 
 
-def _between(members: pyo.Set, least: pyo.Param, most: pyo.Param) -> pyo.Var:
+def available_mw(g: pyo.Block, *unit: str) -> Any:
+    """A generator's capacity + its available share x the MW built."""
+    return g.capacity_mw[unit] + g.available_share[unit] * size_at_point(g, "generator", *unit)
+
+
+def generator_limit(g: pyo.Block, *unit: str) -> Any:
+    """A project's output <= what is available."""
+    return g.generation_mw[unit] - g.available_mw[unit] <= 0
+
+
+def traded_co2_t(g: pyo.Block, zone: str) -> Any:
+    """In an hour: what imports emit abroad - what exports avoid there."""
+    emitted = g.import_co2_t_per_mwh[zone] * g.import_mw[zone]
+    return emitted - g.export_co2_t_per_mwh[zone] * g.export_mw[zone]
+
+
+def _between(members: pyo.Set, least: pyo.Param, most: Any) -> pyo.Var:
     return pyo.Var(members, bounds={key: (least[key], most[key]) for key in members})
 
 
@@ -74,7 +101,7 @@ def exports(g: pyo.Block) -> Any:
 
 
 def generation_co2(g: pyo.Block) -> Any:
-    """The charge for a tonne x the tonnes that generators emit (23)."""
+    """The charge for a tonne x the tonnes that generators and trade emit (23)."""
     return g.generation_co2_cost_per_t * g.co2_t
 
 
@@ -85,13 +112,21 @@ def unserved_demand(g: pyo.Block) -> Any:
     return None
 
 
+def co2_rates(m: Compiled, numbers: Numbers) -> np.ndarray:
+    """The tonnes that a MWh of each of a point's columns adds."""
+    rates = np.zeros((len(numbers["co2_t_per_mwh"]), len(m.grid.variables)))
+    rates[:, m.columns("grid.generation_mw")] = numbers["co2_t_per_mwh"]
+    rates[:, m.columns("grid.import_mw")] = numbers["import_co2_t_per_mwh"]
+    rates[:, m.columns("grid.export_mw")] = -numbers["export_co2_t_per_mwh"]
+    return rates
+
+
 def cleanest(m: Compiled, found: Solution) -> Solution:
     """Where CO2 is free, the solver has no reason to rank generators that cost the same."""
-    rates = m.points.numbers["co2_t_per_mwh"]
+    rates = co2_rates(m, m.points.numbers)
     if m.inputs.yearly("generation_co2_cost_per_t").all() or not rates.any():
         return found
-    penalties, held = np.zeros((2, *m.at_points.costs.shape))
-    penalties[:, m.columns("grid.generation_mw")] = rates
+    penalties, held = rates, np.zeros(rates.shape)
     # With the flows held, the losses stay true.
     held[:, m.columns("grid.forward_block_mw")] = held[:, m.columns("grid.reverse_block_mw")] = 1
     return least_of(m.chain.summed(penalties), m.blocks, m.chain.summed(held) > 0, found)
@@ -99,14 +134,15 @@ def cleanest(m: Compiled, found: Solution) -> Solution:
 
 def dispatch(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
     given, name = m.points.numbers, "grid.generation_mw"
+    added_mw = given["available_share"] * m.points.built(projects(m, found), "generator")
     units = m.table(
         found,
         ["zone", "technology"],
         over,
         generation_mw=name,
-        capacity_mw=given["capacity_mw"],
+        capacity_mw=given["capacity_mw"] + added_mw,
         co2_t=m.values(name, found) * given["co2_t_per_mwh"],
-        present=given["present"] + given["capacity_mw"],
+        present=given["present"] + given["capacity_mw"] + added_mw,
     )
     units["co2_t"] *= np.resize(m.points.hours(over), len(units))
     return units[units.pop("present") > 0].reset_index(drop=True)
@@ -114,7 +150,9 @@ def dispatch(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
 
 def trade(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
     names = {"import_mw": "grid.import_mw", "export_mw": "grid.export_mw"}
+    names["co2_t"] = "grid.traded_co2_t"
     table = m.table(found, ["zone"], over, **names, present=m.points.numbers["trades"])
+    table["co2_t"] *= np.resize(m.points.hours(over), len(table))
     return table[table.pop("present") > 0].reset_index(drop=True)
 
 
@@ -125,6 +163,15 @@ def unserved(m: Compiled, found: Solution, over: Over) -> pd.DataFrame:
     table = m.table(found, ["zone"], over, unserved_mw="grid.unserved_mw")
     table["unserved_mwh"] = table.unserved_mw * np.resize(m.points.hours(over), len(table))
     return table[table.unserved_mw > 0].reset_index(drop=True)
+
+
+def _capacity_limit(bounds: str) -> Limit:
+    def reach(m: Compiled) -> np.ndarray:
+        places = [m.points.members["generators"].index(unit) for unit in m.members(bounds)]
+        return m.points.numbers["shape"][:, places]
+
+    key = ("zone", "technology")
+    return Limit("generation", bounds, "generation", key, "capacity_mw", "MW", reach=reach)
 
 
 SUBJECT = Subject(
@@ -138,15 +185,8 @@ SUBJECT = Subject(
     },
     point_tables=[dispatch, trade, unserved],
     limits=[
-        Limit(
-            "generation",
-            "grid.generation_mw",
-            "generation",
-            ("zone", "technology"),
-            "capacity_mw",
-            "MW",
-            reach=lambda m: m.points.numbers["shape"],
-        ),
+        _capacity_limit("grid.generation_mw"),
+        _capacity_limit("grid.generator_limit"),
         Limit("imports", "grid.import_mw", "interties", ("zone",), "import_max_mw", "MW"),
         Limit("exports", "grid.export_mw", "interties", ("zone",), "export_max_mw", "MW"),
     ],

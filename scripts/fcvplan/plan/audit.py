@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import SolveError
+from fcvplan.inputs.case.project_checks import HOMES
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, KG_A_YEAR, nominal
-from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.inputs import PROJECT, Inputs, salvage
 from fcvplan.inputs.prepare.points import CO2_CHARGE
 from fcvplan.inputs.prepare.seasons import step_levels, tank_levels
 from fcvplan.inputs.prepare.steps import operating_points
@@ -37,9 +38,11 @@ def faults(plan: Detail, objective: float, inputs: Inputs) -> dict[str, str]:
     checks = [
         *grid.power(),
         *grid.corridors(),
+        *grid.batteries(),
         *grid.plants(plan, inputs),
         *_hydrogen(plan, inputs, grid.drawn_mwh),
         *_trucks(plan, inputs),
+        *_projects(plan, inputs),
         *_money(
             plan,
             objective,
@@ -63,16 +66,24 @@ class _Grid:
 
     def __init__(self, plan: Detail, inputs: Inputs) -> None:
         self.points = points = operating_points(inputs)
-        self.given = points.numbers
+        built = {kind: points.built(plan.projects, kind) for kind in HOMES}
+        given = points.numbers
+        self.given = given | {
+            "capacity_mw": given["capacity_mw"] + given["available_share"] * built["generator"],
+            "battery_mw": given["battery_mw"] + given["battery_present"] * built["battery"],
+            **{way: given[way] + built["corridor"] for way in ("forward_mw", "reverse_mw")},
+        }
+        self.charge, self.discharge, self.stored = (
+            points.read(plan.batteries, "batteries", column)
+            for column in ("charge_mw", "discharge_mw", "stored_mwh")
+        )
         self.load = points.read(plan.plant_loads, "zones", "load_mw")
         self.generation = points.read(plan.dispatch, "generators", "generation_mw")
         self.imports = points.read(plan.trade, "interties", "import_mw")
         self.exports = points.read(plan.trade, "interties", "export_mw")
         self.flow = points.read(plan.flows, "corridors", "flow_mw")
         self.loss = points.read(plan.flows, "corridors", "loss_mw")
-        self.unserved = np.zeros(self.load.shape)
-        if len(plan.unserved):
-            self.unserved = points.read(plan.unserved, "zones", "unserved_mw")
+        self.unserved = points.read(plan.unserved, "zones", "unserved_mw")
         mwh = points.over("year", self.load * self.given["hours"])
         self.drawn_mwh = pd.DataFrame(mwh, points.stages.index, inputs.zones.zone).unstack()
         zones, ends = points.members["zones"], np.array(list(points.ends.values()), object)
@@ -106,6 +117,7 @@ class _Grid:
         points, given = self.points, self.given
         supply = points.by_zone("generators", self.generation) + self.unserved
         supply += points.by_zone("interties", self.imports - self.exports)
+        supply += points.by_zone("batteries", self.discharge - self.charge)
         supply += (self.flow - self.loss / 2) @ self.ends - (
             self.flow + self.loss / 2
         ) @ self.starts
@@ -119,6 +131,18 @@ class _Grid:
             ("export limit", "interties", self.exports, "export_min_mw", "export_max_mw"),
         ):
             yield self._worst(name, members, _outside(values, given[least], given[most]))
+
+    def batteries(self) -> Iterator[Check]:
+        if not self.stored.size:
+            return
+        given, power, kept = self.given, self.given["battery_mw"], self.given["kept_each_way"]
+        busiest = np.maximum(_outside(self.charge, 0, power), _outside(self.discharge, 0, power))
+        yield self._worst("battery power", "batteries", busiest)
+        overfull = _outside(self.stored, 0, given["store_hours"] * power)
+        yield self._worst("battery store", "batteries", overfull)
+        before = np.roll(self.points.by_stage(self.stored), 1, axis=1).reshape(self.stored.shape)
+        gained = given["series_hours"] * (kept * self.charge - self.discharge / kept)
+        yield self._worst("battery balance", "batteries", abs(self.stored - before - gained))
 
     def corridors(self) -> Iterator[Check]:
         given, names = self.given, self.points.members["corridors"]
@@ -143,11 +167,15 @@ class _Grid:
     def costs(self, inputs: Inputs) -> dict[str, pd.Series]:
         given, points = self.given, self.points
         price = given["cost_per_mwh"] + given["at_internal_price"] * given["internal_price"]
+        traded_t = self.imports * given["import_co2_t_per_mwh"]
+        traded_t -= self.exports * given["export_co2_t_per_mwh"]
+        co2_t = np.hstack([self.generation * given["co2_t_per_mwh"], traded_t])
         hourly = {
             "generation": self.generation * price,
             "imports": self.imports * given["import_price"],
             "exports": -self.exports * given["export_price"],
-            "generation_co2": self.generation * given["co2_t_per_mwh"] * given[CO2_CHARGE],
+            "generation_co2": co2_t * given[CO2_CHARGE],
+            "battery_wear": self.discharge * given["wear_per_mwh"],
             "unserved": self.unserved * (inputs.parameters.unserved_cost_per_mwh or 0),
         }
         yearly = {part: points.over("year", given["hours"] * c) for part, c in hourly.items()}
@@ -161,9 +189,10 @@ def _hydrogen(plan: Detail, inputs: Inputs, mwh: pd.Series) -> Iterator[Check]:
     made = mwh.mul(values["efficiency"], level="year") / par.hydrogen_hhv_kwh_per_kg / DAYS_PER_YEAR
     yield "hydrogen made", (made - rows.hydrogen_t_per_day).abs(), T_PER_DAY
     surplus = made - rows.penetration * values["full_use_t_per_day"]
+    carried = pd.concat([plan.routes, plan.pipelines.rename(columns={"zone": "from_zone"})])
     for end, sign in (("to_zone", 1), ("from_zone", -1)):
-        trucked = plan.routes.groupby([end, "year"]).hydrogen_t_per_day.sum().rename_axis(key)
-        surplus = surplus + sign * trucked.reindex(surplus.index, fill_value=0)
+        moved = carried.groupby([end, "year"]).hydrogen_t_per_day.sum().rename_axis(key)
+        surplus = surplus + sign * moved.reindex(surplus.index, fill_value=0)
     yield "hydrogen balance", surplus.abs(), T_PER_DAY
 
     by_zone = rows.groupby("zone")
@@ -196,6 +225,43 @@ def _trucks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
     yield "trailers in service", cabs - trailers, 0
 
 
+def _project_rows(plan: Detail, inputs: Inputs) -> pd.DataFrame:
+    """The case's terms for each project and year, with what the plan has of it."""
+    key, rows = [*PROJECT, "year"], inputs.projects
+    sizes = plan.projects.reindex(columns=[*key, "size_mw", "built_mw"])
+    return rows.merge(sizes.astype(rows[key].dtypes), how="outer").set_index(key)
+
+
+def _projects(plan: Detail, inputs: Inputs) -> Iterator[Check]:
+    if inputs.projects.empty and plan.projects.empty:
+        return
+    rows = _project_rows(plan, inputs)
+    yield "projects on offer", rows.size_mw.where(rows.cost_per_mw.isna(), 0), MW
+    yield "project growth", (rows.size_mw - rows.groupby(PROJECT).built_mw.cumsum()).abs(), MW
+    yield "project build rate", _outside(rows.built_mw, 0, rows.most_built_mw), MW
+    yield "project size", _outside(rows.size_mw, 0, rows.max_mw), MW
+    if len(plan.pipelines):
+        pipes = plan.pipelines.assign(kind="pipeline").set_index([*PROJECT, "year"])
+        mw = pipes.hydrogen_t_per_day.abs() * inputs.parameters.hydrogen_hhv_kwh_per_kg / 24
+        yield "pipeline limit", mw - rows.size_mw.reindex(mw.index), MW
+
+
+def _project_costs(plan: Detail, inputs: Inputs) -> dict[str, pd.Series]:
+    if inputs.projects.empty:
+        return {}
+    rows = _project_rows(plan, inputs).dropna(subset="cost_per_mw")
+    price, bought = nominal(inputs)["project_cost_per_mw"], rows.built_mw.to_dict()
+    for (*name, year), life in rows.life_years.items():
+        if (again := (*name, year + life)) in bought:
+            bought[again] += bought[*name, year]
+    lives = zip(rows.index.get_level_values("year"), rows.life_years, strict=True)
+    used = [1 - salvage(inputs.parameters, year, life) for year, life in lives]
+    return {
+        "project_investment": (price * pd.Series(list(bought.values()), rows.index).mul(used)),
+        "project_upkeep": price * rows.upkeep_share * rows.size_mw,
+    }
+
+
 def _yearly_costs(plan: Detail, inputs: Inputs, mwh: pd.Series) -> dict[str, pd.Series]:
     """The costs that are not the grid's, counted from the plan's quantities."""
     par, given, years = inputs.parameters, nominal(inputs), inputs.years.set_index("year")
@@ -219,6 +285,7 @@ def _yearly_costs(plan: Detail, inputs: Inputs, mwh: pd.Series) -> dict[str, pd.
         "vehicle_cost": fcvs.vehicles * given["vehicle_cost_per_year"],
         "delivery": fcvs.hydrogen_t_per_day * KG_A_YEAR * given["delivery_cost_per_kg"],
         "power_charges": mwh.groupby("year").sum() * given["power_charge_per_mwh"],
+        **{part: c.groupby("year").sum() for part, c in _project_costs(plan, inputs).items()},
     }
 
 

@@ -4,7 +4,7 @@ The subjects declare a plan's decisions by name. `Operator` holds those that are
 the rest again. `Dispatcher` holds them all, and runs the grid at the links that they give.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +20,8 @@ from fcvplan.model.build import DECISIONS, Model
 from fcvplan.model.chain import Chain
 from fcvplan.model.corridors import Losses
 from fcvplan.model.forms import Numbers
+from fcvplan.model.plants import LINKS as PLANT_LINKS
+from fcvplan.model.supply import co2_rates
 from fcvplan.plan.plan import Plan
 from fcvplan.solver.blocks import Blocks
 from fcvplan.solver.linear import Stack
@@ -29,7 +31,11 @@ from fcvplan.solver.settings import AUTO, OPTIMAL, Clock, Settings, status_of
 # The values of each decision's variables, by its name.
 Decisions = Mapping[str, np.ndarray]
 
+# The values of the grid's links, by their name.
+Links = Mapping[str, np.ndarray]
+
 BOUGHT = [decision.variable for decision in DECISIONS if decision.bought]
+_ASSETS = ("plant", "project")
 # Costs for a MW, over the dearest power's. So other demand is served first, and the plants next.
 _PENALTIES = {"surplus_mw": 2.0, "missed_mw": 100.0, "unmade_mw": 100.0, "short_mw": 30_000.0}
 _DEAREST = 100.0  # a cost that suits the solver
@@ -39,14 +45,24 @@ _LOSS_PENALTIES = (0.1, 2.5, 110.0, 33_000.0)
 _TIE = 1e-5
 
 
-def decided(plan: Plan, m: Model) -> np.ndarray:
-    """The master's columns, with the plan's decisions in them and zero elsewhere."""
+def decided(plan: Plan, m: Model, fcvs: bool = True) -> np.ndarray:
+    """The master's columns, with the decisions of the plan, or of its plan with no `fcvs`."""
     x = np.zeros(m.master.width)
     for decision in DECISIONS:
-        rows = m.keys(decision.variable, list(decision.key))
-        rows = rows.merge(getattr(plan.detail, decision.table), how="left")
-        x[m.columns(decision.variable)] = rows[decision.column].fillna(0)
+        table, column = (
+            getattr(plan.detail, decision.table),
+            decision.column if fcvs else decision.anyway,
+        )
+        if column and len(table):
+            rows = m.keys(decision.variable, list(decision.key)).merge(table, how="left")
+            x[m.columns(decision.variable)] = rows[column].fillna(0)
     return x
+
+
+def grid_links(x: np.ndarray, m: Model, years: Iterable[int]) -> dict[str, np.ndarray]:
+    """What those decisions give the grid, but for the plants, at points in each of these years."""
+    first = m.points.keys.year.searchsorted(m.points.stages[list(years)])
+    return {name: x[at[first]] for name, at in m.links.items() if name not in PLANT_LINKS}
 
 
 def plant_loads(plan: Plan, inputs: Inputs) -> pd.DataFrame:
@@ -68,7 +84,7 @@ class Operation:
 
 
 class Operator:
-    """Runs purchases as well as these inputs allow. Plants cost the same whether or not they run.
+    """Runs purchases as well as these inputs allow. An asset costs the same whether or not it runs.
 
     Capacity in use keeps to the rules of planning: it never falls, nor rises faster than the
     build rate. So the best plan under these rules is the optimum for these inputs itself.
@@ -77,9 +93,13 @@ class Operator:
     def __init__(self, inputs: Inputs, settings: Settings, without_fcvs: float | None) -> None:
         self._model = m = Model(inputs)
         discount = inputs.years.set_index("year").discount / m.money_unit
-        self._sunk = sum(m.weights(p, discount) for p in ("plant_investment", "plant_upkeep"))
+        self._sunk = sum(
+            m.weights(f"{kind}_{part}", discount)
+            for kind in _ASSETS
+            for part in ("investment", "upkeep")
+        )
         self._vehicles = m.weights("vehicles", {inputs.parameters.last_year: 1})
-        self._columns = {name: m.columns(name) for name in (*BOUGHT, "plant_built_mw")}
+        self._columns = {d.variable: m.columns(d.variable) for d in DECISIONS}
         running = replace(m.master, costs=m.master.costs - self._sunk)
         own = settings.by_highs(search_limit=AUTO)
         self._search = Search(replace(m.problem, master=running), own)
@@ -104,8 +124,9 @@ class Operator:
                 result = search.run(result.solution, result.bound)
         except SolveError as error:
             return Operation(status=status_of(error))
-        plant_mw = x[self._columns["plant_mw"]].reshape(len(m.inputs.zones), -1)
-        x[self._columns["plant_built_mw"]] = np.diff(plant_mw, prepend=0).ravel()
+        for kind in _ASSETS:
+            size_mw = x[self._columns[f"{kind}_mw"]].reshape(-1, len(m.inputs.years))
+            x[self._columns[f"{kind}_built_mw"]] = np.diff(size_mw, prepend=0).ravel()
         return Operation(
             float(result.solution.value + self._sunk @ x) * m.money_unit,
             result.gap * m.money_unit,
@@ -117,15 +138,19 @@ class Operator:
 class ElasticModel(Model):
     """A model that any plan can be put in, and whose grid can always be balanced.
 
-    Its plants draw the loads that they are given. On `points` of its own, which are a year's hours,
-    they choose their loads, and have a tank to keep filled.
+    On the periods' `points`, its plants draw the loads that they are given. On a year's hours, they
+    choose their loads, and have a tank to keep filled.
     """
 
-    def __init__(self, inputs: Inputs, points: Points | None = None) -> None:
+    def __init__(self, inputs: Inputs, points: Points) -> None:
         free = inputs.with_parameters(uniform_penetration=False, unserved_cost_per_mwh=None)
-        if not points:
+        if not points.on_steps:
             free = free.with_parameters(plant_min_load=0.0, steps_per_year=0)
         super().__init__(free, amend=_make_elastic, points=points)
+
+    def tied(self, size: int) -> Chain:
+        """For so many points in a row, each with its own links. Only batteries tie them."""
+        return self.chain_of(size if self.points.members["batteries"] else 1, own_links=True)
 
     @cached_property
     def at(self) -> dict[str, np.ndarray]:
@@ -169,27 +194,28 @@ class Dispatcher:
         self._model, self.stack, self._chain = m, stack, chain or m.chain
         self._losses, costs = Losses(m, numbers, self._chain), stack.costs
         dearest = np.abs(costs).max(axis=1, keepdims=True).clip(min=1)
-        if m.points.on_steps:  # hydrogen is as precious in any hour of its year
+        if self._chain.size > 1 or m.points.on_steps:  # what is stored is as precious in any hour
             costs = costs * _DEAREST / (np.abs(costs).max() or 1)
-            dearest = np.full(dearest.shape, _DEAREST)
+            dearest = _DEAREST * (numbers["hours"] / numbers["hours"].max()).clip(min=1e-4)
         # A negative price would pay for every MW that is burnt in losses.
         supply = np.append(m.at["generation_mw"], m.at["import_mw"])
         paid = -costs[:, supply].min(axis=1, initial=0, keepdims=True)
         self._heights, self._dearest = self._chain.split(self._losses.heights), dearest
         self._costs = costs = costs + (1.01 * paid + _TIE * dearest) * self._heights
         if cleanest:
-            costs[:, m.at["generation_mw"]] += _TIE * dearest * numbers["co2_t_per_mwh"]
+            costs += _TIE * dearest * co2_rates(m, numbers)
         for name in _PENALTIES.keys() & m.at.keys():
             costs[:, m.at[name]] = _PENALTIES[name] * dearest
         joined = self._chain.joined(replace(stack, costs=costs))
         self._blocks: Blocks = Blocks(joined, like._blocks if like else None)
 
     def run(self, **links: np.ndarray) -> np.ndarray:
-        """Each copy's variables. The links go by name, with a row for each block."""
+        """Each copy's variables. The links go by name, with a row for each block or copy."""
         blocks, chain, clock, costs = self._blocks, self._chain, Clock(), self._costs.copy()
         every = np.arange(len(blocks.stack))
+        values = self._model.link_values(links).reshape(len(every), -1)
         for penalty in (*_LOSS_PENALTIES, None):
-            blocks.solve(self._model.link_values(links), every >= 0, clock)
+            blocks.solve(values, every >= 0, clock)
             wrong = self._losses.missed(blocks.y, every).reshape(len(costs), -1).any(axis=1)
             if not wrong.any():
                 return chain.split(blocks.y).copy()

@@ -128,9 +128,11 @@ def grid_limits(model: Model, duals: Duals) -> pd.DataFrame:
     for family, table, what, least, most in bounds:
         name = f"grid.{family}"
         key = [column for column in ("zone", "technology") if column in table]
-        rows = model.keys(name, key).assign(
-            dual=model.points.over("period", duals.block_columns[:, model.columns(name)]).T.ravel()
-        )
+        by_point = duals.block_columns[:, model.columns(name)]
+        if family == "generation_mw":  # a project's capacity is a row
+            growing = map(model.members(name).index, model.members("grid.generator_limit"))
+            by_point[:, list(growing)] += duals.block_rows[:, model.rows("grid.generator_limit")]
+        rows = model.keys(name, key).assign(dual=model.points.over("period", by_point).T.ravel())
         for row in rows[rows.dual.abs() > _NOISE].merge(table).to_dict("records"):
             column = least if row["dual"] > 0 else most
             # A minimum of zero cannot be lowered.

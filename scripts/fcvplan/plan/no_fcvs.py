@@ -1,5 +1,7 @@
 """Say why a plan has no FCVs."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 
@@ -55,6 +57,11 @@ def _ruled_out(inputs: Inputs) -> str | None:
     if not fed:
         return "No zone may build a plant: each has max_build_mw_per_year or max_plant_mw at 0."
     roads = inputs.routes if par.route_max_t_per_day else inputs.routes[:0]
+    pipes = inputs.projects[inputs.projects.kind == "pipeline"]
+    ways = (
+        {"from_zone": pipes[a], "to_zone": pipes[b]} for a, b in permutations(["zone", "to_zone"])
+    )
+    roads = pd.concat([roads, *map(pd.DataFrame, ways)])
     while reached := set(roads.to_zone[roads.from_zone.isin(fed)]) - fed:
         fed |= reached
     wanting = zones.zone[zones.vehicles > 0]
@@ -91,7 +98,7 @@ def _cheapest_power(model: Model, search: Search, result: Result) -> np.ndarray:
 
 def _first_mw(model: Model, search: Search, result: Result) -> np.ndarray:
     """What a plant's first MW adds at each point and zone. It is infinite if none can be had."""
-    if model.points.on_steps:
+    if model.points.on_steps or model.problem.common.size:
         duals = duals_at(model.problem.baseline(), result.solution, search)
         return model.chain.split_rows(duals.block_rows)[:, model.rows("grid.power_balance")]
     stack, master, loads = model.blocks, search.patterns.master, model.link_places("plant_load_mw")
@@ -130,6 +137,7 @@ def _margin(model: Model, power_per_mwh: np.ndarray) -> str:
         "the later years, in which FCVs must still be fuelled": best < len(earned) - 1,
         "supplying every zone alike": par.uniform_penetration and len(inputs.zones) > 1,
         "trucks": len(inputs.routes) > 0,
+        "pipelines": (inputs.projects.kind == "pipeline").any(),
     }
     named = [name for name, counts in others.items() if counts]
     return f"{text} The other costs outweigh that margin: {'; '.join(named)}." if named else text

@@ -90,7 +90,11 @@ class Detail:
     co2: pd.DataFrame
     exposure: pd.DataFrame
     unserved: pd.DataFrame
+    projects: pd.DataFrame
+    pipelines: pd.DataFrame
+    batteries: pd.DataFrame
     steps: pd.DataFrame
+    step_batteries: pd.DataFrame
     step_plant_loads: pd.DataFrame
     step_tanks: pd.DataFrame
     step_dispatch: pd.DataFrame

@@ -55,6 +55,7 @@ def solve_model(
     """A search `like` this one lends its cuts, and a solution to `start` from its trucks."""
     problem, clock = model.problem, clock or Clock(settings.time_limit_s)
     bare = Search(problem.baseline(), settings.by_highs(), like)
+    bare.is_rough = problem.common.size > 0
     try:
         without = bare.run(clock=clock)
     except InfeasibleError:
@@ -63,9 +64,21 @@ def solve_model(
     search.baseline = without.bound if without else -np.inf
     try:
         known = without.solution if without else NO_SOLUTION
-        return Solved(model, search, search.run(known, start=start, clock=clock), without)
+        result = search.run(known, start=start, clock=clock)
     except InfeasibleError:
         raise InfeasibleError(explain(model.inputs, clock)) from None
+    allowed = search.allowed_gap(result.solution.value)
+    if without and bare.is_rough and without.gap > allowed:
+        # The net benefit is the difference of two costs, so both must be known as closely.
+        gap = allowed * problem.money_unit
+        closer = Search(problem.baseline(), settings.by_highs(gap=gap, gap_share=0), search)
+        without = closer.run(without.solution, without.bound, clock=clock)
+    if without and bare.is_rough:
+        # Both may have no FCVs, and a better choice of projects must not pass for their gain.
+        best = min(without.solution, result.solution, key=lambda found: found.value)
+        if not best.x[problem.optional].round(6).any():
+            result, without = replace(result, solution=best), replace(without, solution=best)
+    return Solved(model, search, result, without)
 
 
 def resumed(

@@ -10,7 +10,7 @@ from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.steps import steps_of
 from fcvplan.model import protection
-from fcvplan.model.build import SUBJECTS, Model
+from fcvplan.model.build import DECISIONS, SUBJECTS, Model
 from fcvplan.plan.plan import BY_STEP, Detail, Headline
 from fcvplan.solver.problem import Solution
 
@@ -41,6 +41,9 @@ def plan_tables(m: Model, found: Solution, without: Solution | None = None) -> D
             tables[BY_STEP + table.__name__] = table(m, found, "step")
     if m.points.on_steps:
         tables["steps"] = steps_of(m.inputs)
+    for decision in (d for d in DECISIONS if d.anyway and len(tables[d.table])):
+        anyway = m.table(without or found, list(decision.key), value=decision.variable).value
+        tables[decision.table][decision.anyway] = anyway if without else np.nan
     exposure = protection.exposure(m, found, m.budget or 0, m.deviation)
     emitted_without = _emitted_t(m, expected(m, without)) if without else np.nan
     co2 = _co2(m, found, _hydrogen_kg(tables["plants"]), emitted_without)

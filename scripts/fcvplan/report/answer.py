@@ -8,7 +8,15 @@ import pandas as pd
 
 from fcvplan.inputs.case.case import CAUTION, FRAMES, Case
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, hours, uncertainty
+from fcvplan.report.sentences import (
+    break_evens,
+    co2,
+    cost_and_risk,
+    fleet,
+    hours,
+    projects,
+    uncertainty,
+)
 from fcvplan.report.wording import share
 
 Sentence = Callable[[Results], str]
@@ -32,6 +40,7 @@ def answer(results: Results) -> dict[str, str]:
         "CO₂": [co2.headline, co2.by_hour] if results.co2_known else [co2.unknown],
         "The cost of a kilogram": [cost_and_risk.of_hydrogen],
         "Where": [fleet.where],
+        "What else is built": [projects.built],
         "What limits it": [fleet.what_limits, hours.shortfall],
     }
     paragraphs = {heading: _paragraph(results, parts) for heading, parts in outline.items()}

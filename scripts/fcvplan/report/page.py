@@ -17,7 +17,15 @@ from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import wording
 from fcvplan.report.answer import answer, cautions, input_warnings, sources_of
 from fcvplan.report.results import HEADLINE_PLANS, Results
-from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet, hours, uncertainty
+from fcvplan.report.sentences import (
+    break_evens,
+    co2,
+    cost_and_risk,
+    fleet,
+    hours,
+    projects,
+    uncertainty,
+)
 from fcvplan.storage import PathLike
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -88,6 +96,7 @@ def render(
         uncertainty=uncertainty,
         fleet=fleet,
         on_hours=hours,
+        projects=projects,
         steps=results.inputs.parameters.steps_per_year,
         cost_and_risk=cost_and_risk,
         break_evens=break_evens,

@@ -24,6 +24,7 @@ _NEVER_EXPOSED = {
     "the CO₂ charge": ["generation_co2"],
     "trucks": ["truck_purchases", "truck_running"],
     "unserved demand": ["unserved"],
+    "projects and batteries": ["project_investment", "project_upkeep", "battery_wear"],
     **{cost.noun: list(cost.parts) for cost in costs_of("hydrogen", "vehicles").values()},
 }
 

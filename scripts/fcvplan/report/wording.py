@@ -18,6 +18,9 @@ PARTS = {
     "exports": "Exports",
     "generation_co2": "Generation CO₂",
     "unserved": "Unserved demand",
+    "battery_wear": "Batteries' wear",
+    "project_investment": "Projects",
+    "project_upkeep": "Projects' upkeep",
     **part_labels("credit"),
     "truck_purchases": "Truck purchases",
     "truck_running": "Truck running",
@@ -33,6 +36,8 @@ _LIMITS = {
     "imports": "imports at {}",
     "exports": "exports at {}",
     "transition_curve": "pace at which drivers take up FCVs",
+    "project_size": "size limit of the project {technology}{place}",
+    "project_rate": "build rate of the project {technology}{place}",
     "route_load": "load limit of the routes",
 }
 
@@ -90,7 +95,8 @@ def joined(items: Sequence[str], word: str = "and") -> str:
 
 
 def limit_name(row: Mapping[str, Any]) -> str:
-    return _LIMITS[row["limit"]].format(row["name"], technology=row["technology"])
+    place = f" in {row['name']}" if row["name"] else ""
+    return _LIMITS[row["limit"]].format(row["name"], technology=row["technology"], place=place)
 
 
 def capital(text: str) -> str:

@@ -204,12 +204,16 @@ class _Batch:
         return ((self.draws[index], solution, slack) for index, solution, slack in found)
 
     def _relax(self) -> None:
-        # Changes to the master leave the baseline as it is, so one will do for them all.
+        # Most changes leave the baseline as it is, so one will do for them all.
+        moves = (
+            self.changes.blocks.size
+            or np.isin(self.changes.cost_columns, self.problem.common).any()
+        )
         self._find_baselines(self.draws[:1])
         for draw in self.draws:
             draw.baseline = self.draws[0].baseline
         # A gradual solve stops by the gap that is allowed, and so needs each draw's own at once.
-        at_once = self.patterns.master.is_gradual and self.changes.blocks.size
+        at_once = self.patterns.master.is_gradual and moves
         if at_once:
             self._find_baselines(self.draws)
         checked, fine, done = NO_SOLUTION.x, False, 0
@@ -224,7 +228,7 @@ class _Batch:
                 self._keep(draw, relaxed, "relaxation")
                 draw.status, done = OPTIMAL if self._excess(draw) <= 1 else None, done + 1
                 self.progress(done)
-        if self.changes.blocks.size and not at_once:
+        if moves and not at_once:
             self._find_baselines(self._open())
 
     def _relaxed(self) -> Solution:
@@ -245,9 +249,11 @@ class _Batch:
     def _find_baselines(self, draws: Sequence[Draw]) -> None:
         """Relaxed, the cost of the baseline can only understate the gap that is allowed."""
         none = np.zeros(len(self.problem.optional))
+        self.search.is_rough = self.problem.common.size > 0
         with self.patterns.master.holding(self.problem.optional, none, none):
             for draw, solution, slack in self._each(draws, self.patterns.relax):
                 draw.baseline = -np.inf if solution is NO_SOLUTION else solution.value - slack
+        self.search.is_rough = False
 
     def _search(self, draw: Draw, prove: bool) -> None:
         self._select(draw)

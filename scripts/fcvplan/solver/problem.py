@@ -1,7 +1,7 @@
 """What the solver is told, and what it gives back. Costs are in units of `money_unit`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -60,7 +60,8 @@ class Aim:
 class Problem:
     """A master program, and many small `blocks` that are tied only through their links to it.
 
-    The baseline, which net benefits are counted from, has the `optional` columns at zero.
+    The baseline, which net benefits are counted from, has the `optional` columns at zero. It may
+    still use those that are `common`.
     """
 
     master: Linear
@@ -70,6 +71,7 @@ class Problem:
     optional: np.ndarray
     money_unit: float
     aim: Aim | None = None
+    common: np.ndarray = field(default_factory=lambda: np.empty(0, int))
 
     @property
     def is_chained(self) -> bool:

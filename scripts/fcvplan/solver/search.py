@@ -28,6 +28,8 @@ _FEW_ROUTES = 100
 # A plan this many times its allowed gap from the bound is worth HiGHS's own hunt for a better.
 _WIDE = 2.8
 _LARGE_ROWS = 8000
+# Until it is known, the net benefit is taken to be this share of the cost.
+_ROUGH_BENEFIT = 0.02
 _RELAXING = "Solving with fractional trucks"
 
 
@@ -46,6 +48,7 @@ class Search:
         held: np.ndarray | None = None,
     ) -> None:
         self.problem, self.settings, self.baseline = problem, settings, -np.inf
+        self.is_rough = False  # it seeks a baseline, whose own yardstick is not yet known
         self.patterns: Patterns = Patterns(
             problem, settings, self.allowed_gap, like.patterns if like else None, held
         )
@@ -55,7 +58,10 @@ class Search:
 
     def allowed_gap(self, value: float) -> float:
         floor = self.settings.gap / self.problem.money_unit + ROUNDING
-        return max(floor, self.settings.gap_share * max(self.baseline - value, 0))
+        benefit = self.baseline - value
+        if self.is_rough and self.patterns.master.is_gradual and np.isfinite(value):
+            benefit = _ROUGH_BENEFIT * abs(value)
+        return max(floor, self.settings.gap_share * max(benefit, 0))
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         """New bounds in the master, for the runs that follow."""

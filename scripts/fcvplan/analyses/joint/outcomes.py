@@ -7,11 +7,11 @@ import pandas as pd
 
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, coefficients, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.points import ON_GRID
+from fcvplan.inputs.prepare.points import ON_GRID, period_points
 from fcvplan.inputs.prepare.steps import operating_points
 from fcvplan.model.fleet import BASIS_POINT
 from fcvplan.model.forms import Forms
-from fcvplan.plan.bought import Dispatcher, ElasticModel, decided, stacks_under
+from fcvplan.plan.bought import Dispatcher, ElasticModel, decided, grid_links, stacks_under
 from fcvplan.plan.plan import Plan
 from fcvplan.solver.linear import Stack
 
@@ -49,9 +49,11 @@ class _BuiltPlans:
     def __init__(
         self, inputs: Inputs, plans: Mapping[str, Plan], middles: Mapping[str, float]
     ) -> None:
-        self.m = m = ElasticModel(inputs)
+        means = period_points(inputs, batteries=bool(inputs.parameters.steps_per_year))
+        self.m = m = ElasticModel(inputs, means)
         self.points, self.names, self.middles = operating_points(inputs), list(plans), middles
         self.x = np.array([decided(plan, m) for plan in plans.values()])
+        self.x_without = np.array([decided(plan, m, fcvs=False) for plan in plans.values()])
         details = [plan.detail for plan in plans.values()]
         loads = (detail.at_points().plant_loads for detail in details)
         self.loads = np.array([self.points.read(table, "zones", "load_mw") for table in loads])
@@ -59,6 +61,7 @@ class _BuiltPlans:
         self.used_t = np.array([self._by_zone(d.vehicles, "hydrogen_t_per_day") for d in details])
         as_planned = (m.inputs.scaled(plan.headline.factors) for plan in plans.values())
         self.efficiency = np.array([nominal(inputs)["efficiency"] for inputs in as_planned])
+        self.unserved_cost = inputs.parameters.unserved_cost_per_mwh or 0
         self.cost = Forms([m.pyomo.nominal_cost], m.horizon)
 
     def _by_zone(self, table: pd.DataFrame, column: str) -> np.ndarray:
@@ -90,6 +93,7 @@ class _BuiltPlans:
             if (tanks := m.columns("tank_mw")).size:
                 x[:, tanks] = (self.tanks_kg[plan] / output / KG_A_YEAR).reshape(count, -1)
             cost = self.cost.at(drawn, x)[:, 0] + added[:, plan]
+            cost -= self.cost.at(drawn, np.tile(self.x_without[plan], (count, 1)))[:, 0]
             short = 1 - made_t.sum(axis=1) / planned_t.sum() if planned_t.any() else np.zeros(count)
             columns = {
                 "plan": name,
@@ -108,12 +112,15 @@ class _BuiltPlans:
         _, first, draw_of = np.unique(draws.assign(one=1).to_numpy(), True, True, axis=0)
         capacity = self.x[:, m.columns("plant_mw")].reshape(self.used_t.shape).transpose(0, 2, 1)
         plans = [self.loads, capacity, self.efficiency[:, :, None] + 0 * capacity]
-        _, distinct, plan_of = np.unique(np.concatenate(plans, axis=1).round(7), True, True, axis=0)
+        plans += [x[:, m.problem.common] for x in (self.x, self.x_without)]
+        flat = np.hstack([values.reshape(len(values), -1) for values in plans])
+        _, distinct, plan_of = np.unique(flat.round(7), True, True, axis=0)
         # The same hydrogen takes more power at a lower efficiency, up to the plants' capacity.
         year = (points.keys.year - m.inputs.parameters.first_year).to_numpy()
         more = (self.efficiency[distinct] / efficiency[first, None])[..., year, None]
         most = capacity[distinct][:, year] * points.numbers.get("open_share", 1)
-        added, got = self._run(draws.iloc[first], np.minimum(self.loads[distinct] * more, most))
+        loads = np.minimum(self.loads[distinct] * more, most)
+        added, got = self._run(draws.iloc[first], distinct, loads)
         shares = points.numbers["hours"] / m.inputs.periods.hours_per_year.sum()
         by_stage = (
             (got * shares).reshape(*added.shape, -1, points.a_year, got.shape[-1]).sum(axis=3)
@@ -121,18 +128,30 @@ class _BuiltPlans:
         mean_mw = by_stage[:, :, pd.factorize(points.stages)[0]].swapaxes(2, 3)
         return added[np.ix_(draw_of, plan_of)], mean_mw[np.ix_(draw_of, plan_of)]
 
-    def _run(self, draws: pd.DataFrame, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """What loads add to the grid's cost, and how much of them is met, by draw and plan."""
+    def _run(
+        self, draws: pd.DataFrame, plans: np.ndarray, loads: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """By draw and plan: what it adds to the grid's cost, and how much of its loads is met."""
         m, added, got, grid = self.m, np.zeros(loads.shape[:2]), np.zeros(loads.shape), None
         own = draws.drop(columns=_EFFICIENCY, errors="ignore").to_numpy()
+        given, chain = self.points.numbers, m.tied(self.points.a_year)
+        unserved = given["hours"] * given["discount"] * given["years"] * self.unserved_cost
+        ours, theirs = (
+            [grid_links(x[plan], m, self.points.keys.year) for plan in plans]
+            for x in (self.x, self.x_without)
+        )
         for draw, stack in enumerate(self._stacks(draws)):
             if grid is None or (own[draw] != own[draw - 1]).any():
-                grid = Dispatcher(m, self.points.numbers, stack, like=grid)
-                without = (stack.costs * grid.run(plant_load_mw=0 * loads[draw, 0])).sum()
+                grid, without = Dispatcher(m, given, stack, chain, like=grid), {}
+            costs = stack.costs * m.money_unit
+            costs[:, m.at["short_mw"]] = unserved
             for plan, load_mw in enumerate(loads[draw]):
-                if load_mw.any():
-                    y = grid.run(plant_load_mw=load_mw)
-                    added[draw, plan] = ((stack.costs * y).sum() - without) * m.money_unit
+                if load_mw.any() or m.problem.common.size:
+                    if (bare := self.x_without[plans[plan]].tobytes()) not in without:
+                        y = grid.run(**theirs[plan], plant_load_mw=0 * load_mw)
+                        without[bare] = (costs * y).sum()
+                    y = grid.run(**ours[plan], plant_load_mw=load_mw)
+                    added[draw, plan] = (costs * y).sum() - without[bare]
                     got[draw, plan] = (load_mw - y[:, m.at["missed_mw"]]).clip(min=0)
         return added, got
 

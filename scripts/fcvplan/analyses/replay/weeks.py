@@ -13,12 +13,13 @@ from fcvplan.inputs.case.series import NO_PERIOD
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, hydrogen_kg_per_mwh
 from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.points import CO2_CHARGE, Points
+from fcvplan.inputs.prepare.points import CO2_CHARGE, Points, period_points
 from fcvplan.inputs.prepare.steps import calendar_warnings
 from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.forms import Forms
+from fcvplan.model.supply import co2_rates
 from fcvplan.plan.audit import faults
-from fcvplan.plan.bought import Dispatcher, ElasticModel, plant_loads
+from fcvplan.plan.bought import Dispatcher, ElasticModel, Links, decided, grid_links, plant_loads
 from fcvplan.plan.plan import Plan, Tables
 
 WEEK = 168
@@ -34,6 +35,7 @@ class Dispatch:
     short_mw: np.ndarray
     generation_mw: np.ndarray  # by generator
     co2_t: np.ndarray  # by generator
+    all_co2_t: np.ndarray  # with that of trade
     money: np.ndarray
     cost: np.ndarray
     spare_mw: np.ndarray  # by zone
@@ -41,7 +43,10 @@ class Dispatch:
 
 
 class Week:
-    """Some hours of the grid. A week `like` this one hands over its bases."""
+    """Some hours of the grid, whose batteries end as they began.
+
+    A week `like` this one hands over its bases.
+    """
 
     def __init__(self, m: ElasticModel, hours: Hours, like: "Week | None" = None) -> None:
         self.model, self.hours, g = m, hours, m.pyomo.grid
@@ -56,34 +61,42 @@ class Week:
         }
         stack = m.grid.stack(self._numbers, m.at_points.links[hours.like_points(m.points)])
         before = like._grid if like else None
-        self._grid: Dispatcher = Dispatcher(m, self._numbers, stack, cleanest=True, like=before)
-        limits = (*g.forward_limit.values(), *g.reverse_limit.values())
-        self._sent: Forms = like._sent if like else Forms((row.body for row in limits), m.grid)
+        self._grid: Dispatcher = Dispatcher(
+            m, self._numbers, stack, m.tied(len(hours)), cleanest=True, like=before
+        )
+        rows = (*g.forward_limit.values(), *g.reverse_limit.values())
+        self._sent: Forms = like._sent if like else Forms((row.body for row in rows), m.grid)
+        added = (g.available_mw[unit] for unit in g.generators)
+        self._available: Forms = like._available if like else Forms(added, m.grid)
 
-    def dispatch(self, load_mw: np.ndarray) -> Dispatch:
-        y, at, numbers = self._grid.run(plant_load_mw=load_mw), self.model.at, self._numbers
-        co2_t = y[:, at["generation_mw"]] * numbers["co2_t_per_mwh"]
+    def dispatch(self, load_mw: np.ndarray, links: Links) -> Dispatch:
+        m, at, numbers = self.model, self.model.at, self._numbers
+        links = {**links, "plant_load_mw": load_mw}
+        y = self._grid.run(**links)
+        with_links = np.hstack([y, m.link_values(links)])
+        emitted_t = y * co2_rates(m, numbers)
         cost = (self._grid.stack.costs * y).sum(axis=1) / self._scale
         limits = np.stack([numbers["forward_mw"], numbers["reverse_mw"]], axis=1)
-        reached = self._sent.at(numbers, y).reshape(limits.shape) >= limits - 1e-3
+        reached = self._sent.at(numbers, with_links).reshape(limits.shape) >= limits - 1e-3
         return Dispatch(
             load_mw=(load_mw - y[:, at["missed_mw"]]).clip(min=0),
             short_mw=y[:, at["short_mw"]].sum(axis=1),
             generation_mw=y[:, at["generation_mw"]],
-            co2_t=co2_t,
-            money=cost - numbers[CO2_CHARGE][:, 0] * co2_t.sum(axis=1),
+            co2_t=emitted_t[:, at["generation_mw"]],
+            all_co2_t=emitted_t.sum(axis=1),
+            money=cost - numbers[CO2_CHARGE][:, 0] * emitted_t.sum(axis=1),
             cost=cost,
-            spare_mw=self._spare(y),
+            spare_mw=self._spare(y, self._available.at(numbers, with_links)),
             # A corridor that is not there has no room either way, and is not to blame.
-            full=reached.any(axis=1) & (limits.max(axis=1) > 0),
+            full=reached.any(axis=1) & (numbers["in_service"] > 0),
         )
 
-    def _spare(self, y: np.ndarray) -> np.ndarray:
+    def _spare(self, y: np.ndarray, available_mw: np.ndarray) -> np.ndarray:
         """What each zone could still generate, import or keep from export, less what it lacks."""
         points, at, stack = self.model.points, self.model.at, self._grid.stack
         to_upper, to_lower = stack.upper - y, y - stack.lower
         traded = to_upper[:, at["import_mw"]] + to_lower[:, at["export_mw"]]
-        spare = points.by_zone("generators", to_upper[:, at["generation_mw"]])
+        spare = points.by_zone("generators", available_mw - y[:, at["generation_mw"]])
         spare += points.by_zone("interties", traded)
         return spare + y[:, at["surplus_mw"]] - y[:, at["short_mw"]]
 
@@ -108,7 +121,9 @@ def replay_weeks(
     inputs, year = as_planned(inputs, plan), plan.headline.last_year if year is None else year
     notes = _checked_against(inputs, plan, year)
     hours = hours_of(series, inputs, year)
-    m, week, parts = ElasticModel(with_room(inputs, hours)), None, []
+    roomy, week, parts = with_room(inputs, hours), None, []
+    m = ElasticModel(roomy, period_points(roomy).scaled(roomy))
+    links = [grid_links(decided(plan, m, fcvs), m, [year]) for fcvs in (True, False)]
     planned_mw = _planned_mw(plan, m, hours)
     if not inputs.parameters.steps_per_year:
         counts = np.bincount(hours.period + 1)[1:]
@@ -119,7 +134,7 @@ def replay_weeks(
     capacity_mw = plants[year][inputs.zones.zone].to_numpy()
     for start in np.array_split(np.arange(0, len(hours), WEEK), shard[1])[shard[0]].tolist():
         week = Week(m, hours[start : start + WEEK], like=week)
-        parts.append(_week(week, start, planned_mw[start : start + WEEK], capacity_mw))
+        parts.append(_week(week, start, planned_mw[start : start + WEEK], capacity_mw, *links))
     tables = {
         name: pd.concat([part[name] for part in parts], ignore_index=True)
         for name in (parts[0] if parts else ())
@@ -170,12 +185,23 @@ def _checked_against(inputs: Inputs, plan: Plan, year: int) -> list[str]:
     ]
 
 
-def _week(week: Week, start: int, planned_mw: np.ndarray, capacity_mw: np.ndarray) -> Tables:
-    points, times = week.model.points, week.hours.times
-    none, fixed = week.dispatch(0 * planned_mw), week.dispatch(planned_mw)
-    best = week.dispatch(
-        _best_loads(none, week.dispatch(0 * planned_mw + capacity_mw), planned_mw, capacity_mw)
-    )
+def _week(
+    week: Week,
+    start: int,
+    planned_mw: np.ndarray,
+    capacity_mw: np.ndarray,
+    ours: Links,
+    theirs: Links,
+) -> Tables:
+    """CO2 is counted against the grid that the plan with no FCVs has, which is `theirs`."""
+    points, times, off = week.model.points, week.hours.times, 0 * planned_mw
+    none, fixed = week.dispatch(off, ours), week.dispatch(planned_mw, ours)
+    full = week.dispatch(off + capacity_mw, ours)
+    best = week.dispatch(_best_loads(none, full, planned_mw, capacity_mw), ours)
+    if best.cost.sum() > fixed.cost.sum() and best.load_mw.sum() <= fixed.load_mw.sum() + LEAST_MW:
+        best = fixed  # a plan on steps may have chosen better than a ranking of hours can
+    same = all(np.array_equal(ours[name], theirs[name]) for name in ours)
+    without = none if same else week.dispatch(off, theirs)
     number = start + np.arange(len(times))
     missed_mw = np.where(planned_mw - fixed.load_mw > LEAST_MW, planned_mw - fixed.load_mw, 0)
     hours = pd.DataFrame(
@@ -187,8 +213,8 @@ def _week(week: Week, start: int, planned_mw: np.ndarray, capacity_mw: np.ndarra
             "grid_short_mw": np.where(none.short_mw > LEAST_MW, none.short_mw, 0),
             "planned_mw": planned_mw.sum(axis=1),
             "missed_mw": missed_mw.sum(axis=1),
-            **_effects("", fixed, none),
-            **_effects("best_", best, none),
+            **_effects("", fixed, none, without),
+            **_effects("best_", best, none, without),
         }
     )
     at, zone = np.nonzero(np.broadcast_to(capacity_mw > 0, planned_mw.shape))
@@ -213,8 +239,8 @@ def _week(week: Week, start: int, planned_mw: np.ndarray, capacity_mw: np.ndarra
     ).assign(
         mwh=fixed.generation_mw.sum(axis=0),
         co2_t=fixed.co2_t.sum(axis=0),
-        mwh_without_plants=none.generation_mw.sum(axis=0),
-        co2_t_without_plants=none.co2_t.sum(axis=0),
+        mwh_without_plants=without.generation_mw.sum(axis=0),
+        co2_t_without_plants=without.co2_t.sum(axis=0),
     )
     return {"hours": hours, "zone_hours": zones, "generation": generation}
 
@@ -232,12 +258,14 @@ def _best_loads(
     return loads
 
 
-def _effects(prefix: str, run: Dispatch, none: Dispatch) -> dict[str, np.ndarray]:
+def _effects(
+    prefix: str, run: Dispatch, none: Dispatch, without: Dispatch
+) -> dict[str, np.ndarray]:
     load_mw, co2_t = run.load_mw.sum(axis=1), run.co2_t.sum(axis=1)
     return {
         f"{prefix}load_mw": load_mw,
         f"{prefix}power_cost": run.money - none.money,
-        f"{prefix}co2_added_t": co2_t - none.co2_t.sum(axis=1),
+        f"{prefix}co2_added_t": run.all_co2_t - without.all_co2_t,
         f"{prefix}co2_average_t": load_mw
         * co2_t
         / run.generation_mw.sum(axis=1).clip(min=LEAST_MW),

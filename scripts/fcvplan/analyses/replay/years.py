@@ -17,14 +17,16 @@ from fcvplan.inputs.prepare.hours import Hours, hours_of, weather_years, with_ro
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.steps import hourly_points
 from fcvplan.inputs.prepare.uncertain import GASOLINE
+from fcvplan.model.build import SUBJECTS
 from fcvplan.model.protection import grid_exposure, protection_for
-from fcvplan.plan.bought import Dispatcher, ElasticModel
+from fcvplan.plan.bought import Dispatcher, ElasticModel, Links, decided, grid_links
 from fcvplan.plan.plan import Plan, Tables
 from fcvplan.solver.linear import Stack
 from fcvplan.solver.problem import Solution
 
 # The parts of a plan's cost that the hours count afresh,
-_ON_HOURS = ["generation", "imports", "exports", "generation_co2", "unserved", "protection"]
+_ON_HOURS = [*(part for subject in SUBJECTS for part in subject.point_costs), "protection"]
+_ON_HOURS.remove("storage")  # the tanks stay as they were bought
 # and those that go with the hydrogen that is made. The rest is paid for whatever happens.
 _BY_THE_KG = [*part_labels("credit"), "delivery", "power_charges"]
 # A plan's own net benefit holds if it is within this share of that on the hours.
@@ -90,13 +92,10 @@ def _run_stage(inputs: Inputs, hours: Hours, plan: Plan) -> Tables:
         tank_kg = plants.reindex(columns=["tank_kg"], fill_value=0).tank_kg.to_numpy()
         stack.upper[:, tanks] = tank_kg / hydrogen_kg_per_mwh(inputs)[year]
 
-    # With no plants, nothing ties one hour to the next.
-    bare = Dispatcher(m, given, stack, m.chain_of(1), cleanest=True)
-    built = without = bare.run(plant_mw=np.zeros((len(hours), len(plants))))
-    if mean_mw.any():
-        links = {"plant_mw": plants.plant_mw.to_numpy()[None], "mean_load_mw": mean_mw[None]}
-        rest = _held(m, stack, without, hours.period == NO_PERIOD)
-        built = Dispatcher(m, given, rest, cleanest=True).run(**links)
+    x_without = decided(plan, m, fcvs=False)
+    ours, theirs = (grid_links(x, m, [year]) for x in (decided(plan, m), x_without))
+    loads = {"plant_mw": plants.plant_mw.to_numpy()[None], "mean_load_mw": mean_mw[None]}
+    built, without = _dispatched(m, stack, ours, loads, theirs)
 
     def mwh(y: np.ndarray, name: str) -> float:
         return round(float((y[:, m.at[name]] * given["hours"]).sum()), 3) + 0.0
@@ -110,17 +109,37 @@ def _run_stage(inputs: Inputs, hours: Hours, plan: Plan) -> Tables:
 
     (cost, co2_t, exposure), (bare_cost, bare_t, bare_exposure) = totals(built), totals(without)
     planned_mwh = mean_mw.sum() * inputs.periods.hours_per_year.sum()
+    bare_costs = m.table(Solution(0, x_without, np.empty(0)), ["part", "year"], cost="cost")
     years = m.points.times("year").assign(
         grid_cost_added=cost - bare_cost,
         co2_added_t=co2_t - bare_t,
         hydrogen_short_share=round(mwh(built, "unmade_mw") / (planned_mwh or 1), 9),
         unserved_mwh=mwh(built, "short_mw"),
         unserved_mwh_without_plants=mwh(without, "short_mw"),
+        cost_without=lambda rows: rows.year.map(bare_costs.groupby("year").cost.sum()),
         hours=len(hours),
         runs=1 + np.count_nonzero(np.diff(hours.period == NO_PERIOD)),
     )
     exposures = exposure.assign(without=bare_exposure.exposure.to_numpy())
     return {"years": years, "exposures": exposures}
+
+
+def _dispatched(
+    m: ElasticModel, stack: Stack, ours: Links, loads: Links, theirs: Links
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each hour's variables, with the plan's links and plants, and with those of having no FCVs."""
+    given = m.points.numbers
+    if m.points.members["batteries"]:
+        grid = Dispatcher(m, given, stack, cleanest=True)
+        without = grid.run(**theirs)
+        return grid.run(**ours, **loads), without
+    # With no plants or batteries, nothing ties one hour to the next.
+    bare, off = Dispatcher(m, given, stack, m.chain_of(1), cleanest=True), given["demand_mw"] * 0
+    without, built = (bare.run(**links, plant_mw=off) for links in (theirs, ours))
+    if loads["mean_load_mw"].any():
+        rest = _held(m, stack, built, given["open_share"][:, 0] == 0)
+        built = Dispatcher(m, given, rest, cleanest=True).run(**ours, **loads)
+    return built, without
 
 
 def _held(m: ElasticModel, stack: Stack, y: np.ndarray, closed: np.ndarray) -> Stack:
@@ -154,6 +173,7 @@ def on_hours(shards: Sequence[Tables], inputs: Inputs, plan: Plan) -> OnHours:
         return years.year.map(table.groupby("year")[column].sum())
 
     cost = of_year(costs, "cost") - short * of_year(costs[costs.part.isin(_BY_THE_KG)], "cost")
+    cost -= years.pop("cost_without")
     years = years.assign(
         net_benefit=-(cost + years.grid_cost_added) * of_year(inputs.years, "discount") + 0.0,
         net_co2_t=(1 - short) * of_year(plan.detail.co2, "avoided_t") - years.co2_added_t,

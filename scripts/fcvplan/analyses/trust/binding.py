@@ -22,6 +22,7 @@ from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings, status_of
 
 Worths = dict[tuple[str, tuple[str, ...]], float]
+_BY_NAME = {limit.name: limit for limit in LIMITS}
 _NAMED = ["rank", "limit", "name", "technology", "unit"]
 _CONFIRMED = ["resolved_worth", "resolved_gap", "vehicles_gained"]
 
@@ -44,15 +45,15 @@ def what_binds(inputs: Inputs, plan: Plan, confirm: int, settings: Settings) -> 
     worths = _worths(m, duals) | {("route_load", ()): _route_worth(m, search)}
     ranked = sorted((item for item in worths.items() if item[1] >= 1), key=lambda item: -item[1])
     # The grid's limits save money with or without FCVs, and may fill the top of the list.
-    on_fcvs = next((name for name, _ in ranked if LIMITS[name[0]].on_fcvs), None)
+    on_fcvs = next((name for name, _ in ranked if _BY_NAME[name[0]].on_fcvs), None)
     rows = []
     for rank, ((limit, key), worth) in enumerate(ranked, start=1):
-        row = {"rank": rank, "limit": limit, "unit": LIMITS[limit].unit, "worth": worth}
+        row = {"rank": rank, "limit": limit, "unit": _BY_NAME[limit].unit, "worth": worth}
         row["name"], row["technology"] = (*key, "", "")[:2]
         if rank <= confirm or (confirm and (limit, key) == on_fcvs):
             # The difference of two solves must stand clear of their gaps.
             close = replace(settings, gap=max(worth / 100, plan.headline.gap), gap_share=0)
-            again = Model(LIMITS[limit].eased(m.inputs, key), m.budget, m.deviation)
+            again = Model(_BY_NAME[limit].eased(m.inputs, key), m.budget, m.deviation)
             row |= _solved_again(again, close, search, solution, plan.headline)
         rows.append(row)
     limits = pd.DataFrame(rows, columns=[*_NAMED, "worth", *_CONFIRMED, "resolved_status"])
@@ -94,7 +95,7 @@ def _solved_again(
 def _worths(m: Model, duals: Duals) -> Worths:
     """What one more unit in every year and period would save."""
     worths: Worths = defaultdict(float)
-    for name, limit in LIMITS.items():
+    for limit in LIMITS:
         if not limit.bounds.startswith("grid."):
             values, upper, places = duals.columns[None], m.master.upper[None], m.columns
         elif m.family(limit.bounds).ctype is pyo.Var:
@@ -109,7 +110,7 @@ def _worths(m: Model, duals: Duals) -> Worths:
         moved = limit.reach(m) * (upper[:, at] != 0)
         saved = -(values[:, at].clip(max=0) * moved).sum(axis=0) * m.money_unit
         for key, worth in zip(m.members(limit.bounds), saved.tolist(), strict=True):
-            worths[name, key[: len(limit.key)]] += worth
+            worths[limit.name, key[: len(limit.key)]] += worth
     return worths
 
 

@@ -11,7 +11,8 @@ from fcvplan.inputs.case.calendar import CYCLES, HOURS_PER_LEAP_YEAR, is_list, l
 from fcvplan.inputs.case.declaration import MAX_MW, MAX_VEHICLES
 from fcvplan.inputs.case.in_force import rows_in_force
 from fcvplan.inputs.case.parameters import SCALARS, TRENDED
-from fcvplan.inputs.case.schema import DECLARATIONS, PARAMETERS, PRICE_COLUMNS
+from fcvplan.inputs.case.project_checks import check_projects
+from fcvplan.inputs.case.schema import DECLARATIONS, LIMITS, PARAMETERS, PRICE_COLUMNS
 from fcvplan.inputs.sheets.cells import BadCell, Style, convert, quoted
 from fcvplan.inputs.sheets.faults import (
     SHOWN_PER_KIND,
@@ -116,10 +117,22 @@ class DraftParameters:
 def resolve_names(tables: Mapping[str, Table], draft: DraftParameters, faults: Faults) -> None:
     for table in tables.values():
         for column in DECLARATIONS[table.spec.name] if not table.spec.values else ():
-            if column.kind == "name":
+            if column.choices:
+                _choose(table, column.name, column.choices, faults)
+            elif column.kind == "name":
                 home, defining = column.defined_in or (table.spec.name, column.name)
                 _respell(table, column.name, tables[home], defining, faults)
     _resolve_curve(tables["transition"], draft, faults)
+
+
+def _choose(table: Table, column: str, choices: tuple[str, ...], faults: Faults) -> None:
+    known = {identifier(choice): choice for choice in choices}
+    for row, typed in list(table.whole_rows(column)):
+        table.frame.loc[row, column] = choice = known.get(identifier(typed))
+        if choice is None:
+            table.spoilt.add(column)
+            message = f"{quoted(typed)} is not known. Write one of: {listing(choices)}."
+            faults.add(table.place(row, column), message, "choice")
 
 
 def _spellings(table: Table, column: str) -> dict[str, str]:
@@ -145,7 +158,7 @@ def _respell(table: Table, column: str, home: Table, defining: str, faults: Faul
         return  # the name may be on a row that could not be read
     for count, (row, name) in enumerate(unknown.items()):
         hint = _hint(name, list(known.values())) if count < SHOWN_PER_KIND else ""
-        if any(c.name == column and c.optional for c in table.spec.columns):
+        if column == "period" and table.spec.name in LIMITS:
             hint += f" A row is for one {column}, or for all if this is blank."
         message = f"unknown {defining} '{name}', which is not in {home.origin}. {hint}"
         faults.add(table.place(row, column), message, "unknown")
@@ -205,6 +218,7 @@ def check_case(tables: Mapping[str, Table], draft: DraftParameters, faults: Faul
     _check_zones(tables["zones"], faults)
     _check_corridors(tables["corridors"], faults)
     _check_routes(tables["routes"], faults)
+    check_projects(tables, faults)
     if draft.years and check_size(tables, draft, faults):
         _check_demand_starts(tables, draft.years[0], faults)
         _note_skipped_years(tables["demand"], draft.years, faults)
@@ -423,7 +437,8 @@ def _check_prices(tables: Mapping[str, Table], years: range, faults: Faults) -> 
 def price_uses(units: pd.DataFrame, ties: pd.DataFrame) -> Iterator[tuple[int, str, str, str]]:
     """From the rows in force: the year, period and column of each price needed, and what for."""
     point = ["year", "period"]
-    at_internal = units[units.cost_per_mwh.isna() & (units.capacity_mw > 0)].drop_duplicates(point)
+    may_run = (units.capacity_mw > 0) | (units.get("available_share", 0) > 0)
+    at_internal = units[units.cost_per_mwh.isna() & may_run].drop_duplicates(point)
     for year, period, zone, name in at_internal[[*point, "zone", "technology"]].to_numpy():
         yield year, period, "internal_per_mwh", f"'{name}' in '{zone}' has no cost of its own"
     for way in ("import", "export"):

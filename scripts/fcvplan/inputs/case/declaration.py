@@ -64,6 +64,7 @@ class Declaration(Column):
 
     # Of a column:
     defined_in: tuple[str, str] | None = None  # the table and column that list its names
+    choices: tuple[str, ...] = ()  # the only names that it may hold
     is_limit: bool = False  # an upper limit on the grid, in MW
 
     @property

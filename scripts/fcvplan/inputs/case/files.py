@@ -6,10 +6,11 @@ A case's optional `based_on` table names a base, which lends it the tables that 
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.notes import holds_caveats, holds_trends
+from fcvplan.inputs.case.notes import holds_caveats, holds_columns, holds_trends
 from fcvplan.inputs.case.schema import CAVEATS, SIDE_TABLES, SPECS, TRENDS
 from fcvplan.inputs.sheets.faults import Faults, Place, identifier, listing, nearest, suggest
 from fcvplan.inputs.sheets.formats import is_workbook, sheet_names
@@ -28,6 +29,7 @@ WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
 NOT_LENT = ("published", "fitted")
 # Users keep notes of their own under these names, so only its content makes a file the table.
 _HOLDS = {TRENDS.name: holds_trends, CAVEATS.name: holds_caveats}
+_HOLDS |= {name: partial(holds_columns, SPECS[name]) for name in ("projects", "batteries")}
 
 
 def locate(
@@ -103,7 +105,7 @@ def _folder(folder: Path) -> list[Source]:
         and not file.name.startswith((".", "~$"))
         and not file.is_dir()
     ]
-    if any(_table_name(file) in SPECS.keys() - {CAVEATS.name} for file in files):
+    if any(_table_name(file) in (SPECS.keys() - _HOLDS.keys()) | {TRENDS.name} for file in files):
         return files
     books = [file for file in files if is_workbook(file.path)]
     if len(books) > 1:
@@ -137,14 +139,14 @@ def _report_stray(stray: Source, sources: Mapping[str, Source], faults: Faults) 
     """A misnamed optional table would change the plan unseen, so that is a fault."""
     absent = [name for name in TABLE_NAMES if name not in sources]
     meant = nearest(_title(stray), absent, cutoff=0.82)
-    if meant == TRENDS.name and not holds_trends(stray):
-        message = "it is not read, as it lacks the columns of trends: name, year and factor."
-        faults.warn(Place(stray.label), message)
-    elif meant == CAVEATS.name:
+    if meant == CAVEATS.name:
         message = (
             "it is not read. To have results repeat it, name it caveats, as a CSV file or a sheet, "
             "with the header caveat and one text in each row. Put quotes around a text with commas."
         )
+        faults.warn(Place(stray.label), message)
+    elif meant and meant in _HOLDS and not _HOLDS[meant](stray):
+        message = f"it is not read, as it lacks the columns of {meant}: {SPECS[meant].needed}."
         faults.warn(Place(stray.label), message)
     elif meant:
         mend = f"Rename it {meant}" if stray.sheet else f"Save it as {meant}.csv"

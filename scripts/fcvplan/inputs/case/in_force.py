@@ -40,9 +40,10 @@ def grown_mw(demand: pd.DataFrame, zones: pd.DataFrame) -> pd.Series:
     return demand.demand_mw * (1 + growth) ** (demand.year - demand.since)
 
 
-def in_service(corridors: pd.DataFrame) -> pd.DataFrame:
-    """The rows that let some power through."""
-    return corridors[(corridors.forward_mw != 0) | (corridors.reverse_mw != 0)]
+def in_service(corridors: pd.DataFrame, offered: Iterable[str] = ()) -> pd.DataFrame:
+    """The rows that let some power through, or will if a project that is `offered` is built."""
+    carries = (corridors.forward_mw != 0) | (corridors.reverse_mw != 0)
+    return corridors[carries | corridors.corridor.isin(offered)]
 
 
 def _by_period(table: pd.DataFrame, periods: Iterable[str]) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from fcvplan.inputs.sheets.cells import readings
 from fcvplan.inputs.sheets.faults import Faults, identifier, listing, nearest
 from fcvplan.inputs.sheets.raw import UnreadableFile
 from fcvplan.inputs.sheets.source import Source, raw_source, read_source
-from fcvplan.inputs.sheets.spec import Table
+from fcvplan.inputs.sheets.spec import Table, TableSpec
 
 
 def set_notes_aside(tables: Mapping[str, Table], faults: Faults) -> None:
@@ -39,6 +39,17 @@ def holds_trends(source: Source) -> bool:
         return source.path.suffix.lower() == ".csv"  # the reader will say what is wrong
     signs = {identifier(name) for name in ("factor", *TRENDED)}
     return any(identifier(str(cell)) in signs for _, cells in rows for cell in cells)
+
+
+def holds_columns(spec: TableSpec, source: Source) -> bool:
+    """Whether a file has most of the columns that a table needs."""
+    try:
+        rows = raw_source(source, spec, Faults()).rows
+    except (UnreadableFile, OSError):
+        return source.path.suffix.lower() == ".csv"  # the reader will say what is wrong
+    words = (word for _, cells in rows for cell in cells for word in re.split("[,;\t]", str(cell)))
+    needed = {identifier(column.name) for column in spec.columns if not column.optional}
+    return len(needed - set(map(identifier, words))) <= len(needed) // 3
 
 
 def holds_caveats(source: Source) -> bool:

@@ -19,6 +19,9 @@ _zone = partial(_name, defined_in=("zones", "zone"))
 _mw = partial(Declaration, low=0, high=MAX_MW, unit="MW")
 _price = partial(Declaration, low=-MAX_PRICE, high=MAX_PRICE, unit="money/MWh", optional=True)
 _growth = partial(Declaration, kind="fraction", low=-0.5, high=0.5, unit="a year")
+_share = partial(Declaration, kind="fraction", low=0, high=1)
+_co2 = partial(Declaration, low=0, high=10, unit="t/MWh")
+_traded_co2 = partial(_co2, optional=True, common_word=True, default=0.0)
 _degrees = partial(Declaration, unit="degrees", optional=True, meaning="For the map.")
 _optional_name = partial(_name, optional=True, common_word=True)
 _YEAR = Declaration("year", "integer", YEARS[0], YEARS[-1])
@@ -102,7 +105,7 @@ GENERATION = TableSpec(
             meaning="The mean power available in the row's periods, not the nameplate rating.",
         ),
         _mw("minimum_mw", meaning="The output that must run."),
-        Declaration("co2_t_per_mwh", "number", 0, 10, "t/MWh", meaning="The CO2 that it emits."),
+        _co2("co2_t_per_mwh", meaning="The CO2 that it emits."),
         _price(
             "cost_per_mwh",
             label="Fuel price",
@@ -111,6 +114,13 @@ GENERATION = TableSpec(
         ),
         _PERIOD_OR_ALL,
         _optional_name("fuel"),
+        _share(
+            "available_share",
+            optional=True,
+            common_word=True,
+            meaning="For a [project](#projects): the mean power that each MW built makes available "
+            "in the row's periods.",
+        ),
     ),
     key=("zone", "technology", "period", "year"),
     ordered=(("minimum_mw", "capacity_mw"),),
@@ -166,6 +176,8 @@ INTERTIES = TableSpec(
         _mw("export_min_mw", meaning="What it must export."),
         _mw("export_max_mw", is_limit=True, meaning="The most that it may export."),
         _PERIOD_OR_ALL,
+        _traded_co2("import_co2_t_per_mwh", meaning="The CO2 that an import emits abroad."),
+        _traded_co2("export_co2_t_per_mwh", meaning="The CO2 that an export avoids abroad."),
     ),
     key=("zone", "period", "year"),
     ordered=(("import_min_mw", "import_max_mw"), ("export_min_mw", "export_max_mw")),
@@ -215,12 +227,75 @@ ROUTES = TableSpec(
     meaning="A **route** is a road that trucks may use, in both directions, to deliver hydrogen.",
 )
 
+BATTERIES = TableSpec(
+    "batteries",
+    (
+        _zone("zone"),
+        _name("battery"),
+        _YEAR,
+        _mw("power_mw", meaning="The most that it charges or discharges. Give 0 for a new one."),
+        Declaration(
+            "hours", "number", 0.01, 8760, "hours", meaning="Its store, in hours of that power."
+        ),
+        _share(
+            "round_trip_efficiency", low=0.01, meaning="The share of a charge that it gives back."
+        ),
+        _price(
+            "cost_per_mwh",
+            low=0,
+            default=0.0,
+            meaning="What each MWh that it gives costs, for wear.",
+        ),
+    ),
+    key=("zone", "battery", "year"),
+    optional=True,
+    max_rows=100_000,
+    meaning="A **battery** is any store of power, such as pumped hydro. It needs steps.",
+)
+
+PROJECTS = TableSpec(
+    "projects",
+    (
+        _name(
+            "kind",
+            choices=("generator", "battery", "corridor", "pipeline"),
+            meaning="`generator`, `battery`, `corridor` or `pipeline`.",
+        ),
+        _name("name", meaning="The technology, battery or corridor. A pipeline's is your own."),
+        _zone("zone", blank=True, meaning="Blank for a corridor."),
+        _YEAR,
+        Declaration(
+            "cost_per_mw",
+            low=0,
+            unit="money/MW",
+            label="Project cost",
+            meaning="The price of building a MW, or of replacing one, in that year.",
+            uncertain=Uncertain(place=20, name="project_cost", ranked=True, each="name"),
+        ),
+        Declaration("life_years", "integer", 1, 200, "years", meaning="Until it is replaced."),
+        _share(
+            "upkeep_share",
+            unit="a year",
+            optional=True,
+            default=0.0,
+            meaning="The yearly upkeep, as a share of that price.",
+        ),
+        _mw("max_mw", optional=True, meaning="The most that is built in all. A blank is no limit."),
+        _mw("max_build_mw_per_year", optional=True, meaning="The same for one year."),
+        _zone("to_zone", optional=True, meaning="A pipeline's other end."),
+    ),
+    key=("kind", "name", "zone", "year"),
+    optional=True,
+    max_rows=100_000,
+    meaning="A [**project**](#projects) is something that the plan may build.",
+)
+
 VEHICLES = TableSpec(
     "vehicles",
     (
         _name("type"),
         _YEAR,
-        Declaration("share", "fraction", 0, 1, meaning="The type's share of the fleet."),
+        _share("share", meaning="The type's share of the fleet."),
         Declaration(
             "km_per_litre",
             "number",
@@ -242,7 +317,7 @@ TRANSITION = TableSpec(
     (
         _name("curve"),
         _YEAR,
-        Declaration("max_penetration", "fraction", 0, 1, meaning="The curve's share in that year."),
+        _share("max_penetration", meaning="The curve's share in that year."),
     ),
     key=("curve", "year"),
     max_rows=10_000,
@@ -283,7 +358,8 @@ SPECS = {
     spec.name: spec
     for spec in (
         *(PARAMETERS, ZONES, PERIODS, DEMAND, GENERATION, CORRIDORS),
-        *(INTERTIES, PRICES, ROUTES, VEHICLES, TRANSITION, TRENDS, CAVEATS),
+        *(INTERTIES, PRICES, ROUTES, BATTERIES, PROJECTS),
+        *(VEHICLES, TRANSITION, TRENDS, CAVEATS),
     )
 }
 # Tables that may sit in a case, and that later stages read for themselves.

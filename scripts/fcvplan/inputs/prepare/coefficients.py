@@ -10,8 +10,8 @@ import pandas as pd
 
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.parameters import SCALARS
-from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.uncertain import GASOLINE, may_change_sign
+from fcvplan.inputs.prepare.inputs import PROJECT, Inputs
+from fcvplan.inputs.prepare.uncertain import GASOLINE, PROJECT_COST, may_change_sign
 
 DAYS_PER_YEAR = 365
 KG_A_YEAR = 1000 * DAYS_PER_YEAR  # in a tonne a day
@@ -44,6 +44,12 @@ def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
         (pd.Index(years, name="year"), by_year),
         (pd.MultiIndex.from_product([inputs.zones.zone, years], names=["zone", "year"]), by_zone),
     ]
+    if len(projects := inputs.projects):
+        factors = (inputs.factor(f"{PROJECT_COST}.{name}") for name in projects.name[:: len(years)])
+        costs = projects.cost_per_mw.to_numpy().reshape(-1, len(years))
+        costs = costs * np.concatenate(np.broadcast_arrays(*factors), axis=1)
+        keys = pd.MultiIndex.from_frame(projects[[*PROJECT, "year"]])
+        families.append((keys, {"project_cost_per_mw": costs}))
     return {
         name: pd.DataFrame(values.reshape(len(values), -1).T, index=keys)
         for keys, family in families
@@ -113,6 +119,8 @@ def _ceilings(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> dict[str, 
     made = np.minimum(rate_mw * inputs.elapsed, size_mw) * output
     roads = inputs.routes.to_zone.value_counts().reindex(zones.zone, fill_value=0)
     supply = made + roads.to_numpy()[:, None] * par.route_max_t_per_day
+    pipes = inputs.projects[inputs.projects.kind == "pipeline"]
+    supply[:, zones.zone.isin([*pipes.zone, *pipes.to_zone])] = np.inf
     with np.errstate(divide="ignore", invalid="ignore"):
         reach = np.where(use > 0, supply / use, np.inf)
     if par.uniform_penetration:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.case import FRAMES, Case
+from fcvplan.inputs.case.declaration import MAX_MW
 from fcvplan.inputs.case.in_force import along, grown_mw, in_force, in_force_by_period, in_service
 from fcvplan.inputs.case.series import read_series
-from fcvplan.inputs.prepare.inputs import POINT, Inputs, discounted
+from fcvplan.inputs.prepare.inputs import POINT, PROJECT, Inputs, discounted
 from fcvplan.inputs.prepare.losses import with_blocks
 from fcvplan.inputs.prepare.steps import with_steps
 from fcvplan.inputs.prepare.uncertain import ranked_inputs
@@ -40,10 +41,29 @@ def _in_stages(inputs: Inputs) -> Inputs:
         rows = table.rename(columns={"year": "stage"}).merge(stages)
         return rows[table.columns] if length > 1 else table
 
-    tables = ("years", "demand", "generation", "corridors", "interties", "prices")
+    tables = ("years", "demand", "generation", "corridors", "interties", "prices", "batteries")
     changed = {name: alike(getattr(inputs, name)) for name in tables}
     own = changed.pop("years").assign(stage=stage, build_years=np.diff(stage, prepend=years[0]))
+    changed["projects"] = _with_most_built(alike(inputs.projects), inputs.projects, own)
     return replace(inputs, **changed, years=discounted(own, inputs.parameters))
+
+
+def _with_most_built(
+    staged: pd.DataFrame, yearly: pd.DataFrame, years: pd.DataFrame
+) -> pd.DataFrame:
+    """A stage may build what the years since the stage before would allow, each at its own rate."""
+    rates = yearly.max_build_mw_per_year.fillna(np.inf).to_numpy(float).reshape(-1, len(years))
+    most, first = np.zeros(rates.shape), years.year.iloc[0]
+    for place, (stage, count) in enumerate(
+        zip(years.stage - first, years.build_years, strict=True)
+    ):
+        most[:, place] = rates[:, stage + 1 - count : stage + 1].sum(axis=1)
+    table = staged.sort_values([*PROJECT, "year"], ignore_index=True)
+    most_mw = np.where(np.isinf(most), np.nan, most).ravel()
+    table = table.assign(
+        most_built_mw=most_mw, build_years=np.resize(years.build_years, len(table))
+    )
+    return table.drop(columns="max_build_mw_per_year")
 
 
 def _expanded(case: Case) -> Inputs:
@@ -54,7 +74,11 @@ def _expanded(case: Case) -> Inputs:
     demand = _demand(case, years)
     periods = case.periods.period
     units = case.generation.assign(every_hour=case.generation.period == "")
+    projects = _projects(case, years)
     generation = in_force_by_period(units, ["zone", "technology"], years, periods)
+    generation["ceiling_mw"] = _ceiling_mw(projects, "generator", generation, "technology")
+    shares = generation.available_share.fillna(0)
+    generation["available_share"] = shares.where(generation.ceiling_mw > 0, 0)
     interties = in_force_by_period(case.interties, ["zone"], years, periods)
     prices = pd.DataFrame({"year": years}).merge(periods, how="cross")[POINT]
     prices = prices.merge(
@@ -71,11 +95,13 @@ def _expanded(case: Case) -> Inputs:
         years=_years(case, years),
         demand=demand,
         generation=generation,
-        corridors=_corridors(case, years, totals.fillna(0)),
+        corridors=_corridors(case, years, totals.fillna(0), projects),
         interties=interties,
         # The checks allow a blank only where nothing is traded at that price.
         prices=prices.sort_values(POINT, ignore_index=True).fillna(0),
         routes=pd.concat([roads, roads_back], ignore_index=True),
+        batteries=in_force(case.batteries, ["zone", "battery"], years).drop(columns="since"),
+        projects=projects,
         uncertain=pd.DataFrame({"parameter": names}),
         warnings=(*case.warnings, *case.cautions),
     )
@@ -86,11 +112,31 @@ def _demand(case: Case, years: range) -> pd.DataFrame:
     return demand.assign(demand_mw=grown_mw(demand, case.zones)).drop(columns="since")
 
 
-def _corridors(case: Case, years: range, totals: pd.DataFrame) -> pd.DataFrame:
+def _projects(case: Case, years: range) -> pd.DataFrame:
+    """Before its first row, a project has that row's terms and a limit of zero."""
+    rows = case.projects[case.projects.year <= years[-1]].sort_values("year")
+    if not case.parameters.steps_per_year:
+        rows = rows[rows.kind != "battery"]
+    before = rows.drop_duplicates(PROJECT).assign(year=0, max_mw=0.0, max_build_mw_per_year=0.0)
+    return in_force(pd.concat([before, rows]), PROJECT, years).drop(columns="since")
+
+
+def _ceiling_mw(projects: pd.DataFrame, kind: str, rows: pd.DataFrame, name: str) -> np.ndarray:
+    """The most that may ever be built of each row's member: zero if it is no project."""
+    own = projects[projects.kind == kind]
+    most = own.max_mw.fillna(MAX_MW).groupby([own.zone, own.name]).max().to_dict()
+    zones = rows.zone if "zone" in rows else [""] * len(rows)
+    return np.array([most.get(key, 0.0) for key in zip(zones, rows[name], strict=True)], float)
+
+
+def _corridors(
+    case: Case, years: range, totals: pd.DataFrame, projects: pd.DataFrame
+) -> pd.DataFrame:
     """Add the flow and loss coefficients of (27) to (31), in MW rather than radians."""
     rows = in_force_by_period(case.corridors, ["corridor"], years, case.periods.period)
     # Kept, a corridor that can carry nothing would tie its ends' angles together.
-    rows = in_service(rows).reset_index(drop=True)
+    rows = in_service(rows, projects.name[projects.kind == "corridor"]).reset_index(drop=True)
+    rows["ceiling_mw"] = _ceiling_mw(projects, "corridor", rows, "corridor")
     r, x, base_mva = rows.resistance_pu, rows.reactance_pu, case.parameters.base_mva
     impedance, blocks = np.hypot(r, x), case.parameters.loss_blocks
     # The paper's terms take the reactance to be the larger. Past that, their loss has no bound.
@@ -99,7 +145,7 @@ def _corridors(case: Case, years: range, totals: pd.DataFrame) -> pd.DataFrame:
     rows["mw_per_rad"] = (base_mva * cosine / impedance).fillna(0)
     rows["loss_per_mw2"] = r / cosine**2 / base_mva if blocks else 0.0
     totals = rows[POINT].join(totals, on=POINT)
-    return with_blocks(rows, blocks, totals.demand_mw, totals.supply_mw)
+    return with_blocks(rows, blocks, totals.demand_mw, totals.supply_mw, grows=len(projects) > 0)
 
 
 def _years(case: Case, years: range) -> pd.DataFrame:

@@ -14,6 +14,9 @@ from fcvplan.inputs.prepare.seasons import hours_by_month
 from fcvplan.inputs.prepare.uncertain import PRICES, price_column
 from fcvplan.inputs.sheets.faults import listing
 
+# A generator with a lower available share is likely to follow the weather.
+_FIRM = 0.7
+
 
 @dataclass(frozen=True)
 class Hours:
@@ -52,7 +55,7 @@ class Hours:
             numbers[name] = np.where(absent, terms, numbers[name])
         units = ["/".join(unit) for unit in means.members["generators"]]
         shaped = [("demand", "demand_mw", means.members["zones"])]
-        shaped += [("generation", "capacity_mw", units)]
+        shaped += [("generation", "capacity_mw", units), ("projects", "available_share", units)]
         shaped += [("prices", price, [price_column(price)]) for price in PRICES]
         for kind, name, members in shaped:
             table = self.series.get(kind, pd.DataFrame())
@@ -124,6 +127,8 @@ def _shaped(
     )
     # No power in any period says nothing of the other hours, unless its row is for every hour.
     by_unit = units.groupby(["zone", "technology"])
+    offered = units[by_unit.available_share.transform("any")]
+    shares = levels(offered, offered.zone + "/" + offered.technology, "available_share")
     units = units[by_unit.capacity_mw.transform("any") | ~by_unit.every_hour.transform("any")]
     wanted = {
         "demand": levels(demand, demand.zone, "demand_mw"),
@@ -133,8 +138,14 @@ def _shaped(
     shaped: dict[str, dict[str, np.ndarray]] = {}
     unused, unscaled = [], []
     for (kind, name), column in table.items():
-        if name not in wanted[kind]:
-            unused.append(name)
+        if is_offered := kind == "generation" and name in shares:
+            # Where the periods say nothing of its level, no hour gives more than a full MW.
+            of_peak = column.to_numpy() / max(column.max(), 1)
+            share = at_levels(of_peak, shares[name].to_numpy(), period, signed=False)
+            shaped.setdefault("projects", {})[name] = share
+        is_new = is_offered and column.max() <= 1 and not np.any(wanted[kind].get(name, 0))
+        if is_new or name not in wanted[kind]:
+            unused += [name] * (not is_offered)
             continue
         level = wanted[kind][name].to_numpy()
         values = at_levels(column.to_numpy(), level, period, signed=kind == "prices")
@@ -146,6 +157,13 @@ def _shaped(
         f"In {year} the case gives {listing(unscaled)} no power in any period, so the other hours "
         "take the series as it is. To close a generator, give it a row of 0 MW with no period."
     ] * bool(unscaled)
+    if flat := [
+        n for n in shares if n not in shaped.get("projects", ()) and shares[n].min() < _FIRM
+    ]:
+        notes.append(
+            f"There is no hourly series for {listing(flat)}, so what is built of it gives its "
+            "available_share in every hour. That overvalues wind and sun."
+        )
     return {kind: pd.DataFrame(columns) for kind, columns in shaped.items()}, notes
 
 

@@ -15,6 +15,7 @@ from fcvplan.storage import PathLike, read_tables, write_parquet
 
 # An operating point is one period of one year.
 POINT = ["period", "year"]
+PROJECT = ["zone", "name", "kind"]
 Factor = float | np.ndarray
 
 
@@ -36,6 +37,8 @@ class Inputs:
     interties: pd.DataFrame
     prices: pd.DataFrame
     routes: pd.DataFrame
+    batteries: pd.DataFrame
+    projects: pd.DataFrame  # each has a row for every year, also before it is on offer
     uncertain: pd.DataFrame  # the `parameter` names that the case has
     # Of a case that plans on steps: each stage's, and the hourly series that they are made from.
     steps: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -23,18 +23,23 @@ CO2_CHARGE = "generation_co2_cost_per_t"
 ON_GRID = (*PRICES, FUEL, DEMAND_GROWTH, CO2_CHARGE)
 # On which a generator runs.
 TERMS = ("co2_t_per_mwh", "cost_per_mwh", "at_internal_price")
+TRADED_CO2 = ("import_co2_t_per_mwh", "export_co2_t_per_mwh")
 # For each set of the grid's members: the columns that name one, and those that are its numbers.
 SETS = {
     "zones": (["zone"], ["demand_mw", "most_angle_rad"]),
     "generators": (
         ["zone", "technology"],
-        ["present", "shape", "minimum_mw", "capacity_mw", *TERMS],
+        ["present", "shape", "minimum_mw", "capacity_mw", "available_share", *TERMS],
     ),
     "burners": (["zone", "technology", "fuel"], ["burns"]),
     "links": (["corridor"], ["most_link_mw"]),
     "interties": (
         ["zone"],
-        ["trades", "import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"],
+        ["trades", "import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw", *TRADED_CO2],
+    ),
+    "batteries": (
+        ["zone", "battery"],
+        ["battery_present", "battery_mw", "store_hours", "kept_each_way", "wear_per_mwh"],
     ),
     "corridors": (["corridor"], ["in_service", "mw_per_rad", "forward_mw", "reverse_mw"]),
     "loss_blocks": (["corridor", "block"], ["block_mw", "block_start_mw", "loss_per_mw"]),
@@ -105,8 +110,17 @@ class Points:
 
     def read(self, table: pd.DataFrame, members: str, column: str) -> np.ndarray:
         """A table's column by point and member. It is zero where the table has no row."""
+        if table.empty:
+            return np.zeros((len(self), len(self.members[members])))
         rows = table[table.year.isin(self.stages)]
         return _spread(rows, self.keys, SETS[members][0], self.members[members], [column])[0]
+
+    def built(self, projects: pd.DataFrame, kind: str, column: str = "size_mw") -> np.ndarray:
+        """A plan's projects of one kind, by point and member of the grid."""
+        members = {"generator": "generators", "battery": "batteries", "corridor": "corridors"}[kind]
+        if len(projects):
+            projects = projects[projects.kind == kind].merge(self.keys)
+        return self.read(projects.rename(columns={"name": SETS[members][0][-1]}), members, column)
 
     def by_zone(self, members: str, values: np.ndarray) -> np.ndarray:
         """Add up the members of each zone."""
@@ -170,8 +184,11 @@ class Points:
         return shares
 
 
-def period_points(inputs: Inputs) -> Points:
-    """Each period's mean hour in each stage, with no factors. It counts for the stage's `years`."""
+def period_points(inputs: Inputs, batteries: bool = True) -> Points:
+    """Each period's mean hour in each stage, with no factors. It counts for the stage's `years`.
+
+    Its `batteries` are of use only to the hours that are made from it.
+    """
     years = inputs.years.assign(charge=inputs.yearly(CO2_CHARGE).to_numpy()).groupby("stage")
     years = years.agg(
         discount=("discount", "mean"), years=("year", "size"), charge=("charge", "max")
@@ -187,12 +204,20 @@ def period_points(inputs: Inputs) -> Points:
         cost_per_mwh=inputs.generation.cost_per_mwh.fillna(0),
     )
     lines = inputs.corridors.fillna({"forward_mw": np.inf, "reverse_mw": np.inf})
+    stores = inputs.batteries if batteries else inputs.batteries[:0]
     tables = {
         "zones": inputs.demand.assign(most_angle_rad=0.0),
         "generators": units,
         "burners": units[(units.fuel != "") & ~units.at_internal_price],
         "links": lines[lines.reactance_pu.isna()].assign(most_link_mw=np.inf),
         "interties": inputs.interties.assign(trades=1.0),
+        "batteries": stores.merge(inputs.periods.period, how="cross").assign(
+            battery_present=1.0,
+            wear_per_mwh=lambda rows: rows.cost_per_mwh,
+            battery_mw=lambda rows: rows.power_mw,
+            store_hours=lambda rows: rows.hours,
+            kept_each_way=lambda rows: np.sqrt(rows.round_trip_efficiency),
+        ),
         "corridors": lines.assign(in_service=1.0),
         "loss_blocks": _loss_blocks(lines),
         "priced": pd.DataFrame(columns=[*POINT, "price", "price_size"]),
@@ -210,6 +235,8 @@ def period_points(inputs: Inputs) -> Points:
     for name, (key, columns) in SETS.items():
         spread = _spread(tables[name], keys, key, members[name], columns)
         numbers |= dict(zip(columns, spread, strict=True))
+    numbers["series_hours"] = np.ones((len(keys), 1))
+    numbers["kept_each_way"][numbers["battery_present"] == 0] = 1
     numbers["most_angle_rad"] = _most_angles(zones, lines[lines.reactance_pu.notna()], keys)
 
     periods, demand = inputs.periods.period.tolist(), numbers["demand_mw"]
@@ -252,7 +279,7 @@ def _spread(
 def _loss_blocks(lines: pd.DataFrame) -> pd.DataFrame:
     """A MW in a block loses the slope of the straight line across it (30), (31)."""
     lines = lines[lines.groupby("corridor").loss_per_mw2.transform("max") > 0]
-    shape = ["span_mw", "block_mw", "block_widening"]
+    shape = ["span_mw", "block_mw", "block_widening", "reach_mw"]
     rows = [
         (*key, block, start, end)
         for key in lines[shape].drop_duplicates().itertuples(index=False)

@@ -11,9 +11,10 @@ import psutil
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.case.declaration import MAX_MW
 from fcvplan.inputs.case.series import NO_PERIOD, check_has_series
 from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
-from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.inputs.prepare.inputs import PROJECT, Inputs
 from fcvplan.inputs.prepare.points import SETS, Numbers, Points, period_points
 from fcvplan.inputs.prepare.uncertain import PRICES
 
@@ -22,6 +23,7 @@ _STRUCTURE = ["most_angle_rad", "most_link_mw", "mw_per_rad", *SETS["loss_blocks
 # How far apart two hours count, in standard deviations of the region's spare power: if plants may
 # run in just one of them, if a price differs by its own size, and if anything else differs.
 _APART_IF_SHUT, _APART_BY_PRICE, _APART_OTHERWISE = 4.0, 1.0, 1e-3
+_LIKELY_SHARE = 0.5
 # A period's share of the series' hours may be this far from its own, as calendars differ.
 _CALENDAR_SLACK = 0.03
 # What a solve holds for each row and column of an operating point, as measured.
@@ -31,7 +33,7 @@ _BYTES = 700
 @lru_cache(maxsize=1)
 def operating_points(inputs: Inputs) -> Points:
     """The points that a plan sees: its steps, or else each period's mean hour."""
-    points = period_points(inputs)
+    points = period_points(inputs, batteries=bool(inputs.parameters.steps_per_year))
     if inputs.parameters.steps_per_year:
         steps = inputs.steps.groupby("year").hours
         runs = [(hours_of(inputs.series, inputs, y), counts.to_numpy()) for y, counts in steps]
@@ -55,7 +57,7 @@ def with_steps(inputs: Inputs, series: Mapping[str, pd.DataFrame]) -> Inputs:
     tables = []
     for hours in years:
         # Every year has as many steps. One with too few hours starts with some that are empty.
-        sizes = merged_runs(_features(hours, means), count)
+        sizes = merged_runs(_features(hours, means, inputs), count)
         sizes = np.pad(sizes, (count - len(sizes), 0))
         start = hours.times[sizes.cumsum() - sizes]
         steps = {"step": np.arange(count) + 1, "year": hours.year, "start": start, "hours": sizes}
@@ -92,6 +94,7 @@ def check_memory(means: Points, count: int, mend: str) -> None:
     """Refuse so many points if the machine could not hold them."""
     size = {name: len(members) for name, members in means.members.items()}
     each = 10 * size["zones"] + 3 * size["corridors"] + 2 * size["loss_blocks"] + size["generators"]
+    each += 7 * size["batteries"] + int(means.numbers["available_share"].any(axis=0).sum())
     needed, there = _BYTES * each * count / 2**30, psutil.virtual_memory().total / 2**30
     if needed > there:
         raise CaseError(
@@ -130,10 +133,11 @@ def merged_runs(features: np.ndarray, count: int) -> np.ndarray:
     return np.array([size for size in sizes if size])
 
 
-def _features(hours: Hours, means: Points) -> np.ndarray:
+def _features(hours: Hours, means: Points, inputs: Inputs) -> np.ndarray:
     """What tells hours apart: chiefly the spare power of each zone, and of the whole region."""
     numbers = hours.numbers(means)
-    spare = means.by_zone("generators", numbers["capacity_mw"]) - numbers["demand_mw"]
+    supply = numbers["capacity_mw"] + _likely_mw(numbers, means, inputs, hours.year)
+    spare = means.by_zone("generators", supply) - numbers["demand_mw"]
     spare += means.by_zone("interties", numbers["import_max_mw"])
     spare = np.column_stack([spare, spare.sum(axis=1)])
     prices = np.hstack([numbers[price] for price in PRICES])
@@ -146,6 +150,23 @@ def _features(hours: Hours, means: Points) -> np.ndarray:
             _APART_BY_PRICE * prices / np.abs(prices).mean(axis=0).clip(min=1e-9),
             _APART_OTHERWISE * others / np.ptp(others, axis=0),
         ]
+    )
+
+
+def _likely_mw(numbers: Numbers, means: Points, inputs: Inputs, year: int) -> np.ndarray:
+    """A guess at what projects will add in each hour: equal parts of a share of the demand."""
+    shares = numbers["available_share"]
+    if not shares.any():
+        return shares
+    rows = inputs.projects[inputs.projects.year <= year].fillna({"most_built_mw": MAX_MW})
+    most = rows.groupby(PROJECT, as_index=False).agg(
+        built=("most_built_mw", "sum"), limit=("max_mw", lambda limits: limits.iloc[-1])
+    )
+    most = most.assign(year=year, size_mw=np.fmin(most.built, most.limit))
+    mean = shares.mean(axis=0)
+    each_mw = _LIKELY_SHARE * numbers["demand_mw"].sum(axis=1).mean() / np.count_nonzero(mean)
+    return shares * np.minimum(
+        means.built(most, "generator").max(axis=0), each_mw / mean.clip(1e-3)
     )
 
 

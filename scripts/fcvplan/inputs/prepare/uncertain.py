@@ -16,6 +16,7 @@ PRICES = ("internal_price", "import_price", "export_price")
 FUEL = "fuel_price"
 GASOLINE = "gasoline_fuel_economy"
 DEMAND_GROWTH = "demand_growth"
+PROJECT_COST = "project_cost"
 # Correlated inputs cannot be told apart in the Sobol indices, so they share this name.
 PRICE_GROUP = "prices"
 

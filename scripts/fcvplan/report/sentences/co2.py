@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
+from fcvplan.inputs.prepare.points import TRADED_CO2
 from fcvplan.report.results import HEADLINE_PLANS, Results
 from fcvplan.report.wording import amount, number
 
@@ -59,9 +60,12 @@ def change(net_co2_t: float, of: str = "") -> str:
 
 
 def trade_left_out(results: Results) -> str:
+    ties = results.inputs.interties
+    if ties[list(TRADED_CO2)].any(axis=None):
+        return "That counts the CO₂ that trade adds or avoids abroad, at the case's rates."
     imports = any((plan.detail.trade.import_mw > 1e-6).any() for plan in results.plans.values())
     # A plan that exports nothing may have taken all that would have been exported.
-    exports = (results.inputs.interties.export_max_mw > 0).any()
+    exports = (ties.export_max_mw > 0).any()
     lost = "any power that replaces lost exports"
     if imports:
         return f"The CO₂ of imports is not counted{f', nor that of {lost}' if exports else ''}."

@@ -34,7 +34,9 @@ class Review:
         self.held = self._held()
         # Each dated table's rows, as they were typed, that hold at some time in the horizon.
         self.used = {n: frames[n][frames[n].index.isin(self.held[n].index)] for n in DATED}
-        self.lines = in_service(self.used["corridors"])
+        offered = self.used["projects"]
+        self.pipelines = offered[offered.kind == "pipeline"]
+        self.lines = in_service(self.used["corridors"], offered.name[offered.kind == "corridor"])
         self.islands = self._islands()
         # The whole region's demand in its heaviest period of the first year.
         self.peak_mw = float(self.at_start("demand").groupby("period").demand_mw.sum().max())

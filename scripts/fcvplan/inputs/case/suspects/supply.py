@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from difflib import SequenceMatcher
-from itertools import combinations
+from itertools import combinations, permutations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.in_force import Island
-from fcvplan.inputs.case.schema import LIMITS
+from fcvplan.inputs.case.schema import LIMITS, PRICE_COLUMNS
 from fcvplan.inputs.case.suspects.review import Review, cells
 from fcvplan.inputs.sheets.cells import readings
 from fcvplan.inputs.sheets.faults import fold, identifier
@@ -19,9 +20,15 @@ OVERSIZE = 100  # times the whole region's demand
 SURPLUS = 1.05  # losses can take up a little more than demand does
 NO_LIMIT = [10**power - less for power in range(4, 8) for less in (0, 1)]  # as people write it
 
-Tie = tuple[str, float, float]  # its zone, and the most that it imports and exports
-
 MOST_COMPARED = 200  # pairs grow as the square, and real cases have a dozen fuels
+
+
+class Tie(NamedTuple):
+    zone: str
+    bought: float  # at most
+    sold: float
+    import_co2: float
+    export_co2: float
 
 
 def review_grid(review: Review) -> None:
@@ -121,13 +128,16 @@ def _balance(review: Review) -> None:
         "'{period}', but must take {least_mw:,.6g} MW after exports, with no plants yet. Check "
         "that demand is in MW, or lower minimum_mw or import_min_mw.",
     )
-    short = islands[islands.demand_mw > islands.most_mw + 1e-6]
+    short = islands.demand_mw > islands.most_mw + 1e-6
+    short = islands[short & (first | review.used["projects"].empty)]  # later, more may be built
+    unserved = review.parameters.unserved_cost_per_mwh is not None
     review.warn_of(
         "demand",
         short[short.year == short.year.min()],
         "demand_mw",
         "in {year}, '{zone}' and the zones joined to it need {demand_mw:,.6g} MW in "
-        "'{period}', but can be supplied with only {most_mw:,.6g} MW, so there is no plan. "
+        "'{period}', but can be supplied with only {most_mw:,.6g} MW, "
+        f"so {'some goes unserved' if unserved else 'there is no plan'}. "
         "Check that demand is a mean in MW, and that no generator is missing.",
     )
 
@@ -150,35 +160,44 @@ def _island_totals(review: Review) -> pd.DataFrame:
 
 
 def review_trade(review: Review) -> None:
-    """Every tie has the same prices, so a loop pays just where exports earn more than imports."""
-    prices = review.held["prices"]
-    paying = prices[prices.export_per_mwh > prices.import_per_mwh]
-    if paying.empty:
+    """A loop pays where an export earns more than an import costs, each with its CO2."""
+    prices, held = review.held["prices"], review.held["interties"]
+    if not (
+        (prices.export_per_mwh > prices.import_per_mwh).any() or held.export_co2_t_per_mwh.any()
+    ):
         return
-    held, ties = review.held["interties"], defaultdict(list)
-    for tie in cells(held, "year", "period", "zone", "import_max_mw", "export_max_mw"):
-        ties[tie[:2]].append(tie[2:])
-    loops = [_loop(ties[point], review.islands[point]) for point in cells(paying, "year", "period")]
-    review.warn_of(
-        "prices",
-        paying.assign(loop=loops).dropna(subset="loop").sort_index(kind="stable"),
-        "export_per_mwh",
-        "exports earn {export_per_mwh:g} and imports cost {import_per_mwh:g}, so in {year} {loop}. "
-        "The plan counts what that loop earns, which lowers its cost. Unless such trade is real, "
-        "keep export_per_mwh at or below import_per_mwh.",
-    )
+    ties, loops = defaultdict(list), dict[int, str]()
+    columns = ["import_max_mw", "export_max_mw", "import_co2_t_per_mwh", "export_co2_t_per_mwh"]
+    for tie in cells(held, "year", "period", "zone", *columns):
+        ties[tie[:2]].append(Tie(*tie[2:]))
+    charges = dict(zip(review.years, review.yearly("generation_co2_cost_per_t"), strict=True))
+    for row, year, period, *price in cells(prices, "row", "year", "period", *PRICE_COLUMNS[1:]):
+        if loop := _loop(
+            ties[year, period], review.islands[year, period], year, charges[year], *price
+        ):
+            loops.setdefault(row, loop)
+    review.warn_each("prices", loops, "export_per_mwh")
 
 
-def _loop(ties: list[Tie], island: dict[str, Island]) -> str | None:
-    for zone, bought, sold in ties:
-        if bought and sold:
-            return (
-                f"the intertie at '{zone}' can import and export {min(bought, sold):,g} MW at once"
-            )
-    sellers = {island[zone]: zone for zone, _, sold in ties if sold}
-    for zone, bought, _ in ties:
-        if bought and (seller := sellers.get(island[zone])):
-            return f"power can be imported at '{zone}' and exported again at '{seller}'"
+def _loop(
+    ties: list[Tie], island: dict[str, Island], year: int, charge: float, cost: float, gain: float
+) -> str | None:
+    for buyer, seller in (*zip(ties, ties, strict=True), *permutations(ties, 2)):
+        paid, earned = cost + charge * buyer.import_co2, gain + charge * seller.export_co2
+        if not (
+            buyer.bought and seller.sold and earned > paid and seller.zone in island[buyer.zone]
+        ):
+            continue
+        how = f"power can be imported at '{buyer.zone}' and exported again at '{seller.zone}'"
+        if buyer is seller:
+            most = min(buyer.bought, buyer.sold)
+            how = f"the intertie at '{buyer.zone}' can import and export {most:,g} MW at once"
+        with_co2 = ", each with its CO2" * ((paid, earned) != (cost, gain))
+        return (
+            f"exports earn {earned:g} and imports cost {paid:g}{with_co2}, so in {year} {how}. "
+            "The plan counts what that loop earns, which lowers its cost. Unless such trade is "
+            f"real, keep export_per_mwh at or below import_per_mwh{with_co2}."
+        )
     return None
 
 

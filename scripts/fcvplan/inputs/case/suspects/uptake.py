@@ -64,7 +64,9 @@ def _plant_limits(review: Review) -> None:
     if not barred.any():
         return
     ends = cells(roads, "from_zone", "to_zone") if review.parameters.route_max_t_per_day else ()
-    group = zones.zone.map(islands(zones.zone, ends))
+    group = zones.zone.map(
+        islands(zones.zone, [*ends, *cells(review.pipelines, "zone", "to_zone")])
+    )
     wanting = zones.vehicles > 0
     unserved = zones[wanting & ~group.isin(group[~barred])]
     if len(unserved) == wanting.sum():

@@ -20,7 +20,13 @@ from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.schema import SPECS
 from fcvplan.inputs.case.series import KINDS, TIME, read_series, series_files, series_folder
 from fcvplan.inputs.importers.hourly.readings import read_hourly
-from fcvplan.inputs.importers.hourly.rows import Edit, edit_of, make_rows, save_workbook
+from fcvplan.inputs.importers.hourly.rows import (
+    Edit,
+    battery_rows,
+    edit_of,
+    make_rows,
+    save_workbook,
+)
 from fcvplan.inputs.importers.hourly.sheet import FileOptions, option
 from fcvplan.inputs.importers.hourly.target import Target, Titles
 from fcvplan.inputs.importers.hourly.years import Year, findings_table, hours_of, period_means
@@ -74,6 +80,7 @@ def plan_import(
     allow_part_years: bool = False,
     co2: Mapping[str, float] | None = None,
     other_means: pd.DataFrame | None = None,
+    batteries: pd.DataFrame | None = None,
 ) -> Changes:
     """`other_means` are written like the years' own, and have no series."""
     for technology, rate in (co2 or {}).items():
@@ -82,6 +89,8 @@ def plan_import(
     means = pd.concat([period_means(years, target.periods, allow_part_years), other_means])
     _check_demand(means[means.kind == "demand"], target)
     made = [make_rows(kind, rows, target, co2 or {}) for kind, rows in means.groupby("kind")]
+    if batteries is not None and len(batteries):
+        made.append(battery_rows(batteries, target))
     edits = {rows.kind: edit_of(rows) for rows in made}
     series = {
         kind: _trimmed(pd.concat(own)).rename_axis(TIME)

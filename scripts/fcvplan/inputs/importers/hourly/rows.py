@@ -21,7 +21,7 @@ from fcvplan.inputs.sheets.cells import Unreadable, style_of
 from fcvplan.inputs.sheets.faults import Faults, fold, listing
 from fcvplan.inputs.sheets.raw import RawSheet, find_header
 from fcvplan.inputs.sheets.source import Source, raw_source
-from fcvplan.inputs.sheets.spec import TableSpec
+from fcvplan.inputs.sheets.spec import Column, TableSpec
 from fcvplan.storage import protected
 
 CARRIED_BACK = "assumed: carried back from"
@@ -58,7 +58,8 @@ class Rows:
     def of(self, row: Record) -> pd.DataFrame:
         """The case's rows for the same thing and period, in the order that they come into force."""
         old = self.target.tables[self.kind]
-        same = old.period.isin(["", row["period"]])
+        old = old if "period" in old else old.assign(period="")
+        same = old.period.isin(["", row.get("period", "")])
         for column in self.names:
             same &= old[column] == row[column]
         return old[same].sort_values(["year", "period"])
@@ -136,7 +137,7 @@ def _completed(row: Record, rows: Rows) -> Record:
     kept = {column: base[column] for column in wanted}
     if rows.co2.get(fold(row.get("technology", "")), kept.get(_OWN[0])) != kept.get(_OWN[0]):
         rows.say("the case's own CO2 stays, as --co2 is for new generators only.", label)
-    told = listing(column for column, cell in kept.items() if pd.notna(cell) and cell != "")
+    told = listing(c.name for c in SPECS[rows.kind].columns if _is_given(kept.get(c.name), c))
     if told:
         # The first source of those cells stays, however often series are imported over it.
         why = base.source.partition(" as in the row for ")[2] or f"{base.year} ({base.source})"
@@ -149,6 +150,24 @@ def _completed(row: Record, rows: Rows) -> Record:
             row["source"] += f"; {floor} lowered from {kept[floor]:g}"
             kept[floor] = row[ceiling]
     return row | kept
+
+
+def _is_given(cell: object, column: Column) -> bool:
+    return pd.notna(cell) and cell not in ("", column.default)
+
+
+def battery_rows(batteries: pd.DataFrame, target: Target) -> Rows:
+    """Each keeps the hours, efficiency and cost that the case already has for it."""
+    rows = Rows("batteries", target, {})
+    for row in batteries.to_dict("records"):
+        if len(old := rows.of(row)):
+            kept = old.iloc[-1][["hours", "round_trip_efficiency", "cost_per_mwh"]]
+            row |= kept.to_dict()
+        rows.made.append(row)
+    old = target.tables["batteries"].query("power_mw > 0").to_dict("records")
+    if rest := set(map(rows.label, old)) - set(map(rows.label, rows.made)):
+        rows.say("these stay too. Delete any that the reports also hold.", *sorted(rest))
+    return rows
 
 
 def _new(row: Record, rows: Rows, label: str) -> Record:
@@ -267,7 +286,7 @@ def edit_of(rows: Rows) -> Edit:
     positions, cells = dict(header.positions), Cells()
     width = max(len(row) for _, row in raw.rows)
     for column in spec.all_columns:
-        used = any(pd.notna(row[column.name]) and row[column.name] != "" for row in rows.made)
+        used = any(_is_given(row.get(column.name), column) for row in rows.made)
         if used and column.name not in positions:
             positions[column.name], width = width, width + 1
             for number, row in raw.rows:
@@ -283,7 +302,7 @@ def edit_of(rows: Rows) -> Edit:
             replaced.add(number)
         else:
             number = end = end + 1
-        cells |= {(number, at): made[column] for column, at in positions.items()}
+        cells |= {(number, at): made.get(column) for column, at in positions.items()}
     numeric = [header.positions.get(column.name) for column in spec.columns if column.is_numeric]
     texts = (cell for _, row in raw.rows for at, cell in enumerate(row) if at in numeric)
     commas = style_of(texts, point_expected=False).marks == {","}

@@ -32,7 +32,7 @@ from fcvplan.inputs.sheets.spec import empty_table
 from fcvplan.storage import PathLike
 
 NEEDED = ("parameters", "zones", "periods")
-CHANGED = ("demand", "generation", "prices", "interties")
+CHANGED = ("demand", "generation", "prices", "interties", "batteries")
 
 _PRICE = re.compile(r"(?:price)?(internal|import|export)s?(?:price)?(?:(?:per)?mwh)?")
 _PRICE_TITLES = [name.replace("_per_mwh", end) for name in PRICE_COLUMNS for end in ("", "_price")]

@@ -31,7 +31,7 @@ from fcvplan.inputs.importers.ieso.reports import (
     WAYS,
     read_reports,
 )
-from fcvplan.inputs.importers.ieso.screening import OUTPUT, read_key, screened_years
+from fcvplan.inputs.importers.ieso.screening import OUTPUT, batteries_of, read_key, screened_years
 from fcvplan.inputs.sheets.faults import fold, listing, suggest
 from fcvplan.storage import PathLike
 
@@ -54,6 +54,7 @@ class MeanTables:
     supply: pd.DataFrame
     trade: pd.DataFrame
     findings: pd.DataFrame
+    batteries: pd.DataFrame
 
 
 def import_reports(
@@ -72,7 +73,8 @@ def import_reports(
     if carry_to is not None and carry_to not in YEARS:
         raise ConfigError(f"Cannot carry forward to {carry_to}. Give a year such as 2025.")
     reports, skipped = read_reports(paths)
-    years = screened_years(reports, read_key(key) if key else None)
+    homes = read_key(key) if key else None
+    years = screened_years(reports, homes)
     means = period_means(years, periods, allow_part_years)
     demand, prices, available, output, trade = (
         means[means.kind == kind].drop(columns="kind")
@@ -90,6 +92,7 @@ def import_reports(
         _named(supply, "generator", "available_mw"),
         _named(trade, "intertie", "scheduled_mw"),
         findings_table(findings),
+        batteries_of(reports, homes),
     )
 
 
@@ -158,8 +161,9 @@ def import_into(
             f"The {GENERATORS} does not say where a generator is. "
             "Add --key FILE, a table with the columns generator and zone."
         )
-    years = screened_years(reports, read_key(key) if key else None)
-    years = [year for year in years if year.kind != OUTPUT]
+    homes = read_key(key) if key else None
+    years = [year for year in screened_years(reports, homes) if year.kind != OUTPUT]
+    batteries, zones = batteries_of(reports, homes), {fold(zone): zone for zone in target.zones}
     for year in years:
         if year.kind == "prices":
             year.readings = _with_trade(year.readings[PRICE], *ratios)
@@ -176,6 +180,7 @@ def import_into(
         allow_part_years=allow_part_years,
         co2=co2,
         other_means=closed if rows else None,
+        batteries=batteries.assign(zone=[zones.get(fold(zone), zone) for zone in batteries.zone]),
     )
     notes = [
         f"{kind} ({listing(some.name.unique(), 30)}): not in the reports, so set to 0 MW "

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.errors import CaseError
+from fcvplan.inputs.case.suspects.placeholders import marked
 from fcvplan.inputs.importers.hourly.years import KEPT, LEFT_OUT, Year
 from fcvplan.inputs.importers.ieso.reports import (
     DEMAND,
@@ -43,6 +44,7 @@ _KEY_TITLES = {
     "zone": ("zone", "region"),
     "technology": ("technology",),
 }
+_STORE = {"hours": 4.0, "round_trip_efficiency": 0.85}
 Key = dict[str, tuple[str, str]]  # each unit's zone, and its technology or ""
 
 
@@ -89,7 +91,7 @@ def _generation_years(months: list[pd.DataFrame], key: Key | None) -> list[Year]
             year.note(hours, f"some unit's {what} is blank", "that unit counted as zero")
             years.append(year)
     if stores:
-        years[0].remark(stored, LEFT_OUT)
+        years[0].remark(stored, "written as batteries, where --key gives a zone")
     return years
 
 
@@ -210,6 +212,22 @@ def _without_storage(units: pd.DataFrame, key: Key | None) -> tuple[pd.DataFrame
     units = units.set_axis(pd.MultiIndex.from_tuples(columns, names=UNIT), axis=1)
     makes = units.columns.isin(AVAILABLE, level="fuel")
     return units.loc[:, makes], units.columns[~makes].unique("generator").tolist()
+
+
+def batteries_of(reports: list[Report], key: Key | None) -> pd.DataFrame:
+    """Each storage unit's greatest capability in each year. No report gives its store."""
+    months = [report.readings for report in reports if report.kind == GENERATORS]
+    rows = []
+    if months and key:
+        units = pd.concat(months).fillna(0)
+        for name in _without_storage(units, key)[1]:
+            capability = units[name].filter(like="Capability").max(axis=1)
+            zone, _ = key.get(_spelling(name), ("", ""))
+            most = capability.groupby(capability.index.year).max()
+            rows += [(zone, name, year, mw) for year, mw in most.items() if zone and mw > 0]
+    table = pd.DataFrame(rows, columns=["zone", "battery", "year", "power_mw"]).assign(**_STORE)
+    why = f"not in the IESO {GENERATORS}, which gives its power"
+    return table.assign(source=marked(table[list(_STORE)], why))
 
 
 def _totals(

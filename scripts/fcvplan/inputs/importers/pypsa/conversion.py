@@ -15,12 +15,14 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.checks import MAX_YEARS
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.schema import DEMAND, SPECS
 from fcvplan.inputs.case.series import series_folder
 from fcvplan.inputs.case.suspects.placeholders import marked
+from fcvplan.inputs.importers.pypsa.building import battery_table, project_table
 from fcvplan.inputs.importers.pypsa.corridors import (
     HOW_TO_GROUP,
     corridor_table,
@@ -38,6 +40,7 @@ from fcvplan.storage import write_csv, write_parquet
 
 LOSS_BLOCKS = 3
 YEARS = 5
+STEPS = 800  # for a network with storage, or with generators to build
 MANY_ZONES = 50  # with more, a study is slow, and with losses too a single plan may be
 
 VEHICLES_PER_MW = 500  # of mean demand, as in a rich region
@@ -58,8 +61,9 @@ PLACEHOLDERS = {
     "route_min_t_per_day": 0,
     "route_max_t_per_day": 4,
 }
+_EMPTY_YEAR = "An empty year, so that projects can be built for the network's first"
 _ONE_YEAR = (
-    "Over one year there are no FCVs, and a plan's cost is that of the dispatch alone. "
+    "The network's first year has no FCVs, so a plan's cost is that of the grid alone. "
     "To plan FCVs, import with --years."
 )
 
@@ -100,21 +104,46 @@ def convert(network: Network, options: Options, notes: Notes) -> Converted:
     generation, available_mw = generation_table(network, zone, demand_mw - load_mw, periods, notes)
     lossless = not _with_losses(options.losses, zone.nunique(), notes)
     corridors, base_mva = corridor_table(network, zone, periods, lossless, notes)
-    weights = network.weights.to_numpy()
-    blocks = 0 if lossless else LOSS_BLOCKS
+    weights, batteries = network.weights.to_numpy(), battery_table(network, zone)
+    hours = periods.table.hours_per_day @ periods.table.days_per_year
+    kinds = {
+        "generator": generation.assign(name=generation.technology).drop_duplicates(
+            ["zone", "name"]
+        ),
+        "battery": batteries.assign(name=batteries.battery),
+        "corridor": corridors.assign(name=corridors.corridor, zone="").drop_duplicates("name"),
+    }
+    span = weights.sum() / (hours if periods.times is None else HOURS_PER_YEAR)
+    projects = project_table(kinds, span, network.source)
+    own = {"base_mva": base_mva, "loss_blocks": 0 if lossless else LOSS_BLOCKS}
+    if network.shedding_per_mwh:
+        own["unserved_cost_per_mwh"] = network.shedding_per_mwh
+    if periods.times is not None and (len(batteries) or "generator" in set(projects.kind)):
+        own["steps_per_year"] = min(len(periods.times), STEPS)
+        if len(batteries) and not np.isclose(
+            network.store_hours or len(periods.times), len(periods.times)
+        ):
+            note = "for a battery they last as the clock says, and not as their stores weighting"
+            notes.add("snapshots", ["all"], note)
+    # A plan builds nothing in its first year, so an empty one comes before the network's.
+    first = years[0] - (len(projects) > 0)
+    empty = demand.assign(year=first, demand_mw=0.0, source=_EMPTY_YEAR)[
+        : len(demand) * (first < years[0])
+    ]
     caveats = [f"From the import: {note}" for note in notes.lines(quiet=False)]
     tables = {
-        "parameters": _parameter_table(years, options.currency, base_mva, blocks, network.source),
+        "parameters": _parameter_table(first, years[-1], options.currency, own, network.source),
         "zones": _zone_table(
             demand_mw.T @ weights / weights.sum(),
             places(network["buses"]).groupby(zone).mean(),
             network.source,
         ),
         "periods": periods.table,
-        "demand": demand,
+        "demand": pd.concat([empty, demand.assign(year=years[0])]),
         "generation": generation,
         "corridors": corridors,
-        **_fleet_tables(years),
+        **{n: t for n, t in (("batteries", batteries), ("projects", projects)) if len(t)},
+        **_fleet_tables(years, first),
         "caveats": pd.DataFrame({"caveat": caveats, "source": network.source}),
     }
     series = {"demand": periods.hourly(demand_mw), "generation": periods.hourly(available_mw)}
@@ -184,8 +213,8 @@ def _zone_table(mean_demand_mw: pd.Series, places: pd.DataFrame, source: str) ->
     return table.rename_axis("zone").reset_index()
 
 
-def _fleet_tables(years: range) -> dict[str, pd.DataFrame]:
-    vehicles = pd.DataFrame({"type": ["car"], "share": 1, "km_per_litre": 14})
+def _fleet_tables(years: range, first: int) -> dict[str, pd.DataFrame]:
+    vehicles = pd.DataFrame({"type": ["car"], "year": first, "share": 1, "km_per_litre": 14})
     vehicles["source"] = marked(vehicles[["km_per_litre"]], "not in the network")
     curve = pd.DataFrame({"curve": "uptake", "year": [years[0], max(years[-1], years[0] + 1)]})
     curve["max_penetration"] = (UPTAKE_A_YEAR * (curve.year - years[0])).round(2).clip(upper=1)
@@ -195,15 +224,18 @@ def _fleet_tables(years: range) -> dict[str, pd.DataFrame]:
 
 
 def _parameter_table(
-    years: range, currency: str, base_mva: float, loss_blocks: int, source: str
+    first: int, last: int, currency: str, own: dict[str, float], source: str
 ) -> pd.DataFrame:
     chosen = "Chosen at the import"
+    origins = {
+        "base_mva": f"{source}: the base to which its impedances were brought",
+        "unserved_cost_per_mwh": f"{source}: its load shedding",
+    }
     rows = [
-        ("first_year", years[0], chosen),
-        ("last_year", years[-1], chosen),
+        ("first_year", first, chosen),
+        ("last_year", last, chosen),
         ("currency", currency, f"{chosen}, as a network names none"),
-        ("base_mva", base_mva, f"{source}: the base to which its impedances were brought"),
-        ("loss_blocks", loss_blocks, chosen),
+        *((name, value, origins.get(name, chosen)) for name, value in own.items()),
         ("uniform_penetration", "false", f"{chosen}, so that one weak bus caps no other zone"),
         ("transition_curve", "uptake", "The curve in transition.csv"),
         ("generation_co2_cost_per_t", 0, f"{source}: none beyond what marginal costs hold"),
@@ -238,6 +270,8 @@ def _account(case: Case, converted: Converted, out: Path) -> list[str]:
         f"  periods: {listing(case.periods.period, 4)}",
         f"  generators: {len(case.generation.drop_duplicates(['zone', 'technology'])):,}",
         f"  corridors: {case.corridors.corridor.nunique():,}",
+        f"  batteries: {len(case.batteries):,}",
+        f"  projects: {len(case.projects):,}",
         f"  hours kept for a replay: {hours:,}",
     ]
     if notes := converted.notes.lines(quiet=True):
@@ -252,7 +286,7 @@ def _next_steps(case: Case, converted: Converted, out: Path) -> list[str]:
     offer = len(case.zones) == len(converted.buses) > MANY_ZONES
     return [
         *([f"Each bus is a zone, which makes a study slow. {HOW_TO_GROUP}"] if offer else []),
-        *([_ONE_YEAR] if case.parameters.first_year == case.parameters.last_year else []),
+        *([_ONE_YEAR] if len(case.parameters.years) == 1 + (len(case.projects) > 0) else []),
         "Next, replace the placeholders. To have trucks, add roads to routes.csv. Then run:",
         f"  fcvplan check {name}",
         f"  fcvplan solve {name} --out plan",

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.declaration import MAX_MW
 from fcvplan.inputs.case.schema import CORRIDORS, ZONES
+from fcvplan.inputs.importers.pypsa.building import offers
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts, scaled, varies
 from fcvplan.inputs.importers.pypsa.periods import Periods
 from fcvplan.inputs.importers.pypsa.tables import by_period, distinct, summed
@@ -101,7 +102,7 @@ class Branches:
 def corridor_table(
     network: Network, zone: pd.Series, periods: Periods, lossless: bool, notes: Notes
 ) -> tuple[pd.DataFrame, float]:
-    """The table, and its base in MVA."""
+    """The table with its `offers`, and its base in MVA."""
     between = {
         kind: _between_zones(network[kind], zone, notes)
         for kind in ("lines", "transformers", "links")
@@ -147,10 +148,13 @@ def _between_zones(parts: Parts, zone: pd.Series, notes: Notes) -> Parts:
     return parts.only(~inside)
 
 
-def _members(parts: Parts, zone: pd.Series, r: pd.Series, x: pd.Series | float) -> pd.DataFrame:
+def _members(
+    parts: Parts, zone: pd.Series, r: pd.Series, x: pd.Series | float, share: pd.Series
+) -> pd.DataFrame:
     names = [f"{parts.kind.removesuffix('s')} {name}" for name in parts.names]
     ends = {"from_zone": parts.static.bus0.map(zone), "to_zone": parts.static.bus1.map(zone)}
-    return pd.DataFrame({"corridor": names, "origin": names, **ends, "r": r, "x": x}, parts.names)
+    table = pd.DataFrame({"corridor": names, "origin": names, **ends, "r": r, "x": x}, parts.names)
+    return table.join(offers(parts, share))
 
 
 def _passive(
@@ -178,7 +182,9 @@ def _passive(
     notes.of(parts, is_direct & grouped, "its flow is free within its limit, as it is not AC")
     x = x.mask((x < 0) | (is_direct & grouped))
     means = periods.means(limit)
-    return Branches(_members(parts, zone, r.clip(lower=0), x), means, means)
+    return Branches(
+        _members(parts, zone, r.clip(lower=0), x, parts.series("s_max_pu", 1.0).max()), means, means
+    )
 
 
 def _links(
@@ -214,7 +220,7 @@ def _links(
     note = "it loses power in reverse too, where PyPSA's link gains power"
     notes.of(links, (lost > 0) & fitted & reverse.any(), note)
     notes.of(links, (lost > 0) & ~fitted, "its efficiency is taken as 1")
-    members = _members(links, zone, r, np.nan)
+    members = _members(links, zone, r, np.nan, links.series("p_max_pu", 1.0).max())
     return Branches(members, periods.means(forward), periods.means(reverse))
 
 
@@ -233,7 +239,10 @@ def _joined(kinds: list[Branches]) -> Branches:
 
 
 def _merged(lines: Branches) -> Branches:
-    """The AC lines between two zones become one. Apart, the shortest would limit them all."""
+    """The AC lines between two zones become one. Apart, the shortest would limit them all.
+
+    It may be extended as far as they all may, at their mean cost.
+    """
     rows, leader = [], lines.members.index.to_series()
     coupled = lines.members[lines.members.x.notna()]
     pairs = [sorted(ends) for ends in zip(coupled.from_zone, coupled.to_zone, strict=True)]
@@ -244,10 +253,13 @@ def _merged(lines: Branches) -> Branches:
         first["corridor"] = f"{first.from_zone} to {first.to_zone}"
         first["origin"] = listing(group.origin, 3)
         first["r"], first["x"] = (group.r * share**2).sum(), (group.x * share**2).sum()
+        first["more_mw"], first["cost"] = group.more_mw.sum(), group.cost.mean()
         rows.append(first)
         leader[group.index] = first.name
     free = lines.members[lines.members.x.isna()]
-    members = pd.concat([pd.DataFrame(rows), free]).astype({"r": float, "x": float})
+    members = pd.concat([pd.DataFrame(rows), free]).astype(
+        dict.fromkeys(["r", "x", "more_mw", "cost"], float)
+    )
     limit = summed(lines.forward_mw, leader)[members.index]
     return Branches(members, limit, limit)
 

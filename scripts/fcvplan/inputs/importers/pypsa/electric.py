@@ -1,4 +1,4 @@
-"""Keep the active, electric part of a network at fixed capacities, and name all the rest.
+"""Keep the active, electric part of a network, and name all the rest.
 
 The attributes listed here are those that are read, or known to do nothing. Any other that is away
 from PyPSA's default is taken to change the answer, so a later PyPSA's features are named too.
@@ -13,21 +13,21 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
+from fcvplan.inputs.importers.pypsa.building import CAPACITY, as_batteries, sized
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.sheets.faults import fold, listing, suggest
 
 ELECTRIC = ("", "ac", "dc", "electricity", "low voltage")
 _ENDS = {
-    "generators": ["bus"],
     "loads": ["bus"],
+    "generators": ["bus"],
+    "storage_units": ["bus"],
     "lines": ["bus0", "bus1"],
     "transformers": ["bus0", "bus1"],
     "links": ["bus0", "bus1"],
 }
-_CAPACITY = {"generators": "p_nom", "links": "p_nom", "lines": "s_nom", "transformers": "s_nom"}
 _NO_PLACE = {
-    "storage_units": "left out, as a case stores no electricity",
-    "stores": "left out, as a case stores no electricity or fuel",
+    "stores": "left out, as only a storage unit becomes a battery",
     "global_constraints": "left out, so no cap on CO2 or on a carrier holds",
 }
 # PyPSA's own add_load_shedding gives the carrier "load".
@@ -36,7 +36,10 @@ _SHEDDING = re.compile(
     r"|\b(shed|voll|ens|unserved|unmet|deficit|shortage|blackout)\b"
 )
 
-_SIZE = "active {0}_nom {0}_nom_extendable {0}_nom_min {0}_nom_max {0}_nom_set"
+_SIZE = (
+    "active {0}_nom {0}_nom_extendable {0}_nom_min {0}_nom_max {0}_nom_set "
+    "capital_cost overnight_cost discount_rate fom_cost"
+)
 _BRANCH = f"{_SIZE.format('s')} bus0 bus1 type x r num_parallel v_ang_max s_max_pu~"
 # With ~ an attribute is read as a series too, and with ^ as a curve too.
 _READ = {
@@ -45,6 +48,8 @@ _READ = {
     "loads": "active bus sign p_set~",
     "generators": f"{_SIZE.format('p')} bus carrier sign committable p_min_pu~ p_max_pu~ p_set~ "
     "marginal_cost~^ efficiency~^",
+    "storage_units": f"{_SIZE.format('p')} bus carrier p_min_pu p_max_pu marginal_cost max_hours "
+    "efficiency_store efficiency_dispatch cyclic_state_of_charge state_of_charge_initial inflow~",
     "links": f"{_SIZE.format('p')} bus0 bus1 p_min_pu~ p_max_pu~ efficiency~^",
     "lines": f"{_BRANCH} carrier length v_nom",
     "transformers": f"{_BRANCH} model g b tap_ratio tap_side tap_position",
@@ -57,7 +62,6 @@ _IDLE = (
 )
 # Those that it reads only for a component with this switch on.
 _IDLE_UNLESS = {
-    "_nom_extendable": "capital_cost overnight_cost discount_rate fom_cost",
     "committable": "start_up_cost shut_down_cost stand_by_cost min_up_time min_down_time",
     "maintainable": "maintenance_duration maintenance_pu maintenance_events",
 }
@@ -66,25 +70,28 @@ _IDLE_UNLESS = {
 def electric_part(
     network: Network, carriers: Sequence[str], grouping: str | None, notes: Notes
 ) -> Network:
-    """Whatever has a capacity gains the column `mw`. `grouping` may name a column of the buses."""
+    """Whatever has a capacity is `sized`. `grouping` may name a column of the buses."""
     buses = _electric_buses(network["buses"], carriers, notes)
     kept = {"buses": buses, "carriers": network["carriers"]}
     # A network that PyPSA has not optimised has 0 for every optimal capacity.
-    solved = any(network[kind].get(f"{nom}_opt", 0.0).any() for kind, nom in _CAPACITY.items())
+    solved = any(network[kind].get(f"{nom}_opt", 0.0).any() for kind, nom in CAPACITY.items())
+    shedding = None
     for kind, ends in _ENDS.items():
         parts = _active(network[kind], notes)
         known = parts.static[ends].isin(set(network["buses"].names)).all(axis=1)
         parts.refuse(~known, "its bus is not among the network's buses. Add the bus")
         parts = _on_grid(parts, buses.names, notes)
-        parts = _without_shedding(parts, notes) if kind == "generators" else parts
-        kept[kind] = _sized(parts, solved, notes) if kind in _CAPACITY else parts
+        if kind == "generators":
+            parts, shedding = _without_shedding(parts, kept["loads"], notes)
+        parts = as_batteries(parts, notes) if kind == "storage_units" else parts
+        kept[kind] = sized(parts, solved, notes) if kind in CAPACITY else parts
     for kind, parts in network.parts.items():
         if kind in kept:
             _note_unread(kept[kind], [grouping] if grouping and kind == "buses" else [], notes)
         else:
             note = _NO_PLACE.get(kind, "left out, as a case has none")
             notes.add(kind, _active(parts, notes).names, note)
-    return replace(network, parts=kept)
+    return replace(network, parts=kept, shedding_per_mwh=shedding)
 
 
 def _electric_buses(buses: Parts, more: Sequence[str], notes: Notes) -> Parts:
@@ -121,32 +128,25 @@ def _on_grid(parts: Parts, buses: pd.Index, notes: Notes) -> Parts:
     return parts.only(kept)
 
 
-def _without_shedding(units: Parts, notes: Notes) -> Parts:
-    """Such a generator stands for demand that is not met, which can run no plant."""
+def _without_shedding(units: Parts, loads: Parts, notes: Notes) -> tuple[Parts, float | None]:
+    """Such a generator stands for demand that is not met, which can run no plant. Gives its cost."""
     named = [
         any(_SHEDDING.search(re.sub(r"[\W_\d]+", " ", str(word).lower()).strip()) for word in pair)
         for pair in units.get("carrier", "").items()
     ]
-    cost = units.series("marginal_cost", 0.0).max() * units.get("sign", 1.0).astype(float)
-    sheds = np.array(named, bool) & (cost > 0)
-    note = "left out, as load shedding is not supply, so the case is short wherever PyPSA sheds"
-    notes.of(units, sheds, note)
-    return units.only(~sheds)
-
-
-def _sized(parts: Parts, solved: bool, notes: Notes) -> Parts:
-    nom = _CAPACITY[parts.kind]
-    extendable, given = parts.get(f"{nom}_extendable", False).astype(bool), parts.get(nom, 0.0)
-    if solved:
-        built, how = parts.get(f"{nom}_opt", 0.0), f"the {nom}_opt that PyPSA found"
-    else:
-        least = given.clip(parts.get(f"{nom}_min", 0.0), parts.get(f"{nom}_max", np.inf))
-        built = parts.get(f"{nom}_set", np.nan).fillna(least)
-        how = f"{nom}_set, or else {nom} within its bounds. Optimise the network first"
-    notes.of(parts, extendable, f"it cannot be extended, and is fixed at {how}")
-    mw = built.where(extendable, given).astype(float)
-    parts.refuse(mw < 0, f"{nom} is negative. Give 0 or more")
-    return replace(parts, static=parts.static.assign(mw=mw))
+    sign = units.get("sign", 1.0).astype(float)
+    costs = units.series("marginal_cost", 0.0) / sign.replace(0, 1)
+    sheds = np.array(named, bool) & (costs.max() > 0) & (sign > 0)
+    if not sheds.any():
+        return units, None
+    cost = float(costs.loc[:, sheds].max(axis=None))
+    most_mw = (units.get("p_nom", 0.0) * sign)[sheds].groupby(units.static.bus).sum()
+    peak_mw = loads.series("p_set", 0.0).T.groupby(loads.static.bus).sum().max(axis=1)
+    same = (most_mw.reindex(peak_mw.index, fill_value=0) >= peak_mw - 1e-6).all()
+    same &= (costs.loc[:, sheds] == cost).all(axis=None)
+    note = f"load shedding is not supply, so any demand may go unserved at {cost:,.10g} a MWh"
+    notes.of(units, sheds, note + (", which is not just what PyPSA allows" * (not same)))
+    return units.only(~sheds), cost
 
 
 def _note_unread(parts: Parts, also_read: Collection[str], notes: Notes) -> None:

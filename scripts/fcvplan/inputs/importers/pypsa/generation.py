@@ -7,6 +7,7 @@ from fcvplan.errors import CaseError
 from fcvplan.inputs.case.declaration import MAX_MW
 from fcvplan.inputs.case.schema import GENERATION
 from fcvplan.inputs.case.suspects.placeholders import marked
+from fcvplan.inputs.importers.pypsa.building import offers
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts, scaled, varies
 from fcvplan.inputs.importers.pypsa.periods import Periods
 from fcvplan.inputs.importers.pypsa.tables import by_period, distinct, summed
@@ -21,7 +22,7 @@ _FOSSIL = r"coal|lignite|(?<![a-z])(?:gas|oil)(?![a-z])|[co]cgt|diesel|peat"
 def generation_table(
     network: Network, zone: pd.Series, fed_in_mw: pd.DataFrame, periods: Periods, notes: Notes
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The table, and the MW available in each snapshot from each `zone/technology` that varies."""
+    """The table with its `offers`, and the series of each `zone/technology` that varies."""
     units = network["generators"]
     least, most = _ranges(units, notes)
     # PyPSA counts a generator's output in units of its sign, which may be negative.
@@ -32,17 +33,20 @@ def generation_table(
         moves = varies(units.series("marginal_cost", 0.0)) | varies(least)
         note = "its cost or least output varies, and a replay takes the period's mean of those"
         notes.of(units, moves, note)
-    if not most.any(axis=None):
+    offered = offers(units)
+    shares = units.series("p_max_pu", 1.0).loc[:, offered.more_mw > 0]
+    supplies = most.any() | shares.any().reindex(units.names, fill_value=False)
+    if not supplies.any():
         raise CaseError(
             "no generator on an electric bus can supply power, and load shedding is not supply. "
-            "Give some a p_nom, or optimise the network first if they are extendable."
+            "Give some a p_nom, or make them extendable."
         )
-    notes.of(units, ~most.any(), "left out, as it can supply no power", quiet=True)
-    dearest = cost.max().where(most.any())
+    notes.of(units, ~supplies, "left out, as it can supply no power", quiet=True)
+    dearest = cost.max().where(supplies)
     note = "taken as supply, though it costs what load shedding might. If it is that, name it so"
     notes.of(units, dearest >= max(_SHEDDING_PER_MWH, dearest.max() / 2), note)
 
-    steps, unknown = _steps(units, sign, notes), _co2_is_unknown(network) & most.any()
+    steps, unknown = _steps(units, sign, notes), _co2_is_unknown(network) & supplies
     least, most, cost, co2 = (
         table[steps.unit].set_axis(steps.index, axis=1) for table in (least, most, cost, co2)
     )
@@ -55,16 +59,29 @@ def generation_table(
         zone=steps.unit.map(units.static.bus).map(zone),
         carrier=steps.unit.map(units.get("carrier", "")),
         unsure=steps.unit.map(unknown),
-    ).loc[most.any(), ["zone", "carrier", "unsure"]]
+        **{name: steps.unit.map(values) for name, values in offered.items()},
+    ).loc[most.any() | steps.unit.isin(shares.columns[shares.any()])]
 
     # Generators that differ only in size are dispatched as one, which changes no result.
     alike = [
-        (*row, cost[name].to_numpy().tobytes(), co2[name].to_numpy().tobytes())
+        (
+            row.zone,
+            row.carrier,
+            row.unsure,
+            row.more_mw and name,
+            cost[name].to_numpy().tobytes(),
+            co2[name].to_numpy().tobytes(),
+        )
         for name, row in members.iterrows()
     ]
     first = members.index.to_series().groupby(pd.Series(alike, members.index).factorize()[0])
     leader = first.transform("first")
     members = _described(members.loc[leader.unique()], leader, network.source)
+    grows = members.unit[members.more_mw > 0]
+    shares, members = (
+        shares[grows].set_axis(grows.index, axis=1),
+        members.drop(columns=steps.columns.drop("cost")),
+    )
     members["fuel"] = members.carrier.where(cost[members.index].any(), "")
     least, most = summed(least, leader), summed(most, leader)
 
@@ -86,14 +103,20 @@ def generation_table(
         "co2_t_per_mwh": co2.reindex(columns=members.index, fill_value=0.0),
         "cost_per_mwh": cost.reindex(columns=members.index, fill_value=0.0),
     }
-    table = by_period(GENERATION, members, figures).reset_index(drop=True)
+    if len(grows):
+        figures["available_share"] = periods.means(shares).reindex(columns=members.index)
+    shapes = most.copy()
+    shapes.update(shares.loc[:, ~most[shares.columns].any()])
+    # With 0 MW and no period it would be closed, though it may shine outside the periods.
+    dark = (varies(shapes) & ~capacity.any()).to_numpy()
+    table = by_period(GENERATION, members, figures, dark).reset_index(drop=True)
     # Left unmarked, a network with no CO2 data would make every plan look clean.
     if len(rows := table[table.unsure.eq(True)]):
         table.loc[rows.index, "source"] = marked(rows[["co2_t_per_mwh"]], rows.source)
     note = "its carrier has no co2_emissions, so its CO2 is a placeholder of 0"
     notes.of(units, unknown, note, quiet=True)  # the placeholder warns until it is replaced
-    most.columns = [f"{row.zone}/{row.technology}" for row in members.itertuples()]
-    return table, most.loc[:, varies(most)]
+    shapes.columns = [f"{row.zone}/{row.technology}" for row in members.itertuples()]
+    return table, shapes.loc[:, varies(shapes)]
 
 
 def _ranges(units: Parts, notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:

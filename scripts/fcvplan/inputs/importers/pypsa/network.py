@@ -46,6 +46,9 @@ class Parts:
     def only(self, kept: pd.Series | np.ndarray) -> "Parts":
         return replace(self, static=self.static[kept])
 
+    def with_columns(self, **columns: pd.Series) -> "Parts":
+        return replace(self, static=self.static.assign(**columns))
+
     def get(self, attribute: str, default: object) -> pd.Series:
         """A static attribute, with its default wherever it is blank or absent."""
         values = self.static.get(attribute, pd.Series(default, self.names))
@@ -78,6 +81,8 @@ class Network:
     name: str
     weights: pd.Series  # each snapshot's weight in the objective, by its label
     parts: Mapping[str, Parts]
+    store_hours: float | None = None  # how long all the snapshots last for a store
+    shedding_per_mwh: float | None = None
 
     def __getitem__(self, kind: str) -> Parts:
         none = pd.DataFrame(columns=["bus", "bus0", "bus1"], index=pd.Index([], dtype=str))
@@ -146,7 +151,8 @@ def read_network(path: Path, year: int | None, notes: Notes) -> tuple[Network, i
             for c in n.components
             if c.list_name not in _WORKINGS and len(c.static)
         }
-    return Network(path.resolve().name, weights, parts), period or year
+        store_hours = float(_within(n.snapshot_weightings, period)["stores"].sum())
+    return Network(path.resolve().name, weights, parts, store_hours), period or year
 
 
 def _opened(path: Path) -> "pypsa.Network":
@@ -203,6 +209,10 @@ def _parts(components: "pypsa.Components", period: int | None, snapshots: int) -
         if not table.empty
     }
     extras = [name for name in dict.fromkeys([*static, *series]) if name not in known.index]
+    if "overnight_cost" in static:  # PyPSA makes one cost of that, of capital_cost and of fom_cost
+        costs = components.periodized_cost
+        costs = costs.sel(period=period) if "period" in costs.dims else costs
+        static = static.assign(period_cost=costs.to_numpy())
     return Parts(components.list_name, static, snapshots, varying, curves, defaults, extras)
 
 

@@ -25,14 +25,19 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 
 def by_period(
-    spec: TableSpec, members: pd.DataFrame, figures: Mapping[str, pd.DataFrame]
+    spec: TableSpec,
+    members: pd.DataFrame,
+    figures: Mapping[str, pd.DataFrame],
+    named: np.ndarray | bool = False,
 ) -> pd.DataFrame:
     """One row for a member that is the same in every period, and else a row for each period.
 
-    Each of `figures` has a row for each period, and a column for each of `members`.
+    Each of `figures` has a row for each period, and a column for each of `members`. Those that are
+    `named` get a row for each period anyway.
     """
     values = {name: table[members.index].to_numpy() for name, table in figures.items()}
-    varies = np.any([(table != table[0]).any(axis=0) for table in values.values()], axis=0)
+    same = [np.isclose(t, t[0], 0, 0, equal_nan=True).all(axis=0) for t in values.values()]
+    varies = ~np.all(same, axis=0) | named
     periods = next(iter(figures.values())).index
     member, period = np.nonzero(varies[:, None] | (np.arange(len(periods)) == 0))
     check_length(spec, len(member))
