@@ -20,9 +20,7 @@ rule replay_weeks:
         mem_mb=memory_mb,
         runtime=minutes(40 / settings["replay"]["shards"]),
     params:
-        job=runs(
-            "replay_weeks", dict(series=study.series(), **section("replay", "year", "shards"))
-        ),
+        job=runs("replay_weeks", dict(series=study.series(), **section("replay", "year", "shards"))),
     shell:
         RUN
 

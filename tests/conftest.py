@@ -35,3 +35,9 @@ def pytest_collection_modifyitems(config, items):
         slow = [item for item in items if item.get_closest_marker("slow")]
         config.hook.pytest_deselected(items=slow)
         items[:] = [item for item in items if item not in slow]
+
+
+@pytest.fixture
+def gradually(monkeypatch):
+    """Solve small cases as large ones are solved: by cuts, with no stage held whole."""
+    return lambda: monkeypatch.setattr("fcvplan.solver.master._HELD_CHAIN_ROWS", 0)

@@ -16,14 +16,16 @@ def printed_optimum(case):
     par, h = case.parameters, highspy.Highs()
     h.silent()
     h.setOptionValue("threads", 1)
+    h.setOptionValue("time_limit", 300.0)
     h.setOptionValue("mip_rel_gap", 0)
     h.setOptionValue("mip_feasibility_tolerance", 1e-9)
     years = range(par.first_year, par.last_year + 1)
     cost = {year: [] for year in years}
-    loads = _hydrogen(h, case, years, cost)
+    sizes = _projects(h, case, years, cost)
+    loads = _hydrogen(h, case, years, cost, sizes)
     for year in years:
         for period in case.periods.itertuples():
-            _grid(h, case, year, period, loads, cost[year])
+            _grid(h, case, year, period, loads, cost[year], sizes[year])
     rate = 1 + par.discount_rate
     h.minimize(h.qsum(term / rate ** (y - years[0]) for y in years for term in cost[y]))
     assert h.getModelStatus() == highspy.HighsModelStatus.kOptimal, h.getModelStatus()
@@ -77,7 +79,25 @@ def _operate(h, case, year, plant, supplied, link, cost):
     return loads
 
 
-def _hydrogen(h, case, years, cost):
+def _projects(h, case, years, cost):
+    """By year, the size of each project that is on offer. Means have no batteries."""
+    sizes, units, rate = {year: {} for year in years}, [], 1 + case.parameters.discount_rate
+    for y in years[1:]:
+        for row in _in_force(case.projects.query("kind != 'battery'"), ["kind", "name", "zone"], y):
+            key = row.kind, row.name, row.zone, row.to_zone
+            new = h.addVariable(ub=np.nan_to_num(row.max_build_mw_per_year, nan=1e6))
+            units.append([key, new, y])
+            sizes[y][key] = size = h.qsum(mw for own, mw, _ in units if own == key)
+            h.addConstr(size <= np.nan_to_num(row.max_mw, nan=1e6))
+            cost[y].append(row.cost_per_mw * row.upkeep_share * size)
+            left = max(0, (y + row.life_years - years[-1] - 1) / row.life_years)
+            for unit in (unit for unit in units if unit[0] == key and unit[2] == y):
+                cost[y].append(row.cost_per_mw * (1 - left / rate ** (years[-1] - y + 1)) * unit[1])
+                unit[2] += row.life_years
+    return sizes
+
+
+def _hydrogen(h, case, years, cost, sizes):
     par, zones = case.parameters, list(case.zones.itertuples())
     factor = (case.periods.hours_per_day * case.periods.days_per_year).sum() / 8760
     curve = case.transition[case.transition.curve == par.transition_curve]
@@ -104,6 +124,12 @@ def _hydrogen(h, case, years, cost):
             h.addConstr(count >= link * sent[i, j] / par.truck_capacity_t)
             cost[y].append(2 * par.truck_cost_per_km * km * 365 * count)
             trucks.append(count)
+        piped = {}
+        for (kind, _, i, j), size in sizes[y].items():
+            if kind == "pipeline":
+                piped[i, j] = mw = h.addVariable(lb=-1e6)
+                for way in (1, -1):
+                    h.addConstr(way * mw * factor * eta <= size)
         total, cabs[y], trailers[y] = (whole(ub=1000) for _ in range(3))
         h.addConstr(total >= h.qsum(trucks))
         h.addConstr(h.qsum(cabs[k] for k in cabs if k > y - par.cab_life_years) == total)
@@ -126,7 +152,10 @@ def _hydrogen(h, case, years, cost):
             )
             new[z.zone, y] = built = h.addVariable(ub=z.max_build_mw_per_year)
             h.addConstr(plant[z.zone, y] == plant[z.zone, y - 1] + built)
-            net = h.qsum(mw * ((j == z.zone) - (i == z.zone)) for (i, j), mw in sent.items())
+            net = h.qsum(
+                mw * ((j == z.zone) - (i == z.zone))
+                for (i, j), mw in [*sent.items(), *piped.items()]
+            )
             supplied = full_mw * share[z.zone, y] - net
             loads[z.zone, y] = _operate(h, case, y, plant[z.zone, y], supplied, link, cost[y])
             left = max(0, (y + par.plant_life_years - years[-1] - 1) / par.plant_life_years)
@@ -146,13 +175,17 @@ def _hydrogen(h, case, years, cost):
     return loads
 
 
-def _grid(h, case, year, period, loads, cost):
+def _grid(h, case, year, period, loads, cost, sizes):
     par, hours = case.parameters, period.hours_per_day * period.days_per_year
     (price,) = _in_force(case.prices[case.prices.period == period.period], "period", year)
     supply = {zone: [] for zone in case.zones.zone}
     angle = {zone: h.addVariable(lb=-10, ub=10) for zone in supply}
     for unit in _in_force(case.generation, ["zone", "technology"], year, period.period):
-        mw = h.addVariable(unit.minimum_mw, unit.capacity_mw)
+        mw, built = (
+            h.addVariable(unit.minimum_mw, 1e6),
+            sizes.get(("generator", unit.technology, unit.zone, ""), 0),
+        )
+        h.addConstr(mw <= unit.capacity_mw + np.nan_to_num(unit.available_share) * built)
         fuel = price.internal_per_mwh if math.isnan(unit.cost_per_mwh) else unit.cost_per_mwh
         cost.append(
             hours
@@ -164,6 +197,8 @@ def _grid(h, case, year, period, loads, cost):
         bought = h.addVariable(tie.import_min_mw, tie.import_max_mw)
         sold = h.addVariable(tie.export_min_mw, tie.export_max_mw)
         cost.append(hours * (price.import_per_mwh * bought - price.export_per_mwh * sold))
+        abroad = tie.import_co2_t_per_mwh * bought - tie.export_co2_t_per_mwh * sold
+        cost.append(hours * _value(case, "generation_co2_cost_per_t", year) * abroad)
         supply[tie.zone].append(bought - sold)
     for line in _in_force(case.corridors, "corridor", year, period.period):
         square = line.resistance_pu**2 + line.reactance_pu**2
@@ -186,8 +221,9 @@ def _grid(h, case, year, period, loads, cost):
                 h.addConstr(block >= width * full)
                 h.addConstr(following <= width * full)
             loss = h.qsum(g * (2 * k + 1) * width * block for k, block in enumerate(blocks))
-        h.addConstr(b * difference + loss / 2 <= line.forward_mw)
-        h.addConstr(-b * difference + loss / 2 <= line.reverse_mw)
+        built = sizes.get(("corridor", line.corridor, "", ""), 0)
+        h.addConstr(b * difference + loss / 2 <= line.forward_mw + built)
+        h.addConstr(-b * difference + loss / 2 <= line.reverse_mw + built)
         supply[line.from_zone].append(-b * difference - loss / 2)
         supply[line.to_zone].append(b * difference - loss / 2)
     growth = dict(zip(case.zones.zone, case.zones.demand_growth, strict=True))

@@ -152,3 +152,32 @@ def hourly_case(seed, **parameters):
     values = {"steps_per_year": 8784, "storage_cost_per_kg_year": 150, "urban_co2_cost_per_t": 400}
     case = on_days(modern_case(seed), fill=seed % 3 != 1)
     return case.with_parameters(**values | {"unserved_cost_per_mwh": 4000} | parameters)
+
+
+def with_projects(case, seed):
+    """The same case, with one project of each kind on offer, and CO2 in its trade."""
+    random, zones = np.random.default_rng([seed, 3]), case.zones.zone.tolist()
+    draw, pick = random.uniform, random.choice
+    offers = [
+        {"kind": "generator", "name": "hydro", "zone": zones[0], "cost_per_mw": draw(1e4, 1e5)},
+        {"kind": "corridor", "name": "dc", "cost_per_mw": draw(1e3, 1e5)},
+        {"kind": "pipeline", "name": "pipe", "zone": zones[0], "to_zone": zones[1]},
+        {"kind": "battery", "name": "new", "zone": zones[-1], "cost_per_mw": draw(1e4, 1e5)},
+    ]
+    first = pd.DataFrame(offers).fillna({"cost_per_mw": 2e4})
+    first = first.assign(
+        year=pick([2029, 2031, 2032], 4),
+        life_years=pick([1, 2, 30], 4),
+        upkeep_share=draw(0, 0.04, 4),
+        max_mw=pick([np.nan, 80, 300], 4),
+        max_build_mw_per_year=pick([np.nan, 50], 4),
+    )
+    later = first.assign(year=2033, cost_per_mw=0.6 * first.cost_per_mw, life_years=3)
+    stores = [(zones[0], "old", 2031, 30, 2, 0.8, 1), (zones[-1], "new", 2030, 0, 5, 0.9, 0)]
+    columns = ["zone", "battery", "year", "power_mw", "hours", "round_trip_efficiency"]
+    return case.with_tables(
+        generation=case.generation.assign(available_share=draw(0.3, 0.9, len(case.generation))),
+        interties=case.interties.assign(import_co2_t_per_mwh=0.4, export_co2_t_per_mwh=0.3),
+        batteries=pd.DataFrame(stores, columns=[*columns, "cost_per_mwh"]),
+        projects=pd.concat([first, later]),
+    )

@@ -84,6 +84,25 @@ def test_a_battery_makes_no_energy_unless_the_key_gives_it_a_fuel(reports, tmp_p
         assert ("CELLS: taken for storage" in capsys.readouterr().out) == (mw == 565)
 
 
+def test_a_battery_becomes_one_of_the_cases_and_keeps_the_store_that_it_is_given(reports, tmp_path):
+    case, key = shutil.copytree(CASES / "one-zone", tmp_path / "case"), tmp_path / "key.csv"
+    zone = load_case(case).zones.zone[0]
+    units = (unit.partition(",")[0] for unit in UNITS)
+    key.write_text("generator,zone\n" + "".join(f"{unit},{zone.upper()}\n" for unit in units))
+    words = [str(next(reports.glob("*.zip"))), f"--case={case}", f"--key={key}", "--co2=gas=0.4"]
+    words = ["import-ieso", *words, "--allow-part-years", "--overwrite"]
+    (case / "periods.csv").write_text(
+        "period,hours_per_day,days_per_year,days\nweekday,24,261,mon-fri\nweekend,24,104,sat-sun\n"
+    )
+    assert main(words) == 0
+    found = load_case(case)
+    assert found.batteries.iloc[0].tolist()[:6] == [zone, "CELLS", 2030, 250, 4, 0.85]
+    assert any("placeholders for hours, round_trip_efficiency" in w for w in found.warnings)
+    found.batteries.assign(hours=2).to_csv(case / "batteries.csv", index=False)
+    assert main(words) == 0
+    assert load_case(case).batteries.hours.tolist() == [2]
+
+
 def test_folders_within_folders_are_read_and_each_skipped_file_has_its_cause(
     reports, tmp_path, capsys
 ):

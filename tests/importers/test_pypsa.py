@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fcvplan import solve
 from fcvplan.cli.main import main
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.load import load_case
@@ -24,6 +25,7 @@ from fcvplan.inputs.importers.pypsa.conversion import (
 )
 from fcvplan.inputs.importers.pypsa.network import Network, Notes, Parts
 from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.hours import hours_of
 from helpers import SMALL_STUDY, run_snakemake
 
 DAY = pd.date_range("2030-01-01", periods=24, freq="h")
@@ -155,7 +157,7 @@ def test_what_has_no_place_is_named():
             "new": GAS | {"bus": "b", "p_nom_extendable": True, "p_nom_opt": 7.0},
         },
         links={"cell": {"bus0": "tank", "bus1": "a", "p_nom": 5.0}},
-        storage_units={"dam": {"bus": "a"}},
+        storage_units={"dam": {"bus": "a", "inflow": 3.0}},
         global_constraints={"cap": {"constant": 1.0}},
     )
     imported = converted(made)
@@ -165,7 +167,7 @@ def test_what_has_no_place_is_named():
         "shut": "not active",
         "new": "p_nom_opt",
         "cell": "that it supplies",
-        "dam": "stores no electricity",
+        "dam": "it has an inflow",
         "cap": "no cap",
     }.items():
         assert words in notes_on(imported, name)
@@ -210,8 +212,33 @@ def test_load_shedding_is_not_supply(name, carrier, mw):
     assert imported.tables["generation"].capacity_mw.sum() == mw
     assert ("load shedding is not supply" in notes_on(imported, name)) == (mw == 200)
     if mw == 200:
-        with pytest.raises(CaseError, match="optimise the network first"):
-            converted(network(generators={name: unit, "new": {"bus": "a", "p_nom_extendable": 1}}))
+        parameters = imported.tables["parameters"].set_index("name").value
+        assert parameters["unserved_cost_per_mwh"] == 900
+        with pytest.raises(CaseError, match="load shedding is not supply"):
+            converted(network(generators={name: unit}))
+
+
+@pytest.mark.parametrize(
+    ("kind", "odd", "why"),
+    [
+        ("generators", GAS | {"p_min_pu": 0.2}, "it has a least output"),
+        ("generators", GAS | {"capital_cost": -1}, "its cost is negative"),
+        ("links", {"bus0": "a", "bus1": "b", "p_nom": 5.0}, "its limits differ each way"),
+        ("lines", LINE | {"s_max_pu": [1] * 23 + [0.5]}, "its limit varies"),
+    ],
+)
+def test_what_no_project_could_stand_for_stays_fixed_and_is_named(kind, odd, why):
+    odd = odd | {"p_nom_extendable": True, "s_nom_extendable": True}
+    imported = converted(network(**{kind: {"odd": odd}}))
+    assert "projects" not in imported.tables
+    assert f"cannot be extended, as {why}" in notes_on(imported, "odd")
+
+
+def test_sun_that_shines_in_no_period_is_not_taken_to_be_closed(tmp_path):
+    sun = {"bus": "b", "p_nom": 40, "carrier": "solar", "p_max_pu": [0] * 9 + [1] * 6 + [0] * 9}
+    inputs = prepare(case_of(network(generators={"gas": GAS, "sun": sun}), tmp_path))
+    hours = hours_of(read_series(series_files(tmp_path / "case")), inputs, 2030)
+    assert hours.series["generation"]["b/solar"].sum() == 6 * 40
 
 
 def sunny(step, weight):
@@ -418,6 +445,47 @@ def test_a_generated_network_costs_what_pypsa_says(pypsa, tmp_path, seed, name):
     assert cost == pytest.approx(n.objective, rel=1e-6)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_generated_network_builds_what_pypsa_builds(pypsa, tmp_path, seed):
+    rng, n, hours = np.random.default_rng(seed), pypsa.Network(), 48
+    n.set_snapshots(pd.date_range("2030-01-01", periods=hours, freq="3h"))
+    n.snapshot_weightings.loc[:, :] = 3.0
+    n.add("Bus", ["a", "b", "c"], v_nom=380)
+    n.add("Load", "town", bus="c", p_set=rng.uniform(200, 400, hours))
+    n.add("Generator", "gas", bus="c", p_nom=150, marginal_cost=120)
+    n.add("Generator", "shed", bus="c", p_nom=400, marginal_cost=2000)
+    new = {"p_nom_extendable": True}
+    sun = np.resize([0, 0, 0.2, 0.7, 0.8, 0.3, 0, 0], hours) * rng.uniform(0.5, 1, hours)
+    wind = {"p_max_pu": rng.random(hours) ** 2, "p_nom": 50, "p_nom_min": 50, "p_nom_max": 900}
+    n.add("Generator", "wind", bus="a", capital_cost=2000, **wind, **new)
+    loan = {"overnight_cost": 6e5, "discount_rate": 0.07, "lifetime": 25, "fom_cost": 50}
+    n.add("Generator", "sun", bus="b", p_max_pu=sun, **loan, **new)
+    store = {"efficiency_store": 0.97, "efficiency_dispatch": 0.85, "cyclic_state_of_charge": True}
+    n.add("StorageUnit", "cells", bus="b", max_hours=6, capital_cost=900, **store, **new)
+    n.add("StorageUnit", "lake", bus="a", p_nom=40, max_hours=20, marginal_cost=3, **store)
+    grows = {"s_nom_extendable": True, "capital_cost": 150, "s_max_pu": 0.7}
+    n.add("Line", ["ac", "bc"], bus0=["a", "b"], bus1="c", x=[10, 14], **grows)
+    n.add("Line", "ab", bus0="a", bus1="b", x=20, s_nom=150)
+    n.export_to_netcdf(tmp_path / "n.nc")
+    assert n.optimize(solver_options={"threads": 1}) == ("ok", "optimal")
+
+    flags = [f"--out={tmp_path / 'case'}", "--periods=all-hours", "--no-losses", "--years=1"]
+    assert main(["import-pypsa", str(tmp_path / "n.nc"), *flags]) == 0
+    plan = solve(load_case(tmp_path / "case"), gap=1)
+    cost = plan.tables["costs"].query("year == 2030").cost.sum() * 3 * hours / 8760
+    assert cost == pytest.approx(n.objective, rel=1e-5)
+    built = plan.tables["projects"].groupby("name").size_mw.max()
+    theirs = {
+        "wind": n.generators.p_nom_opt["wind"] - 50,
+        "sun": n.generators.p_nom_opt["sun"],
+        "cells": n.storage_units.p_nom_opt["cells"],
+        **{f"line {name}": 0.7 * n.lines.s_nom_opt[name] for name in ("ac", "bc")},
+    }
+    assert min(theirs.values()) > 10
+    assert built.to_dict() == pytest.approx(theirs, rel=1e-3)
+
+
 def small(pypsa, odd=None, carriers=("AC",) * 3, line=None, kind="Generator", weights=(1.0, 1.0)):
     """Dear power at the town, and cheap power across a link or, with `line`, across a mesh."""
     n, mesh = pypsa.Network(), line is not None
@@ -503,7 +571,9 @@ def test_pypsa_s_own_shedding_its_weightings_and_a_user_s_columns_are_named(pyps
 @pytest.mark.slow
 def test_the_report_repeats_the_notes_and_claims_no_co2_from_placeholders(tmp_path):
     coal = {"bus": "b", "p_nom": 200, "carrier": "Brown Coal", "marginal_cost": 10}
-    made = network(carriers={}, generators={"coal": coal}, storage_units={"pumped": {"bus": "a"}})
+    made = network(
+        carriers={}, generators={"coal": coal}, storage_units={"pumped": {"bus": "a", "inflow": 1}}
+    )
     case_of(made, tmp_path, years=2, losses=False)
     config = SMALL_STUDY | {"case": str(tmp_path / "case"), "emission_costs": [10]}
     config["sensitivity"] = {"draws": 2, "parameters": ["fcv_fuel_economy"]}

@@ -84,7 +84,7 @@ def test_an_edited_plot_or_page_solves_nothing(project, name):
 
 @pytest.mark.parametrize(
     ("name", "addition"),
-    [("scripts/fcvplan/model/grid.py", b"\n"), ("case/demand.csv", b"City,weekday,2034,1250\n")],
+    [("scripts/fcvplan/model/supply.py", b"\n"), ("case/demand.csv", b"City,weekday,2034,1250\n")],
 )
 def test_an_edited_model_or_demand_table_reruns_every_solve(project, name, addition):
     everything = jobs(project, "--dry-run", "--forceall")

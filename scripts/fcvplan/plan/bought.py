@@ -65,6 +65,10 @@ def grid_links(x: np.ndarray, m: Model, years: Iterable[int]) -> dict[str, np.nd
     return {name: x[at[first]] for name, at in m.links.items() if name not in PLANT_LINKS}
 
 
+def same_links(ours: Links, theirs: Links) -> bool:
+    return all(np.array_equal(ours[name], theirs[name]) for name in ours)
+
+
 def plant_loads(plan: Plan, inputs: Inputs) -> pd.DataFrame:
     """A plan of release 1.0 has no such table, as its plants always ran in full."""
     if len(plan.detail.plant_loads):

@@ -19,7 +19,15 @@ from fcvplan.inputs.sheets.faults import listing
 from fcvplan.model.forms import Forms
 from fcvplan.model.supply import co2_rates
 from fcvplan.plan.audit import faults
-from fcvplan.plan.bought import Dispatcher, ElasticModel, Links, decided, grid_links, plant_loads
+from fcvplan.plan.bought import (
+    Dispatcher,
+    ElasticModel,
+    Links,
+    decided,
+    grid_links,
+    same_links,
+    plant_loads,
+)
 from fcvplan.plan.plan import Plan, Tables
 
 WEEK = 168
@@ -200,8 +208,7 @@ def _week(
     best = week.dispatch(_best_loads(none, full, planned_mw, capacity_mw), ours)
     if best.cost.sum() > fixed.cost.sum() and best.load_mw.sum() <= fixed.load_mw.sum() + LEAST_MW:
         best = fixed  # a plan on steps may have chosen better than a ranking of hours can
-    same = all(np.array_equal(ours[name], theirs[name]) for name in ours)
-    without = none if same else week.dispatch(off, theirs)
+    without = none if same_links(ours, theirs) else week.dispatch(off, theirs)
     number = start + np.arange(len(times))
     missed_mw = np.where(planned_mw - fixed.load_mw > LEAST_MW, planned_mw - fixed.load_mw, 0)
     hours = pd.DataFrame(

@@ -19,7 +19,7 @@ from fcvplan.inputs.prepare.steps import hourly_points
 from fcvplan.inputs.prepare.uncertain import GASOLINE
 from fcvplan.model.build import SUBJECTS
 from fcvplan.model.protection import grid_exposure, protection_for
-from fcvplan.plan.bought import Dispatcher, ElasticModel, Links, decided, grid_links
+from fcvplan.plan.bought import Dispatcher, ElasticModel, Links, decided, grid_links, same_links
 from fcvplan.plan.plan import Plan, Tables
 from fcvplan.solver.linear import Stack
 from fcvplan.solver.problem import Solution
@@ -130,9 +130,11 @@ def _dispatched(
     """Each hour's variables, with the plan's links and plants, and with those of having no FCVs."""
     given = m.points.numbers
     if m.points.members["batteries"]:
-        grid = Dispatcher(m, given, stack, cleanest=True)
-        without = grid.run(**theirs)
-        return grid.run(**ours, **loads), without
+        # Each starts afresh, as HiGHS then turns the many rows on fixed links into bounds.
+        without = Dispatcher(m, given, stack, cleanest=True).run(**theirs)
+        if not loads["mean_load_mw"].any() and same_links(ours, theirs):
+            return without, without
+        return Dispatcher(m, given, stack, cleanest=True).run(**ours, **loads), without
     # With no plants or batteries, nothing ties one hour to the next.
     bare, off = Dispatcher(m, given, stack, m.chain_of(1), cleanest=True), given["demand_mw"] * 0
     without, built = (bare.run(**links, plant_mw=off) for links in (theirs, ours))
