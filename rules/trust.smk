@@ -136,3 +136,22 @@ rule find_limits:
         job=runs("find_limits", solving(**section("binding", "confirm"))),
     shell:
         RUN
+
+
+rule compare_drivetrains:
+    """What a kilometre costs on each drivetrain, and what FCVs would need to win."""
+    input:
+        **reads("compare_drivetrains", inputs=study.inputs(), plan=study.plan(True)),
+    output:
+        **tables("contest"),
+    log:
+        f"{LOGS}/compare_drivetrains.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory_mb,
+        runtime=minutes(2),
+    params:
+        job=runs("compare_drivetrains", solving()),
+    shell:
+        RUN

@@ -17,6 +17,8 @@ def printed_optimum(case):
     h.silent()
     h.setOptionValue("threads", 1)
     h.setOptionValue("time_limit", 300.0)
+    if len(case.projects):  # HiGHS 1.16's presolve calls one of these programs unbounded
+        h.setOptionValue("presolve", "off")
     h.setOptionValue("mip_rel_gap", 0)
     h.setOptionValue("mip_feasibility_tolerance", 1e-9)
     years = range(par.first_year, par.last_year + 1)
@@ -106,7 +108,7 @@ def _hydrogen(h, case, years, cost, sizes):
     plant = {(z.zone, years[0]): 0 for z in zones}
     share, new = dict(plant), {}
     loads = {key: dict.fromkeys(case.periods.period, 0) for key in plant}
-    cabs, trailers = {}, {}
+    cabs, trailers, vehicles = {}, {}, []
     whole = h.addIntegral if roads else h.addVariable
     for y in years[1:]:
         eta = par.plant_efficiency + par.plant_efficiency_gain / len(years) * (y - years[0])
@@ -157,22 +159,72 @@ def _hydrogen(h, case, years, cost, sizes):
                 for (i, j), mw in [*sent.items(), *piped.items()]
             )
             supplied = full_mw * share[z.zone, y] - net
+            if len(case.drivetrains):
+                kg = _vintages(
+                    h, case, z.zone, y, fleet, share[z.zone, y], vehicles, loads, cost[y]
+                )
+                supplied = kg * (1 / 365_000 / link) - net
             loads[z.zone, y] = _operate(h, case, y, plant[z.zone, y], supplied, link, cost[y])
             left = max(0, (y + par.plant_life_years - years[-1] - 1) / par.plant_life_years)
             salvage = left / (1 + par.discount_rate) ** (years[-1] - y + 1)
             for first in range(y, years[0], -par.plant_life_years):
                 cost[y].append(plant_price * (1 - salvage) * new[z.zone, first])
             cost[y].append(plant_price * par.plant_upkeep_share * plant[z.zone, y])
+            if par.uniform_penetration and z is not zones[0]:
+                h.addConstr(share[z.zone, y] == share[zones[0].zone, y])
+            if len(case.drivetrains):
+                continue
             each = _value(case, "vehicle_cost_per_year", y)
             each += _value(case, "delivery_cost_per_kg", y) * mileage / km_per_kg
             each -= _value(case, "gasoline_price_per_litre", y) * mileage * litres
             cost[y].append(each * fleet * share[z.zone, y])
             h.addConstr(share[z.zone, y] >= share[z.zone, y - 1])
-            if par.uniform_penetration and z is not zones[0]:
-                h.addConstr(share[z.zone, y] == share[zones[0].zone, y])
             tonnes = fleet * mileage * litres * par.gasoline_co2_kg_per_litre / 1000
             cost[y].append(-tonnes * _value(case, "urban_co2_cost_per_t", y) * share[z.zone, y])
     return loads
+
+
+def _vintages(h, case, zone, y, fleet, share, vehicles, loads, cost):
+    """Buy this year's vehicles, and run all that are left. Gives the kilograms that they use."""
+    par, fcvs, kg = case.parameters, [], []
+    for kind in _in_force(case.vehicles, "type", y):
+        sales, new, stock = fleet * kind.share / kind.life_years, [], []
+        offers = case.drivetrains[case.drivetrains.type == kind.type]
+        for offer in _in_force(offers, "drivetrain", y):
+            new.append(h.addVariable(ub=offer.max_sales_share * sales))
+            vehicles.append((zone, kind, offer, y, new[-1]))
+            to_go = par.last_year - y + 1
+            left = max(0, 1 - to_go / kind.life_years) / (1 + par.discount_rate) ** to_go
+            cost.append(offer.extra_cost * (1 - left) * new[-1])
+        km, price, co2 = (
+            _value(case, name, y) * (1 if math.isnan(own) else own / getattr(par, name))
+            for name, own in (
+                ("annual_mileage_km", kind.annual_mileage_km),
+                ("gasoline_price_per_litre", kind.fuel_price_per_litre),
+                ("gasoline_co2_kg_per_litre", kind.co2_kg_per_litre),
+            )
+        )
+        litre = price + co2 / 1000 * _value(case, "urban_co2_cost_per_t", y)
+        hours = dict(case.charging.loc[case.charging.type == kind.type, ["hour", "share"]].values)
+        for home, then, offer, vintage, count in vehicles:
+            if (home, then.type) != (zone, kind.type) or y >= vintage + then.life_years:
+                continue
+            stock.append(count)
+            cost.append(-km / then.km_per_litre * litre * count)
+            if offer.drivetrain == "fuel cell":
+                fcvs.append(count)
+                kg.append(km / offer.km_per_kg * count)
+                cost.append(_value(case, "delivery_cost_per_kg", y) * kg[-1])
+                continue
+            for period in case.periods.itertuples():
+                first, last = map(int, period.hours.split("-"))
+                day = sum(hours.get(n, 0) if hours else 1 / 24 for n in range(first, last + 1))
+                mw = km * offer.kwh_per_km / 1000 / 365 * day / period.hours_per_day
+                loads.setdefault((zone, y, period.period), []).append(mw * count)
+        h.addConstr(h.qsum(new) <= sales)
+        h.addConstr(h.qsum(stock) <= fleet * kind.share)
+    h.addConstr(h.qsum(fcvs) == fleet * share)
+    return h.qsum(kg)
 
 
 def _grid(h, case, year, period, loads, cost, sizes):
@@ -229,4 +281,5 @@ def _grid(h, case, year, period, loads, cost, sizes):
     growth = dict(zip(case.zones.zone, case.zones.demand_growth, strict=True))
     for row in _in_force(case.demand[case.demand.period == period.period], "zone", year):
         demand = row.demand_mw * (1 + growth[row.zone]) ** (year - row.year)
+        supply[row.zone] += [-mw for mw in loads.get((row.zone, year, period.period), [])]
         h.addConstr(h.qsum(supply[row.zone]) - loads[row.zone, year][period.period] == demand)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan import load_case
+from fcvplan.inputs.case.schema import ECONOMY, OWN_TERMS
 from helpers import CASES
 
 
@@ -152,6 +153,34 @@ def hourly_case(seed, **parameters):
     values = {"steps_per_year": 8784, "storage_cost_per_kg_year": 150, "urban_co2_cost_per_t": 400}
     case = on_days(modern_case(seed), fill=seed % 3 != 1)
     return case.with_parameters(**values | {"unserved_cost_per_mwh": 4000} | parameters)
+
+
+def with_drivetrains(case, seed):
+    """The same case with short-lived cars and trucks, which may have either drivetrain."""
+    random = np.random.default_rng([seed, 4])
+    draw, pick = random.uniform, random.choice
+    types = pd.DataFrame(
+        [
+            ("car", 2030, 0.95, 11, pick([2, 3]), np.nan, np.nan, np.nan),
+            ("car", 2032, 0.9, 14, pick([1, 8]), np.nan, np.nan, np.nan),
+            ("truck", 2030, 0.05, 3, pick([2, 9]), 6e4, 0.9, 2.7),
+            ("truck", 2032, 0.1, 3.5, 4, 5e4, 1.0, 2.7),
+        ],
+        columns=["type", "year", "share", "km_per_litre", "life_years", *OWN_TERMS],
+    )
+    offers = pd.DataFrame(
+        [
+            ("car", "fuel cell", 2030, draw(0, 3e3), 100, np.nan, draw(0.1, 1)),
+            ("car", "fuel cell", 2033, draw(0, 3e3), 120, np.nan, draw(0.1, 1)),
+            ("car", "battery", pick([2030, 2032]), draw(0, 6e3), np.nan, 0.2, draw(0.1, 1)),
+            ("truck", "fuel cell", 2032, draw(0, 3e4), 14, np.nan, 1),
+            ("truck", "battery", 2030, draw(2e4, 9e4), np.nan, 1.3, 0.4),
+        ],
+        columns=["type", "drivetrain", "year", "extra_cost", *ECONOMY.values(), "max_sales_share"],
+    )
+    charging = pd.DataFrame({"type": "car", "hour": [3, 19, 24], "share": [0.2, 0.5, 0.3]})
+    case = on_days(case).with_parameters(vehicle_cost_per_year=0, unserved_cost_per_mwh=None)
+    return case.with_tables(vehicles=types, drivetrains=offers, charging=charging)
 
 
 def with_projects(case, seed):

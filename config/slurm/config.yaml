@@ -20,6 +20,7 @@ groups:
   measure_regret: analyses
   find_ranges: analyses
   find_limits: analyses
+  compare_drivetrains: analyses
   replay_weeks: replay
   solve_joint_draws: joint
 group-components:

@@ -8,6 +8,31 @@ RULES = {rule.name: rule for rule in PARAMETERS.values}
 
 # A file of caveats that cannot be read is no fault, and has tests of its own.
 PLANNED = [name for name in SPECS if name != "caveats"]
+OPTIONS = {
+    "batteries": "zone,battery,year,power_mw,hours,round_trip_efficiency\nLake,cells,2030,1200,4,0.85",
+    "projects": "kind,name,zone,year,cost_per_mw,life_years\nbattery,cells,Lake,2031,900000,15",
+    "drivetrains": "type,drivetrain,year,extra_cost,kwh_per_km\ncar,battery,2031,4000,0.18",
+    "charging": "type,hour,share\ncar,23,0.25\ncar,24,0.75",
+}
+
+
+def with_options(draft):
+    for table, text in OPTIONS.items():
+        draft.rows[table] = []
+        draft.add(table, *text.splitlines())
+    draft.add_column("vehicles", "life_years", "12", "15")
+    draft.add("parameters", "steps_per_year,200")
+    return draft
+
+
+@pytest.fixture
+def draft(draft):
+    return with_options(draft)
+
+
+@pytest.fixture
+def clean(draft):
+    return draft.load()
 
 
 def cells(change, kinds):
@@ -142,7 +167,12 @@ def test_a_letter_from_a_code_page_pasted_into_utf8(draft):
     ids=["twin columns", "lost column", "long row", "twin rows", "sorted header", "no header"],
 )
 def test_a_damaged_table_is_refused(table, damage, expected, draft):
-    draft.save(table, damage(draft.rows[table]))
+    draft.save(table, rows := damage(draft.rows[table]))
+    if table in OPTIONS and rows == draft.rows[table][1:]:  # it may then be the user's own notes
+        if table == "batteries":
+            draft.path("projects").unlink()
+        assert any(f"{table}.csv: it is not read" in text for text in draft.load().warnings)
+        return
     message = draft.faults()
     assert f"- {table}.csv" in message and expected in message
     assert "has 1 fault:" in message

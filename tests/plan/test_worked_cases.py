@@ -38,9 +38,16 @@ def test_solve_matches_the_worked_answer(case, expected, tmp_path, capsys):
     assert summary["vehicles"] == pytest.approx(expected["vehicles"], rel=1e-3)
     plants = read_plan(tmp_path).tables["plants"].query("year == year.max()")
     found = summary | plants[["plant_mw", "tank_kg"]].sum().to_dict()
-    for name in {"penetration", "trucks", "net_benefit", "plant_mw", "tank_kg"} & set(expected):
+    for name in {
+        "penetration",
+        "trucks",
+        "net_benefit",
+        "plant_mw",
+        "tank_kg",
+        "battery_fleet",
+    } & set(expected):
         assert found[name] == pytest.approx(expected[name], rel=1e-3, abs=1e-6), name
-    if "projects_mw" in expected:
+    if expected.get("projects_mw"):
         built = read_plan(tmp_path).tables["projects"].query("year == year.max()")
         names = (built.zone + "/" + built.name).str.removeprefix("/")
         assert dict(zip(names, built.size_mw, strict=True)) == pytest.approx(

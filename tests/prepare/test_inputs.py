@@ -50,7 +50,7 @@ def test_salvage_is_the_unused_life_and_never_negative():
 
 def test_true_losses_meet_the_parabola_at_block_ends_and_are_straight_between():
     lines = pd.DataFrame({"flow_mw": [0, 100, -200, 150], "block_mw": 100, "loss_per_mw2": 1e-4})
-    lines = lines.assign(span_mw=300, block_widening=0)
+    lines = lines.assign(span_mw=300, block_widening=0, reach_mw=0)
     assert true_loss_mw(lines).tolist() == pytest.approx([0, 1, 4, 2.5])
 
 

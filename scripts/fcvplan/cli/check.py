@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> None:
         ("rows by period", [name for name in LIMITS if any(getattr(case, name)["period"])]),
         ("batteries", list((case.batteries.zone + "/" + case.batteries.battery).unique())),
         ("projects", list(case.projects["name"].unique())),
+        ("drivetrains", list((case.drivetrains.drivetrain + " " + case.drivetrains.type).unique())),
         ("fuels", members(case.generation, FUEL)),
         ("trends", list(case.trends["name"].unique())),
     ):

@@ -60,6 +60,8 @@ def run(args: argparse.Namespace) -> None:
         f"{said.trucks} trucks.\n"
         f"Cost {said.objective:,.0f} {said.currency}, proven within {said.gap:,.0f}."
     )
+    if len(case.drivetrains):
+        print(f"{said.battery_fleet:,.0f} battery vehicles in {said.last_year}.")
     if said.why_no_fcvs:
         print(said.why_no_fcvs)
     elif co2_is_placeholder(case.warnings):

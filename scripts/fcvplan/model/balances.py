@@ -8,6 +8,7 @@ import pyomo.core as pyo
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.batteries import released_mw
 from fcvplan.model.corridors import received_mw
+from fcvplan.model.fleet import drawn_mw
 from fcvplan.model.projects import piped_t_per_day
 from fcvplan.model.subject import Subject
 from fcvplan.model.supply import supplied_mw
@@ -59,15 +60,17 @@ def drop_implied_rows(m: pyo.ConcreteModel) -> None:
 
 
 def power_balance(g: pyo.Block, zone: str) -> Any:
-    """supplied + released by batteries + received by corridor - the plants' load = demand (38)."""
+    """supplied + released by batteries + received by corridor - plants and charging = demand (38)."""
     at_hand = supplied_mw(g, zone) + released_mw(g, zone) + received_mw(g, zone)
-    return at_hand - g.plant_load_mw[zone] == g.demand_mw[zone]
+    return at_hand - g.plant_load_mw[zone] - drawn_mw(g, zone) == g.demand_mw[zone]
 
 
 def add_slack(g: pyo.Block) -> None:
     """Let each zone shed what it must take, or spill what it must produce. Neither has a cost."""
 
     def must_take(g: pyo.Block, zone: str) -> tuple:
+        if len(g.charging):
+            return 0, None
         return 0, g.demand_mw[zone] + (g.export_min_mw[zone] if zone in g.interties else 0)
 
     def must_produce(g: pyo.Block, zone: str) -> tuple:
@@ -79,7 +82,7 @@ def add_slack(g: pyo.Block) -> None:
     ease(g.power_balance, lambda zone: g.short_mw[zone] - g.surplus_mw[zone])
 
 
-def ease(rows: pyo.Constraint, slack: Callable[[str], Any]) -> None:
+def ease(rows: pyo.Constraint, slack: Callable[[Any], Any]) -> None:
     """Add a term to each zone's row."""
     for zone, row in rows.items():
         row.set_value((row.lower, row.body + slack(zone), row.upper))

@@ -85,7 +85,7 @@ class Compiled:
         """What each of the master's columns adds to a weighted sum of a family's members."""
         family = self.family(name)
         form = Forms([sum(weight * family[key] for key, weight in keys.items())], self.horizon)
-        return np.bincount(form.columns, form.entries.at({}, 1)[0], self.master.width)
+        return np.bincount(form.columns, form.entries.at({}, 1)[0], self.master.width) + 0.0
 
     def values(self, name: str, solution: Solution) -> np.ndarray:
         """A family's values, with a row for each point if it is the grid's."""

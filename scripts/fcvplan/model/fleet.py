@@ -1,4 +1,7 @@
-"""The fuel-cell vehicles. The rest of the model sees only `used_t_per_day` and their costs."""
+"""The vehicles: the paper's one share of the fleet, or else `vintages` of each drivetrain.
+
+The rest of the model sees only `used_t_per_day`, `drawn_mw` and the costs.
+"""
 
 from typing import Any
 
@@ -7,8 +10,9 @@ import pyomo.core as pyo
 
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
 from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.model import vintages
 from fcvplan.model.compiled import Compiled
-from fcvplan.model.subject import Limit, Subject
+from fcvplan.model.subject import Decision, Limit, Subject
 from fcvplan.solver.problem import Solution
 
 # Penetration is solved for in basis points, which puts its coefficients near the others.
@@ -31,8 +35,14 @@ def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
         m.zones, m.years, rule=lambda m, z, y: BASIS_POINT * m.penetration_bp[market[z], y]
     )
     m.vehicles = pyo.Expression(m.years, rule=fcvs)
+    vintages.add_variables(m, inputs)
+    if inputs.has_drivetrains:
+        vintages.add(m, inputs)
+        return
     m.used_t_per_day = pyo.Expression(m.zones, m.years, rule=used_t_per_day)
-    m.litres_saved = pyo.Expression(m.years, rule=litres_saved)
+    for rule in (litres_saved, fuel_saved, avoided_t):
+        m.add_component(rule.__name__, pyo.Expression(m.years, rule=rule))
+    m.vehicle_purchases = pyo.Expression(m.years, initialize=0)
     m.rising_penetration = pyo.Constraint(m.markets, list(m.years)[1:], rule=rising_penetration)
 
 
@@ -51,23 +61,39 @@ def litres_saved(m: pyo.ConcreteModel, year: int) -> Any:
     return m.litres_per_vehicle[year] * m.vehicles[year]
 
 
+def fuel_saved(m: pyo.ConcreteModel, year: int) -> Any:
+    """The price of a litre x the litres saved."""
+    return m.gasoline_price_per_litre[year] * m.litres_saved[year]
+
+
+def avoided_t(m: pyo.ConcreteModel, year: int) -> Any:
+    """The CO2 of a litre x the litres saved."""
+    return m.gasoline_co2_kg_per_litre / 1000 * m.litres_saved[year]
+
+
 def rising_penetration(m: pyo.ConcreteModel, market: str, year: int) -> Any:
     """penetration[y] >= penetration[y - 1]: FCVs, once bought, must be fuelled (45)."""
     return m.penetration_bp[market, year] >= m.penetration_bp[market, year - 1]
 
 
+def drawn_mw(g: pyo.Block, zone: str) -> Any:
+    """Each type's mean charging x how far this point's hours are above or below the mean."""
+    return sum(g.charging_shape[name] * g.charging_mw[zone, name] for name in g.charging)
+
+
 def co2_credit(m: pyo.ConcreteModel, year: int) -> Any:
-    """-(the value of a tonne x the tonnes of tailpipe CO2 that FCVs avoid) (22)."""
-    return -m.urban_co2_cost_per_t[year] * m.gasoline_co2_kg_per_litre / 1000 * m.litres_saved[year]
+    """-(the value of a tonne x the tonnes of tailpipe CO2 that are avoided) (22)."""
+    return -m.urban_co2_cost_per_t[year] * m.avoided_t[year]
 
 
 def gasoline_saved(m: pyo.ConcreteModel, year: int) -> Any:
-    """-(the price of a litre x the litres saved)."""
-    return -m.gasoline_price_per_litre[year] * m.litres_saved[year]
+    return -m.fuel_saved[year]
 
 
 def vehicle_cost(m: pyo.ConcreteModel, year: int) -> Any:
-    """What an FCV costs a year over the vehicle that it replaces x the FCVs."""
+    """The extra cost of the vehicles bought, or else an FCV's for a year x the FCVs."""
+    if len(m.options):
+        return m.vehicle_purchases[year]
     return m.vehicle_cost_per_year[year] * m.vehicles[year]
 
 
@@ -83,9 +109,8 @@ def vehicles(m: Compiled, found: Solution) -> pd.DataFrame:
         ["zone", "year"],
         fleet="fleet",
         penetration="penetration",
-        hydrogen_t_per_day="full_use_t_per_day",
+        hydrogen_t_per_day="used_t_per_day",
     )
-    table["hydrogen_t_per_day"] *= table.penetration
     table["vehicles"] = table.fleet * table.penetration
     return table.merge(m.inputs.years[["year", "max_penetration"]])
 
@@ -93,7 +118,24 @@ def vehicles(m: Compiled, found: Solution) -> pd.DataFrame:
 SUBJECT = Subject(
     add,
     costs=[co2_credit, gasoline_saved, vehicle_cost, delivery],
-    tables=[vehicles],
+    tables=[vehicles, vintages.drivetrains, vintages.charging],
+    decisions=[
+        Decision(
+            "vehicles_bought",
+            "drivetrains",
+            vintages.KEY,
+            "bought",
+            bought=True,
+            anyway="bought_without_fcvs",
+        ),
+        Decision(
+            "charging_mw",
+            "charging",
+            ("zone", "type", "year"),
+            "mean_mw",
+            anyway="mean_without_fcvs_mw",
+        ),
+    ],
     limits=[
         Limit(
             "transition_curve",

@@ -11,6 +11,7 @@ from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import Over
 from fcvplan.inputs.prepare.uncertain import PRICES
 from fcvplan.model.compiled import Compiled
+from fcvplan.model.fleet import drawn_mw
 from fcvplan.model.forms import Numbers
 from fcvplan.model.projects import projects, size_at_point
 from fcvplan.model.subject import Limit, Subject
@@ -38,7 +39,9 @@ def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
     g.import_mw = _between(g.interties, g.import_min_mw, g.import_max_mw)
     g.export_mw = _between(g.interties, g.export_min_mw, g.export_max_mw)
     may_shed = inputs.parameters.unserved_cost_per_mwh is not None
-    g.unserved_mw = pyo.Var(list(g.zones) * may_shed, bounds=lambda g, z: (0, g.demand_mw[z]))
+    shedding, charges = list(g.zones) * may_shed, len(g.charging) > 0
+    g.unserved_mw = pyo.Var(shedding, bounds=lambda g, z: (0, None if charges else g.demand_mw[z]))
+    g.most_unserved = pyo.Constraint(shedding * charges, rule=most_unserved)
     g.priced_mwh = pyo.Expression(PRICES, rule=priced_mwh)
     g.traded_co2_t = pyo.Expression(g.interties, rule=traded_co2_t)
     own_t = _for_each_mwh(g, lambda unit: g.co2_t_per_mwh[unit])
@@ -53,6 +56,11 @@ def available_mw(g: pyo.Block, *unit: str) -> Any:
 def generator_limit(g: pyo.Block, *unit: str) -> Any:
     """A project's output <= what is available."""
     return g.generation_mw[unit] - g.available_mw[unit] <= 0
+
+
+def most_unserved(g: pyo.Block, zone: str) -> Any:
+    """What goes unserved <= demand + the charging of vehicles."""
+    return g.unserved_mw[zone] - drawn_mw(g, zone) <= g.demand_mw[zone]
 
 
 def traded_co2_t(g: pyo.Block, zone: str) -> Any:

@@ -8,18 +8,22 @@ import pandas as pd
 from fcvplan.errors import SolveError
 from fcvplan.inputs.case.project_checks import HOMES
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, KG_A_YEAR, nominal
-from fcvplan.inputs.prepare.inputs import PROJECT, Inputs, salvage
+from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import CO2_CHARGE
 from fcvplan.inputs.prepare.seasons import step_levels, tank_levels
 from fcvplan.inputs.prepare.steps import operating_points
 from fcvplan.plan.plan import Detail
-
-# A check: its name, by how much each row breaks it, and how much is the solver's rounding.
-Check = tuple[str, pd.Series, float]
-
-MW = 5e-3
-T_PER_DAY = 1e-4
-SHARE = 1e-8
+from fcvplan.plan.purchases import (
+    MW,
+    T_PER_DAY,
+    Check,
+    fleet_checks,
+    fleet_totals,
+    outside,
+    project_checks,
+    project_costs,
+    truck_checks,
+)
 
 
 def audit(plan: Detail, objective: float, inputs: Inputs) -> None:
@@ -35,19 +39,21 @@ def audit(plan: Detail, objective: float, inputs: Inputs) -> None:
 def faults(plan: Detail, objective: float, inputs: Inputs) -> dict[str, str]:
     """By the name of each check that fails, how it does."""
     grid, found = _Grid(plan.at_points(), inputs), {}
+    fleet = fleet_totals(plan, inputs)
     checks = [
         *grid.power(),
         *grid.corridors(),
         *grid.batteries(),
         *grid.plants(plan, inputs),
-        *_hydrogen(plan, inputs, grid.drawn_mwh),
-        *_trucks(plan, inputs),
-        *_projects(plan, inputs),
+        *_hydrogen(plan, inputs, grid.drawn_mwh, fleet),
+        *fleet_checks(plan, inputs),
+        *truck_checks(plan, inputs),
+        *project_checks(plan, inputs),
         *_money(
             plan,
             objective,
             inputs,
-            grid.costs(inputs) | _yearly_costs(plan, inputs, grid.drawn_mwh),
+            grid.costs(inputs) | _yearly_costs(plan, inputs, grid.drawn_mwh, fleet),
         ),
     ]
     for name, excess, tolerance in checks:
@@ -55,10 +61,6 @@ def faults(plan: Detail, objective: float, inputs: Inputs) -> dict[str, str]:
         if (excess > tolerance).any():
             found[name] = f"off by {excess.max():.6g} at {excess.idxmax()}"
     return found
-
-
-def _outside(values: pd.Series, least: pd.Series | float, most: pd.Series | float) -> pd.Series:
-    return np.fmax(least - values, values - most)
 
 
 class _Grid:
@@ -78,6 +80,10 @@ class _Grid:
             for column in ("charge_mw", "discharge_mw", "stored_mwh")
         )
         self.load = points.read(plan.plant_loads, "zones", "load_mw")
+        self.charged = np.zeros(self.load.shape)
+        for name, shape in zip(points.members["charging"], given["charging_shape"].T, strict=True):
+            own = plan.charging[plan.charging.type == name].merge(points.keys)
+            self.charged += shape[:, None] * points.read(own, "zones", "mean_mw")
         self.generation = points.read(plan.dispatch, "generators", "generation_mw")
         self.imports = points.read(plan.trade, "interties", "import_mw")
         self.exports = points.read(plan.trade, "interties", "export_mw")
@@ -103,7 +109,7 @@ class _Grid:
         plants = plan.plants.merge(points.keys)
         size_mw = points.read(plants, "zones", "plant_mw") * self.given.get("open_share", 1)
         least_mw = inputs.parameters.plant_min_load * size_mw
-        yield self._worst("plant load", "zones", _outside(self.load, least_mw, size_mw))
+        yield self._worst("plant load", "zones", outside(self.load, least_mw, size_mw))
         if points.on_steps:
             short_kg = step_levels(self.load, points, inputs) - points.read(
                 plants, "zones", "tank_kg"
@@ -118,27 +124,28 @@ class _Grid:
         supply = points.by_zone("generators", self.generation) + self.unserved
         supply += points.by_zone("interties", self.imports - self.exports)
         supply += points.by_zone("batteries", self.discharge - self.charge)
+        supply -= self.charged
         supply += (self.flow - self.loss / 2) @ self.ends - (
             self.flow + self.loss / 2
         ) @ self.starts
         yield self._worst("power balance", "zones", abs(supply - given["demand_mw"] - self.load))
         yield self._worst(
-            "unserved demand", "zones", _outside(self.unserved, 0, given["demand_mw"])
+            "unserved demand", "zones", outside(self.unserved, 0, given["demand_mw"] + self.charged)
         )
         for name, members, values, least, most in (
             ("generation limit", "generators", self.generation, "minimum_mw", "capacity_mw"),
             ("import limit", "interties", self.imports, "import_min_mw", "import_max_mw"),
             ("export limit", "interties", self.exports, "export_min_mw", "export_max_mw"),
         ):
-            yield self._worst(name, members, _outside(values, given[least], given[most]))
+            yield self._worst(name, members, outside(values, given[least], given[most]))
 
     def batteries(self) -> Iterator[Check]:
         if not self.stored.size:
             return
         given, power, kept = self.given, self.given["battery_mw"], self.given["kept_each_way"]
-        busiest = np.maximum(_outside(self.charge, 0, power), _outside(self.discharge, 0, power))
+        busiest = np.maximum(outside(self.charge, 0, power), outside(self.discharge, 0, power))
         yield self._worst("battery power", "batteries", busiest)
-        overfull = _outside(self.stored, 0, given["store_hours"] * power)
+        overfull = outside(self.stored, 0, given["store_hours"] * power)
         yield self._worst("battery store", "batteries", overfull)
         before = np.roll(self.points.by_stage(self.stored), 1, axis=1).reshape(self.stored.shape)
         gained = given["series_hours"] * (kept * self.charge - self.discharge / kept)
@@ -152,7 +159,7 @@ class _Grid:
         true = (carried * given["loss_per_mw"]) @ np.eye(len(names))[line]
         yield self._worst("true loss", "corridors", abs(self.loss - true))
         room = self.loss / 2 - given["reverse_mw"], given["forward_mw"] - self.loss / 2
-        yield self._worst("corridor limit", "corridors", _outside(self.flow, *room))
+        yield self._worst("corridor limit", "corridors", outside(self.flow, *room))
 
         # Flows obey the DC power flow if some set of angles gives them all.
         misfit = np.zeros(self.flow.shape)
@@ -182,13 +189,12 @@ class _Grid:
         return {part: pd.Series(c.sum(axis=1), points.stages.index) for part, c in yearly.items()}
 
 
-def _hydrogen(plan: Detail, inputs: Inputs, mwh: pd.Series) -> Iterator[Check]:
+def _hydrogen(plan: Detail, inputs: Inputs, mwh: pd.Series, fleet: pd.DataFrame) -> Iterator[Check]:
     par, values, key = inputs.parameters, nominal(inputs), ["zone", "year"]
-    rows = plan.plants.merge(plan.vehicles, on=key, suffixes=("", "_used"))
-    rows = rows.merge(inputs.zones, on="zone").set_index(key)
+    rows = plan.plants.merge(inputs.zones, on="zone").set_index(key)
     made = mwh.mul(values["efficiency"], level="year") / par.hydrogen_hhv_kwh_per_kg / DAYS_PER_YEAR
     yield "hydrogen made", (made - rows.hydrogen_t_per_day).abs(), T_PER_DAY
-    surplus = made - rows.penetration * values["full_use_t_per_day"]
+    surplus = made - fleet.used_t
     carried = pd.concat([plan.routes, plan.pipelines.rename(columns={"zone": "from_zone"})])
     for end, sign in (("to_zone", 1), ("from_zone", -1)):
         moved = carried.groupby([end, "year"]).hydrogen_t_per_day.sum().rename_axis(key)
@@ -199,93 +205,35 @@ def _hydrogen(plan: Detail, inputs: Inputs, mwh: pd.Series) -> Iterator[Check]:
     yield "plant growth", (rows.plant_mw - by_zone.built_mw.cumsum()).abs(), MW
     building = inputs.years.set_index("year").build_years
     most_built = rows.max_build_mw_per_year.mul(building, level="year")
-    yield "build rate", _outside(rows.built_mw, 0, most_built), MW
-    yield "plant size", _outside(rows.plant_mw, 0, rows.max_plant_mw), MW
+    yield "build rate", outside(rows.built_mw, 0, most_built), MW
+    yield "plant size", outside(rows.plant_mw, 0, rows.max_plant_mw), MW
     yield "no plants in the first year", rows.plant_mw.xs(par.first_year, level="year"), MW
-    yield "transition curve", _outside(rows.penetration, 0, rows.max_penetration), SHARE
-    yield "rising penetration", -by_zone.penetration.diff().fillna(0), SHARE
-    if par.uniform_penetration:
-        by_year = rows.penetration.groupby("year")
-        yield "uniform penetration", by_year.max() - by_year.min(), SHARE
 
 
-def _trucks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
-    par = inputs.parameters
-    routes = plan.routes.set_index(["from_zone", "to_zone", "year"])
-    load = routes.hydrogen_t_per_day
-    yield "truck capacity", load - par.truck_capacity_t * routes.trucks, T_PER_DAY
-    allowed = par.route_min_t_per_day, par.route_max_t_per_day
-    yield "route load", _outside(load[load > T_PER_DAY], *allowed), T_PER_DAY
-
-    bought = plan.trucks.set_index("year")
-    running = routes.trucks.groupby("year").sum().reindex(bought.index, fill_value=0)
-    cabs = bought.cabs_bought.rolling(par.cab_life_years, min_periods=1).sum()
-    trailers = bought.trailers_bought.rolling(par.trailer_life_years, min_periods=1).sum()
-    yield "cabs in service", running - cabs, 0
-    yield "trailers in service", cabs - trailers, 0
-
-
-def _project_rows(plan: Detail, inputs: Inputs) -> pd.DataFrame:
-    """The case's terms for each project and year, with what the plan has of it."""
-    key, rows = [*PROJECT, "year"], inputs.projects
-    sizes = plan.projects.reindex(columns=[*key, "size_mw", "built_mw"])
-    return rows.merge(sizes.astype(rows[key].dtypes), how="outer").set_index(key)
-
-
-def _projects(plan: Detail, inputs: Inputs) -> Iterator[Check]:
-    if inputs.projects.empty and plan.projects.empty:
-        return
-    rows = _project_rows(plan, inputs)
-    yield "projects on offer", rows.size_mw.where(rows.cost_per_mw.isna(), 0), MW
-    yield "project growth", (rows.size_mw - rows.groupby(PROJECT).built_mw.cumsum()).abs(), MW
-    yield "project build rate", _outside(rows.built_mw, 0, rows.most_built_mw), MW
-    yield "project size", _outside(rows.size_mw, 0, rows.max_mw), MW
-    if len(plan.pipelines):
-        pipes = plan.pipelines.assign(kind="pipeline").set_index([*PROJECT, "year"])
-        mw = pipes.hydrogen_t_per_day.abs() * inputs.parameters.hydrogen_hhv_kwh_per_kg / 24
-        yield "pipeline limit", mw - rows.size_mw.reindex(mw.index), MW
-
-
-def _project_costs(plan: Detail, inputs: Inputs) -> dict[str, pd.Series]:
-    if inputs.projects.empty:
-        return {}
-    rows = _project_rows(plan, inputs).dropna(subset="cost_per_mw")
-    price, bought = nominal(inputs)["project_cost_per_mw"], rows.built_mw.to_dict()
-    for (*name, year), life in rows.life_years.items():
-        if (again := (*name, year + life)) in bought:
-            bought[again] += bought[*name, year]
-    lives = zip(rows.index.get_level_values("year"), rows.life_years, strict=True)
-    used = [1 - salvage(inputs.parameters, year, life) for year, life in lives]
-    return {
-        "project_investment": (price * pd.Series(list(bought.values()), rows.index).mul(used)),
-        "project_upkeep": price * rows.upkeep_share * rows.size_mw,
-    }
-
-
-def _yearly_costs(plan: Detail, inputs: Inputs, mwh: pd.Series) -> dict[str, pd.Series]:
+def _yearly_costs(
+    plan: Detail, inputs: Inputs, mwh: pd.Series, fleet: pd.DataFrame
+) -> dict[str, pd.Series]:
     """The costs that are not the grid's, counted from the plan's quantities."""
     par, given, years = inputs.parameters, nominal(inputs), inputs.years.set_index("year")
-    fcvs = plan.vehicles.groupby("year")[["vehicles", "hydrogen_t_per_day"]].sum()
-    litres = fcvs.vehicles * given["litres_per_vehicle"]
-    avoided_t = litres * par.gasoline_co2_kg_per_litre / 1000
+    fleet = fleet.groupby("year").sum()
     routes = plan.routes.merge(inputs.routes, on=["from_zone", "to_zone"])
     km = (2 * DAYS_PER_YEAR * routes.distance_km * routes.trucks).groupby(routes.year).sum()
     bought = plan.trucks.set_index("year")
     plants = plan.plants.groupby("year")[["plant_mw", "built_mw", "tank_kg"]].sum()
     renewed_mw = plants.built_mw.groupby(plants.index % par.plant_life_years).cumsum()
     return {
-        "co2_credit": -avoided_t * given["urban_co2_cost_per_t"],
+        "co2_credit": -fleet.avoided_t * given["urban_co2_cost_per_t"],
         "truck_purchases": bought.cabs_bought * given["cab_cost"] * (1 - years.cab_salvage)
         + bought.trailers_bought * given["trailer_cost"] * (1 - years.trailer_salvage),
         "truck_running": km * given["truck_cost_per_km"],
         "plant_investment": renewed_mw * given["plant_cost_per_mw"] * (1 - years.plant_salvage),
         "plant_upkeep": plants.plant_mw * given["plant_cost_per_mw"] * par.plant_upkeep_share,
-        "gasoline_saved": -litres * given["gasoline_price_per_litre"],
+        "gasoline_saved": -fleet.fuel_saved,
         "storage": plants.tank_kg * given["storage_cost_per_kg_year"],
-        "vehicle_cost": fcvs.vehicles * given["vehicle_cost_per_year"],
-        "delivery": fcvs.hydrogen_t_per_day * KG_A_YEAR * given["delivery_cost_per_kg"],
+        "vehicle_cost": fleet.paid,
+        "delivery": fleet.used_t * KG_A_YEAR * given["delivery_cost_per_kg"],
         "power_charges": mwh.groupby("year").sum() * given["power_charge_per_mwh"],
-        **{part: c.groupby("year").sum() for part, c in _project_costs(plan, inputs).items()},
+        **{part: c.groupby("year").sum() for part, c in project_costs(plan, inputs).items()},
     }
 
 

@@ -102,6 +102,7 @@ class Operator:
             for kind in _ASSETS
             for part in ("investment", "upkeep")
         )
+        self._sunk += m.weights("vehicle_purchases", discount)
         self._vehicles = m.weights("vehicles", {inputs.parameters.last_year: 1})
         self._columns = {d.variable: m.columns(d.variable) for d in DECISIONS}
         running = replace(m.master, costs=m.master.costs - self._sunk)

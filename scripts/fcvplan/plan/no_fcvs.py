@@ -7,6 +7,7 @@ import pandas as pd
 
 from fcvplan.errors import SolveError
 from fcvplan.inputs.case.parameters import costs_of
+from fcvplan.inputs.case.schema import FUEL_CELL
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR, hydrogen_kg_per_mwh, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.sheets.faults import listing
@@ -28,6 +29,8 @@ def why_no_fcvs(model: Model, search: Search, result: Result) -> str:
             "The solver stopped before it found FCVs that pay. A plan that has some could save at "
             f"most {result.gap * model.money_unit:,.0f} {par.currency}."
         )
+    if model.inputs.has_drivetrains:
+        return "No FCV saves more than it costs, or more than a battery vehicle would in its place."
     try:
         power = _cheapest_power(model, search, result)
     except SolveError:
@@ -47,7 +50,10 @@ def _ruled_out(inputs: Inputs) -> str | None:
         return "The horizon is one year, and the first year has no plants. Raise last_year."
     if not zones.vehicles.any():
         return "No zone has any vehicles."
-    if (curve := inputs.years.max_penetration).iloc[-1] == 0:
+    if inputs.has_drivetrains and FUEL_CELL not in set(inputs.drivetrains.drivetrain):
+        return "The table drivetrains has no row for a fuel cell."
+    curve = inputs.years.max_penetration
+    if curve.iloc[-1] == 0 and not (inputs.has_drivetrains and curve.any()):
         falls = " Their share may never fall, so that rules them out in the earlier years too."
         return (
             f"The transition curve '{par.transition_curve}' allows no FCVs in {par.last_year}."

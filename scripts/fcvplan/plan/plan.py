@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fcvplan.errors import FcvplanError
+from fcvplan.inputs.case.schema import BATTERY
 from fcvplan.storage import (
     FORMAT_VERSION,
     PathLike,
@@ -59,6 +60,7 @@ class Headline:
     total_net_co2_t: float | None = None
     cost_per_kg: float | None = None
     cost_per_t_avoided: float | None = None
+    battery_fleet: float = 0.0
     unserved_mwh: float = 0.0
     why_no_fcvs: str | None = None
     warnings: list[str] = field(default_factory=list)
@@ -93,6 +95,8 @@ class Detail:
     projects: pd.DataFrame
     pipelines: pd.DataFrame
     batteries: pd.DataFrame
+    drivetrains: pd.DataFrame
+    charging: pd.DataFrame
     steps: pd.DataFrame
     step_batteries: pd.DataFrame
     step_plant_loads: pd.DataFrame
@@ -110,6 +114,17 @@ class Detail:
         """With the tables by step in place of those by period, if the plan was made on steps."""
         by_step = {n.removeprefix(BY_STEP): t for n, t in vars(self).items() if BY_STEP in n}
         return replace(self, **by_step) if len(self.steps) else self
+
+    def of_batteries(self, column: str) -> pd.Series:
+        """A column of `drivetrains` for the battery vehicles, by year."""
+        rows, years = self.drivetrains, self.vehicles.year.unique()
+        found = rows[rows.drivetrain == BATTERY].groupby("year")[column].sum() if len(rows) else 0.0
+        return pd.Series(found, years).fillna(0)
+
+    @property
+    def has_fcvs(self) -> bool:
+        """In any year, as vehicles may wear out."""
+        return round(self.vehicles.groupby("year").vehicles.sum().max()) > 0
 
     def tables(self) -> Tables:
         return {name: table for name, table in vars(self).items() if len(table.columns)}

@@ -126,6 +126,7 @@ def plan_of(solved: Solved) -> Plan:
         urban_co2_cost_per_t=par.urban_co2_cost_per_t,
         generation_co2_cost_per_t=par.generation_co2_cost_per_t,
         factors={k: v for k, v in inputs.factors.items() if isinstance(v, float)},
+        battery_fleet=float(detail.of_batteries("stock").iloc[-1]),
         unserved_mwh=unserved_mwh(model, result.solution),
         warnings=[
             *inputs.warnings,
@@ -135,7 +136,7 @@ def plan_of(solved: Solved) -> Plan:
         parameters=asdict(par),
     )
     audit(detail, headline.objective, inputs)
-    if round(headline.vehicles) == 0:
+    if not detail.has_fcvs:
         headline = replace(headline, why_no_fcvs=why_no_fcvs(model, solved.search, result))
-    headline = effects(headline, detail, model, bare)
+    headline = effects(headline, detail, model, result.solution, bare)
     return Plan(asdict(headline), detail.tables())

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.parameters import part_labels
-from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, nominal
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, hydrogen_kg_per_mwh, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.steps import steps_of
 from fcvplan.model import protection
@@ -21,6 +22,8 @@ _FIRST_PARTS += ["gasoline_saved", "storage"]
 # Values put on CO2 and on risk, which nobody pays for hydrogen.
 _NOT_MONEY = ["co2_credit", "generation_co2", "protection"]
 _ON_VEHICLES = ["gasoline_saved", *part_labels("vehicles")]
+_ON_GRID = ["generation", "imports", "exports", "unserved", "battery_wear"]
+_ON_GRID += ["project_investment", "project_upkeep"]
 _LEAST_KG = 1.0
 
 
@@ -45,8 +48,7 @@ def plan_tables(m: Model, found: Solution, without: Solution | None = None) -> D
         anyway = m.table(without or found, list(decision.key), value=decision.variable).value
         tables[decision.table][decision.anyway] = anyway if without else np.nan
     exposure = protection.exposure(m, found, m.budget or 0, m.deviation)
-    emitted_without = _emitted_t(m, expected(m, without)) if without else np.nan
-    co2 = _co2(m, found, _hydrogen_kg(tables["plants"]), emitted_without)
+    co2 = _co2(m, found, _hydrogen_kg(tables["plants"]), without)
     return Detail.of(
         tables | {"costs": _costs(m, found, exposure), "co2": co2, "exposure": exposure}
     )
@@ -75,27 +77,42 @@ def _hydrogen_kg(plants: pd.DataFrame) -> pd.Series:
     return plants.groupby("year").hydrogen_t_per_day.sum() * KG_A_YEAR
 
 
-def _co2(m: Model, found: Solution, kg: pd.Series, without_t: pd.Series | float) -> pd.DataFrame:
+def _co2(m: Model, found: Solution, kg: pd.Series, without: Solution | None) -> pd.DataFrame:
+    """Against the plan with no FCVs, whose battery vehicles save fuel too."""
     inputs, values = m.inputs, nominal(m.inputs)
-    table = m.table(found, ["year"], gasoline_saved_litres="litres_saved").set_index("year")
+    names = {"gasoline_saved_litres": "litres_saved", "avoided_t": "avoided_t"}
+    table = m.table(found, ["year"], **names).set_index("year")
+    if without:
+        table -= m.table(without, ["year"], **names).set_index("year")
     t_per_litre = inputs.parameters.gasoline_co2_kg_per_litre / 1000
-    avoided, emitted = table.gasoline_saved_litres * t_per_litre, _emitted_t(m, found)
-    added = (emitted - without_t).round(4) + 0.0
+    avoided, emitted = table.avoided_t, _emitted_t(m, found)
+    added = (emitted - (_emitted_t(m, expected(m, without)) if without else np.nan)).round(4) + 0.0
+    plant_mwh, added_mwh = _added_mwh(m, kg, found, without or found)
     batteries = _battery_vehicles(inputs, kg)
     return table.assign(
-        avoided_t=avoided,
         emitted_t=emitted,
         added_t=added,
         net_co2_t=avoided - added,
-        co2_kg_per_kg=1000 * added / kg.where(kg >= _LEAST_KG),
+        co2_kg_per_kg=1000 * added * (plant_mwh / added_mwh) / kg.where(kg >= _LEAST_KG),
         battery_vehicles=batteries,
         battery_net_co2_t=batteries * values["litres_per_vehicle"] * t_per_litre - added,
     ).reset_index()
 
 
+def _added_mwh(
+    m: Model, kg: pd.Series, found: Solution, without: Solution
+) -> tuple[pd.Series, pd.Series]:
+    """By year, what plants draw, and that with the change in charging that the FCVs bring."""
+    plant_mwh = kg / hydrogen_kg_per_mwh(m.inputs)
+    more_mw = m.values("charging_mw", found) - m.values("charging_mw", without)
+    return plant_mwh, plant_mwh + HOURS_PER_YEAR * more_mw.reshape(-1, len(kg)).sum(axis=0)
+
+
 def _battery_vehicles(inputs: Inputs, kg: pd.Series) -> pd.Series:
-    """How many the power for this hydrogen would drive."""
+    """How many the power for this hydrogen would drive, unless they compete in the plan."""
     values = nominal(inputs)
+    if inputs.has_drivetrains:
+        return kg * np.nan
     kwh = kg * inputs.parameters.hydrogen_hhv_kwh_per_kg / values["efficiency"]
     kwh_per_vehicle = values["battery_kwh_per_km"] * values["annual_mileage_km"]
     return kwh / kwh_per_vehicle.where(kwh_per_vehicle > 0)
@@ -107,7 +124,9 @@ def unserved_mwh(m: Model, found: Solution) -> float:
     return round(float(m.points.over("year", mwh).sum()), 3) + 0.0
 
 
-def effects(headline: Headline, detail: Detail, m: Model, without: Solution | None) -> Headline:
+def effects(
+    headline: Headline, detail: Detail, m: Model, found: Solution, without: Solution | None
+) -> Headline:
     """With the last year's CO2, and two levelised costs: present values over discounted amounts."""
     co2, discount = detail.co2.set_index("year"), m.inputs.years.set_index("year").discount
     per_kg = per_t = np.nan
@@ -116,7 +135,11 @@ def effects(headline: Headline, detail: Detail, m: Model, without: Solution | No
             costs.groupby("part").present_value.sum().drop(_NOT_MONEY)
             for costs in (detail.costs, _costs(m, without, detail.exposure))
         )
-        per_kg = (ours - theirs).drop(_ON_VEHICLES).sum() / kg
+        # What the grid saves on charging is no gain of the hydrogen's, so it is put back pro rata.
+        plant_mwh, added_mwh = _added_mwh(m, _hydrogen_kg(detail.plants), found, without)
+        on_grid = (ours - theirs).reindex(_ON_GRID).sum()
+        put_back = on_grid * ((plant_mwh @ discount) / (added_mwh @ discount) - 1)
+        per_kg = ((ours - theirs).drop(_ON_VEHICLES).sum() + put_back) / kg
         if (tonnes := co2.net_co2_t @ discount) > 1e-3:
             per_t = (ours - theirs).sum() / tonnes
 

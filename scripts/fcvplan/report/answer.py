@@ -11,6 +11,7 @@ from fcvplan.report.results import Results
 from fcvplan.report.sentences import (
     break_evens,
     co2,
+    contest,
     cost_and_risk,
     fleet,
     hours,
@@ -31,6 +32,7 @@ def answer(results: Results) -> dict[str, str]:
     outline: dict[str, list[Sentence]] = {
         "How many": [fleet.how_many, fleet.in_scenarios],
         "Not proven": [fleet.unproven_plans],
+        "Against batteries": [contest.battery_fleet, contest.winners],
         "Why none": [fleet.why_none],
         "What would have to change": [break_evens.what_would_pay, *when_none],
         "On all the hours": [hours.net_benefit],
@@ -138,8 +140,14 @@ def _fitted(results: Results) -> str:
 
 def _thin_margin(results: Results) -> str:
     plan = results.plans["deterministic"]
-    parts = plan.detail.costs.groupby("part").present_value.sum()
-    saved, benefit = -parts[["co2_credit", "gasoline_saved"]].sum(), plan.headline.net_benefit
+    inputs, own, benefit = (
+        results.inputs,
+        plan.detail.co2.set_index("year"),
+        plan.headline.net_benefit,
+    )
+    saved = own.avoided_t * inputs.yearly("urban_co2_cost_per_t")
+    saved += own.gasoline_saved_litres * inputs.yearly("gasoline_price_per_litre")
+    saved = saved.to_numpy() @ inputs.years.discount
     if not results.has_fcvs("deterministic") or not benefit or not 0 < benefit < _THIN * saved:
         return ""
     return (

@@ -24,6 +24,7 @@ FIGURES: dict[str, dict[str, str | None]] = {
         "regret": "regret",
         "vehicle_ranges": "vehicle_ranges",
         "limits": "limits",
+        "contest": "contest",
         "power_prices": "power_prices",
         "hydrogen_costs": "hydrogen_costs",
     },

@@ -20,6 +20,7 @@ from fcvplan.report.results import HEADLINE_PLANS, Results
 from fcvplan.report.sentences import (
     break_evens,
     co2,
+    contest,
     cost_and_risk,
     fleet,
     hours,
@@ -97,6 +98,7 @@ def render(
         fleet=fleet,
         on_hours=hours,
         projects=projects,
+        contest=contest,
         steps=results.inputs.parameters.steps_per_year,
         cost_and_risk=cost_and_risk,
         break_evens=break_evens,

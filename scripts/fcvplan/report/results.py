@@ -176,7 +176,7 @@ class Results:
         return rows[rows.year == self.last_year]
 
     def has_fcvs(self, plan: str) -> bool:
-        return round(self.headline(plan).vehicles) > 0
+        return self.plans[plan].detail.has_fcvs
 
     def has_trend(self, parameter: str) -> bool:
         return bool(np.any(self.inputs.years.get(f"{parameter}_trend", 1) != 1))

@@ -204,11 +204,9 @@ class _Batch:
         return ((self.draws[index], solution, slack) for index, solution, slack in found)
 
     def _relax(self) -> None:
+        touched = np.append(self.changes.cost_columns, self.changes.entry_columns)
         # Most changes leave the baseline as it is, so one will do for them all.
-        moves = (
-            self.changes.blocks.size
-            or np.isin(self.changes.cost_columns, self.problem.common).any()
-        )
+        moves = self.changes.blocks.size or np.isin(touched, self.problem.common).any()
         self._find_baselines(self.draws[:1])
         for draw in self.draws:
             draw.baseline = self.draws[0].baseline

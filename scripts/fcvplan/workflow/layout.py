@@ -122,7 +122,8 @@ class Study(Sources):
 
     @property
     def trust_tables(self) -> list[str]:
-        return [t for key, tables in _TRUST.items() if self.config[key]["enabled"] for t in tables]
+        made = [t for key, tables in _TRUST.items() if self.config[key]["enabled"] for t in tables]
+        return made + ["contest"] * (len(self.outlines[BASE].tables["drivetrains"]) > 0)
 
     @property
     def replay_tables(self) -> list[str]:

@@ -9,14 +9,17 @@ from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, coefficients, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import ON_GRID, period_points
 from fcvplan.inputs.prepare.steps import operating_points
+from fcvplan.inputs.prepare.uncertain import BATTERY_USE
 from fcvplan.model.fleet import BASIS_POINT
-from fcvplan.model.forms import Forms
+from fcvplan.model.forms import Forms, Numbers
+from fcvplan.model.vintages import fcv_savings
 from fcvplan.plan.bought import Dispatcher, ElasticModel, decided, grid_links, stacks_under
 from fcvplan.plan.plan import Plan
 from fcvplan.solver.linear import Stack
 
-# It moves the plants' load, and so calls for a new dispatch as the grid's own inputs do.
+# These move the loads, and so call for a new dispatch as the grid's own inputs do.
 _EFFICIENCY = "plant_efficiency_gain"
+_DRIVING = ("annual_mileage", "fcv_fuel_economy", BATTERY_USE)  # of vehicles that were bought
 # Draws are taken in batches that need about this many numbers,
 _NUMBERS = 2_000_000
 # and their grids are made for about this many operating points at a time.
@@ -35,10 +38,10 @@ def outcomes(
     """
     built = _BuiltPlans(inputs, plans, middles)
     # Draws that the grid cannot tell apart go side by side, and are dispatched once.
-    kinds = (*ON_GRID, _EFFICIENCY)
+    kinds = (*ON_GRID, _EFFICIENCY, *_DRIVING * inputs.has_drivetrains)
     on_grid = [name for kind in kinds for name in draws if name.partition(".")[0] == kind]
     ordered = draws.sort_values(on_grid, kind="stable") if on_grid else draws
-    size = max(_NUMBERS // (built.loads.size + built.x[0].size), 1)
+    size = max(_NUMBERS // (built.loads.size + built.x.size), 1)
     parts = [built.under(ordered[n : n + size], on_grid) for n in range(0, len(draws), size)]
     return pd.concat(parts).sort_index(kind="stable").reset_index()
 
@@ -63,64 +66,99 @@ class _BuiltPlans:
         self.efficiency = np.array([nominal(inputs)["efficiency"] for inputs in as_planned])
         self.unserved_cost = inputs.parameters.unserved_cost_per_mwh or 0
         self.cost = Forms([m.pyomo.nominal_cost], m.horizon)
+        if inputs.has_drivetrains:
+            own, years = m.pyomo, m.pyomo.years
+            self.last_fcvs = [plan.headline.vehicles for plan in plans.values()]
+            self.charged = Forms(own.charged_mw.values(), m.horizon)
+            self.needed = Forms((sum(own.used_t_per_day[:, y]) for y in years), m.horizon)
+            self.fcv_savings = Forms((fcv_savings(own, year) for year in years), m.horizon)
 
     def _by_zone(self, table: pd.DataFrame, column: str) -> np.ndarray:
         by_zone = table.pivot(index="zone", columns="year", values=column)
         return by_zone.loc[self.m.inputs.zones.zone].to_numpy()
 
     def under(self, draws: pd.DataFrame, on_grid: list[str]) -> pd.DataFrame:
-        m, count, shape = self.m, len(draws), self.used_t.shape[1:]
+        m, count = self.m, len(draws)
         drawn = {
             name: np.broadcast_to(table.to_numpy().T, (count, len(table)))
             for name, table in coefficients(m.inputs.scaled(_factors(draws))).items()
         }
-        added, mean_mw = self._dispatched(draws[on_grid], drawn["efficiency"])
-        output = drawn["t_per_day_per_mw"][:, None, :]
-        full_t, fleet = (
-            drawn[name].reshape(count, *shape) for name in ("full_use_t_per_day", "fleet")
+        x, x_without = (self._with_charging(x, drawn) for x in (self.x, self.x_without))
+        needed_t = np.broadcast_to(
+            self.used_t.sum(axis=1)[:, None], (len(x), count, len(m.inputs.years))
         )
-        found = []
+        more = self.efficiency[:, None] / drawn["efficiency"]
+        if m.inputs.has_drivetrains:  # those that were bought need what they need
+            planned_t, needed_t = needed_t, np.array([self.needed.at(drawn, own) for own in x])
+            more = more * needed_t / np.where(planned_t > 0, planned_t, np.inf)
+        added, mean_mw = self._dispatched(draws[on_grid], more, x, x_without)
+        output, found = drawn["t_per_day_per_mw"][:, None, :], []
         for plan, name in enumerate(self.names):
             # Hydrogen that is not made is missed in every zone alike.
-            made_t = (mean_mw[:, plan] * output).sum(axis=1)
-            planned_t = self.used_t[plan].sum(axis=0)
-            share = made_t / np.where(planned_t > 0, planned_t, np.inf)
-            used_t = self.used_t[plan] * share[:, None, :]
-            penetration = np.minimum(used_t / np.where(full_t > 0, full_t, np.inf), 1)
-            x = np.tile(self.x[plan], (count, 1))
-            x[:, m.columns("penetration_bp")] = penetration.reshape(count, -1) / BASIS_POINT
-            x[:, m.columns("mean_load_mw")] = mean_mw[:, plan].reshape(count, -1)
+            made_t, own = (mean_mw[:, plan] * output).sum(axis=1), x[plan]
+            share = made_t / np.where(needed_t[plan] > 0, needed_t[plan], np.inf)
+            own[:, m.columns("mean_load_mw")] = mean_mw[:, plan].reshape(count, -1)
             if (tanks := m.columns("tank_mw")).size:
-                x[:, tanks] = (self.tanks_kg[plan] / output / KG_A_YEAR).reshape(count, -1)
-            cost = self.cost.at(drawn, x)[:, 0] + added[:, plan]
-            cost -= self.cost.at(drawn, np.tile(self.x_without[plan], (count, 1)))[:, 0]
-            short = 1 - made_t.sum(axis=1) / planned_t.sum() if planned_t.any() else np.zeros(count)
+                own[:, tanks] = (self.tanks_kg[plan] / output / KG_A_YEAR).reshape(count, -1)
+            lost, vehicles = self._fuelled(plan, own, share, drawn)
+            cost = self.cost.at(drawn, own) - self.cost.at(drawn, x_without[plan])
+            total_t = needed_t[plan].sum(axis=1)
+            short = (total_t - made_t.sum(axis=1)) / np.where(total_t > 0, total_t, np.inf)
             columns = {
                 "plan": name,
-                "net_benefit": -cost.round(2) + 0.0,
-                "vehicles": (fleet * penetration)[:, :, -1].sum(axis=1),
+                "net_benefit": -(cost[:, 0] + added[:, plan] + lost).round(2) + 0.0,
+                "vehicles": vehicles,
                 "hydrogen_short_share": short.round(9).clip(min=0),
             }
             found.append(pd.DataFrame(columns, draws.index))
         return pd.concat(found)
 
+    def _with_charging(self, x: np.ndarray, drawn: Numbers) -> np.ndarray:
+        """A copy for each draw, with what its battery vehicles then draw."""
+        x = np.tile(x[:, None], (1, len(drawn["fleet"]), 1))
+        for own in x if self.m.inputs.has_drivetrains else ():
+            own[:, self.m.columns("charging_mw")] = self.charged.at(drawn, own)
+        return x
+
+    def _fuelled(
+        self, plan: int, x: np.ndarray, share: np.ndarray, drawn: Numbers
+    ) -> tuple[np.ndarray | float, np.ndarray]:
+        """The savings that are lost, and the last year's FCVs, with this share of the hydrogen.
+
+        The paper's fleet is as large as its hydrogen allows, and is written into `x`.
+        """
+        m = self.m
+        if m.inputs.has_drivetrains:
+            lost = (self.fcv_savings.at(drawn, x) * (1 - share)).sum(axis=1)
+            return lost, self.last_fcvs[plan] * share[:, -1]
+        shape = len(x), *self.used_t.shape[1:]
+        full_t, fleet = (drawn[name].reshape(shape) for name in ("full_use_t_per_day", "fleet"))
+        used_t = self.used_t[plan] * share[:, None, :]
+        penetration = np.minimum(used_t / np.where(full_t > 0, full_t, np.inf), 1)
+        x[:, m.columns("penetration_bp")] = penetration.reshape(len(x), -1) / BASIS_POINT
+        return 0.0, (fleet * penetration)[:, :, -1].sum(axis=1)
+
     def _dispatched(
-        self, draws: pd.DataFrame, efficiency: np.ndarray
+        self, draws: pd.DataFrame, more: np.ndarray, x: np.ndarray, x_without: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """By draw and plan: the grid's added cost, and the mean load by zone and year."""
+        """By draw and plan: the grid's added cost, and the mean load by zone and year.
+
+        Plants draw so much `more` than was planned, up to their capacity.
+        """
         m, points = self.m, self.points
         _, first, draw_of = np.unique(draws.assign(one=1).to_numpy(), True, True, axis=0)
         capacity = self.x[:, m.columns("plant_mw")].reshape(self.used_t.shape).transpose(0, 2, 1)
-        plans = [self.loads, capacity, self.efficiency[:, :, None] + 0 * capacity]
+        plans = [self.loads, capacity, self.efficiency]
         plans += [x[:, m.problem.common] for x in (self.x, self.x_without)]
         flat = np.hstack([values.reshape(len(values), -1) for values in plans])
         _, distinct, plan_of = np.unique(flat.round(7), True, True, axis=0)
-        # The same hydrogen takes more power at a lower efficiency, up to the plants' capacity.
+        more, x, x_without = (
+            a[np.ix_(distinct, first)].swapaxes(0, 1) for a in (more, x, x_without)
+        )
         year = (points.keys.year - m.inputs.parameters.first_year).to_numpy()
-        more = (self.efficiency[distinct] / efficiency[first, None])[..., year, None]
         most = capacity[distinct][:, year] * points.numbers.get("open_share", 1)
-        loads = np.minimum(self.loads[distinct] * more, most)
-        added, got = self._run(draws.iloc[first], distinct, loads)
+        loads = np.minimum(self.loads[distinct] * more[..., year, None], most)
+        added, got = self._run(draws.iloc[first], loads, x, x_without)
         shares = points.numbers["hours"] / m.inputs.periods.hours_per_year.sum()
         by_stage = (
             (got * shares).reshape(*added.shape, -1, points.a_year, got.shape[-1]).sum(axis=3)
@@ -129,29 +167,29 @@ class _BuiltPlans:
         return added[np.ix_(draw_of, plan_of)], mean_mw[np.ix_(draw_of, plan_of)]
 
     def _run(
-        self, draws: pd.DataFrame, plans: np.ndarray, loads: np.ndarray
+        self, draws: pd.DataFrame, loads: np.ndarray, x: np.ndarray, x_without: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """By draw and plan: what it adds to the grid's cost, and how much of its loads is met."""
         m, added, got, grid = self.m, np.zeros(loads.shape[:2]), np.zeros(loads.shape), None
-        own = draws.drop(columns=_EFFICIENCY, errors="ignore").to_numpy()
+        own = draws.drop(columns=[_EFFICIENCY, *_DRIVING], errors="ignore").to_numpy()
         given, chain = self.points.numbers, m.tied(self.points.a_year)
         unserved = given["hours"] * given["discount"] * given["years"] * self.unserved_cost
-        ours, theirs = (
-            [grid_links(x[plan], m, self.points.keys.year) for plan in plans]
-            for x in (self.x, self.x_without)
-        )
+        columns = grid_links(np.arange(m.master.width), m, self.points.keys.year)
+
+        def run(grid: Dispatcher, x: np.ndarray, load_mw: np.ndarray) -> np.ndarray:
+            return grid.run(**{name: x[at] for name, at in columns.items()}, plant_load_mw=load_mw)
+
         for draw, stack in enumerate(self._stacks(draws)):
             if grid is None or (own[draw] != own[draw - 1]).any():
                 grid, without = Dispatcher(m, given, stack, chain, like=grid), {}
             costs = stack.costs * m.money_unit
             costs[:, m.at["short_mw"]] = unserved
-            for plan, load_mw in enumerate(loads[draw]):
+            for plan, (load_mw, bare) in enumerate(zip(loads[draw], x_without[draw], strict=True)):
                 if load_mw.any() or m.problem.common.size:
-                    if (bare := self.x_without[plans[plan]].tobytes()) not in without:
-                        y = grid.run(**theirs[plan], plant_load_mw=0 * load_mw)
-                        without[bare] = (costs * y).sum()
-                    y = grid.run(**ours[plan], plant_load_mw=load_mw)
-                    added[draw, plan] = (costs * y).sum() - without[bare]
+                    if (key := bare[m.problem.common].tobytes()) not in without:
+                        without[key] = (costs * run(grid, bare, 0 * load_mw)).sum()
+                    y = run(grid, x[draw, plan], load_mw)
+                    added[draw, plan] = (costs * y).sum() - without[key]
                     got[draw, plan] = (load_mw - y[:, m.at["missed_mw"]]).clip(min=0)
         return added, got
 

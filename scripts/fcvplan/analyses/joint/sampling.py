@@ -63,7 +63,7 @@ def middles(ranges: pd.DataFrame) -> dict[str, float]:
 
 def _drawable(inputs: Inputs) -> list[str]:
     grows = (inputs.demand.groupby(["zone", "period"]).demand_mw.nunique() > 1).any()
-    values = [name for name in JOINT_ONLY if getattr(inputs.parameters, name)]
+    values = [name for name in JOINT_ONLY if inputs.uses(name)]
     return [*inputs.uncertain.parameter, *[DEMAND_GROWTH] * bool(grows), *values]
 
 

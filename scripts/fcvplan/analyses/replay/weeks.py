@@ -25,8 +25,8 @@ from fcvplan.plan.bought import (
     Links,
     decided,
     grid_links,
-    same_links,
     plant_loads,
+    same_links,
 )
 from fcvplan.plan.plan import Plan, Tables
 
@@ -131,7 +131,8 @@ def replay_weeks(
     hours = hours_of(series, inputs, year)
     roomy, week, parts = with_room(inputs, hours), None, []
     m = ElasticModel(roomy, period_points(roomy).scaled(roomy))
-    links = [grid_links(decided(plan, m, fcvs), m, [year]) for fcvs in (True, False)]
+    ours, theirs = (grid_links(decided(plan, m, fcvs), m, [year]) for fcvs in (True, False))
+    links = ours, theirs | {"charging_mw": ours["charging_mw"]}  # so that only hydrogen differs
     planned_mw = _planned_mw(plan, m, hours)
     if not inputs.parameters.steps_per_year:
         counts = np.bincount(hours.period + 1)[1:]

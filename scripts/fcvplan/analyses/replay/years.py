@@ -109,17 +109,19 @@ def _run_stage(inputs: Inputs, hours: Hours, plan: Plan) -> Tables:
 
     (cost, co2_t, exposure), (bare_cost, bare_t, bare_exposure) = totals(built), totals(without)
     planned_mwh = mean_mw.sum() * inputs.periods.hours_per_year.sum()
-    bare_costs = m.table(Solution(0, x_without, np.empty(0)), ["part", "year"], cost="cost")
+    bare = Solution(0, x_without, np.empty(0))
+    bare_costs = m.table(bare, ["part", "year"], cost="cost").groupby("year").cost.sum()
     years = m.points.times("year").assign(
         grid_cost_added=cost - bare_cost,
         co2_added_t=co2_t - bare_t,
         hydrogen_short_share=round(mwh(built, "unmade_mw") / (planned_mwh or 1), 9),
         unserved_mwh=mwh(built, "short_mw"),
         unserved_mwh_without_plants=mwh(without, "short_mw"),
-        cost_without=lambda rows: rows.year.map(bare_costs.groupby("year").cost.sum()),
         hours=len(hours),
         runs=1 + np.count_nonzero(np.diff(hours.period == NO_PERIOD)),
     )
+    fleet = m.table(bare, ["year"], avoided_t_without="avoided_t", exposure_without="exposure")
+    years = years.merge(fleet.assign(cost_without=bare_costs.to_numpy()))
     exposures = exposure.assign(without=bare_exposure.exposure.to_numpy())
     return {"years": years, "exposures": exposures}
 
@@ -174,19 +176,31 @@ def on_hours(shards: Sequence[Tables], inputs: Inputs, plan: Plan) -> OnHours:
     def of_year(table: pd.DataFrame, column: str) -> pd.Series:
         return years.year.map(table.groupby("year")[column].sum())
 
-    cost = of_year(costs, "cost") - short * of_year(costs[costs.part.isin(_BY_THE_KG)], "cost")
+    # Battery vehicles keep their savings, whatever becomes of the hydrogen.
+    kept_t = plan.detail.of_batteries("avoided_t")
+    kept = kept_t * as_planned(inputs, plan).yearly("urban_co2_cost_per_t")
+    kept = years.year.map(kept + plan.detail.of_batteries("fuel_savings"))
+    lost = short * (of_year(costs[costs.part.isin(_BY_THE_KG)], "cost") + kept)
+    cost, discount = of_year(costs, "cost") - lost, of_year(inputs.years, "discount")
+    bare_t, bare_saved = years.pop("avoided_t_without"), years.pop("exposure_without")
+    avoided_t = of_year(plan.detail.co2, "avoided_t")
     cost -= years.pop("cost_without")
     years = years.assign(
-        net_benefit=-(cost + years.grid_cost_added) * of_year(inputs.years, "discount") + 0.0,
-        net_co2_t=(1 - short) * of_year(plan.detail.co2, "avoided_t") - years.co2_added_t,
+        net_benefit=-(cost + years.grid_cost_added) * discount + 0.0,
+        net_co2_t=avoided_t
+        - short * (avoided_t + bare_t - years.year.map(kept_t))
+        - years.co2_added_t,
     )
     gasoline = plan.detail.exposure[plan.detail.exposure.parameter == GASOLINE]
-    saved, by_weather = (1 - short) * of_year(gasoline, "exposure"), []
+    saved, by_weather = (1 - short) * of_year(gasoline, "exposure") - short * kept * discount, []
     for weather, own in exposures.groupby("weather_year"):
         then = years.weather_year == weather
         ours, theirs = (
             protection_for(exposed, said.budget or 0, said.deviation).sum()
-            for exposed in (pd.concat([own.exposure, saved[then]]), own.without)
+            for exposed in (
+                pd.concat([own.exposure, saved[then]]),
+                pd.concat([own.without, bare_saved[then]]),
+            )
         )
         by_weather.append(round(float(years.net_benefit[then].sum() - ours + theirs), 2) + 0.0)
 

@@ -11,9 +11,10 @@ import pandas as pd
 
 from fcvplan.errors import InfeasibleError, SolveError
 from fcvplan.inputs.case.parameters import SCALARS
+from fcvplan.inputs.case.schema import BATTERY
 from fcvplan.inputs.prepare.coefficients import in_range
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.uncertain import in_order_of_draws
+from fcvplan.inputs.prepare.uncertain import BATTERY_USE, EXTRA_COST, in_order_of_draws
 from fcvplan.model.build import Model
 from fcvplan.solver.problem import NO_SOLUTION, Problem, Result
 from fcvplan.solver.search import Search
@@ -46,6 +47,8 @@ def break_even_table(inputs: Inputs, settings: Settings) -> pd.DataFrame:
 
 
 def break_even(inputs: Inputs, settings: Settings) -> BreakEven:
+    if BATTERY in set(inputs.drivetrains.drivetrain):
+        return _against_batteries(_Trial(inputs, settings))
     m, years = Model(inputs.with_urban_co2_cost(1.0)), inputs.years
     problem, unit = m.problem, m.money_unit
     credits = {("co2_credit", year): -d for year, d in zip(years.year, years.discount, strict=True)}
@@ -82,6 +85,21 @@ def break_even(inputs: Inputs, settings: Settings) -> BreakEven:
     return BreakEven(cost, cost if status == OPTIMAL else _least_cost(fractional, start)[0], status)
 
 
+def _against_batteries(trial: "_Trial") -> BreakEven:
+    """Battery vehicles earn the credit too, so there is no arithmetic to go by."""
+    name, below, found = "urban_co2_cost_per_t", 0.0, np.nan
+    own = max(trial.inputs.parameters.urban_co2_cost_per_t, 1.0)
+    try:
+        for cost in (0.0, *(own * _STEP ** np.arange(_STEPS)).tolist()):
+            if trial.pays_at(name, cost):
+                found = cost and _halved(trial, name, below, cost, pays=False)
+                break
+            below = cost
+    except SolveError as error:
+        trial.status = status_of(error)
+    return BreakEven(found, found if trial.status == OPTIMAL else 0.0, trial.status)
+
+
 def _least_cost(
     solve: Callable[[float], tuple[float, float, str]], cost: float
 ) -> tuple[float, str]:
@@ -114,8 +132,11 @@ def break_evens(
     trial = _Trial(inputs, settings)
     pays = trial.pays(inputs)
     if parameters is None:
-        parameters = [name for name in _WHOLE_COSTS if getattr(inputs.parameters, name)]
-        if not pays:
+        parameters = [n for n in _WHOLE_COSTS if inputs.uses(n) and getattr(inputs.parameters, n)]
+        if inputs.has_drivetrains:
+            kinds = (EXTRA_COST, "fcv_fuel_economy", BATTERY_USE)
+            parameters += [name for name in inputs.uncertain.parameter if name.startswith(kinds)]
+        elif not pays:
             parameters = [*parameters, "gasoline_price_per_litre", "fcv_km_per_kg"]
     rows = [_break_even(trial, name, pays) for name in dict.fromkeys(parameters)]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"parameter": str, "status": str})

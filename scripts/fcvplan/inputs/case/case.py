@@ -9,7 +9,15 @@ import pandas as pd
 from fcvplan.inputs.case.checks import DraftParameters, check_case
 from fcvplan.inputs.case.parameters import Parameters
 from fcvplan.inputs.case.schema import PARAMETERS, SPECS
-from fcvplan.inputs.case.suspects import building, placeholders, scales, supply, timing, uptake
+from fcvplan.inputs.case.suspects import (
+    building,
+    drivetrains,
+    placeholders,
+    scales,
+    supply,
+    timing,
+    uptake,
+)
 from fcvplan.inputs.case.suspects.review import Review
 from fcvplan.inputs.sheets.faults import Faults, Place, suggest
 from fcvplan.inputs.sheets.source import read_frame
@@ -31,6 +39,7 @@ _REVIEWS = (
     timing.review_rows_by_period,
     supply.review_fuels,
     building.review_building,
+    drivetrains.review_drivetrains,
     scales.review_trends,
 )
 
@@ -58,6 +67,8 @@ class Case:
     caveats: pd.DataFrame
     batteries: pd.DataFrame
     projects: pd.DataFrame
+    drivetrains: pd.DataFrame
+    charging: pd.DataFrame
     parameter_notes: pd.DataFrame  # name, unit, source
     warnings: tuple[str, ...] = ()
     # The warnings about the files as they were saved, which no later check could find again.

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fcvplan.inputs.case.calendar import CYCLES, HOURS_PER_LEAP_YEAR, is_list, looks_like_a_date
 from fcvplan.inputs.case.declaration import MAX_MW, MAX_VEHICLES
+from fcvplan.inputs.case.drivetrain_checks import check_drivetrains
 from fcvplan.inputs.case.in_force import rows_in_force
 from fcvplan.inputs.case.parameters import SCALARS, TRENDED
 from fcvplan.inputs.case.project_checks import check_projects
@@ -127,12 +128,18 @@ def resolve_names(tables: Mapping[str, Table], draft: DraftParameters, faults: F
 
 def _choose(table: Table, column: str, choices: tuple[str, ...], faults: Faults) -> None:
     known = {identifier(choice): choice for choice in choices}
+    spelt = table.frame[column].copy()
     for row, typed in list(table.whole_rows(column)):
         table.frame.loc[row, column] = choice = known.get(identifier(typed))
         if choice is None:
             table.spoilt.add(column)
             message = f"{quoted(typed)} is not known. Write one of: {listing(choices)}."
             faults.add(table.place(row, column), message, "choice")
+    first: dict[tuple[str, ...], int] = {}
+    for row, *key in table.whole_rows(*table.spec.key):
+        twin = first.setdefault(tuple(fold(str(cell)) for cell in key), row)
+        if fold(spelt[twin]) != fold(spelt[row]):  # the reader has reported those spelt alike
+            faults.add(table.place(row), f"duplicate of row {twin}. Keep one of them.", "duplicate")
 
 
 def _spellings(table: Table, column: str) -> dict[str, str]:
@@ -219,6 +226,7 @@ def check_case(tables: Mapping[str, Table], draft: DraftParameters, faults: Faul
     _check_corridors(tables["corridors"], faults)
     _check_routes(tables["routes"], faults)
     check_projects(tables, faults)
+    check_drivetrains(tables, draft.values, faults)
     if draft.years and check_size(tables, draft, faults):
         _check_demand_starts(tables, draft.years[0], faults)
         _note_skipped_years(tables["demand"], draft.years, faults)

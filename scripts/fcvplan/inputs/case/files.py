@@ -29,7 +29,10 @@ WHAT_A_CASE_IS = "A case is a folder of CSV files, or one .xlsx workbook."
 NOT_LENT = ("published", "fitted")
 # Users keep notes of their own under these names, so only its content makes a file the table.
 _HOLDS = {TRENDS.name: holds_trends, CAVEATS.name: holds_caveats}
-_HOLDS |= {name: partial(holds_columns, SPECS[name]) for name in ("projects", "batteries")}
+_HOLDS |= {
+    name: partial(holds_columns, SPECS[name])
+    for name in ("projects", "batteries", "drivetrains", "charging")
+}
 
 
 def locate(

@@ -10,7 +10,7 @@ from fcvplan.errors import CaseError
 from fcvplan.inputs.case.case import Case, checked_case
 from fcvplan.inputs.case.checks import DraftParameters, check_size, resolve_names
 from fcvplan.inputs.case.files import BASED_ON, layers, locate
-from fcvplan.inputs.case.notes import set_notes_aside
+from fcvplan.inputs.case.notes import read_vehicles, set_notes_aside
 from fcvplan.inputs.case.schema import DECLARATIONS, PARAMETERS, SPECS
 from fcvplan.inputs.case.series import series_files
 from fcvplan.inputs.sheets.faults import Faults, Place
@@ -54,7 +54,9 @@ def read_outline(
     with_members = [
         n for n in SPECS if any(i.uncertain and i.uncertain.each for i in DECLARATIONS[n])
     ]
-    names = dict.fromkeys([PARAMETERS.name, "zones", "periods", *with_members, "transition"])
+    names = dict.fromkeys(
+        [PARAMETERS.name, "zones", "periods", *with_members, "vehicles", "transition"]
+    )
     read, draft = _read(path, names, parameters, tables, faults)
     draft.check(faults)
     resolve_names(read, draft, faults)
@@ -108,7 +110,8 @@ def _read(
     for name in names:
         spec, label = SPECS[name], f"sheet {name}" if in_workbook else f"{name}.csv"
         if name in sources:
-            tables[name] = read_source(sources[name], spec, faults)
+            is_spare = name == "vehicles" and "drivetrains" not in sources
+            tables[name] = (read_vehicles if is_spare else read_source)(sources[name], spec, faults)
             continue
         tables[name] = empty_table(spec, label, spoilt=not spec.optional)
         if not spec.optional:

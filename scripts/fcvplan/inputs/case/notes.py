@@ -3,8 +3,10 @@
 Only what holds no trace of such an input is taken for notes, and a warning always says so.
 """
 
+import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from fcvplan.inputs.case.calendar import CYCLES, is_list, looks_like_a_date
 from fcvplan.inputs.case.checks import MENDS
@@ -29,6 +31,16 @@ def set_notes_aside(tables: Mapping[str, Table], faults: Faults) -> None:
         if _is_period_note(table, names):
             mend = f"Every row holds in every period. To limit one, use one of: {listing(names)}."
             _blank(table, "period", "it names no period", mend, faults)
+
+
+def read_vehicles(source: Source, spec: TableSpec, faults: Faults) -> Table:
+    """In a case with no drivetrains, the columns that only they need may hold anything."""
+    read_source(source, spec, trial := Faults())
+    if not trial:
+        return read_source(source, spec, faults)
+    spare = [column for column in spec.columns if column.optional]
+    table = read_source(source, replace(spec, columns=spec.columns[: -len(spare)]), faults)
+    return replace(table, spec=spec, frame=table.frame.assign(**{c.name: math.nan for c in spare}))
 
 
 def holds_trends(source: Source) -> bool:

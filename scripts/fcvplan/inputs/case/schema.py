@@ -14,6 +14,15 @@ from fcvplan.inputs.case.declaration import (
 from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.sheets.spec import TableSpec, name_value_table
 
+FUEL_CELL, BATTERY = "fuel cell", "battery"
+ECONOMY = {FUEL_CELL: "km_per_kg", BATTERY: "kwh_per_km"}
+# The columns of `vehicles` that replace a parameter for their type.
+OWN_TERMS = {
+    "annual_mileage_km": "annual_mileage_km",
+    "fuel_price_per_litre": "gasoline_price_per_litre",
+    "co2_kg_per_litre": "gasoline_co2_kg_per_litre",
+}
+
 _name = partial(Declaration, kind="name")
 _zone = partial(_name, defined_in=("zones", "zone"))
 _mw = partial(Declaration, low=0, high=MAX_MW, unit="MW")
@@ -24,6 +33,8 @@ _co2 = partial(Declaration, low=0, high=10, unit="t/MWh")
 _traded_co2 = partial(_co2, optional=True, common_word=True, default=0.0)
 _degrees = partial(Declaration, unit="degrees", optional=True, meaning="For the map.")
 _optional_name = partial(_name, optional=True, common_word=True)
+_own_term = partial(Declaration, optional=True, common_word=True)
+_TYPE = _name("type", defined_in=("vehicles", "type"))
 _YEAR = Declaration("year", "integer", YEARS[0], YEARS[-1])
 _PERIOD = _name("period", defined_in=("periods", "period"))
 _PERIOD_OR_ALL = _optional_name("period", defined_in=_PERIOD.defined_in)
@@ -306,10 +317,82 @@ VEHICLES = TableSpec(
             meaning="The type's fuel economy.",
             uncertain=Uncertain(place=3, name="gasoline_fuel_economy", ranked=True, yearly=True),
         ),
+        _own_term(
+            "life_years",
+            "integer",
+            1,
+            100,
+            "years",
+            meaning="With [drivetrains](#drivetrains): how long a vehicle runs.",
+        ),
+        *(
+            _own_term(
+                column,
+                "number",
+                SCALARS[name].low,
+                SCALARS[name].high,
+                SCALARS[name].unit,
+                meaning=f"With drivetrains: the type's own `{name}`.",
+            )
+            for column, name in OWN_TERMS.items()
+        ),
     ),
     key=("type", "year"),
     max_rows=10_000,
-    meaning="The types of gasoline vehicle that FCVs replace.",
+    meaning="The types of combustion vehicle that are replaced.",
+)
+
+DRIVETRAINS = TableSpec(
+    "drivetrains",
+    (
+        _TYPE,
+        _name("drivetrain", choices=(FUEL_CELL, BATTERY), meaning="`fuel cell` or `battery`."),
+        _YEAR,
+        Declaration(
+            "extra_cost",
+            unit="money",
+            label="Extra cost of a vehicle",
+            meaning="Its price over that of the combustion vehicle, with any charger. It is paid once.",
+            uncertain=Uncertain(place=21, ranked=True, each="drivetrain"),
+        ),
+        Declaration(
+            "km_per_kg", "number", 0.1, 1e4, "km/kg", optional=True, meaning="For a fuel cell."
+        ),
+        Declaration(
+            "kwh_per_km",
+            "number",
+            0.001,
+            100,
+            "kWh/km",
+            optional=True,
+            label="Battery vehicles' use of power",
+            meaning="For a battery, as drawn from the grid.",
+            uncertain=Uncertain(place=22, name="battery_use", ranked=True),
+        ),
+        _share(
+            "max_sales_share",
+            optional=True,
+            default=1.0,
+            meaning="The most of the type's sales that it can take.",
+        ),
+    ),
+    key=("type", "drivetrain", "year"),
+    optional=True,
+    max_rows=10_000,
+    meaning="A [**drivetrain**](#drivetrains) is what a type's new vehicles may have in place of an engine.",
+)
+
+CHARGING = TableSpec(
+    "charging",
+    (
+        _TYPE,
+        Declaration("hour", "integer", 1, 24, meaning="Numbered by its end."),
+        _share("share", meaning="That hour's share of a day's charging."),
+    ),
+    key=("type", "hour"),
+    optional=True,
+    max_rows=10_000,
+    meaning="When battery vehicles charge. A type with no rows charges evenly.",
 )
 
 TRANSITION = TableSpec(
@@ -359,7 +442,7 @@ SPECS = {
     for spec in (
         *(PARAMETERS, ZONES, PERIODS, DEMAND, GENERATION, CORRIDORS),
         *(INTERTIES, PRICES, ROUTES, BATTERIES, PROJECTS),
-        *(VEHICLES, TRANSITION, TRENDS, CAVEATS),
+        *(VEHICLES, DRIVETRAINS, CHARGING, TRANSITION, TRENDS, CAVEATS),
     )
 }
 # Tables that may sit in a case, and that later stages read for themselves.

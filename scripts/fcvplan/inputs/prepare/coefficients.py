@@ -10,6 +10,7 @@ import pandas as pd
 
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.parameters import SCALARS
+from fcvplan.inputs.prepare import drivetrains
 from fcvplan.inputs.prepare.inputs import PROJECT, Inputs
 from fcvplan.inputs.prepare.uncertain import GASOLINE, PROJECT_COST, may_change_sign
 
@@ -39,11 +40,12 @@ def coefficients(inputs: Inputs) -> dict[str, pd.DataFrame]:
         # For room for the hydrogen that a MWh makes.
         "tank_rent_per_mwh": by_year["storage_cost_per_kg_year"] * kg_per_mwh,
     }
-    by_zone = {"fleet": fleet, "full_use_t_per_day": use, **_ceilings(inputs, use, output)}
+    by_zone = {"fleet": fleet, "full_use_t_per_day": use, **_ceilings(inputs, fleet, use, output)}
     families = [
         (pd.Index(years, name="year"), by_year),
         (pd.MultiIndex.from_product([inputs.zones.zone, years], names=["zone", "year"]), by_zone),
     ]
+    families += drivetrains.families(inputs) if inputs.has_drivetrains else []
     if len(projects := inputs.projects):
         factors = (inputs.factor(f"{PROJECT_COST}.{name}") for name in projects.name[:: len(years)])
         costs = projects.cost_per_mw.to_numpy().reshape(-1, len(years))
@@ -107,7 +109,9 @@ def _efficiency(inputs: Inputs) -> np.ndarray:
     return inputs.parameters.plant_efficiency + gain * inputs.elapsed / len(inputs.years)
 
 
-def _ceilings(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> dict[str, np.ndarray]:
+def _ceilings(
+    inputs: Inputs, fleet: np.ndarray, use: np.ndarray, output: np.ndarray
+) -> dict[str, np.ndarray]:
     """The most hydrogen that a zone can use, from the curve and what can be built.
 
     To use that much it needs some trucks, and the last of them has a part load.
@@ -121,11 +125,15 @@ def _ceilings(inputs: Inputs, use: np.ndarray, output: np.ndarray) -> dict[str, 
     supply = made + roads.to_numpy()[:, None] * par.route_max_t_per_day
     pipes = inputs.projects[inputs.projects.kind == "pipeline"]
     supply[:, zones.zone.isin([*pipes.zone, *pipes.to_zone])] = np.inf
-    with np.errstate(divide="ignore", invalid="ignore"):
-        reach = np.where(use > 0, supply / use, np.inf)
-    if par.uniform_penetration:
-        reach = reach.min(axis=1, keepdims=True)
-    most = use * np.minimum(reach, inputs.years.max_penetration.to_numpy())
+    if inputs.has_drivetrains:
+        # The same share of FCVs may use more or less, so one zone's supply bounds no other's use.
+        most = np.minimum(supply, drivetrains.most_hydrogen_kg(inputs, fleet) / KG_A_YEAR)
+    else:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reach = np.where(use > 0, supply / use, np.inf)
+        if par.uniform_penetration:
+            reach = reach.min(axis=1, keepdims=True)
+        most = use * np.minimum(reach, inputs.years.max_penetration.to_numpy())
     full_trucks, last = np.divmod((most - made).clip(min=0), par.truck_capacity_t)
     return {
         "most_use_t_per_day": most,

@@ -10,7 +10,8 @@ from fcvplan.inputs.case.case import FRAMES, Case
 from fcvplan.inputs.case.declaration import MAX_MW
 from fcvplan.inputs.case.in_force import along, grown_mw, in_force, in_force_by_period, in_service
 from fcvplan.inputs.case.series import read_series
-from fcvplan.inputs.prepare.inputs import POINT, PROJECT, Inputs, discounted
+from fcvplan.inputs.prepare.drivetrains import drivetrain_tables
+from fcvplan.inputs.prepare.inputs import DRIVETRAIN, POINT, PROJECT, Inputs, discounted
 from fcvplan.inputs.prepare.losses import with_blocks
 from fcvplan.inputs.prepare.steps import with_steps
 from fcvplan.inputs.prepare.uncertain import ranked_inputs
@@ -44,6 +45,8 @@ def _in_stages(inputs: Inputs) -> Inputs:
     tables = ("years", "demand", "generation", "corridors", "interties", "prices", "batteries")
     changed = {name: alike(getattr(inputs, name)) for name in tables}
     own = changed.pop("years").assign(stage=stage, build_years=np.diff(stage, prepend=years[0]))
+    for name, key in (("vehicles", ["type"]), ("drivetrains", DRIVETRAIN)):
+        changed[name] = alike(getattr(inputs, name)).sort_values([*key, "year"], ignore_index=True)
     changed["projects"] = _with_most_built(alike(inputs.projects), inputs.projects, own)
     return replace(inputs, **changed, years=discounted(own, inputs.parameters))
 
@@ -102,6 +105,7 @@ def _expanded(case: Case) -> Inputs:
         routes=pd.concat([roads, roads_back], ignore_index=True),
         batteries=in_force(case.batteries, ["zone", "battery"], years).drop(columns="since"),
         projects=projects,
+        **drivetrain_tables(case, years),
         uncertain=pd.DataFrame({"parameter": names}),
         warnings=(*case.warnings, *case.cautions),
     )

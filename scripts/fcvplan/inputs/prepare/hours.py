@@ -62,6 +62,7 @@ class Hours:
             for place, member in enumerate(members):
                 if member in table:
                     numbers[name][:, place] = table[member]
+        numbers["charging_shape"] = means.profiles[self.times.hour]
         numbers["minimum_mw"] = np.minimum(numbers["minimum_mw"], numbers["capacity_mw"])
         return numbers
 

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.inputs.case.parameters import SCALARS, Parameters
+from fcvplan.inputs.case.schema import OWN_TERMS
 from fcvplan.inputs.case.series import KINDS, TIME
 from fcvplan.storage import PathLike, read_tables, write_parquet
 
 # An operating point is one period of one year.
 POINT = ["period", "year"]
 PROJECT = ["zone", "name", "kind"]
+DRIVETRAIN = ["type", "drivetrain"]
 Factor = float | np.ndarray
 
 
@@ -39,6 +41,9 @@ class Inputs:
     routes: pd.DataFrame
     batteries: pd.DataFrame
     projects: pd.DataFrame  # each has a row for every year, also before it is on offer
+    vehicles: pd.DataFrame  # just the types that have drivetrains
+    drivetrains: pd.DataFrame
+    charging: pd.DataFrame
     uncertain: pd.DataFrame  # the `parameter` names that the case has
     # Of a case that plans on steps: each stage's, and the hourly series that they are made from.
     steps: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -54,6 +59,22 @@ class Inputs:
     def drawn(self, name: str) -> np.ndarray:
         """Any numeric parameter, times its trend and its factor. The axes are (draw, 1, year)."""
         return self.yearly(name).to_numpy() * self.factor(SCALARS[name].drawn_as)
+
+    def moved(self, name: str) -> np.ndarray:
+        """Just its trend times its factor."""
+        trend = self.years.get(f"{name}_trend", pd.Series(1.0, self.years.index))
+        return trend.to_numpy() * self.factor(SCALARS[name].drawn_as)
+
+    @property
+    def has_drivetrains(self) -> bool:
+        return len(self.drivetrains) > 0
+
+    def uses(self, name: str) -> bool:
+        """Whether a parameter, or what a type has in its place, is there and not zero."""
+        if name == "vehicle_cost_per_year" and self.has_drivetrains:
+            return False
+        own = [column for column, parameter in OWN_TERMS.items() if parameter == name]
+        return bool(getattr(self.parameters, name) or self.vehicles[own].any(axis=None))
 
     def factor(self, uncertain: str) -> np.ndarray:
         """An uncertain input's factor, which is 1 unless set. The axes are (draw, 1, year)."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from fcvplan.inputs.case.in_force import islands
 from fcvplan.inputs.prepare.coefficients import coefficients
+from fcvplan.inputs.prepare.drivetrains import charging_by_period, charging_profiles
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
 from fcvplan.inputs.prepare.losses import block_ends
 from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, PRICES, price_column
@@ -43,6 +44,7 @@ SETS = {
     ),
     "corridors": (["corridor"], ["in_service", "mw_per_rad", "forward_mw", "reverse_mw"]),
     "loss_blocks": (["corridor", "block"], ["block_mw", "block_start_mw", "loss_per_mw"]),
+    "charging": (["type"], ["charging_shape"]),
     "priced": (["price", "period"], ["price_size"]),  # only steps have these
 }
 # What a table has a row for, in every year: each step, each period's mean, or the year's sum.
@@ -64,6 +66,7 @@ class Points:
     numbers: Numbers
     in_period: np.ndarray  # the share of each point's hours that is in each period
     price_parts: np.ndarray  # what those hours add to its price, for each price and period
+    profiles: np.ndarray  # of each type's charging, by the hour of the day
     growth: np.ndarray  # of each zone's demand since the first year
 
     def __len__(self) -> int:
@@ -204,6 +207,7 @@ def period_points(inputs: Inputs, batteries: bool = True) -> Points:
         cost_per_mwh=inputs.generation.cost_per_mwh.fillna(0),
     )
     lines = inputs.corridors.fillna({"forward_mw": np.inf, "reverse_mw": np.inf})
+    profiles = charging_profiles(inputs)
     stores = inputs.batteries if batteries else inputs.batteries[:0]
     tables = {
         "zones": inputs.demand.assign(most_angle_rad=0.0),
@@ -220,6 +224,12 @@ def period_points(inputs: Inputs, batteries: bool = True) -> Points:
         ),
         "corridors": lines.assign(in_service=1.0),
         "loss_blocks": _loss_blocks(lines),
+        "charging": pd.DataFrame(
+            charging_by_period(inputs), inputs.periods.period, profiles.columns
+        )
+        .melt(var_name="type", value_name="charging_shape", ignore_index=False)
+        .reset_index()
+        .merge(keys),
         "priced": pd.DataFrame(columns=[*POINT, "price", "price_size"]),
     }
     members = {name: list(dict.fromkeys(_names(t, SETS[name][0]))) for name, t in tables.items()}
@@ -252,6 +262,7 @@ def period_points(inputs: Inputs, batteries: bool = True) -> Points:
         numbers=numbers,
         in_period=in_period,
         price_parts=np.hstack([in_period * numbers[price] for price in PRICES]),
+        profiles=profiles.to_numpy(float),
         growth=np.divide(demand, first, out=np.ones(demand.shape), where=first * demand > 0),
     )
 

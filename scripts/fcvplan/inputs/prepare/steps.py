@@ -12,7 +12,10 @@ import psutil
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.declaration import MAX_MW
+from fcvplan.inputs.case.schema import BATTERY
 from fcvplan.inputs.case.series import NO_PERIOD, check_has_series
+from fcvplan.inputs.prepare.coefficients import nominal
+from fcvplan.inputs.prepare.drivetrains import most_use
 from fcvplan.inputs.prepare.hours import Hours, hours_of, with_room
 from fcvplan.inputs.prepare.inputs import PROJECT, Inputs
 from fcvplan.inputs.prepare.points import SETS, Numbers, Points, period_points
@@ -138,6 +141,10 @@ def _features(hours: Hours, means: Points, inputs: Inputs) -> np.ndarray:
     numbers = hours.numbers(means)
     supply = numbers["capacity_mw"] + _likely_mw(numbers, means, inputs, hours.year)
     spare = means.by_zone("generators", supply) - numbers["demand_mw"]
+    if means.members["charging"]:  # as if half of all that could be bought were
+        fleet = nominal(inputs)["fleet"].to_numpy().reshape(1, len(inputs.zones), -1)
+        kwh = most_use(inputs, fleet, BATTERY)[0][0, ..., hours.year - inputs.parameters.first_year]
+        spare -= _LIKELY_SHARE * numbers["charging_shape"] @ kwh.T / 1000 / HOURS_PER_YEAR
     spare += means.by_zone("interties", numbers["import_max_mw"])
     spare = np.column_stack([spare, spare.sum(axis=1)])
     prices = np.hstack([numbers[price] for price in PRICES])

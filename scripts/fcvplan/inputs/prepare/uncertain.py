@@ -10,13 +10,14 @@ import pandas as pd
 
 from fcvplan.inputs.case.declaration import Declaration, Uncertain
 from fcvplan.inputs.case.parameters import SCALARS
-from fcvplan.inputs.case.schema import DECLARATIONS
+from fcvplan.inputs.case.schema import BATTERY, DECLARATIONS
 
 PRICES = ("internal_price", "import_price", "export_price")
 FUEL = "fuel_price"
 GASOLINE = "gasoline_fuel_economy"
 DEMAND_GROWTH = "demand_growth"
 PROJECT_COST = "project_cost"
+EXTRA_COST, BATTERY_USE = "extra_cost", "battery_use"
 # Correlated inputs cannot be told apart in the Sobol indices, so they share this name.
 PRICE_GROUP = "prices"
 
@@ -58,7 +59,8 @@ def ranked_inputs(tables: Mapping[str, pd.DataFrame], to_come: Collection[str] =
     order: dict[str, tuple[int, int]] = {}
     for name, (table, column, how) in UNCERTAIN.items():
         if how.ranked and not how.each:
-            order[name] = how.place, 0
+            if name != BATTERY_USE or (tables[table].drivetrain == BATTERY).any():
+                order[name] = how.place, 0
         elif how.ranked:
             entered = members(tables[table], name)
             home = next(c.defined_in for c in DECLARATIONS[table] if c.name == how.each)

@@ -51,7 +51,10 @@ def zeros(results: Results) -> list[str]:
 
 
 def _is_zero(results: Results, name: str) -> bool:
-    return not results.inputs.yearly(name).any()
+    inputs = results.inputs
+    if name == "vehicle_cost_per_year" and inputs.has_drivetrains:
+        return not inputs.drivetrains.extra_cost.any()
+    return not (inputs.uses(name) and inputs.moved(name).any())
 
 
 def cost(results: Results) -> str:

@@ -31,6 +31,7 @@ class Review:
         self.years = self.parameters.years
         self.zones, self.periods, self.roads = frames["zones"], frames["periods"], frames["routes"]
         self.hours_per_year = self.periods.hours_per_day @ self.periods.days_per_year
+        self.is_one_share = frames["drivetrains"].empty  # the fleet is the paper's
         self.held = self._held()
         # Each dated table's rows, as they were typed, that hold at some time in the horizon.
         self.used = {n: frames[n][frames[n].index.isin(self.held[n].index)] for n in DATED}

@@ -82,6 +82,8 @@ def _fuel_economy(review: Review) -> None:
         "km_per_litre",
         f"'{{type}}' gets thirstier, from {{first:g}} to {{km_per_litre:g}} km a litre. {mend}",
     )
+    if not review.is_one_share:
+        return
     km_per_kg = review.level("fcv_km_per_kg")
     litres = km_per_kg / review.km_per_litre
     if not (_is_unusual(review, "fcv_km_per_kg") or LITRES_PER_KG[0] <= litres <= LITRES_PER_KG[1]):

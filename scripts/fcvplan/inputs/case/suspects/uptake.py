@@ -21,7 +21,7 @@ def _curve_values(review: Review) -> None:
     curve, ceilings = review.curve, review.ceilings
     name = review.parameters.transition_curve
     fallen = ceilings[ceilings < ceilings.cummax() - 1e-12]
-    if len(fallen):
+    if len(fallen) and review.is_one_share:
         year = fallen.idxmin()
         message = (
             f"the curve '{name}' falls from {ceilings.loc[:year].max():.4g} to {fallen[year]:.4g} "
@@ -137,7 +137,7 @@ def _road_loads(review: Review) -> None:
         review.warn_of_parameter("route_max_t_per_day", message)
     fleet = zones.vehicles * np.maximum(1, (1 + zones.vehicle_growth) ** elapsed)
     kg_each = max(review.yearly("annual_mileage_km") / review.yearly("fcv_km_per_kg"))
-    used = fleet.max() * review.ceilings.max() * kg_each
+    used = fleet.max() * review.ceilings.max() * kg_each * review.is_one_share
     plant_mw = np.fmin(zones.max_build_mw_per_year * elapsed, zones.max_plant_mw).sum(skipna=False)
     efficiency = par.plant_efficiency + max(par.plant_efficiency_gain, 0)
     made = plant_mw * review.hours_per_year * efficiency

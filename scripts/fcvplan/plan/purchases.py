@@ -1,0 +1,153 @@
+"""The audit's reading of what a plan buys: trucks, projects and vehicles."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.case.schema import BATTERY
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, nominal
+from fcvplan.inputs.prepare.inputs import DRIVETRAIN, PROJECT, Inputs, salvage
+from fcvplan.plan.plan import Detail
+
+# A check: its name, by how much each row breaks it, and how much is the solver's rounding.
+Check = tuple[str, pd.Series, float]
+
+MW = 5e-3
+T_PER_DAY = 1e-4
+SHARE = 1e-8
+VEHICLES = 0.01
+
+
+def outside(values: pd.Series, least: pd.Series | float, most: pd.Series | float) -> pd.Series:
+    return np.fmax(least - values, values - most)
+
+
+def truck_checks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
+    par = inputs.parameters
+    routes = plan.routes.set_index(["from_zone", "to_zone", "year"])
+    load = routes.hydrogen_t_per_day
+    yield "truck capacity", load - par.truck_capacity_t * routes.trucks, T_PER_DAY
+    allowed = par.route_min_t_per_day, par.route_max_t_per_day
+    yield "route load", outside(load[load > T_PER_DAY], *allowed), T_PER_DAY
+
+    bought = plan.trucks.set_index("year")
+    running = routes.trucks.groupby("year").sum().reindex(bought.index, fill_value=0)
+    cabs = bought.cabs_bought.rolling(par.cab_life_years, min_periods=1).sum()
+    trailers = bought.trailers_bought.rolling(par.trailer_life_years, min_periods=1).sum()
+    yield "cabs in service", running - cabs, 0
+    yield "trailers in service", cabs - trailers, 0
+
+
+def _project_rows(plan: Detail, inputs: Inputs) -> pd.DataFrame:
+    """The case's terms for each project and year, with what the plan has of it."""
+    key, rows = [*PROJECT, "year"], inputs.projects
+    sizes = plan.projects.reindex(columns=[*key, "size_mw", "built_mw"])
+    return rows.merge(sizes.astype(rows[key].dtypes), how="outer").set_index(key)
+
+
+def project_checks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
+    if inputs.projects.empty and plan.projects.empty:
+        return
+    rows = _project_rows(plan, inputs)
+    yield "projects on offer", rows.size_mw.where(rows.cost_per_mw.isna(), 0), MW
+    yield "project growth", (rows.size_mw - rows.groupby(PROJECT).built_mw.cumsum()).abs(), MW
+    yield "project build rate", outside(rows.built_mw, 0, rows.most_built_mw), MW
+    yield "project size", outside(rows.size_mw, 0, rows.max_mw), MW
+    if len(plan.pipelines):
+        pipes = plan.pipelines.assign(kind="pipeline").set_index([*PROJECT, "year"])
+        mw = pipes.hydrogen_t_per_day.abs() * inputs.parameters.hydrogen_hhv_kwh_per_kg / 24
+        yield "pipeline limit", mw - rows.size_mw.reindex(mw.index), MW
+
+
+def project_costs(plan: Detail, inputs: Inputs) -> dict[str, pd.Series]:
+    if inputs.projects.empty:
+        return {}
+    rows = _project_rows(plan, inputs).dropna(subset="cost_per_mw")
+    price, bought = nominal(inputs)["project_cost_per_mw"], rows.built_mw.to_dict()
+    for (*name, year), life in rows.life_years.items():
+        if (again := (*name, year + life)) in bought:
+            bought[again] += bought[*name, year]
+    lives = zip(rows.index.get_level_values("year"), rows.life_years, strict=True)
+    used = [1 - salvage(inputs.parameters, year, life) for year, life in lives]
+    return {
+        "project_investment": (price * pd.Series(list(bought.values()), rows.index).mul(used)),
+        "project_upkeep": price * rows.upkeep_share * rows.size_mw,
+    }
+
+
+def _on_the_road(plan: Detail, inputs: Inputs) -> pd.DataFrame:
+    """A row for each purchase and each `year` of its life, with what it uses and saves then."""
+    given, key = nominal(inputs), [*DRIVETRAIN, "year"]
+    rows = plan.drivetrains[["zone", *key, "bought"]].merge(inputs.vehicles)
+    rows = rows.join(given["extra_cost"], on=key).join(given["use_per_km"], on=key)
+    left = [
+        salvage(inputs.parameters, *ages) for ages in zip(rows.year, rows.life_years, strict=True)
+    ]
+    rows["paid"] = rows.bought * rows.extra_cost * (1 - np.array(left))
+    rows = rows.rename(columns={"year": "vintage"}).merge(inputs.years.year, how="cross")
+    rows = rows[(rows.year - rows.vintage).between(0, rows.life_years - 1)]
+
+    def of_type(name: str) -> pd.Series:
+        return rows.join(given[f"type_{name}"], on=["type", "year"])[f"type_{name}"]
+
+    km, is_battery = rows.bought * of_type("annual_mileage_km"), rows.drivetrain == BATTERY
+    litres = km / rows.km_per_litre * of_type("fuel_factor")
+    return rows.assign(
+        vehicles=rows.bought * ~is_battery,
+        used_t=km * rows.use_per_km * ~is_battery / KG_A_YEAR,
+        mean_mw=km * rows.use_per_km * is_battery / 1000 / HOURS_PER_YEAR,
+        fuel_saved=litres * of_type("fuel_price_per_litre"),
+        avoided_t=litres * of_type("co2_kg_per_litre") / 1000,
+        paid=rows.paid * (rows.year == rows.vintage),
+    )
+
+
+def fleet_totals(plan: Detail, inputs: Inputs) -> pd.DataFrame:
+    """By zone and year: the hydrogen `used_t` a day, `fuel_saved`, `avoided_t` and what is `paid`."""
+    columns, given = ["used_t", "fuel_saved", "avoided_t", "paid"], nominal(inputs)
+    if inputs.has_drivetrains:
+        return _on_the_road(plan, inputs).groupby(["zone", "year"])[columns].sum()
+    rows = plan.vehicles.set_index(["zone", "year"])
+    litres = rows.vehicles.mul(given["litres_per_vehicle"], level="year")
+    totals = (
+        rows.penetration * given["full_use_t_per_day"],
+        litres.mul(given["gasoline_price_per_litre"], level="year"),
+        litres * inputs.parameters.gasoline_co2_kg_per_litre / 1000,
+        rows.vehicles.mul(given["vehicle_cost_per_year"], level="year"),
+    )
+    return pd.concat(totals, axis=1, keys=columns)
+
+
+def fleet_checks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
+    zones = plan.vehicles.set_index(["zone", "year"])
+    yield "transition curve", outside(zones.penetration, 0, zones.max_penetration), SHARE
+    if inputs.parameters.uniform_penetration:
+        by_year = zones.penetration.groupby("year")
+        yield "uniform penetration", by_year.max() - by_year.min(), SHARE
+    if not inputs.has_drivetrains:
+        yield "rising penetration", -zones.penetration.groupby("zone").diff().fillna(0), SHARE
+        return
+    road, key = _on_the_road(plan, inputs), ["zone", *DRIVETRAIN, "year"]
+    rows = plan.drivetrains.merge(inputs.drivetrains).merge(inputs.vehicles).merge(inputs.years)
+    rows = rows.join(zones.fleet, on=["zone", "year"]).set_index(key)
+    yield "stock", (road.groupby(key).bought.sum() - rows.stock).abs(), VEHICLES
+    counted = road.groupby(["zone", "year"]).vehicles.sum()
+    yield "FCVs on the road", (counted - zones.penetration * zones.fleet).abs(), VEHICLES
+    by_type = ["zone", "type", "year"]
+    fleets = (rows.share * rows.fleet).groupby(by_type).first()
+    yield "stock within the fleet", rows.stock.groupby(by_type).sum() - fleets, VEHICLES
+    rows["sales"] = rows.share * rows.fleet / rows.life_years * rows.build_years
+    rows["most"] = rows.sales * rows.max_sales_share
+    stages = rows.groupby([*key[:-1], "stage"])[["bought", "sales", "most"]].sum()
+    yield (
+        "purchases",
+        pd.concat([-rows.bought.reset_index(drop=True), stages.bought - stages.most]),
+        VEHICLES,
+    )
+    both = stages.groupby(["zone", "type", "stage"])
+    yield "sales", both.bought.sum() - both.sales.first(), VEHICLES
+    if len(plan.charging):
+        stated = plan.charging.set_index(by_type).mean_mw
+        yield "charging", stated.sub(road.groupby(by_type).mean_mw.sum(), fill_value=0).abs(), MW

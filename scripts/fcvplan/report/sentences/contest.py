@@ -1,0 +1,53 @@
+"""Which drivetrain wins each type of vehicle, and what FCVs would need where they lose."""
+
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from fcvplan.inputs.case.schema import BATTERY, FUEL_CELL
+from fcvplan.report.results import Results
+from fcvplan.report.wording import joined, number, share
+
+_NAMES = {FUEL_CELL: "fuel cells", BATTERY: "batteries", "combustion": "combustion engines"}
+
+
+def battery_fleet(results: Results) -> str:
+    if BATTERY not in set(results.inputs.drivetrains.drivetrain):
+        return ""
+    said = results.headline("deterministic")
+    return (
+        f"The deterministic plan has {number(said.battery_fleet)} battery vehicles in "
+        f"{results.last_year}, {share(said.battery_fleet / (said.fleet or 1))} of the fleet."
+    )
+
+
+def winners(results: Results) -> str:
+    if (table := results.tables.get("contest")) is None:
+        return ""
+    return " ".join(_of_type(results, name, own) for name, own in table.groupby("type"))
+
+
+def _of_type(results: Results, name: str, rows: pd.DataFrame) -> str:
+    spans = []
+    for winner, run in groupby(rows.itertuples(), lambda row: row.winner):
+        first, *rest = (row.year for row in run)
+        spans.append(f"{_NAMES[winner]} {f'from {first} to {rest[-1]}' if rest else f'in {first}'}")
+    text = f"For a new {name}, the cheapest kilometre is with {joined(spans)}."
+    last = rows.iloc[-1]
+    if last.winner == FUEL_CELL or pd.isna(last.fcv_loses_per_km):
+        return text
+    return f"{text} {_needs(last, results.currency)}"
+
+
+def _needs(row: Any, money: str) -> str:
+    text = f"In {row.year} an FCV loses by {number(max(row.fcv_loses_per_km, 0), 3)} {money} a kilometre"
+    if row.fuel_cell_sales_share >= 0.005:
+        text += f", though FCVs still take {share(row.fuel_cell_sales_share)} of sales"
+    price = f"a price {number(row.extra_cost - row.extra_cost_to_win)} {money} lower"
+    if row.hydrogen_to_win_per_kg < 0:
+        return f"{text}. It would win at {price}, but not with free hydrogen."
+    return (
+        f"{text}. It would win with hydrogen at {number(row.hydrogen_to_win_per_kg, 2)} {money} a "
+        f"kilogram in place of {number(row.hydrogen_per_kg, 2)}, or at {price}."
+    )
