@@ -9,7 +9,8 @@ RULES = {rule.name: rule for rule in PARAMETERS.values}
 # A file of caveats that cannot be read is no fault, and has tests of its own.
 PLANNED = [name for name in SPECS if name != "caveats"]
 OPTIONS = {
-    "batteries": "zone,battery,year,power_mw,hours,round_trip_efficiency\nLake,cells,2030,1200,4,0.85",
+    "batteries": "zone,battery,year,power_mw,hours,round_trip_efficiency\n"
+    "Lake,cells,2030,1200,4,0.85",
     "projects": "kind,name,zone,year,cost_per_mw,life_years\nbattery,cells,Lake,2031,900000,15",
     "drivetrains": "type,drivetrain,year,extra_cost,kwh_per_km\ncar,battery,2031,4000,0.18",
     "charging": "type,hour,share\ncar,23,0.25\ncar,24,0.75",

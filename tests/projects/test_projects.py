@@ -70,7 +70,7 @@ def test_a_battery_never_makes_energy_and_its_plan_holds_on_its_own_hours(seed):
 
 
 def sunny_town(battery_cost, **parameters):
-    """100 MW all day, from gas at 100 or from sun that shines for 12 hours. Nothing is discounted."""
+    """100 MW all day, from gas at 100 or from sun that shines for 12 hours. No discounting."""
     case = fcvplan.load_case(CASES / "one-zone")
     zone, first = case.zones.zone[0], case.parameters.first_year
     row = {"zone": zone, "year": first}

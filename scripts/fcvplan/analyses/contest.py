@@ -38,9 +38,7 @@ def contest(inputs: Inputs, plan: Plan, settings: Settings) -> pd.DataFrame:
     rows = by_vintage[["km", "fuel", "use", "energy", "paid_share", "paid"]].sum(skipna=False)
     rows = rows.rename(columns={"vintage": "year"}).merge(_sales_shares(inputs, plan))
     rows["per_km"] = (rows.paid + rows.energy) / rows.km
-    found = [
-        _judged(*key, own.set_index("drivetrain")) for key, own in rows.groupby(["type", "year"])
-    ]
+    found = [_judged(own.set_index("drivetrain")) for _, own in rows.groupby(["type", "year"])]
     columns = ["type", "year", "winner"]
     columns += [
         f"{word}_{figure}" for figure in ("per_km", "sales_share") for word in _WORDS.values()
@@ -50,7 +48,7 @@ def contest(inputs: Inputs, plan: Plan, settings: Settings) -> pd.DataFrame:
 
 
 def _lifetimes(inputs: Inputs) -> pd.DataFrame:
-    """For one vehicle of each vintage on sale, its discounted amounts in each `year` of its life."""
+    """For a vehicle of each vintage on sale, its discounted amounts in each `year` of its life."""
     given, par = nominal(inputs), inputs.parameters
     rows = sales_and_ages(inputs).merge(inputs.years[["year", "stage"]])
     rows = rows[(rows.stage > par.first_year) & (rows.sales * rows.max_sales_share > 0)]
@@ -124,14 +122,14 @@ def _sales_shares(inputs: Inputs, plan: Plan) -> pd.DataFrame:
     return shares.merge(inputs.years[["year", "stage"]])
 
 
-def _judged(name: str, year: int, own: pd.DataFrame) -> dict[str, object]:
+def _judged(own: pd.DataFrame) -> dict[str, object]:
     """`own` has a row for each drivetrain on sale."""
     per_km = {COMBUSTION: (own.fuel / own.km).iloc[0], **own.per_km.dropna()}
     shares = {COMBUSTION: max(1 - own.sales_share.sum(), 0), **own.sales_share}
     tied = [d for d in per_km if per_km[d] <= min(per_km.values()) + _TIE * per_km[COMBUSTION]]
     # Prices rise until a drivetrain that is bought only just pays, so it wins a tie.
     winner = max(tied, key=lambda d: (d != COMBUSTION and shares[d] > 0, shares[d]))
-    row: dict[str, object] = {"type": name, "year": year, "winner": winner}
+    row: dict[str, object] = {**own[["type", "year"]].iloc[0], "winner": winner}
     row |= {f"{_WORDS[d]}_per_km": cost for d, cost in per_km.items()}
     row |= {f"{word}_sales_share": shares.get(d, 0.0) for d, word in _WORDS.items()}
     if FUEL_CELL in per_km:

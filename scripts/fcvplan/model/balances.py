@@ -60,7 +60,7 @@ def drop_implied_rows(m: pyo.ConcreteModel) -> None:
 
 
 def power_balance(g: pyo.Block, zone: str) -> Any:
-    """supplied + released by batteries + received by corridor - plants and charging = demand (38)."""
+    """supplied + from batteries + received by corridor - plants and charging = demand (38)."""
     at_hand = supplied_mw(g, zone) + released_mw(g, zone) + received_mw(g, zone)
     return at_hand - g.plant_load_mw[zone] - drawn_mw(g, zone) == g.demand_mw[zone]
 

@@ -191,7 +191,9 @@ def drivetrains(m: Compiled, found: Solution) -> pd.DataFrame:
     if not len(m.pyomo.options):
         return pd.DataFrame()
     names = {"bought": "vehicles_bought", "stock": "stock", "used": "energy_used"}
-    table = m.table(found, list(KEY), **names, fuel_savings="fuel_savings", avoided_t="tailpipe_t")
+    table = m.table(
+        found, list(KEY), "year", **names, fuel_savings="fuel_savings", avoided_t="tailpipe_t"
+    )
     used, is_battery = table.pop("used"), table.drivetrain == BATTERY
     return table.assign(hydrogen_kg=used * ~is_battery, charging_mwh=used * is_battery / 1000)
 

@@ -30,7 +30,7 @@ def why_no_fcvs(model: Model, search: Search, result: Result) -> str:
             f"most {result.gap * model.money_unit:,.0f} {par.currency}."
         )
     if model.inputs.has_drivetrains:
-        return "No FCV saves more than it costs, or more than a battery vehicle would in its place."
+        return "Every FCV would cost more than it saves, or would take a better vehicle's place."
     try:
         power = _cheapest_power(model, search, result)
     except SolveError:

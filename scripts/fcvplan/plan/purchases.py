@@ -105,7 +105,7 @@ def _on_the_road(plan: Detail, inputs: Inputs) -> pd.DataFrame:
 
 
 def fleet_totals(plan: Detail, inputs: Inputs) -> pd.DataFrame:
-    """By zone and year: the hydrogen `used_t` a day, `fuel_saved`, `avoided_t` and what is `paid`."""
+    """By zone and year: hydrogen `used_t` a day, `fuel_saved`, `avoided_t` and what is `paid`."""
     columns, given = ["used_t", "fuel_saved", "avoided_t", "paid"], nominal(inputs)
     if inputs.has_drivetrains:
         return _on_the_road(plan, inputs).groupby(["zone", "year"])[columns].sum()

@@ -81,9 +81,9 @@ def _co2(m: Model, found: Solution, kg: pd.Series, without: Solution | None) -> 
     """Against the plan with no FCVs, whose battery vehicles save fuel too."""
     inputs, values = m.inputs, nominal(m.inputs)
     names = {"gasoline_saved_litres": "litres_saved", "avoided_t": "avoided_t"}
-    table = m.table(found, ["year"], **names).set_index("year")
+    table = m.table(found, ["year"], "year", **names).set_index("year")
     if without:
-        table -= m.table(without, ["year"], **names).set_index("year")
+        table -= m.table(without, ["year"], "year", **names).set_index("year")
     t_per_litre = inputs.parameters.gasoline_co2_kg_per_litre / 1000
     avoided, emitted = table.avoided_t, _emitted_t(m, found)
     added = (emitted - (_emitted_t(m, expected(m, without)) if without else np.nan)).round(4) + 0.0

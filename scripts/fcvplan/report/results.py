@@ -107,6 +107,11 @@ class Results:
         return "year-round" if self.inputs.periods.hours_per_year.sum() > 8700 else "off-peak"
 
     @property
+    def costed_hours(self) -> str:
+        """Steps run the grid in every hour, also while the plants are off."""
+        return "year-round" if self.inputs.parameters.steps_per_year else self.hours
+
+    @property
     def may_store(self) -> bool:
         """Whether a plan can need tanks: on means, only if some months differ from others."""
         return bool(self.inputs.parameters.steps_per_year) or len(seasons(self.inputs.periods)) > 1

@@ -352,7 +352,7 @@ DRIVETRAINS = TableSpec(
             "extra_cost",
             unit="money",
             label="Extra cost of a vehicle",
-            meaning="Its price over that of the combustion vehicle, with any charger. It is paid once.",
+            meaning="Its price over the combustion vehicle's, with any charger, paid once.",
             uncertain=Uncertain(place=21, ranked=True, each="drivetrain"),
         ),
         Declaration(
@@ -379,7 +379,7 @@ DRIVETRAINS = TableSpec(
     key=("type", "drivetrain", "year"),
     optional=True,
     max_rows=10_000,
-    meaning="A [**drivetrain**](#drivetrains) is what a type's new vehicles may have in place of an engine.",
+    meaning="A [**drivetrain**](#drivetrains) may take the place of a type's engine.",
 )
 
 CHARGING = TableSpec(

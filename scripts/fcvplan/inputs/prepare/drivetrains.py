@@ -1,4 +1,4 @@
-"""The numbers of vehicles that are bought and grow old. Arrays have the axes (draw, member, year)."""
+"""The numbers of vehicles that grow old. Arrays have the axes (draw, member, year)."""
 
 import numpy as np
 import pandas as pd
@@ -59,7 +59,7 @@ def families(inputs: Inputs) -> list[Family]:
 
 
 def sales_and_ages(inputs: Inputs) -> pd.DataFrame:
-    """The rows of `drivetrains`, with their type's terms, and its `sales` as a share of the fleet."""
+    """Each drivetrain's rows, with its type's terms, and `sales` as a share of the fleet."""
     rows = inputs.drivetrains.merge(inputs.vehicles)
     return rows.assign(sales=rows.share / rows.life_years)
 

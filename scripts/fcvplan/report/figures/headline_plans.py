@@ -100,7 +100,7 @@ def co2(results: Results) -> Figure:
     tables = {plan: results.plans[plan].detail.co2.set_index("year") for plan in PLANS}
     if tables["recommended"].net_co2_t.isna().all():
         title, note = "CO₂ each year", "With no plan without FCVs, net CO₂ is not known."
-        emitted = f"Emitted by all {results.hours} generation"
+        emitted = f"Emitted by all {results.costed_hours} generation"
         shown = {"avoided_t": "Avoided by FCVs", "emitted_t": emitted}
     else:
         title, note = "Net CO₂ each year, against no FCVs", ""

@@ -41,7 +41,8 @@ def _of_type(results: Results, name: str, rows: pd.DataFrame) -> str:
 
 
 def _needs(row: Any, money: str) -> str:
-    text = f"In {row.year} an FCV loses by {number(max(row.fcv_loses_per_km, 0), 3)} {money} a kilometre"
+    loss = number(max(row.fcv_loses_per_km, 0), 3)
+    text = f"In {row.year} an FCV loses by {loss} {money} a kilometre"
     if row.fuel_cell_sales_share >= 0.005:
         text += f", though FCVs still take {share(row.fuel_cell_sales_share)} of sales"
     price = f"a price {number(row.extra_cost - row.extra_cost_to_win)} {money} lower"

@@ -70,7 +70,7 @@ def cost(results: Results) -> str:
     extras += [f"{amount(allowance)} allowed for risk"] if allowance >= 1 else []
     counted = f", with {' and with '.join(extras)}," if extras else ""
     return (
-        f"In the recommended plan, the net cost of all {results.hours} power{counted} is "
+        f"In the recommended plan, the net cost of all {results.costed_hours} power{counted} is "
         f"{amount(row.objective)} {results.currency}{against}."
     )
 

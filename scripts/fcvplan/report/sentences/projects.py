@@ -29,7 +29,8 @@ def built(results: Results) -> str:
         return joined([f"{number(size)}\u00a0MW of {name}" for name, size in mw.items()])
 
     if results.headline(plan).net_benefit is None or not results.has_fcvs(plan):
-        return f"By {results.last_year}, the {plan} plan builds {listed(by_kind.size_mw.sum()) or 'no projects'}."
+        whole = listed(by_kind.size_mw.sum()) or "no projects"
+        return f"By {results.last_year}, the {plan} plan builds {whole}."
     added, anyway = by_kind.for_fcvs_mw.sum(), listed(by_kind.size_without_fcvs_mw.sum())
     spared = f", and does without {less}" if (less := listed(-added)) else ""
     return (

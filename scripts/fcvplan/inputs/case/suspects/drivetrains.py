@@ -39,6 +39,6 @@ def review_drivetrains(review: Review) -> None:
             "drivetrains",
             rows[(rows.drivetrain == drivetrain) & ratio.notna() & ~ratio.between(*usual)],
             column,
-            f"{{{column}:g}} does not fit '{{type}}', which goes {{km_per_litre:.3g}} km on a litre. "
-            f"Give {unit}.",
+            f"{{{column}:g}} does not fit '{{type}}', which goes {{km_per_litre:.3g}} km on a "
+            f"litre. Give {unit}.",
         )

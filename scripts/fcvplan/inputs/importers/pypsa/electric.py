@@ -129,7 +129,7 @@ def _on_grid(parts: Parts, buses: pd.Index, notes: Notes) -> Parts:
 
 
 def _without_shedding(units: Parts, loads: Parts, notes: Notes) -> tuple[Parts, float | None]:
-    """Such a generator stands for demand that is not met, which can run no plant. Gives its cost."""
+    """Such a generator stands for demand that is not met, and can run no plant. Gives its cost."""
     named = [
         any(_SHEDDING.search(re.sub(r"[\W_\d]+", " ", str(word).lower()).strip()) for word in pair)
         for pair in units.get("carrier", "").items()
