@@ -48,6 +48,7 @@ if study:
     include: "rules/trust.smk"
     include: "rules/replay.smk"
     include: "rules/joint.smk"
+    include: "rules/recommend.smk"
     include: "rules/report.smk"
     include: "rules/targets.smk"
 

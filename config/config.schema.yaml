@@ -62,6 +62,18 @@ properties:
       deviation: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.1 }
       worst_case_parameters: { type: integer, minimum: 0, default: 2 }
 
+  recommend:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      by: { type: string, enum: [budget, benefit], default: budget }
+      most_chance_of_loss: { type: number, minimum: 0, maximum: 1, default: 0.1 }
+      margins:
+        type: array
+        items: { type: number, exclusiveMinimum: 0 }
+        default: [0.25, 0.5, 1, 2]
+
   stress:
     type: object
     additionalProperties: false
@@ -132,6 +144,10 @@ properties:
       spread: { type: number, minimum: 0, exclusiveMaximum: 1, default: 0.1 }
       price_correlation: { type: number, minimum: 0, maximum: 1, default: 0.5 }
       parameters: { type: [array, "null"], minItems: 1, items: { type: string }, default: null }
+      together:
+        type: array
+        items: { type: array, minItems: 1, items: { type: string } }
+        default: []
       inputs:
         type: object
         default: {}

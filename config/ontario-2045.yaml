@@ -50,10 +50,8 @@ joint:
     vehicle_cost_per_year: { distribution: triangular, low: 0, high: 2 }
     fcv_fuel_economy: { low: 0.85, high: 1.15 }
     vehicle_growth: { low: 0.5, high: 1.5 }
-    # These two are held fixed. A tonne of CO2 has the same value wherever it is emitted, and
-    # separate draws would make them differ.
-    urban_co2_cost_per_t: { low: 1, high: 1 }
-    generation_co2_cost_per_t: { low: 1, high: 1 }
+  together: # a tonne of CO2 has the same value wherever it is emitted
+    - [urban_co2_cost_per_t, generation_co2_cost_per_t]
 
 scenarios:
   heavy trucks:

@@ -59,7 +59,7 @@ def shard_minutes(wildcards, attempt):
 
 def range_solves():
     """Both ends of each allowance, for both headline plans."""
-    return 2 + 4 * sum(map(len, section("ranges", "objective", "net_benefit", "money").values()))
+    return 4 + 4 * sum(map(len, section("ranges", "objective", "net_benefit", "money").values()))
 
 
 def figures(*stages):
@@ -81,6 +81,10 @@ def joint_plans(wildcards):
     return study.headline_plans() if wildcards.purpose == "sobol" else SWEPT
 
 
-def joint_shards(purpose, key):
+def joint_ranges():
+    return section("joint", "parameters", "inputs", "spread", "price_correlation", "together")
+
+
+def joint_shards(folder, key):
     size, total = settings["joint"]["shard_size"], settings["joint"][key]
-    return shard_files(f"{OUT}/joint/{purpose}", size, total, total)
+    return shard_files(f"{OUT}/{folder}", size, total, total)

@@ -14,10 +14,7 @@ rule list_joint_inputs:
     conda:
         ENVIRONMENT
     params:
-        job=runs(
-            "list_joint_inputs",
-            section("joint", "parameters", "inputs", "spread", "price_correlation"),
-        ),
+        job=runs("list_joint_inputs", joint_ranges()),
     shell:
         RUN
 
@@ -58,8 +55,8 @@ rule gather_joint_draws:
     input:
         **reads(
             "gather_joint_draws",
-            risk=joint_shards("risk", "samples"),
-            sobol=joint_shards("sobol", "sobol_samples"),
+            risk=joint_shards("joint/risk", "samples"),
+            sobol=joint_shards("joint/sobol", "sobol_samples"),
             ranges=study.table("joint_inputs"),
             plans=list(SWEPT.values()),
         ),

@@ -45,7 +45,11 @@ rule robust_sweep:
         ENVIRONMENT
     params:
         job=runs(
-            "robust_sweep", dict(coefficients=study.coefficients(), **section("robust", "risk"))
+            "robust_sweep",
+            dict(
+                coefficients=study.coefficients(),
+                risk=None if study.by_benefit else settings["robust"]["risk"],
+            ),
         ),
     shell:
         RUN

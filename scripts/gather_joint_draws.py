@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk
+from fcvplan.analyses.joint.risk import programme_risk
+from fcvplan.analyses.joint.sobol import joint_sensitivity
 from fcvplan.plan.plan import read_headline
 from fcvplan.storage import write_table
 from fcvplan.workflow.job import Job

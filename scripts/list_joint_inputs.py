@@ -7,12 +7,6 @@ from fcvplan.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    settings = job.settings
-    table = joint_ranges(
-        read_inputs(job.input.inputs),
-        settings["parameters"],
-        settings["inputs"],
-        settings["spread"],
-        settings["price_correlation"],
+    write_table(
+        joint_ranges(read_inputs(job.input.inputs), **job.settings), job.output.joint_inputs
     )
-    write_table(table, job.output.joint_inputs)

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from fcvplan.analyses.joint.outcomes import outcomes
-from fcvplan.analyses.joint.sampling import crossed, explained, factors, middles
+from fcvplan.analyses.joint.outcomes import BuiltPlans
+from fcvplan.analyses.joint.sampling import factors, middles
+from fcvplan.analyses.joint.sobol import crossed, explained, that_matter
 from fcvplan.inputs.prepare.inputs import read_inputs
 from fcvplan.plan.plan import read_plan
 from fcvplan.storage import write_parquet
@@ -12,10 +13,14 @@ from fcvplan.workflow.job import Job
 
 def main(job: Job) -> None:
     settings, ranges = job.settings, pd.read_parquet(job.input.ranges)
+    inputs, seed = read_inputs(job.input.inputs), settings["seed"]
     plans = {name: read_plan(folder) for name, folder in settings["plans"]}
     numbers = range(int(job.wildcards.first), int(job.wildcards.last) + 1)
-    draws, others = factors(ranges, numbers, settings["seed"], settings["price_correlation"])
-    if job.wildcards.purpose == "sobol":
-        plans, draws = {explained(plans): plans[explained(plans)]}, crossed(ranges, draws, others)
-    found = outcomes(read_inputs(job.input.inputs), plans, draws, middles(ranges))
-    write_parquet(found, job.output.draws)
+    sampling = ranges, numbers, seed, settings["price_correlation"]
+    if job.wildcards.purpose == "risk":
+        built, (draws, _) = BuiltPlans(inputs, plans, middles(ranges)), factors(*sampling)
+    else:
+        built = BuiltPlans(inputs, {(name := explained(plans)): plans[name]}, middles(ranges))
+        groups = that_matter(ranges, seed, lambda some: built.outcomes(some).net_benefit.to_numpy())
+        draws = crossed(*sampling, groups, built.on_grid(ranges.parameter))
+    write_parquet(built.outcomes(draws), job.output.draws)

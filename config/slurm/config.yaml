@@ -16,6 +16,7 @@ groups:
   find_parameter_break_even: plans
   solve_draws: draws
   solve_robust: robust
+  solve_margin: robust
   stress_test: analyses
   measure_regret: analyses
   find_ranges: analyses

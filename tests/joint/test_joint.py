@@ -10,8 +10,9 @@ from scipy import stats
 
 import fcvplan
 from fcvplan.analyses.joint.outcomes import outcomes
-from fcvplan.analyses.joint.risk import joint_sensitivity, programme_risk, share_difference
-from fcvplan.analyses.joint.sampling import crossed, factors, joint_ranges, middles
+from fcvplan.analyses.joint.risk import programme_risk, share_difference
+from fcvplan.analyses.joint.sampling import factors, joint_ranges, middles
+from fcvplan.analyses.joint.sobol import crossed, joint_sensitivity
 from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import nominal
 from fcvplan.inputs.prepare.expand import prepare
@@ -73,7 +74,7 @@ def test_the_indices_of_a_product_of_two_uniform_inputs(one_zone):
         "fcv_fuel_economy": {"low": 0.4, "high": 1.6},
     }
     ranges = joint_ranges(inputs, [*own, "cab_cost"], own)
-    draws = crossed(ranges, *factors(ranges, range(1024), 0, 0))
+    draws = crossed(ranges, range(64), 0, 0, ranges.group, [])
     found = joint_sensitivity(outcomes(inputs, plans, draws), ranges.group, 0)
     a, b = 2**2 / 12, 1.2**2 / 12
     whole = a + b + a * b
@@ -96,7 +97,7 @@ def test_the_indices_of_a_product_of_two_uniform_inputs(one_zone):
 def test_the_indices_where_one_input_matters_or_none(one_zone, names, correlation, totals):
     inputs, plans = one_zone
     ranges = joint_ranges(inputs, names, price_correlation=correlation)
-    draws = crossed(ranges, *factors(ranges, range(8), 0, correlation))
+    draws = crossed(ranges, range(8), 0, correlation, ranges.group.unique(), names[:1])
     found = joint_sensitivity(outcomes(inputs, plans, draws), ranges.group.unique(), 0)
     for column in found.filter(regex="first_order|total"):
         assert found[column].tolist() == totals
@@ -171,7 +172,7 @@ def test_draws_match_cold_solves_with_trucks_and_congestion():
     plan = solve(inputs, EXACT)
     assert plan.summary["trucks"] and plan.tables["flows"].loading.max() > 0.999
     ranges = joint_ranges(
-        inputs, own={"plant_efficiency_gain": {"low": 1, "high": 1}}, price_correlation=0.5
+        inputs, inputs={"plant_efficiency_gain": {"low": 1, "high": 1}}, price_correlation=0.5
     )
     draws, _ = factors(ranges, range(4), 3, 0.5)
     found = outcomes(inputs, {"plan": plan}, draws)
@@ -248,7 +249,7 @@ def test_a_better_efficiency_saves_power_and_a_worse_one_makes_less(one_zone):
 @pytest.mark.parametrize("count", [64, 128, 256])
 def test_no_two_independent_inputs_move_in_step_and_each_is_evenly_spread(count):
     ranges = pd.DataFrame({"parameter": [f"p{n}" for n in range(35)], "low": 0, "high": 1})
-    ranges = ranges.assign(group=ranges.parameter, distribution="uniform")
+    ranges = ranges.assign(group=ranges.parameter, distribution="uniform", tied_to="")
     both = np.hstack(factors(ranges, range(count), 0, 0))
     assert np.abs(np.corrcoef(both.T) - np.eye(70)).max() < 4.5 / count**0.5
     assert (np.arange(count) == np.sort(np.floor(both * count), axis=0).T).all()
@@ -259,7 +260,7 @@ def test_shards_are_parts_of_one_sample_whose_prices_move_together(one_zone):
         "import_price": {"distribution": "normal"},
         "cab_cost": {"distribution": "triangular", "high": 1.5},
     }
-    ranges = joint_ranges(one_zone[0], own=own, price_correlation=0.8)
+    ranges = joint_ranges(one_zone[0], inputs=own, price_correlation=0.8)
     whole, _ = factors(ranges, range(512), 1, 0.8)
     pd.testing.assert_frame_equal(factors(ranges, range(100, 130), 1, 0.8)[0], whole[100:130])
     ranks = whole.corr("spearman")["internal_price.weekday"]
@@ -282,7 +283,7 @@ def test_shards_are_parts_of_one_sample_whose_prices_move_together(one_zone):
 )
 def test_a_bad_range_is_explained(one_zone, own, message):
     with pytest.raises(ConfigError, match=message):
-        joint_ranges(one_zone[0], own=own)
+        joint_ranges(one_zone[0], inputs=own)
 
 
 def compared(**benefits):
@@ -290,7 +291,7 @@ def compared(**benefits):
         pd.DataFrame({"plan": p, "net_benefit": b, "draw": range(len(b))})
         for p, b in benefits.items()
     )
-    plans = dict.fromkeys(benefits, SimpleNamespace(budget=1, vehicles=1))
+    plans = dict.fromkeys(benefits, SimpleNamespace(budget=1, vehicles=1, margin_per_kg=0.0))
     shuffled = draws.assign(vehicles=1, hydrogen_short_share=0).sample(frac=1, random_state=0)
     return programme_risk(shuffled, plans, benefits).set_index("plan")
 

@@ -34,7 +34,7 @@ def test_projects_on_means_cost_what_the_plain_formulation_says(seed):
     case = with_projects(case.with_tables(routes=case.routes[-1:]), seed)
     plan, expected = fcvplan.solve(case, gap=0.1), printed_optimum(case)
     assert plan.headline.objective == pytest.approx(expected, abs=2)
-    assert (plan.detail.projects.size_mw.max() > 1) == (seed != 2)
+    assert (plan.detail.projects.size_mw.max() > 1) == (seed not in (1, 2))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import fcvplan
+from fcvplan.analyses.sensitivity.intervals import with_settled_ranks
 from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.report.answer import cautions, input_warnings, sources_of
 from fcvplan.report.results import Results
@@ -72,24 +73,29 @@ def test_a_budget_that_is_spent_on_years_with_no_fcvs_is_told(results, protectio
     assert ["3 adverse prices, and 2 of them" in text for text in found] == [True] * told
 
 
-def test_a_range_of_fleets_is_set_beside_the_cost_of_having_none(results):
-    benefit = (CREDIT - POWER) / 1.08
-    row = {"plan": "recommended", "amount": benefit / 100, "fewest": 6200, "most": 6300}
-    text = fleet.how_sure(replace(results, tables={"vehicle_ranges": pd.DataFrame([row])}))
-    assert "is 1.0\u00a0% of the plan's net benefit" in text
-    assert f"having no FCVs at all costs {benefit:,.0f} more" in text
+def test_the_range_that_is_quoted_is_the_yardstick_and_it_sets_the_rounding(results):
+    row = {"plan": "deterministic", "basis": "net_benefit", "vehicles": 6234}
+    rows = [
+        row | {"size": 0.5, "fewest": 10, "most": 9000},
+        row | {"size": 0.1, "fewest": 6177, "most": 6301},
+    ]
+    found = replace(results, tables={"vehicle_ranges": pd.DataFrame(rows)})
+    assert "about 6,180 to 6,300 FCVs keep at least 90\u00a0% of the best" in fleet.how_sure(found)
 
 
 @pytest.mark.parametrize(
-    ("lows", "settled"), [([80, 40, 5], True), ([0, 40, 5], False), ([80, 15, 5], False)]
+    ("lows", "words"),
+    [
+        ([80, 40, 5], "sensitive to annual mileage and FCV fuel economy."),
+        ([95, 15, 0], "sensitive to annual mileage."),
+        ([0, 40, 5], "has not settled, so none is named"),
+    ],
 )
-def test_a_ranking_whose_intervals_overlap_is_not_settled(results, lows, settled):
+def test_the_answer_names_only_the_inputs_whose_lead_has_settled(results, lows, words):
     names = ["annual_mileage", "fcv_fuel_economy", "cab_cost"]
-    adi = pd.DataFrame({"parameter": names, "ci_low": lows, "ci_high": [200, 90, 20]})
-    tables = {"adi": adi.assign(draws=40, above_tolerance=True)}
-    assert (
-        "has not settled" in uncertainty.what_matters(replace(results, tables=tables))
-    ) != settled
+    adi = pd.DataFrame({"parameter": names, "ci_low": lows, "ci_high": [200, 90, 20], "draws": 40})
+    tables = {"adi": with_settled_ranks(adi.assign(above_tolerance=True))}
+    assert words in uncertainty.what_matters(replace(results, tables=tables))
 
 
 def test_co2_that_no_replay_has_checked_is_said_to_be_unchecked(results):

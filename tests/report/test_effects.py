@@ -117,7 +117,9 @@ def test_the_chart_of_costs_adds_up_to_the_plans_cost(results):
 
 def test_batteries_beyond_the_fleet_get_no_co2(results, dirty):
     summary = results.plans["recommended"].summary
-    assert f"drive {summary['battery_vehicles']:,.0f} battery" in co2.batteries(results)
+    assert f"drive about {round(summary['battery_vehicles'], -4):,.0f} battery" in co2.batteries(
+        results
+    )
     assert "They would save" in co2.batteries(results)
     summary["battery_vehicles"] = summary["fleet"] + 1
     assert "more than the whole fleet" in co2.batteries(results)

@@ -1,5 +1,6 @@
 """What the report says of the joint draws and of the replay, from tables made here."""
 
+import re
 from copy import deepcopy
 from dataclasses import replace
 
@@ -141,7 +142,8 @@ def test_an_input_that_is_held_is_not_said_to_vary(results):
     )
     text = plain(uncertainty.pays(results))
     assert "2 inputs vary at once, as far as this study sets (1 of them by no more" in text
-    assert "do not vary urban CO₂ cost, the supply of power, the limits of lines" in text
+    assert re.search("held fixed: level of demand, supply of power, .*year of weather", text)
+    assert "cab cost" not in text.partition("held fixed")[2]
 
 
 def test_correlated_prices_stand_beside_the_highest_adi_among_them(results):
@@ -157,18 +159,10 @@ def test_correlated_prices_stand_beside_the_highest_adi_among_them(results):
     assert (prices["member"], prices["adi"]) == ("export_price.a", 9) and np.isnan(cab["adi"])
 
 
-@pytest.mark.parametrize(
-    ("first_order", "total", "fault"),
-    [
-        ([0.5, 0.2], [0.5, 0.2], "total indices add up to only 70 %"),
-        ([0.6, 0.58], [0.6, 0.6], "first-order indices add up to 118 %"),
-        ([0.42, 0.5], [0.29, 0.7], "For cab cost the first-order index is above the total"),
-        ([0.71, 0.25], [0.7, 0.3], ""),
-    ],
-)
-def test_indices_that_cannot_be_true_are_flagged(results, first_order, total, fault):
+@pytest.mark.parametrize("fault", ["cab cost have not settled", ""])
+def test_indices_that_have_not_settled_are_named(results, fault):
     results.tables["joint_sensitivity"] = pd.DataFrame(
-        {"parameter": ["cab_cost", "prices"], "first_order": first_order, "total": total}
+        {"parameter": ["cab_cost", "prices"], "settled": [not fault, True]}
     )
     text = plain(uncertainty.unsettled_indices(results))
     assert fault in text and bool(text) == bool(fault)
@@ -194,7 +188,7 @@ def test_the_replay_counts_the_grids_own_short_hours_apart(results):
     results.tables["replay"] = pd.DataFrame([row | {"plan": "recommended", "plant_hours": 0}, row])
     text = plain(hours.shortfall(results))
     assert "deterministic plan's plants go short of power in 10 of their 100 hours, in 3 of" in text
-    assert "5.0 % of their hydrogen, which leaves 950 of its 1,000 FCVs" in text
+    assert "5.0 % of their hydrogen, which fuels about 50 FCVs" in text
     assert input_warnings(results).count("A gap.") == 1
     results.tables["replay"][["hours_short", "plant_hours_grid_short"]] = 0
     assert "get their power in all of their 100 hours" in hours.shortfall(results)

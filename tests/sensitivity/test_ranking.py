@@ -65,7 +65,10 @@ def test_the_worst_case_takes_the_top_parameters_that_the_budget_cannot_cover():
 def test_the_worst_end_has_fewer_fcvs():
     table = worst_case(inputs_of("trucks"), ["annual_mileage", "fcv_fuel_economy"], 0.1, EXACT)
     assert factors_of(table) == {"annual_mileage": 1.1, "fcv_fuel_economy": 0.9}
-    assert table.vehicles.tolist() == pytest.approx([20905.7 / 1.1, 20905.7 * 0.9], rel=1e-5)
+    assert table.vehicles.tolist() == pytest.approx([20905.7 * 0.9 / 1.1] * 2, rel=1e-5)
+    less_mileage, better_economy = table.vehicles_at_other_end
+    assert less_mileage == pytest.approx(20905.7, rel=1e-5)
+    assert better_economy > 20905.7  # each kilogram then earns more, so more hydrogen pays
 
 
 def test_between_ends_with_equal_fleets_the_worst_is_the_dearer():

@@ -3,6 +3,9 @@
 import math
 from statistics import NormalDist
 
+# Every study measures its range of good fleets by giving up this share of the net benefit.
+YARDSTICK = 0.1
+
 
 def violation_bound(budget: float, count: int) -> float:
     """The paper's normal approximation. A full budget cannot be passed at all."""

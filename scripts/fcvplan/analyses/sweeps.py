@@ -16,8 +16,13 @@ def emission_cost_sweep(plans: Sequence[Headline]) -> pd.DataFrame:
     return table.sort_values(key, ignore_index=True)
 
 
-def robust_sweep(swept: Mapping[bool, Sequence[Headline]], count: int, risk: float) -> pd.DataFrame:
-    """The paper's Tables 3 and 4, from the plans that charge for emissions or do not."""
+def robust_sweep(
+    swept: Mapping[bool, Sequence[Headline]], count: int, risk: float | None
+) -> pd.DataFrame:
+    """The paper's Tables 3 and 4, from the plans that charge for emissions or do not.
+
+    With no `risk`, none of them is the recommended plan.
+    """
     parts = []
     for charged, plans in sorted(swept.items()):
         part = side_by_side(plans, "budget").sort_values("budget", na_position="first")
@@ -26,7 +31,7 @@ def robust_sweep(swept: Mapping[bool, Sequence[Headline]], count: int, risk: flo
         bound = part.budget.map(lambda budget: violation_bound(budget, count), na_action="ignore")
         part.insert(2, "violation_probability", bound)
         part["change"] = (part.objective - deterministic) / (abs(deterministic) or np.nan)
-        part["recommended"] = charged & (part.budget == recommended_budget(risk, count))
+        part["recommended"] = charged & (part.budget == (risk and recommended_budget(risk, count)))
         parts.append(part)
     return pd.concat(parts, ignore_index=True)
 
@@ -37,9 +42,7 @@ def compare_scenarios(scenarios: Mapping[str, Sequence[Headline]]) -> pd.DataFra
     for scenario, plans in scenarios.items():
         part = side_by_side(plans, "budget", "last_year").astype({"last_year": int})
         part.insert(0, "scenario", scenario)
-        part.insert(
-            1, "plan", part.budget.isna().map({True: "deterministic", False: "recommended"})
-        )
+        part.insert(1, "plan", ["deterministic", "recommended"])
         warnings = ["\n".join(plan.warnings) for plan in plans]
         parts.append(part.assign(currency=[plan.currency for plan in plans], warnings=warnings))
     table = pd.concat(parts, ignore_index=True)

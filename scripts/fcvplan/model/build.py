@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 import pyomo.core as pyo
 
-from fcvplan.inputs.prepare.coefficients import nominal
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import SETS, Points
 from fcvplan.inputs.prepare.steps import operating_points
@@ -27,7 +27,7 @@ from fcvplan.model import (
     trucks,
 )
 from fcvplan.model.compiled import Compiled, as_key
-from fcvplan.solver.problem import Problem
+from fcvplan.solver.problem import Problem, Solution
 
 # Each may use the variables of those before it.
 _MODULES = (trucks, fleet, plants, tanks, projects, supply, batteries, corridors, balances)
@@ -42,6 +42,8 @@ class Model(Compiled):
     """With a `budget` it is the robust counterpart. `amend` may change the Pyomo model first.
 
     The objective is `total_cost`, plus `grid.total_cost` at every point, in units of `money_unit`.
+    It includes a `margin` that each kilogram must clear, though nobody pays that. No kilogram can
+    clear an endless one.
     """
 
     def __init__(
@@ -51,8 +53,9 @@ class Model(Compiled):
         deviation: float = protection.DEVIATION,
         amend: Amend = None,
         points: Points | None = None,
+        margin_per_kg: float = 0.0,
     ) -> None:
-        self.budget, self.deviation = budget, deviation
+        self.budget, self.deviation, self.margin_per_kg = budget, deviation, margin_per_kg
         points = points or operating_points(inputs)
         m = _with_inputs(inputs, points)
         for subject in SUBJECTS:
@@ -64,6 +67,9 @@ class Model(Compiled):
         for part, years in ((m, 1), (m.grid, m.grid.years)):
             cost = part.nominal_cost / m.money_unit + part.protection
             part.total_cost = pyo.Expression(expr=years * cost)
+        kg = KG_A_YEAR * sum(m.discount[year] * t for (_, year), t in m.used_t_per_day.items())
+        m.margin = pyo.Expression(expr=margin_per_kg * kg if 0 < margin_per_kg < math.inf else 0)
+        m.total_cost.expr += m.margin / m.money_unit
         if amend:
             amend(m)
         super().__init__(m, inputs, points)
@@ -76,7 +82,7 @@ class Model(Compiled):
         pipes = [key[2] == "pipeline" for key in self.members("project_mw")]
         optional += [self.columns("project_mw")[pipes]]
         common = np.concatenate([self.columns(d.variable) for d in DECISIONS if d.anyway])
-        return Problem(
+        problem = Problem(
             common=common,
             master=self.master,
             blocks=self.blocks,
@@ -85,6 +91,11 @@ class Model(Compiled):
             optional=np.unique(np.concatenate(optional)),
             money_unit=self.money_unit,
         )
+        return problem.baseline() if math.isinf(self.margin_per_kg) else problem
+
+    def cost(self, solution: Solution) -> float:
+        """In money, and without the margin."""
+        return self.problem.cost(solution) * self.money_unit - self.values("margin", solution)[0]
 
 
 def _with_inputs(inputs: Inputs, points: Points) -> pyo.ConcreteModel:

@@ -24,6 +24,10 @@ def why_no_fcvs(model: Model, search: Search, result: Result) -> str:
     par = model.inputs.parameters
     if reason := _ruled_out(model.inputs):
         return reason
+    if np.isinf(model.margin_per_kg):
+        return "It is the choice of having none."
+    if model.margin_per_kg and result.status == OPTIMAL:
+        return f"No kilogram would gain as much as {model.margin_per_kg:,g} {par.currency}."
     if result.status != OPTIMAL:
         return (
             "The solver stopped before it found FCVs that pay. A plan that has some could save at "

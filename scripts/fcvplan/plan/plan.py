@@ -1,5 +1,6 @@
 """A plan, its folder on disk, and many plans in one table."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
@@ -60,6 +61,8 @@ class Headline:
     total_net_co2_t: float | None = None
     cost_per_kg: float | None = None
     cost_per_t_avoided: float | None = None
+    margin_per_kg: float | None = 0.0  # None if it is endless
+    margin_cost: float = 0.0
     battery_fleet: float = 0.0
     unserved_mwh: float = 0.0
     why_no_fcvs: str | None = None
@@ -69,6 +72,15 @@ class Headline:
     @classmethod
     def of(cls, summary: Mapping[str, Any]) -> "Headline":
         return cls(**{f.name: summary[f.name] for f in fields(cls) if f.name in summary})
+
+    @property
+    def aimed_cost(self) -> float:
+        """What the solver made least."""
+        return self.objective + self.margin_cost
+
+    @property
+    def margin(self) -> float:
+        return math.inf if self.margin_per_kg is None else self.margin_per_kg
 
     @property
     def charges_generation(self) -> bool:

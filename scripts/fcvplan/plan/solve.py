@@ -36,10 +36,11 @@ def solve(
     budget: float | None = None,
     deviation: float = DEVIATION,
     clock: Clock | None = None,
+    margin_per_kg: float = 0.0,
 ) -> Plan:
     clock = clock or Clock(settings.time_limit_s)
     started_s = clock.used_s
-    model = Model(inputs, budget, deviation)
+    model = Model(inputs, budget, deviation, margin_per_kg=margin_per_kg)
     # Making and checking the tables takes about twice as long as building did.
     clock.kept_s = min(2 * (clock.used_s - started_s), clock.limit_s / 4)
     return plan_of(solve_model(model, settings, clock=clock))
@@ -86,8 +87,10 @@ def resumed(
 ) -> tuple[Model, Search, Solution]:
     """The model of a stored plan, and that plan as its solution, with no new search for trucks."""
     said = plan.headline
-    model = Model(inputs.scaled(said.factors), said.budget, said.deviation, amend)
-    bound = said.objective / model.money_unit - said.gap / model.money_unit
+    model = Model(
+        inputs.scaled(said.factors), said.budget, said.deviation, amend, None, said.margin
+    )
+    bound = said.aimed_cost / model.money_unit - said.gap / model.money_unit
     # A little more than the stored gap is allowed, so the search ends with the plan's own trucks.
     search = Search(model.problem, settings.by_highs(gap_share=0, gap=1.1 * said.gap + 1))
     return model, search, search.run(bound=bound, start=decided(plan, model)).solution
@@ -107,13 +110,15 @@ def plan_of(solved: Solved) -> Plan:
     bare = without.solution if without else None
     detail = plan_tables(model, result.solution, bare)
     last = detail.vehicles[detail.vehicles.year == par.last_year]
+    margin_cost = float(model.values("margin", result.solution)[0])
+    gain = (bare.value - result.solution.value) * unit + margin_cost if bare else 0.0
     headline = Headline(
         status=result.status,
         gap=round(float(result.gap) * unit, 2),
-        net_benefit=round((bare.value - result.solution.value) * unit, 2) + 0.0 if bare else None,
+        net_benefit=round(gain, 2) + 0.0 if bare else None,
         net_benefit_gap=round(float(without.gap) * unit, 2) if without else None,
         solver=solved.search.settings.name,
-        objective=model.problem.cost(result.solution) * unit,
+        objective=float(model.cost(result.solution)),
         currency=par.currency,
         last_year=par.last_year,
         fleet=float(last.fleet.sum()),
@@ -126,6 +131,8 @@ def plan_of(solved: Solved) -> Plan:
         urban_co2_cost_per_t=par.urban_co2_cost_per_t,
         generation_co2_cost_per_t=par.generation_co2_cost_per_t,
         factors={k: v for k, v in inputs.factors.items() if isinstance(v, float)},
+        margin_per_kg=None if np.isinf(model.margin_per_kg) else model.margin_per_kg,
+        margin_cost=margin_cost,
         battery_fleet=float(detail.of_batteries("stock").iloc[-1]),
         unserved_mwh=unserved_mwh(model, result.solution),
         warnings=[

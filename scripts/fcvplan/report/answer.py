@@ -30,7 +30,7 @@ def answer(results: Results) -> dict[str, str]:
     """For a decision maker, and so without the words of the method. A paragraph by its heading."""
     when_none = [] if results.has_fcvs("deterministic") else [break_evens.when_it_pays]
     outline: dict[str, list[Sentence]] = {
-        "How many": [fleet.how_many, fleet.in_scenarios],
+        "How many": [fleet.how_many, fleet.how_sure, fleet.co2_charge, fleet.in_scenarios],
         "Not proven": [fleet.unproven_plans],
         "Against batteries": [contest.battery_fleet, contest.winners],
         "Why none": [fleet.why_none],
@@ -51,10 +51,12 @@ def answer(results: Results) -> dict[str, str]:
 
 def further(results: Results) -> list[str]:
     """What the page says in its sections, and the text has no other place for."""
-    when_some = [break_evens.when_it_pays] if results.has_fcvs("deterministic") else []
+    when_some: list[Sentence] = (
+        [break_evens.when_it_pays] if results.has_fcvs("deterministic") else []
+    )
     outline: list[list[Sentence]] = [
         [*([co2.of_hydrogen, co2.means_only] if results.co2_known else []), co2.batteries],
-        [*when_some, fleet.how_sure],
+        when_some,
         [cost_and_risk.cost, cost_and_risk.risk],
         [uncertainty.what_matters, uncertainty.draws_left_out, uncertainty.other_plan],
     ]
@@ -147,7 +149,7 @@ def _thin_margin(results: Results) -> str:
     )
     saved = own.avoided_t * inputs.yearly("urban_co2_cost_per_t")
     saved += own.gasoline_saved_litres * inputs.yearly("gasoline_price_per_litre")
-    saved = saved.to_numpy() @ inputs.years.discount
+    saved = (saved * inputs.years.set_index("year").discount).sum()
     if not results.has_fcvs("deterministic") or not benefit or not 0 < benefit < _THIN * saved:
         return ""
     return (

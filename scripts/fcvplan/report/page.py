@@ -31,7 +31,7 @@ from fcvplan.storage import PathLike
 
 TEMPLATES = Path(__file__).with_name("templates")
 _FROM_RESULTS = ["tables", "plans", "recommended", "correlated", "coverage", "co2_known", "hours"]
-_FROM_RESULTS += ["costed_hours"]
+_FROM_RESULTS += ["costed_hours", "by_benefit", "count"]
 _FROM_RESULTS += ["currency", "ranked", "final", "as_entered"]
 
 

@@ -1,6 +1,6 @@
 """What a figure or a page is drawn from, and how much of a plan's cost its risk covers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.analyses.budgets import YARDSTICK
 from fcvplan.inputs.case.parameters import costs_of
 from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
 from fcvplan.inputs.prepare.inputs import POINT, Inputs, read_inputs
 from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
 from fcvplan.plan.plan import Headline, Plan, read_plan
+from fcvplan.report.wording import about
 from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike, read_files
 
@@ -126,16 +128,37 @@ class Results:
         return coverage(self.plans["recommended"], self.inputs)
 
     @property
-    def recommended(self) -> pd.Series:
+    def by_benefit(self) -> bool:
+        """Whether the recommended plan was chosen by its benefit, and not by its budget."""
+        return self.headline().budget is None
+
+    @property
+    def recommended(self) -> pd.Series | None:
+        """Its row of the robust sweep, if it has one."""
         sweep = self.tables["robust_sweep"]
-        return sweep[sweep.recommended].iloc[0]
+        return sweep[sweep.recommended].iloc[0] if sweep.recommended.any() else None
+
+    @cached_property
+    def good_fleets(self) -> pd.Series | None:
+        """The deterministic plan's range, by the yardstick that every study shares."""
+        ranges = self.tables.get("vehicle_ranges", pd.DataFrame(columns=["plan", "basis", "size"]))
+        own = (ranges.plan == "deterministic") & (ranges.basis == "net_benefit")
+        rows = ranges[own & (ranges["size"] == YARDSTICK)]
+        return rows.iloc[0] if len(rows) else None
+
+    def count(self, vehicles: float, rounding: Callable[[float], int] = round) -> str:
+        """For prose: with the figures that the range of good fleets supports."""
+        good = self.good_fleets
+        if good is None or not good.vehicles >= 1:
+            return about(vehicles, rounding=rounding)
+        return about(vehicles, (good.most - good.fewest) / 2 / good.vehicles, rounding)
 
     @property
     def correlated(self) -> pd.Series | None:
         """The stress test of the recommended plan under correlated prices, if there is one."""
         if (stress := self.tables.get("stress_test")) is None:
             return None
-        own = stress.generation_emissions & (stress.budget == self.recommended.budget)
+        own = stress.generation_emissions & (stress.budget == self.headline().budget)
         rows = stress[own & (stress.price_correlation > 0)]
         return rows.iloc[0] if len(rows) else None
 
@@ -181,7 +204,9 @@ class Results:
         return rows[rows.year == self.last_year]
 
     def has_fcvs(self, plan: str) -> bool:
-        return self.plans[plan].detail.has_fcvs
+        """In any year. Only vehicles that wear out can be there before the last and not in it."""
+        earlier = self.inputs.has_drivetrains and self.plans[plan].detail.has_fcvs
+        return earlier or round(self.headline(plan).vehicles) > 0
 
     def has_trend(self, parameter: str) -> bool:
         return bool(np.any(self.inputs.years.get(f"{parameter}_trend", 1) != 1))

@@ -1,7 +1,7 @@
 """Numbers and names as a reader would say them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeGuard
 
 import pandas as pd
@@ -53,6 +53,15 @@ def brief(value: float | None) -> str:
     if value is None or pd.isna(value) or abs(value) >= 1000:
         return number(value)
     return f"{value + 0:.4g}".replace("-", "−")
+
+
+def about(count: float, spread: float = 0.1, rounding: Callable[[float], int] = round) -> str:
+    """A count with no more figures than its `spread`, a share of it, supports: one to three."""
+    if not count >= 1:
+        return number(count)
+    size = math.floor(math.log10(count))
+    step = 10 ** max(min(math.floor(math.log10(count * max(spread, 1e-9))), size), size - 2, 0)
+    return number(rounding(round(count / step, 9)) * step)
 
 
 def amount(value: float | None) -> str:

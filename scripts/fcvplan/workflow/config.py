@@ -226,6 +226,8 @@ def _explained(error: ValidationError) -> Iterator[str]:
 def _other_faults(config: Config) -> Iterator[str]:
     if not _FOLDER_NAME.fullmatch(config["study"]):
         yield "study: it names a folder, so use letters, digits, spaces, dots and dashes only."
+    if config["recommend"]["by"] == "benefit" and not config["joint"]["enabled"]:
+        yield "recommend.by: benefit needs the joint draws. Set joint.enabled to true."
     for name in config["scenarios"]:
         if isinstance(name, bool):
             yield "scenarios: YAML reads a name such as ON as true or false. Put it in quotes."

@@ -32,6 +32,7 @@ WILDCARDS = {
     "purpose": "risk|sobol",
     "plan": "recommended|deterministic",
     "budget": r"[\d.e-]+",
+    "times": r"[\d.e-]+|inf",
     "cost": r"[\d.e-]+",
     "first": r"\d+",
     "last": r"\d+",

@@ -132,8 +132,8 @@ class Study(Sources):
 
     @property
     def joint_tables(self) -> list[str]:
-        wanted = self.config["joint"]["enabled"]
-        return ["programme_risk", "joint_sensitivity", "joint_inputs"] if wanted else []
+        made = ["programme_risk", "joint_sensitivity", "joint_inputs"]
+        return made * self.config["joint"]["enabled"] + ["recommendation"] * self.by_benefit
 
     @property
     def compared_tables(self) -> list[str]:
@@ -157,10 +157,27 @@ class Study(Sources):
 
     def headline_plans(self, variant: str = BASE) -> dict[str, str]:
         budget = recommended_budget(self.config["robust"]["risk"], self.coefficients(variant))
+        chosen = self._charged(variant, "recommended")
         return {
             "deterministic": self.plan(True, None, variant),
-            "recommended": self.plan(True, budget, variant),
+            "recommended": chosen if self.by_benefit else self.plan(True, budget, variant),
         }
+
+    @property
+    def by_benefit(self) -> bool:
+        return self.config["recommend"]["by"] == "benefit"
+
+    def candidates(self, variant: str = BASE) -> dict[str, str]:
+        """For the recommended plan, from bold to cautious."""
+        margins = map(number, sorted(set(self.config["recommend"]["margins"])))
+        return {
+            "deterministic": self.plan(True, None, variant),
+            **{f"margin {times}": self._charged(variant, f"margin_{times}") for times in margins},
+            "no FCVs": self._charged(variant, "margin_inf"),
+        }
+
+    def _charged(self, variant: str, name: str) -> str:
+        return f"{self.folder}/plans/{variant}/{EMISSIONS[True]}/{name}"
 
     @property
     def scenario_plans(self) -> dict[str, dict[str, str]]:
@@ -175,12 +192,17 @@ class Study(Sources):
         return [self.plan(charged, budget) for budget in self.budgets]
 
     def swept_plans(self, charged: bool) -> dict[str, str]:
-        """The deterministic and robust plans, by the names that a reader sees."""
+        """The deterministic and robust plans and any candidates, by the names a reader sees."""
         headline = {folder: name for name, folder in self.headline_plans().items()}
         names = {None: "deterministic"} | {b: f"budget {number(b)}" for b in self.budgets}
         free = "" if charged else ", generation CO2 free"
         folders = {self.plan(charged, budget): name + free for budget, name in names.items()}
-        return {headline.get(folder, name): folder for folder, name in folders.items()}
+        swept = {headline.get(folder, name): folder for folder, name in folders.items()}
+        return (
+            swept | self.candidates() | self.headline_plans()
+            if charged and self.by_benefit
+            else swept
+        )
 
     def coefficients(self, variant: str = BASE) -> int:
         return coefficient_count(self.uncertain(variant), self.outlines[variant].years)

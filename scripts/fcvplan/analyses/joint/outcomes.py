@@ -1,15 +1,24 @@
 """Each plan's net benefit and fleet, if it is built and the inputs turn out as drawn."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
+from fcvplan.analyses.joint.weather import in_weather, weather_effects
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, coefficients, nominal
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import ON_GRID, period_points
 from fcvplan.inputs.prepare.steps import operating_points
-from fcvplan.inputs.prepare.uncertain import BATTERY_USE
+from fcvplan.inputs.prepare.uncertain import (
+    BATTERY_USE,
+    CORRIDOR_LIMIT,
+    DEMAND_LEVEL,
+    SUPPLY,
+    WEATHER,
+)
 from fcvplan.model.fleet import BASIS_POINT
 from fcvplan.model.forms import Forms, Numbers
 from fcvplan.model.vintages import fcv_savings
@@ -36,22 +45,17 @@ def outcomes(
 
     `middles` has the middle of each factor's range, where that is not 1.
     """
-    built = _BuiltPlans(inputs, plans, middles)
-    # Draws that the grid cannot tell apart go side by side, and are dispatched once.
-    kinds = (*ON_GRID, _EFFICIENCY, *_DRIVING * inputs.has_drivetrains)
-    on_grid = [name for kind in kinds for name in draws if name.partition(".")[0] == kind]
-    ordered = draws.sort_values(on_grid, kind="stable") if on_grid else draws
-    size = max(_NUMBERS // (built.loads.size + built.x.size), 1)
-    parts = [built.under(ordered[n : n + size], on_grid) for n in range(0, len(draws), size)]
-    return pd.concat(parts).sort_index(kind="stable").reset_index()
+    return BuiltPlans(inputs, plans, middles).outcomes(draws)
 
 
-class _BuiltPlans:
+class BuiltPlans:
     """Arrays here have a first axis of plans."""
 
     def __init__(
         self, inputs: Inputs, plans: Mapping[str, Plan], middles: Mapping[str, float]
     ) -> None:
+        self.weather = cache(lambda: weather_effects(inputs, plans))
+        inputs = _with_reach(inputs, middles)
         means = period_points(inputs, batteries=bool(inputs.parameters.steps_per_year))
         self.m = m = ElasticModel(inputs, means)
         self.points, self.names, self.middles = operating_points(inputs), list(plans), middles
@@ -77,7 +81,23 @@ class _BuiltPlans:
         by_zone = table.pivot(index="zone", columns="year", values=column)
         return by_zone.loc[self.m.inputs.zones.zone].to_numpy()
 
-    def under(self, draws: pd.DataFrame, on_grid: list[str]) -> pd.DataFrame:
+    def on_grid(self, names: Iterable[str]) -> list[str]:
+        """Those of these inputs that call for a new dispatch."""
+        kinds = (*ON_GRID, _EFFICIENCY, *_DRIVING * self.m.inputs.has_drivetrains)
+        return [name for kind in kinds for name in names if name.partition(".")[0] == kind]
+
+    def outcomes(self, draws: pd.DataFrame) -> pd.DataFrame:
+        # Draws that the grid cannot tell apart go side by side, and are dispatched once.
+        on_grid, own = self.on_grid(draws.columns), draws.drop(columns=WEATHER, errors="ignore")
+        ordered = own.sort_values(on_grid, kind="stable") if on_grid else own
+        size = max(_NUMBERS // (self.loads.size + self.x.size), 1)
+        parts = [self._under(ordered[n : n + size], on_grid) for n in range(0, len(draws), size)]
+        found = pd.concat(parts).sort_index(kind="stable")
+        if WEATHER in draws:
+            found = in_weather(found, draws[WEATHER].reindex(found.index), self.weather())
+        return found.reset_index()
+
+    def _under(self, draws: pd.DataFrame, on_grid: list[str]) -> pd.DataFrame:
         m, count = self.m, len(draws)
         drawn = {
             name: np.broadcast_to(table.to_numpy().T, (count, len(table)))
@@ -198,6 +218,16 @@ class _BuiltPlans:
         for some in (draws[start : start + size] for start in range(0, len(draws), size)):
             moved = self.points.under(self.m.inputs.scaled(_factors(some)), self.middles)
             yield from stacks_under(self.m, self.points, moved, len(some))
+
+
+def _with_reach(inputs: Inputs, middles: Mapping[str, float]) -> Inputs:
+    """Loss blocks end at the case's own limits and supply, which a draw may pass."""
+    kinds = (DEMAND_LEVEL, SUPPLY, CORRIDOR_LIMIT)
+    if not (most := [2 * m for name, m in middles.items() if name.partition(".")[0] in kinds]):
+        return inputs
+    lines = inputs.corridors
+    reach_mw = max(most) * np.maximum(lines.reach_mw, lines.span_mw)
+    return replace(inputs, corridors=lines.assign(reach_mw=reach_mw))
 
 
 def _factors(draws: pd.DataFrame) -> dict[str, np.ndarray]:

@@ -1,6 +1,8 @@
 """The inputs that are drawn together, the range of each, and their quasi-random draws."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,23 @@ from scipy import stats
 
 from fcvplan.errors import ConfigError
 from fcvplan.inputs.prepare.coefficients import in_range
+from fcvplan.inputs.prepare.hours import weather_years
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, JOINT_ONLY, PRICE_GROUP, PRICES
+from fcvplan.inputs.prepare.uncertain import (
+    CORRIDOR_LIMIT,
+    DEMAND_GROWTH,
+    DEMAND_LEVEL,
+    FUEL,
+    JOINT_ONLY,
+    PRICE_GROUP,
+    PRICES,
+    SUPPLY,
+    TIED,
+    WEATHER,
+)
 from fcvplan.inputs.sheets.faults import suggest
-from fcvplan.plan.plan import Plan
 
-COLUMNS = ["parameter", "group", "distribution", "low", "high"]
+COLUMNS = ["parameter", "group", "distribution", "low", "high", "tied_to"]
 # Each maps a probability to a place in the range, from 0 to 1.
 _SHAPES = {
     "uniform": stats.uniform(),
@@ -25,35 +38,61 @@ _CHECKED_SIZES = (32, 64, 128, 256, 512)
 
 
 def joint_ranges(
-    inputs: Inputs,
-    chosen: Sequence[str] | None = None,
-    own: Mapping[str, Mapping[str, Any]] = {},
+    case: Inputs,
+    parameters: Sequence[str] | None = None,
+    inputs: Mapping[str, Mapping[str, Any]] = {},
     spread: float = 0.1,
     price_correlation: float = 0.0,
+    together: Sequence[Sequence[str]] = (),
+    strict: bool = True,
 ) -> pd.DataFrame:
-    """A row for each input. `low` and `high` are multiples of the case's value.
+    """A row for each input, from the config's keys. `low` and `high` multiply the case's value.
 
-    A key of `own` may be a kind, such as `import_price`, for all the inputs of that kind.
+    A name may be a kind, such as `import_price`, for all the inputs of that kind. Unless `strict`,
+    one that the case lacks is passed over, as a scenario need not have all of its study's.
     """
-    known = _drawable(inputs)
-    kinds = [name.partition(".")[0] for name in known]
-    for key, names, allowed in (
-        ("parameters", chosen or [], known),
-        ("inputs", own, known + kinds),
-    ):
-        for name in names:
-            if name not in allowed:
-                hint = suggest(name, dict.fromkeys(allowed))
-                raise ConfigError(f"joint.{key}: the case has no uncertain {name}. {hint}")
-    rows = []
-    for name in dict.fromkeys(chosen or known):
+    usual, if_named = drawable(case)
+    known = usual + if_named
+
+    def named(key: str, names: Iterable[str]) -> list[str]:
+        found = {name: [k for k in known if name in (k, k.partition(".")[0])] for name in names}
+        for name in (name for name, members in found.items() if strict and not members):
+            hint = suggest(name, dict.fromkeys([*known, *(k.partition(".")[0] for k in known)]))
+            hint = (
+                "It needs steps_per_year, and series of several years." if name == WEATHER else hint
+            )
+            raise ConfigError(f"joint.{key}: the case has no uncertain {name}. {hint}")
+        return list(dict.fromkeys(member for members in found.values() for member in members))
+
+    ties = [named("together", names) for names in together]
+    asked = [*named("inputs", inputs), *(name for tie in ties for name in tie)]
+    rows = {}
+    for name in named("parameters", parameters) if parameters else [*usual, *sorted(asked)]:
         kind = name.partition(".")[0]
-        usual = {"distribution": "uniform", "low": 1 - spread, "high": 1 + spread}
-        row = {"parameter": name, **usual, **own.get(kind, {}), **own.get(name, {})}
-        _check(inputs, **row)
-        together = price_correlation > 0 and kind in (*PRICES, FUEL)
-        rows.append(row | {"group": PRICE_GROUP if together else name})
-    return pd.DataFrame(rows, columns=COLUMNS).astype({"low": float, "high": float})
+        row: dict[str, Any] = {"parameter": name, "distribution": "uniform"}
+        row |= {"low": 1 - spread, "high": 1 + spread}
+        if name == WEATHER:
+            row |= {"low": min(years := weather_years(case.series)), "high": max(years)}
+        else:
+            row |= {**inputs.get(kind, {}), **inputs.get(name, {})}
+            _check(case, **row)
+        group = PRICE_GROUP if price_correlation > 0 and kind in (*PRICES, FUEL) else name
+        rows[name] = row | {"group": group, "tied_to": ""}
+    _tie(rows, ties)
+    return pd.DataFrame(rows.values(), columns=COLUMNS).astype({"low": float, "high": float})
+
+
+def _tie(rows: Mapping[str, dict[str, Any]], ties: list[list[str]]) -> None:
+    """The others take the first's place in their own ranges."""
+    for name, count in Counter(name for tie in ties for name in tie).items():
+        if count > 1:
+            raise ConfigError(f"joint.together: {name} is in two lists. Join them into one.")
+    for tie in ties:
+        drawn = [name for name in tie if name in rows]
+        for first, name in product(drawn[:1], drawn if drawn[1:] else ()):
+            prices = rows[first]["group"] == PRICE_GROUP
+            rows[name]["group"] = PRICE_GROUP if prices else TIED + first
+            rows[name]["tied_to"] = first * (name != first)
 
 
 def middles(ranges: pd.DataFrame) -> dict[str, float]:
@@ -61,10 +100,15 @@ def middles(ranges: pd.DataFrame) -> dict[str, float]:
     return dict(zip(ranges.parameter, (ranges.low + ranges.high) / 2, strict=True))
 
 
-def _drawable(inputs: Inputs) -> list[str]:
+def drawable(inputs: Inputs) -> tuple[list[str], list[str]]:
+    """The inputs that are drawn by default, and those that are drawn if the config names them."""
     grows = (inputs.demand.groupby(["zone", "period"]).demand_mw.nunique() > 1).any()
     values = [name for name in JOINT_ONLY if inputs.uses(name)]
-    return [*inputs.uncertain.parameter, *[DEMAND_GROWTH] * bool(grows), *values]
+    weather = bool(inputs.series) and len(weather_years(inputs.series)) > 1
+    usual = [*inputs.uncertain.parameter, *[DEMAND_GROWTH] * bool(grows), *values]
+    supplies = [f"{SUPPLY}.{name}" for name in inputs.generation.technology.unique()]
+    limits = [f"{CORRIDOR_LIMIT}.{name}" for name in inputs.corridors.corridor.unique()]
+    return usual + [WEATHER] * weather, [DEMAND_LEVEL, *supplies, *limits]
 
 
 def _check(inputs: Inputs, parameter: str, distribution: str, low: float, high: float) -> None:
@@ -89,12 +133,16 @@ def factors(
     width = len(ranges) + 1
     points = _points(2 * width, draws.stop, seed)[draws.start : draws.stop]
     weight = price_correlation * (ranges.group == PRICE_GROUP).to_numpy()
+    leaders = pd.Index(ranges.parameter).get_indexer(
+        ranges.tied_to.mask(ranges.tied_to == "", ranges.parameter)
+    )
 
     def sample(uniform: np.ndarray) -> pd.DataFrame:
         normal = stats.norm.ppf(uniform.clip(1e-12, 1 - 1e-12))
         shares = stats.norm.cdf(
             np.sqrt(weight) * normal[:, :1] + np.sqrt(1 - weight) * normal[:, 1:]
         )
+        shares = shares[:, leaders]
         columns = {
             row.parameter: row.low + (row.high - row.low) * _SHAPES[row.distribution].ppf(share)
             for row, share in zip(ranges.itertuples(), shares.T, strict=True)
@@ -126,18 +174,3 @@ def _in_step(points: np.ndarray) -> bool:
     scores = stats.zscore(points)
     correlations = scores[:, -1] @ scores[:, :-1] / len(points)
     return bool(np.abs(correlations).max() > 3 / np.sqrt(len(points)))
-
-
-def crossed(ranges: pd.DataFrame, a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
-    """Saltelli's design: both samples, and the first with each group in turn from the second.
-
-    The index has the name of each `sample`, and the `draw`.
-    """
-    groups = ranges.groupby("group", sort=False).parameter
-    mixed = {f"AB {group}": a.assign(**b[list(names)]) for group, names in groups}
-    return pd.concat({"A": a, "B": b, **mixed}, names=["sample", "draw"])
-
-
-def explained(plans: Mapping[str, Plan]) -> str:
-    """The plan for the Sobol indices. One that builds nothing has no benefit to explain."""
-    return "recommended" if plans["recommended"].detail.plants.plant_mw.any() else "deterministic"

@@ -61,15 +61,16 @@ def run_years(
     shard: tuple[int, int] = (0, 1),
     threads: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    steps: int = 0,
 ) -> Tables:
-    """One `shard` of so many. Each stage is run once for each year of weather."""
+    """One `shard` of so many. Each stage is run in each year of weather, on hours or `steps`."""
     inputs, parts = as_planned(inputs, plan), []
     stages = inputs.years.stage.unique().tolist()
     runs = [(stage, weather) for stage in stages for weather in weather_years(series)]
     own = runs[shard[0] :: shard[1]]
 
     def run(stage: int, weather: int) -> Tables:
-        tables = _run_stage(inputs, hours_of(series, inputs, stage, weather), plan)
+        tables = _run_stage(inputs, hours_of(series, inputs, stage, weather), plan, steps)
         return {name: table.assign(weather_year=weather) for name, table in tables.items()}
 
     with ThreadPoolExecutor(threads) as pool:
@@ -79,10 +80,10 @@ def run_years(
     return {name: pd.concat(part[name] for part in parts) for name in (parts[0] if parts else ())}
 
 
-def _run_stage(inputs: Inputs, hours: Hours, plan: Plan) -> Tables:
+def _run_stage(inputs: Inputs, hours: Hours, plan: Plan, steps: int) -> Tables:
     inputs, year = with_room(inputs, hours), hours.year
     with _BUILDING:
-        m = ElasticModel(inputs, hourly_points(inputs, hours))
+        m = ElasticModel(inputs, hourly_points(inputs, hours, steps))
     plants = plan.detail.plants.set_index(["year", "zone"]).loc[year].loc[inputs.zones.zone]
     mean_mw = plants.hydrogen_t_per_day.to_numpy() / nominal(inputs)["t_per_day_per_mw"][year]
     tanks, stack, given = m.columns("stage.tank_mwh"), m.at_points, m.points.numbers
@@ -193,8 +194,8 @@ def on_hours(shards: Sequence[Tables], inputs: Inputs, plan: Plan) -> OnHours:
     )
     gasoline = plan.detail.exposure[plan.detail.exposure.parameter == GASOLINE]
     saved, by_weather = (1 - short) * of_year(gasoline, "exposure") - short * kept * discount, []
-    for weather, own in exposures.groupby("weather_year"):
-        then = years.weather_year == weather
+    for weather in years.weather_year.unique():
+        then, own = years.weather_year == weather, exposures[exposures.weather_year == weather]
         ours, theirs = (
             protection_for(exposed, said.budget or 0, said.deviation).sum()
             for exposed in (

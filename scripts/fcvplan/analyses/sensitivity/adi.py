@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcvplan.analyses.sensitivity.intervals import mean_interval
+from fcvplan.analyses.sensitivity.intervals import mean_interval, with_settled_ranks
 from fcvplan.inputs.sheets.faults import listing
 from fcvplan.solver.settings import FAILED, INFEASIBLE, OPTIMAL, STOPPED
 from fcvplan.storage import PathLike
@@ -57,7 +57,7 @@ def rank(
     ranking["above_tolerance"] = ranking.adi > ranking.tolerance
     share = (ranking.adi / ranking.adi.max()).where(ranking.above_tolerance, 0.0)
     ranking["group"] = np.select([share >= least for least in GROUPS.values()], list(GROUPS), "low")
-    return ranking.reset_index(drop=True), pd.DataFrame(steps)
+    return with_settled_ranks(ranking.reset_index(drop=True)), pd.DataFrame(steps)
 
 
 def caveats(ranking: pd.DataFrame) -> list[str]:

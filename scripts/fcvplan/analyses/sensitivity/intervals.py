@@ -1,6 +1,7 @@
 """Confidence intervals of what draws estimate."""
 
 import numpy as np
+import pandas as pd
 from scipy.special import betaincinv, stdtrit
 
 CONFIDENCE = 0.95
@@ -22,3 +23,12 @@ def share_interval(hits: int, trials: int) -> tuple[float, float]:
     low = betaincinv(hits, trials - hits + 1, tail) if hits else 0.0
     high = betaincinv(hits + 1, trials - hits, 1 - tail) if hits < trials else 1.0
     return low, high
+
+
+def with_settled_ranks(ranking: pd.DataFrame) -> pd.DataFrame:
+    """The best and worst rank that each row's interval allows. It has `settled` if they agree."""
+    low, high = ranking.ci_low.fillna(-np.inf).to_numpy(), ranking.ci_high.fillna(np.inf).to_numpy()
+    others = ~np.eye(len(ranking), dtype=bool) & (ranking.draws > 0).to_numpy()
+    best = 1 + (others & (low > high[:, None])).sum(axis=1)
+    worst = 1 + (others & (high >= low[:, None])).sum(axis=1)
+    return ranking.assign(best_rank=best, worst_rank=worst, settled=(best == worst) & (low > 0))

@@ -53,7 +53,12 @@ def what_binds(inputs: Inputs, plan: Plan, confirm: int, settings: Settings) -> 
         if rank <= confirm or (confirm and (limit, key) == on_fcvs):
             # The difference of two solves must stand clear of their gaps.
             close = replace(settings, gap=max(worth / 100, plan.headline.gap), gap_share=0)
-            again = Model(_BY_NAME[limit].eased(m.inputs, key), m.budget, m.deviation)
+            again = Model(
+                _BY_NAME[limit].eased(m.inputs, key),
+                m.budget,
+                m.deviation,
+                margin_per_kg=m.margin_per_kg,
+            )
             row |= _solved_again(again, close, search, solution, plan.headline)
         rows.append(row)
     limits = pd.DataFrame(rows, columns=[*_NAMED, "worth", *_CONFIRMED, "resolved_status"])
@@ -85,7 +90,7 @@ def _solved_again(
         return {"resolved_status": status_of(error)}
     vehicles = m.values("vehicles", result.solution)[-1]
     return {
-        "resolved_worth": before.objective - result.solution.value * m.money_unit,
+        "resolved_worth": before.aimed_cost - result.solution.value * m.money_unit,
         "resolved_gap": max(before.gap, round(result.gap * m.money_unit, 2)),
         "vehicles_gained": round(vehicles - before.vehicles, 3) + 0.0,
         "resolved_status": result.status,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fcvplan.analyses.budgets import YARDSTICK
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.model.build import Model
 from fcvplan.plan.audit import audit
@@ -28,8 +29,10 @@ def vehicle_ranges(
     """`allowances` are shares of the `objective` or of the `net_benefit`, or amounts of `money`."""
     rows = []
     for name, plan in plans.items():
+        shares = [*allowances.get("net_benefit", ()), *[YARDSTICK] * (name == "deterministic")]
+        own = {**allowances, "net_benefit": list(dict.fromkeys(shares))}
         summary, (model, search, solution) = plan.headline, resumed(inputs, plan, settings)
-        for basis, size, amount in sorted(_amounts(summary, allowances), key=lambda a: a[2]):
+        for basis, size, amount in sorted(_amounts(summary, own), key=lambda a: a[2]):
             row = {"plan": name, "basis": basis, "size": float(size), "amount": amount}
             row["vehicles"] = summary.vehicles
             for end, sign in (("fewest", 1), ("most", -1)):
@@ -58,7 +61,7 @@ def _extreme(
     settings: Settings,
 ) -> tuple[float, float]:
     """The vehicles of a checked plan at one end of the range, and what no plan can pass."""
-    cost, extra = summary.objective / m.money_unit, amount / m.money_unit
+    cost, extra = summary.aimed_cost / m.money_unit, amount / m.money_unit
     # One vehicle outweighs the whole allowance. Cost only breaks ties, and so bars waste.
     weights = m.weights("vehicles", {summary.last_year: sign * extra})
     gap = amount * max(2.0, _RESOLUTION * summary.vehicles, 1e-5 * summary.fleet)
@@ -67,7 +70,7 @@ def _extreme(
     search = Search(replace(m.problem, aim=Aim(weights, cost + extra)), own, like)
     known = replace(best, value=best.value + weights @ best.x)
     result = search.run(known, start=best.x)
-    audit(plan_tables(m, result.solution), m.problem.cost(result.solution) * m.money_unit, m.inputs)
+    audit(plan_tables(m, result.solution), m.cost(result.solution), m.inputs)
     found = m.values("vehicles", result.solution)[-1]
     found = sign * min(sign * found, sign * summary.vehicles)
     return found, max(sign * ((result.bound - cost) / extra - 1), 0.0)

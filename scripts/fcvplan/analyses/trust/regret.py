@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from fcvplan.analyses.sensitivity.intervals import mean_interval
+from fcvplan.analyses.sensitivity.intervals import mean_interval, with_settled_ranks
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.plan.bought import BOUGHT, Operation, Operator
 from fcvplan.plan.plan import Headline
@@ -78,4 +78,4 @@ def rank_by_regret(by_draw: pd.DataFrame, ranking: pd.DataFrame) -> pd.DataFrame
         .sort_values("regret", ascending=False, kind="stable")
     )
     table.insert(0, "rank", range(1, len(table) + 1))
-    return table.reset_index(drop=True)
+    return with_settled_ranks(table.reset_index(drop=True))

@@ -17,7 +17,10 @@ def check_drivetrains(
 ) -> None:
     drivetrains, vehicles, charging = (tables[n] for n in ("drivetrains", "vehicles", "charging"))
     rows = drivetrains.frame
-    if charging.is_sound("type", "hour", "share"):
+    if (
+        charging.is_sound("type", "hour", "share")
+        and not charging.frame.duplicated(["type", "hour"]).any()
+    ):
         for name, own in charging.frame.groupby("type", sort=False):
             if abs((total := own.share.sum()) - 1) > _SHARE_TOLERANCE:
                 message = (
@@ -39,7 +42,7 @@ def check_drivetrains(
 
     periods = tables["periods"]
     hours = (periods.frame.hours_per_day * periods.frame.days_per_year).sum()
-    on_means = not parameters.get("steps_per_year") and not periods.spoilt
+    on_means = not parameters.get("steps_per_year") and not faults  # a fault may hide either
     if on_means and hours < _WHOLE_YEAR and (rows.drivetrain == BATTERY).any():
         message = (
             f"battery vehicles charge at any hour, but the periods cover only {hours:,.0f} hours "

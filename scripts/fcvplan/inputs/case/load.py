@@ -52,7 +52,9 @@ def read_outline(
     """Without the demand, corridors and routes, which may be long or not made yet."""
     faults = Faults()
     with_members = [
-        n for n in SPECS if any(i.uncertain and i.uncertain.each for i in DECLARATIONS[n])
+        n
+        for n in SPECS
+        if any(i.uncertain and i.uncertain.each and i.uncertain.ranked for i in DECLARATIONS[n])
     ]
     names = dict.fromkeys(
         [PARAMETERS.name, "zones", "periods", *with_members, "vehicles", "transition"]

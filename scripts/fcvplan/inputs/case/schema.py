@@ -99,7 +99,17 @@ PERIODS = TableSpec(
 
 DEMAND = TableSpec(
     "demand",
-    (_zone("zone"), _PERIOD, _YEAR, _mw("demand_mw", meaning="The mean over the period.")),
+    (
+        _zone("zone"),
+        _PERIOD,
+        _YEAR,
+        _mw(
+            "demand_mw",
+            label="Level of demand",
+            meaning="The mean over the period.",
+            uncertain=Uncertain(place=30, name="demand_level"),
+        ),
+    ),
     key=("zone", "period", "year"),
     meaning="The demand for power, without the plants.",
 )
@@ -113,7 +123,9 @@ GENERATION = TableSpec(
         _mw(
             "capacity_mw",
             is_limit=True,
+            label="Supply of power",
             meaning="The mean power available in the row's periods, not the nameplate rating.",
+            uncertain=Uncertain(place=31, name="supply", each="technology"),
         ),
         _mw("minimum_mw", meaning="The output that must run."),
         _co2("co2_t_per_mwh", meaning="The CO2 that it emits."),
@@ -166,6 +178,8 @@ CORRIDORS = TableSpec(
             is_limit=True,
             meaning="The most flow from `from_zone` to `to_zone`. A blank is no limit, and 0 "
             "allows no flow that way.",
+            label="Limits of lines",
+            uncertain=Uncertain(place=32, name="corridor_limit", each="corridor"),
         ),
         _mw("reverse_mw", blank=True, is_limit=True, meaning="The same for the flow back."),
         _PERIOD_OR_ALL,

@@ -14,14 +14,22 @@ from fcvplan.inputs.prepare.coefficients import coefficients
 from fcvplan.inputs.prepare.drivetrains import charging_by_period, charging_profiles
 from fcvplan.inputs.prepare.inputs import POINT, Inputs
 from fcvplan.inputs.prepare.losses import block_ends
-from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, FUEL, PRICES, price_column
+from fcvplan.inputs.prepare.uncertain import (
+    CORRIDOR_LIMIT,
+    DEMAND_GROWTH,
+    DEMAND_LEVEL,
+    FUEL,
+    PRICES,
+    SUPPLY,
+    price_column,
+)
 
 # By name, an array with a row for each point and a column for each member.
 Numbers = dict[str, np.ndarray]
 
 CO2_CHARGE = "generation_co2_cost_per_t"
 # The kinds of uncertain input that move the grid's numbers.
-ON_GRID = (*PRICES, FUEL, DEMAND_GROWTH, CO2_CHARGE)
+ON_GRID = (*PRICES, FUEL, DEMAND_GROWTH, CO2_CHARGE, DEMAND_LEVEL, SUPPLY, CORRIDOR_LIMIT)
 # On which a generator runs.
 TERMS = ("co2_t_per_mwh", "cost_per_mwh", "at_internal_price")
 TRADED_CO2 = ("import_co2_t_per_mwh", "export_co2_t_per_mwh")
@@ -151,19 +159,32 @@ class Points:
             if kind not in ON_GRID:
                 continue
             factor = self._factor(drawn, name)
-            if kind == CO2_CHARGE:
-                moved[kind] = self.numbers[kind] * factor
-            elif kind == DEMAND_GROWTH:
-                moved["demand_mw"] = self.numbers["demand_mw"] * self.growth ** (factor - 1)
+            if kind not in (*PRICES, FUEL):
+                for number, times in self._multiples(kind, member, factor).items():
+                    moved[number] = moved.get(number, self.numbers[number]) * times
             else:
                 number, part, size = self._price(kind, member)
                 mirrored = factor if middles is None else 2 * middles.get(name, 1.0) - factor
                 change = (part + size) * (factor - 1) + (part - size) * (mirrored - 1)
                 moved[number] = moved.get(number, self.numbers[number]) + change / 2
+        if "capacity_mw" in moved:
+            moved["minimum_mw"] = np.minimum(self.numbers["minimum_mw"], moved["capacity_mw"])
         if self.on_steps:
             rent = coefficients(drawn)["tank_rent_per_mwh"]
             moved["tank_rent_per_mwh"] = rent.loc[self.keys.year].to_numpy().T[..., None]
         return moved
+
+    def _multiples(self, kind: str, member: str, factor: np.ndarray) -> Numbers:
+        """What an input that is not a price multiplies the numbers by."""
+        if kind == SUPPLY:
+            own = [technology == member for _, technology in self.members["generators"]]
+            return dict.fromkeys(("capacity_mw", "available_share"), np.where(own, factor, 1))
+        if kind == CORRIDOR_LIMIT:
+            own = [corridor == member for corridor in self.members["corridors"]]
+            return dict.fromkeys(("forward_mw", "reverse_mw"), np.where(own, factor, 1))
+        if kind == DEMAND_GROWTH:
+            return {"demand_mw": self.growth ** (factor - 1)}
+        return {"demand_mw" if kind == DEMAND_LEVEL else kind: factor}
 
     def _factor(self, drawn: Inputs, name: str) -> np.ndarray:
         elapsed = (self.keys.year - drawn.parameters.first_year).to_numpy()

@@ -44,10 +44,11 @@ def operating_points(inputs: Inputs) -> Points:
     return points.scaled(inputs)
 
 
-def hourly_points(inputs: Inputs, hours: Hours) -> Points:
-    """Each hour of one year as a point of its own."""
-    check_memory(means := period_points(inputs), len(hours), "the number of zones")
-    return step_points(means, [(hours, np.ones(len(hours), int))]).scaled(inputs)
+def hourly_points(inputs: Inputs, hours: Hours, steps: int = 0) -> Points:
+    """Each hour of one year as a point of its own, or else merged into so many `steps`."""
+    check_memory(means := period_points(inputs), steps or len(hours), "the number of zones")
+    sizes = merged_runs(_features(hours, means, inputs), steps) if steps else [1] * len(hours)
+    return step_points(means, [(hours, np.array(sizes))]).scaled(inputs)
 
 
 def with_steps(inputs: Inputs, series: Mapping[str, pd.DataFrame]) -> Inputs:

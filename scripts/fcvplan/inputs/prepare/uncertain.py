@@ -16,10 +16,13 @@ PRICES = ("internal_price", "import_price", "export_price")
 FUEL = "fuel_price"
 GASOLINE = "gasoline_fuel_economy"
 DEMAND_GROWTH = "demand_growth"
+DEMAND_LEVEL, SUPPLY, CORRIDOR_LIMIT = "demand_level", "supply", "corridor_limit"
+WEATHER = "weather_year"  # it is no factor, but picks one of the series' years
 PROJECT_COST = "project_cost"
 EXTRA_COST, BATTERY_USE = "extra_cost", "battery_use"
 # Correlated inputs cannot be told apart in the Sobol indices, so they share this name.
 PRICE_GROUP = "prices"
+TIED = "with "  # and those that move as one are named after the first
 
 
 class UncertainKind(NamedTuple):
@@ -96,7 +99,9 @@ def coefficient_count(names: Iterable[str], years: int) -> int:
 
 
 def label(name: str) -> str:
-    if name == PRICE_GROUP:
-        return "Prices of power and fuels"
+    if name in (PRICE_GROUP, WEATHER):
+        return "Prices of power and fuels" if name == PRICE_GROUP else "Year of weather"
+    if name.startswith(TIED):
+        return f"{label(name.removeprefix(TIED))}, and what is tied to it"
     text, member = kind_of(name).input.label, name.partition(".")[2]
     return f"{text}, {member}" if member else text

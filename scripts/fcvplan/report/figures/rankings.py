@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.sentences.uncertainty import unsettled_indices
 from fcvplan.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, Look
 
 _MOST_ROWS, _MOST_INDICES = 25, 10
@@ -130,10 +129,12 @@ def sobol_indices(results: Results) -> Figure:
     about = "Sobol indices, with 95 % intervals"
     if len(shown):
         about += f", of the {shown.plan.iloc[0]} plan: the top {len(shown)} of {len(table)} inputs"
-    if unsettled_indices(results):
-        about += ". They have not settled, and need more draws"
+    about += "" if shown.settled.all() else ". * Not settled"
     figure, axes = style.ranking(
-        "What the net benefit hangs on", about, shown.parameter.map(label), 0.34
+        "What the net benefit hangs on",
+        about,
+        shown.parameter.map(label) + np.where(shown.settled, "", "*"),
+        0.34,
     )
     axes.set_xlabel("Share of the variance, %")
     if shown.empty:

@@ -113,7 +113,9 @@ def _plot_sweep(
         axes.plot(across[rows], up[rows], clip_on=False, label=name, **look)
     _mark_unproven(axes, across, up, sweep.status)
     chosen = across[sweep.recommended], up[sweep.recommended]
-    axes.plot(*chosen, "o", c=INK, fillstyle="none", ms=12, clip_on=False, label="Recommended plan")
+    if sweep.recommended.any():
+        ring: Look = {"c": INK, "fillstyle": "none", "ms": 12, "clip_on": False}
+        axes.plot(*chosen, "o", label="Recommended plan", **ring)
     style.legend(figure, axes)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.inputs.prepare.points import TRADED_CO2
 from fcvplan.report.results import HEADLINE_PLANS, Results
-from fcvplan.report.wording import amount, number
+from fcvplan.report.wording import about, amount, number
 
 _VISIBLE = 0.001
 _FAR_KG = 0.5  # of CO2 in a kilogram of hydrogen
@@ -92,12 +92,12 @@ def batteries(results: Results, plan: str = "recommended") -> str:
         return ""
     text = (
         f"On energy alone, the power that the {plan} plan turns into hydrogen in "
-        f"{results.last_year} would drive {number(count)} battery vehicles, "
+        f"{results.last_year} would drive about {results.count(count)} battery vehicles, "
         f"{number(count / summary.vehicles, 1)} for each FCV."
     )
     if count > summary.fleet:
         return (
-            f"{text} That is more than the whole fleet of {number(summary.fleet)}, so they "
+            f"{text} That is more than the whole fleet of {about(summary.fleet)}, so they "
             "could not use it all, and no CO₂ is quoted for them."
         )
     if (net_t := summary.battery_net_co2_t) is None or not results.co2_known:

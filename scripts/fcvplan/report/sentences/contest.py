@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcvplan.inputs.case.schema import BATTERY, FUEL_CELL
 from fcvplan.report.results import Results
-from fcvplan.report.wording import joined, number, share
+from fcvplan.report.wording import about, joined, number, share
 
 _NAMES = {FUEL_CELL: "fuel cells", BATTERY: "batteries", "combustion": "combustion engines"}
 
@@ -17,7 +17,7 @@ def battery_fleet(results: Results) -> str:
         return ""
     said = results.headline("deterministic")
     return (
-        f"The deterministic plan has {number(said.battery_fleet)} battery vehicles in "
+        f"The deterministic plan has about {about(said.battery_fleet)} battery vehicles in "
         f"{results.last_year}, {share(said.battery_fleet / (said.fleet or 1))} of the fleet."
     )
 

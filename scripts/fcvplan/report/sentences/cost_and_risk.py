@@ -1,7 +1,5 @@
 """What the hydrogen and the whole plan cost, the risk of more, and what is left out."""
 
-import pandas as pd
-
 from fcvplan.inputs.case.parameters import SCALARS, costs_of
 from fcvplan.inputs.prepare.uncertain import FUEL, PRICES
 from fcvplan.report.results import LITTLE, Results
@@ -58,13 +56,12 @@ def _is_zero(results: Results, name: str) -> bool:
 
 
 def cost(results: Results) -> str:
-    row = results.recommended
-    against = ""
-    if abs(row.objective - results.headline("deterministic").objective) < 1:
+    row, expected, against = results.headline(), results.headline("deterministic").objective, ""
+    if abs(more := row.objective - expected) < 1:
         against = ", the same as in the deterministic plan"
-    elif pd.notna(row.change):
-        side = "above" if row.change > 0 else "below"
-        against = f", {percent(abs(row.change), 1)} {side} the deterministic plan's"
+    elif expected:
+        side = "above" if more > 0 else "below"
+        against = f", {percent(abs(more / expected), 1)} {side} the deterministic plan's"
     allowance = results.plans["recommended"].detail.exposure.protection.sum()
     extras = ["the FCVs' costs and credits"] if results.has_fcvs("recommended") else []
     extras += [f"{amount(allowance)} allowed for risk"] if allowance >= 1 else []
@@ -76,6 +73,8 @@ def cost(results: Results) -> str:
 
 
 def risk(results: Results) -> str:
+    if (row := results.recommended) is None:
+        return ""
     if results.coverage.is_little:
         return f"No risk is quoted for it. {covered(results)}"
     deviation = results.headline().deviation
@@ -83,7 +82,7 @@ def risk(results: Results) -> str:
     varied = "prices" if priced else "the yearly values that it covers"
     text = (
         f"The risk of a higher cost is at most about "
-        f"{percent(results.recommended.violation_probability, 1)} if {varied} vary independently, "
+        f"{percent(row.violation_probability, 1)} if {varied} vary independently, "
         f"by up to {100 * deviation:g}\u00a0%. {covered(results)}"
     )
     if priced and (stress := results.correlated) is not None:

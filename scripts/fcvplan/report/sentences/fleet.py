@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from fcvplan.analyses.budgets import YARDSTICK
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report.results import HEADLINE_PLANS, LITTLE, Results
 from fcvplan.report.wording import (
+    about,
     amount,
     counted,
     in_sentence,
@@ -13,7 +15,6 @@ from fcvplan.report.wording import (
     limit_name,
     number,
     of_benefit,
-    percent,
     share,
     stopped,
 )
@@ -22,29 +23,38 @@ from fcvplan.solver.settings import OPTIMAL
 
 def how_many(results: Results) -> str:
     summary, expected = (results.headline(name) for name in HEADLINE_PLANS)
-    fuelled = f"no fuel-cell vehicles (FCVs) by {results.last_year}"
+    fuelled = f"no fuel-cell vehicles (FCVs) in {results.last_year}"
     if round(summary.vehicles):
         fuelled = (
-            f"{number(summary.vehicles)} fuel-cell vehicles (FCVs) in {results.last_year} from "
-            f"{results.hours} power, {percent(summary.penetration)} of the fleet"
+            f"about {results.count(summary.vehicles)} fuel-cell vehicles (FCVs) in "
+            f"{results.last_year} from {results.hours} power, {share(summary.penetration)} of the "
+            "fleet"
         )
-    others = "none"
-    if round(expected.vehicles):
-        others = f"{number(expected.vehicles)} ({percent(expected.penetration)} of the fleet)"
+    others = f"about {results.count(expected.vehicles)}" if round(expected.vehicles) else "none"
     allowed = _allowed_for(results)
-    allows = f" To be safe, it allows for {joined(allowed)}." if allowed else ""
-    if len(summary.factors) > 1:
-        allows += " Those shifts were chosen one at a time, so another mix may be worse."
-    charged = results.charges_co2
+    why = f" To be safe, it allows for {joined(allowed)}." if allowed else _chosen(results)
     return (
-        f"{_subject(results, 'recommended', 'The')} fuels {fuelled}.{allows} With every input as "
-        f"expected, {_subject(results, 'deterministic', 'the')} fuels {others}. "
-        f"{'Both plans pay' if charged else 'Neither plan pays'} for the CO₂ of power plants."
+        f"{_subject(results, 'recommended', 'The')} fuels {fuelled}.{why} With every input as "
+        f"expected, {_subject(results, 'deterministic', 'the')} fuels {others}."
     )
+
+
+def co2_charge(results: Results) -> str:
+    who = "Both plans pay" if results.charges_co2 else "Neither plan pays"
+    return f"{who} for the CO₂ of power plants."
+
+
+def _chosen(results: Results) -> str:
+    if not results.by_benefit or not results.has_fcvs("deterministic"):
+        return ""
+    if not results.has_fcvs("recommended"):
+        return " Each plan with FCVs that was tried loses too often, or loses on average."
+    return " Of the plans that seldom make a loss, it gains the most on average."
 
 
 def why_none(results: Results) -> str:
     ours, expected = (results.headline(plan).why_no_fcvs for plan in HEADLINE_PLANS)
+    ours = None if results.by_benefit else ours  # the opening has said why
     if ours and ours == expected:
         return f"Why neither plan has any: {ours}"
     # Where worse inputs only add to the deterministic plan's reason, that one is enough.
@@ -86,36 +96,23 @@ def in_scenarios(results: Results) -> str:
     fleets = table[table.plan == "recommended"].vehicles.iloc[1:].round()
     if not fleets.any():
         return ""
-    found = " to ".join(dict.fromkeys(map(number, (fleets.min(), fleets.max()))))
+    found = " to ".join(dict.fromkeys(map(results.count, (fleets.min(), fleets.max()))))
     none = f", and none in {count} of them" if (count := (fleets == 0).sum()) else ""
     return (
         f"In the study's {counted(len(fleets), 'other scenario')}, the recommended plan ends with "
-        f"{found} FCVs{none}."
+        f"about {found} FCVs{none}."
     )
 
 
 def how_sure(results: Results) -> str:
-    ranges = results.tables.get("vehicle_ranges")
-    if ranges is None:
+    if (good := results.good_fleets) is None:
         return ""
-    ranges = ranges[ranges.plan == "recommended"].dropna(subset=["fewest", "most"])
-    if ranges.empty:
-        return ""
-    row = ranges.iloc[ranges.amount.argmax()]
-    benefit = results.headline().net_benefit or 0
-    found = f"from {number(row.fewest)} to {number(row.most)}"
-    if round(row.fewest) == round(row.most):
-        found = f"only {number(row.most)}" if round(row.most) else "no"
-    text = (
-        f"Among plans that cost at most {amount(row.amount)} {results.currency} more than the "
-        f"recommended plan, the search found {found} FCVs."
+    ends = results.count(good.fewest), results.count(good.most)
+    fleets = f"about {ends[0]}" if ends[0] == ends[1] else f"about {ends[0]} to {ends[1]}"
+    return (
+        f"With the inputs as expected, fleets of {fleets} FCVs keep at "
+        f"least {share(1 - YARDSTICK)} of the best net benefit."
     )
-    if benefit > max(row.amount, 1):
-        text += (
-            f" That allowance is {share(row.amount / benefit)} of the plan's net benefit: having "
-            f"no FCVs at all costs {amount(benefit)} more."
-        )
-    return text
 
 
 def _subject(results: Results, plan: str, article: str) -> str:
@@ -171,7 +168,7 @@ def what_limits(results: Results) -> str:
             top = gaining.loc[gaining.vehicles_gained.idxmax()]
             sentences.append(
                 f"The {limit_name(top)} holds back the {plan} plan: one more {top.unit} adds "
-                f"{number(top.vehicles_gained)} FCVs"
+                f"about {about(top.vehicles_gained)} FCVs"
                 f"{'' if proven[top.name] else ', in the best plans that were found'}."
             )
             break

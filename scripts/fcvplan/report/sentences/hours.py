@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from fcvplan.report.results import HEADLINE_PLANS, Results
-from fcvplan.report.wording import amount, counted, number, share
+from fcvplan.report.wording import about, amount, counted, number, share
 
 
 def checked(results: Results) -> list[dict[str, Any]]:
@@ -21,7 +21,7 @@ def checked(results: Results) -> list[dict[str, Any]]:
 
 def net_benefit(results: Results) -> str:
     sentences = []
-    for row in checked(results):
+    for row in {row["net_benefit_on_hours"]: row for row in checked(results)[::-1]}.values():
         found = row["net_benefit_on_hours"]
         text = (
             f"the {row['plan']} plan {'loses' if found < 0 else 'gains'} {amount(abs(found))} "
@@ -33,10 +33,12 @@ def net_benefit(results: Results) -> str:
         sentences.append(text)
     if not sentences:
         return ""
-    guarded = checked(results)[0]["plan"] == "recommended"
+    guarded = checked(results)[0]["plan"] == "recommended" and not results.by_benefit
     return (
-        f"Run on every hour of every year, against having no FCVs, {', and '.join(sentences)}."
-        + " The recommended plan's figure supposes that all it guards against comes true." * guarded
+        "Run on every hour of every year, against having no FCVs, "
+        f"{', and '.join(sentences[::-1])}."
+        + " The recommended plan's figure supposes that all it guards against comes true."
+        * guarded
     )
 
 
@@ -73,8 +75,8 @@ def shortfall(results: Results) -> str:
     apart = f", in {number(anyway)} of which the grid is short even without them" if anyway else ""
     return (
         f"{start} go short of power in {number(short)} of their {hours} hours{apart}. They lose "
-        f"{share(row['hydrogen_short_share'])} of their hydrogen, which leaves "
-        f"{number(row['vehicles_fuelled'])} of its {number(row['vehicles'])} FCVs fuelled. "
+        f"{share(row['hydrogen_short_share'])} of their hydrogen, which fuels about "
+        f"{about(row['vehicles'] - row['vehicles_fuelled'])} FCVs. "
         "The net benefit on the hours allows for what better running cannot make up."
     )
 

@@ -1,12 +1,14 @@
 """Whether a plan pays when everything is uncertain, its rivals, and which inputs matter."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.inputs.prepare.uncertain import label
+from fcvplan.analyses.joint.sampling import drawable
+from fcvplan.inputs.prepare.uncertain import WEATHER, label
 from fcvplan.report.results import HEADLINE_PLANS, Results
 from fcvplan.report.sentences.cost_and_risk import zeros
 from fcvplan.report.wording import (
@@ -22,9 +24,7 @@ from fcvplan.report.wording import (
 
 # The paper's range of factors, which is the default.
 _NARROW = (0.9, 1.1)
-# Estimates of Sobol indices may stray this far from what true ones must satisfy.
-_LEAST_TOTAL, _MOST_FIRST_ORDER, _MOST_EXCESS = 0.85, 1.05, 0.05
-_MOST_NAMED = 3
+_MOST_NAMED = 5
 # What turns hydrogen into a count of vehicles.
 _USE = ("annual_mileage", "fcv_fuel_economy")
 _BENEFITS = ["mean_net_benefit", "net_benefit_p05"]
@@ -78,11 +78,16 @@ def pays(results: Results) -> str:
     )
 
 
+def promised(results: Results, row: pd.Series) -> str:
+    """Rounded down, so that it stays true."""
+    return results.count(row.vehicles_p05, math.floor)
+
+
 def promise(results: Results) -> str:
     if (row := headline(results)) is None:
         return ""
     text = (
-        f"The {row.plan} plan can promise {number(row.vehicles_p05)} FCVs: its hydrogen fuels at "
+        f"The {row.plan} plan can promise {promised(results, row)} FCVs: its hydrogen fuels at "
         "least that many in 19 of 20 possible futures."
     )
     cautious = [name for name in _USE if name in results.headline(row.plan).factors]
@@ -97,12 +102,14 @@ def better_plan(results: Results) -> str:
     plans, sentences = _richer_plans(results), []
     for best in [row for row in plans if row.beats_recommended][:1]:
         sentences.append(
-            f"{capital(_described(best))} beats the recommended plan: in the same futures it "
+            f"{capital(_described(results, best))} beats the recommended plan: "
+            "in the same futures it "
             f"{_compared(results, best)}."
         )
     if plans and not plans[0].beats_recommended:
         sentences.append(
-            f"{capital(_described(plans[0]))} is bolder than the recommended plan: in the same "
+            f"{capital(_described(results, plans[0]))} is bolder than the recommended plan: "
+            "in the same "
             f"futures it {_compared(results, plans[0])}."
         )
     return " ".join(sentences)
@@ -123,11 +130,20 @@ def drawn(results: Results) -> pd.DataFrame:
 
 
 def not_drawn(results: Results) -> str:
-    held = results.tables["joint_inputs"].query("low == high").parameter
-    names = [in_sentence(label(name)) for name in held]
-    names = names if len(names) <= _MOST_NAMED else [counted(len(names), "other input")]
-    grid = ["the supply of power", "the limits of lines", "the first year's demand"]
-    return f"The draws do not vary {joined([*names, *grid], 'or')}."
+    """The grid's inputs come first. Those of one kind are named together."""
+    (usual, of_grid), moving = drawable(results.inputs), set(drawn(results).parameter)
+    kinds: dict[str, list[str]] = {}
+    for name in dict.fromkeys([*of_grid, WEATHER, *usual]):
+        kinds.setdefault(label(name).partition(", ")[0], []).append(name)
+    names = []
+    for kind, members in kinds.items():
+        held = [name for name in members if name not in moving]
+        some = f"{kind}, {joined([name.partition('.')[2] for name in held])}"
+        some = some if len(held) <= _MOST_NAMED else f"{kind}, {len(held)} of {len(members)}"
+        names += [in_sentence(kind if held == members else some)] if held else []
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} other kinds of input"]
+    return f"These were held fixed: {joined(names)}." if names else ""
 
 
 def narrow(results: Results) -> pd.Series:
@@ -137,26 +153,13 @@ def narrow(results: Results) -> pd.Series:
 
 
 def unsettled_indices(results: Results) -> str:
-    """Said where the estimates break a rule that true indices keep."""
-    table, faults = results.tables["joint_sensitivity"], []
-    if (whole := table.first_order.sum()) > _MOST_FIRST_ORDER:
-        faults.append(
-            f"The first-order indices add up to {share(whole)}, and true ones add up to at most "
-            "100\u00a0%."
-        )
-    if len(table) and (whole := table.total.sum()) < _LEAST_TOTAL:
-        faults.append(
-            f"The total indices add up to only {share(whole)}, and true ones add up to at least "
-            "100\u00a0%."
-        )
-    if len(above := table[table.first_order > table.total + _MOST_EXCESS]):
-        names = joined([in_sentence(label(name)) for name in above.parameter])
-        faults.append(f"For {names} the first-order index is above the total, as no true one is.")
-    if not faults:
+    table = results.tables["joint_sensitivity"]
+    if table.settled.all():
         return ""
+    names = joined([in_sentence(label(name)) for name in table.parameter[~table.settled]])
     return (
-        f"These Sobol indices have not settled, so do not quote them. {' '.join(faults)} "
-        "Raise joint.sobol_samples."
+        f"The Sobol indices of {names} have not settled, as their intervals are too wide. Do not "
+        "quote them, or else raise joint.sobol_samples."
     )
 
 
@@ -188,11 +191,15 @@ def _richer_plans(results: Results) -> list[pd.Series]:
     return [row for _, row in distinct_plans(results).query("lead_ci_low > 1").iterrows()]
 
 
-def _described(plan: pd.Series) -> str:
+def _described(results: Results, plan: pd.Series) -> str:
     if not plan.has_fcvs:
         return "having no FCVs"
-    name = "the deterministic plan" if plan.plan == "deterministic" else "another plan"
-    return f"{name}, which can promise {number(plan.vehicles_p05)} FCVs,"
+    name = (
+        "the deterministic plan"
+        if plan.plan == "deterministic"
+        else f"the plan of {_names(plan.to_frame().T)}"
+    )
+    return f"{name}, which can promise {promised(results, plan)} FCVs,"
 
 
 def _compared(results: Results, plan: pd.Series) -> str:
@@ -256,7 +263,10 @@ def _names(plans: pd.DataFrame) -> str:
     for charged, note in ((True, ""), (False, " with generation CO₂ free")):
         own = plans[plans.generation_emissions == charged]
         recommended = own.plan == "recommended"
-        names = ["recommended"] * recommended.sum() + ["deterministic"] * own.budget.isna().sum()
+        names = ["recommended"] * recommended.sum() + ["deterministic"] * own.plan.str.startswith(
+            "deterministic"
+        ).sum()
+        names += own.plan[own.plan.str.match("margin|no FCVs")].tolist()
         if budgets := [brief(budget) for budget in own.budget[~recommended].dropna()]:
             names.append(f"Γ\u00a0=\u00a0{', '.join(budgets)}")
         if names:
@@ -268,33 +278,35 @@ def what_matters(results: Results) -> str:
     ranking = results.tables["adi"].query("draws > 0")
     if ranking.empty:
         return f"No draw gave a plan, so the inputs of the {results.ranked()} are not ranked."
-    top = [in_sentence(label(name)) for name in ranking.parameter[ranking.above_tolerance].head(2)]
     drawn = f"the {counted(len(ranking), 'input')} drawn"
-    if not top:
+    if not ranking.above_tolerance.any():
         return (
             f"No single input, of {drawn}, moves the cost of the {results.ranked()} by more than "
             "the solver's margin of error when it is misjudged."
         )
-    text = f"Of {drawn}, the {results.ranked()} is most sensitive to {joined(top)}."
-    if not _lead_is_settled(ranking, len(top)):
-        text += (
-            " That order has not settled: their intervals reach those of other inputs, or down to "
-            "zero. Raise sensitivity.draws."
-        )
+    if not (top := _settled_lead(ranking, ranking.above_tolerance)):
+        return f"The ranking of {drawn} has not settled, so none is named. Raise sensitivity.draws."
+    text = f"Of {drawn}, the {results.ranked()} is most sensitive to {top}."
     regret = results.tables.get("regret")
-    if regret is not None and (worst := regret.iloc[0]).regret > worst.gap + 1:
+    if regret is not None and (top := _settled_lead(regret, regret.regret > regret.gap + 1, (1,))):
         text += (
-            f" For that plan, the one that costs most to misjudge is "
-            f"{in_sentence(label(worst.parameter))}: {amount(worst.regret)} {results.currency} "
-            "on average."
+            f" For that plan, the one that costs most to misjudge is {top}: "
+            f"{amount(regret.regret.iloc[0])} {results.currency} on average."
         )
     return text
 
 
-def _lead_is_settled(ranking: pd.DataFrame, count: int) -> bool:
-    """Whether the intervals of the first `count` indices lie above all the rest, and above zero."""
-    rest = ranking.ci_high[count:].dropna()
-    return bool((ranking.ci_low[:count] > max(rest, default=0)).all())
+def _settled_lead(ranking: pd.DataFrame, felt: pd.Series, sizes: Sequence[int] = (2, 1, 3)) -> str:
+    """The first few inputs, if their intervals lie above all the rest, and above zero."""
+    for size in sizes:
+        top = ranking[:size]
+        if (
+            size < max(len(ranking), 2)
+            and felt[:size].all()
+            and ((top.worst_rank <= size) & (top.ci_low > 0)).all()
+        ):
+            return joined([in_sentence(label(name)) for name in top.parameter])
+    return ""
 
 
 def draws_left_out(results: Results) -> str:
@@ -313,7 +325,7 @@ def other_plan(results: Results) -> str:
     fleets = plans.set_index("generation_emissions").vehicles.round()
     if results.ranked_charged or fleets.max() - fleets.min() <= FAR * fleets.max():
         return ""
-    free, charged = (number(fleets[key]) if fleets[key] else "no" for key in (False, True))
+    free, charged = (results.count(fleets[key]) if fleets[key] else "no" for key in (False, True))
     return (
         f"The ranking is of a plan far from the headline one: the deterministic plan has {free} "
         f"FCVs with generation CO₂ free, and {charged} FCVs with it charged. The recommended "
