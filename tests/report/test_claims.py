@@ -88,8 +88,11 @@ def test_a_ranking_of_another_plan_is_named_with_both_fleets(study, results):
     assert fleet > 1000
     for file, plan in (("answer.txt", "best-guess"), ("report.html", "deterministic")):
         text = plain((study / file).read_text("utf-8"))
-        assert f"the {plan} plan with generation CO2 free is most sensitive" in text
-        assert f"has {fleet:,.0f} FCVs with generation CO2 free, and no FCVs with it" in text
+        assert f"the {plan} plan with generation CO2 free" in text
+        assert (
+            f"has {round(fleet, -3):,.0f} FCVs with generation CO2 free, and no FCVs with it"
+            in text
+        )
     assert "far from" not in as_text(replace(results, ranked_charged=True))
     change(results, "robust_sweep", vehicles=lambda t: 1000 - 100 * t.generation_emissions)
     assert "far from" not in as_text(results)

@@ -60,12 +60,12 @@ def test_the_headline_numbers_are_the_tables(results):
     assert tiles == {
         "net-co2": f"Saves {net_t:,.0f} t",
         "cost-per-kg": f"{plan.summary['cost_per_kg']:.2f} CAD",
-        "vehicles": f"{recommended.vehicles:,.0f}",
-        "expected-vehicles": f"{deterministic.vehicles:,.0f}",
+        "vehicles": f"{round(recommended.vehicles, -2):,.0f}",
+        "expected-vehicles": f"{round(deterministic.vehicles, -2):,.0f}",
         "chance-of-paying": f"{paying * 100:.0f} %"
         if risk.chance_of_loss
         else f"Over {int(paying * 100)} %",
-        "promised-vehicles": f"{risk.vehicles_p05:,.0f}",
+        "promised-vehicles": f"{risk.vehicles_p05 // 100 * 100:,.0f}",
     }
     answer = " ".join((results / "answer.txt").read_text(encoding="utf-8").split())
     assert all(text.lower() in answer.lower() for text in tiles.values())

@@ -22,7 +22,7 @@ LATER = ["answer.txt", "report.html", "tables.xlsx", "tables/robust_sweep.csv", 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = elm(tmp_path_factory.mktemp("finished"))
-    assert "fuels 10,000 fuel-cell" in run_study(folder)
+    assert "fuels about 10,000 fuel-cell" in run_study(folder)
     return folder
 
 
@@ -247,7 +247,7 @@ def test_a_file_that_is_asked_for_by_name_follows_content(study):
 def test_a_deleted_result_is_made_again_and_nothing_else_is_solved(study):
     shutil.rmtree(results(study) / "emission_cost_plans")
     scripts_run(study)
-    assert "fuels 10,000" in run_study(study)
+    assert "fuels about 10,000" in run_study(study)
     assert scripts_run(study) == {"emission_cost"}
 
 

@@ -285,7 +285,10 @@ def what_matters(results: Results) -> str:
             "the solver's margin of error when it is misjudged."
         )
     if not (top := _settled_lead(ranking, ranking.above_tolerance)):
-        return f"The ranking of {drawn} has not settled, so none is named. Raise sensitivity.draws."
+        return (
+            f"For the {results.ranked()}, the ranking of {drawn} has not settled, so none is "
+            "named. Raise sensitivity.draws."
+        )
     text = f"Of {drawn}, the {results.ranked()} is most sensitive to {top}."
     regret = results.tables.get("regret")
     if regret is not None and (top := _settled_lead(regret, regret.regret > regret.gap + 1, (1,))):
