@@ -202,10 +202,19 @@ properties:
     additionalProperties: false
     default: {}
     properties:
-      demand: { type: [string, "null"], default: null }
-      generation: { type: [string, "null"], default: null }
-      prices: { type: [string, "null"], default: null }
+      demand: { type: [string, array, "null"], items: { type: string }, default: null }
+      generation: { type: [string, array, "null"], items: { type: string }, default: null }
+      prices: { type: [string, array, "null"], items: { type: string }, default: null }
+      column:
+        type: [array, object]
+        items: { type: string }
+        additionalProperties: { type: string }
+        default: []
+      by: { type: [string, "null"], default: null }
+      value: { type: [string, "null"], default: null }
+      unit: { type: [string, "null"], enum: [MW, kW, GW, MWh, kWh, null], default: null }
       timezone: { type: [string, "null"], default: null }
+      file_timezone: { type: [string, "null"], default: null }
       dates: { type: [string, "null"], enum: [day-first, month-first, null], default: null }
       stamps: { type: [string, "null"], enum: [start, end, null], default: null }
       decimal: { type: [string, "null"], enum: [point, comma, null], default: null }

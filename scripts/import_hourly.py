@@ -1,10 +1,10 @@
 """Average hourly series into the case's tables, and keep them for the replay."""
 
-from dataclasses import fields
-
 from fcvplan.inputs.case.series import KINDS
-from fcvplan.inputs.importers.hourly.importer import plan_import, read_years
-from fcvplan.inputs.importers.hourly.sheet import FileOptions
+from fcvplan.inputs.importers.hourly.importer import plan_import
+from fcvplan.inputs.importers.hourly.options import FileOptions
+from fcvplan.inputs.importers.hourly.readings import read_years
+from fcvplan.inputs.importers.hourly.review import review
 from fcvplan.inputs.importers.hourly.target import read_target
 from fcvplan.inputs.importers.hourly.years import summary
 from fcvplan.storage import write_parquet, write_table, write_text
@@ -15,8 +15,7 @@ def main(job: Job) -> None:
     settings = job.settings
     target = read_target(**settings["case"])
     files = {kind: job.input[kind] for kind in KINDS if kind in job.input}
-    options = FileOptions(**{field.name: settings[field.name] for field in fields(FileOptions)})
-    years = read_years(files, target, options, settings["year"])
+    years = read_years(files, target, FileOptions.among(settings), settings["year"])
     imported = plan_import(
         target, years, allow_part_years=settings["allow_part_years"], co2=settings["co2"]
     )
@@ -24,5 +23,5 @@ def main(job: Job) -> None:
         write_text(imported.edits[kind].text(), job.output[kind])
         write_parquet(imported.series[kind].reset_index(), job.output[f"{kind}_series"])
     write_table(imported.findings, job.output.findings)
-    for line in (*summary(imported.findings), *imported.notes):
+    for line in (*summary(imported.findings), *imported.notes, *review(years, target)):
         log.warning("%s", line)

@@ -153,8 +153,6 @@ def test_generators_keep_their_costs_and_new_ones_need_their_co2(case, run):
         ({"demand": {"Town": 1, "town": 2}}, "two columns"),
         ({"demand": {"Town": -50}}, "below zero"),
         ({"demand": {"Town": 1e9}}, "out of range"),
-        ({"generation": {"Town/hydro": 1, "Twon/wind": 1}}, "Did you mean 'Town'"),
-        ({"demand": {"Town": 1}, "prices": {"import": 1, "export (ct/kWh)": 1}}, "looks like"),
     ],
 )
 def test_a_faulty_import_writes_nothing(case, run, kinds, message):

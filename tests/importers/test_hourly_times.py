@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 
 from fcvplan.errors import CaseError, ConfigError
-from fcvplan.inputs.importers.hourly.importer import read_years
-from fcvplan.inputs.importers.hourly.readings import read_hourly
-from fcvplan.inputs.importers.hourly.sheet import FileOptions
-from fcvplan.inputs.importers.hourly.target import Titles, read_target
+from fcvplan.inputs.importers.hourly.options import FileOptions
+from fcvplan.inputs.importers.hourly.readings import read_years
+from fcvplan.inputs.importers.hourly.target import read_target
 from fcvplan.inputs.importers.hourly.years import findings_table
 from helpers import CASES
 
@@ -20,17 +19,17 @@ ISO = "%Y-%m-%d %H:%M"
 
 
 @pytest.fixture(scope="module")
-def titles():
-    return Titles("prices", read_target(CASES / "one-zone"))
+def target():
+    return read_target(CASES / "one-zone")
 
 
 @pytest.fixture
-def read(tmp_path, titles):
+def read(tmp_path, target):
     def year(columns, values=None, **options):
         table = pd.DataFrame({name: list(cells) for name, cells in columns.items()})
         table["internal"] = range(len(table)) if values is None else values
         table.to_csv(tmp_path / "hours.csv", index=False)
-        (found,) = read_hourly(tmp_path / "hours.csv", titles, FileOptions(**options), None).years
+        (found,) = read_years({"prices": [tmp_path / "hours.csv"]}, target, FileOptions(**options))
         return found
 
     return year
@@ -154,16 +153,16 @@ def test_winter_s_letters_may_stand_on_a_clock_that_changes(read):
     assert_hours(read(times, timezone=LONDON), AUTUMN.tz_convert(LONDON))
 
 
-def test_files_on_different_clocks_are_pointed_out(tmp_path, titles):
+def test_files_on_different_clocks_are_pointed_out(tmp_path, target):
     files = {"prices": tmp_path / "prices.csv", "demand": tmp_path / "demand.csv"}
     pd.DataFrame({"internal": 1}, AUTUMN).to_csv(files["prices"])
     standard = pd.DataFrame({"Town": 1}, AUTUMN.tz_convert("+01:00"))
     standard.to_csv(files["demand"])
     with pytest.raises(CaseError, match="different offsets.*--timezone"):
-        read_years(files, titles.target, FileOptions())
+        read_years({k: [f] for k, f in files.items()}, target, FileOptions())
     standard.tz_localize(None).to_csv(files["demand"])
-    _, demand = read_years(files, titles.target, FileOptions())
-    assert "an hour apart" in demand.findings[-1].action
+    _, demand = read_years({k: [f] for k, f in files.items()}, target, FileOptions())
+    assert any("an hour apart" in finding.action for finding in demand.findings)
 
 
 def test_a_file_may_run_backwards(read):
@@ -233,7 +232,7 @@ def test_the_step_may_change_within_a_file(read):
 
 def test_gaps_and_repeats_are_listed_and_never_filled(read):
     times, values = LEAP[[0, 1, 1, 3, 4, 5, 5]], [1, 2, 2, "n/a", 5, 6, 8]
-    with pytest.raises(CaseError, match="row 8.*in row 7.*--repeats"):
+    with pytest.raises(CaseError, match="row 8.*row 7.*--repeats"):
         read({"time": times}, values)
     year = read({"time": times}, values, repeats="leave-out")
     assert year.readings.internal_per_mwh.dropna().tolist() == [1, 2, 5]
@@ -264,6 +263,6 @@ def test_a_number_that_could_be_two_needs_its_mark(read):
         ("a.csv", lambda table, file: table.to_csv(file, sep=";", decimal=",", encoding="utf-16")),
     ],
 )
-def test_kinds_of_file(tmp_path, titles, name, write):
+def test_kinds_of_file(tmp_path, target, name, write):
     write(pd.DataFrame({"Internal price": np.arange(72.0)}, LEAP), tmp_path / name)
-    assert_hours(read_hourly(tmp_path / name, titles, FileOptions(), None).years[0], LEAP)
+    assert_hours(read_years({"prices": [tmp_path / name]}, target, FileOptions())[0], LEAP)

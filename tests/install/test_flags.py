@@ -11,7 +11,7 @@ from helpers import CASES
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("import-hourly c --demand a --demand b", "--demand: it is given as a and as b"),
+        ("import-hourly c --by a --by b", "--by: it is given as a and as b"),
         ("import-hourly c --co2 gas=0.3 --co2 Gas=0.5", "--co2: it is given as gas=0.3 and as Gas"),
         ("solve c --out a --out=b", "--out: it is given as a and as b"),
         ("solve c --out a --set last_year=1 --set Last-Year=2", "--set: it is given as last_year"),

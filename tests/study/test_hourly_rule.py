@@ -52,6 +52,18 @@ def test_hourly_files_make_the_tables_and_series_of_a_study(folder):
     assert not (folder / "town" / "demand.csv").exists()
 
 
+@pytest.mark.slow
+def test_a_config_takes_many_files_in_a_providers_form(folder):
+    hours = pd.date_range("2030-01-01", "2030-12-31 23:00", freq="h", name="time")
+    for month, rows in pd.DataFrame({"GWh": 0.4, "RRP": 20}, hours).groupby(hours.month):
+        rows.to_csv(folder / f"month-{month}.csv")
+    files = {"demand": "month-*.csv", "prices": ["month-?.csv", "month-1?.csv"]}
+    config = CONFIG | {"hourly": files | {"column": {"GWh": "Town", "RRP": "internal"}}}
+    run_snakemake(folder, "prepare", config=config)
+    demand = pd.read_parquet(folder / "results/town/inputs/base/demand.parquet")
+    assert demand.demand_mw.tolist() == pytest.approx([400] * 4)
+
+
 @pytest.mark.parametrize("flags", [[], ["--xlsx"]])
 def test_init_copies_a_cases_series(folder, monkeypatch, flags):
     shipped = shutil.copytree(CASES / "one-zone", folder / "resources" / "tutorial")

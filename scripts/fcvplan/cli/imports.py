@@ -1,8 +1,11 @@
 """`fcvplan import-hourly`, `import-ieso` and `import-pypsa`: other people's files, into cases."""
 
 import argparse
+import re
+import shlex
 from contextlib import ExitStack, suppress
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,11 +33,23 @@ def _add_hourly(commands: argparse._SubParsersAction) -> None:
         "A file is CSV, a workbook or Parquet, with a column of times and one for each series.",
     )
     add = parser.add_argument
-    add("case", type=Path, metavar="CASE", help="a case's folder or workbook")
-    add("--demand", type=Path, metavar="FILE", help="MW, with a column for each zone")
-    add("--generation", type=Path, metavar="FILE", help="MW available, for each zone/technology")
-    add("--prices", type=Path, metavar="FILE", help="with columns internal, import or export")
-    add("--timezone", metavar="NAME", help="the local clock, such as Europe/Berlin")
+    add("case", type=Path, nargs="?", metavar="CASE", help="a case's folder or workbook")
+    files = partial(add, type=Path, nargs="+", action="extend", metavar="FILE")
+    files("--demand", help="with a column for each zone")
+    files("--generation", help="what is available, with a column for each zone/technology")
+    files("--prices", help="with columns internal, import or export")
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="TITLE=SERIES",
+        help="the column, or the label in --by, that holds a series; may be repeated",
+    )
+    add("--by", metavar="COLUMN", help="names each row's zone, in files with a row for each")
+    add("--value", metavar="COLUMN", help="holds the readings of such files")
+    add("--unit", choices=("MW", "kW", "GW", "MWh", "kWh"), help="energy is that of one reading")
+    add("--timezone", metavar="NAME", help="the case's local clock, such as Europe/Berlin")
+    add("--file-timezone", metavar="NAME", help="the clock of the files' times, such as UTC")
     add("--dates", choices=("day-first", "month-first"), help="how to read 01/02/2021")
     add("--stamps", choices=("start", "end"), help="which end of its hour a time marks")
     add("--decimal", choices=("point", "comma"), help="the decimal mark of the numbers")
@@ -49,20 +64,51 @@ def _add_hourly(commands: argparse._SubParsersAction) -> None:
 
 def _import_hourly(args: argparse.Namespace) -> None:
     from fcvplan.inputs.case.series import KINDS
-    from fcvplan.inputs.importers.hourly.importer import plan_import, read_years
-    from fcvplan.inputs.importers.hourly.sheet import FileOptions
+    from fcvplan.inputs.importers.hourly.importer import plan_import
+    from fcvplan.inputs.importers.hourly.options import FileOptions, NeedsOptions
+    from fcvplan.inputs.importers.hourly.readings import read_years
+    from fcvplan.inputs.importers.hourly.review import review
     from fcvplan.inputs.importers.hourly.target import read_target
 
     files = {kind: getattr(args, kind) for kind in KINDS if getattr(args, kind)}
+    if args.case is None:  # it may follow a list of files, which then took it for one
+        lists = [own for own in files.values() if own[1:]]
+        if len(lists) != 1:
+            raise ConfigError("Name the case first: fcvplan import-hourly CASE --demand FILE.")
+        args.case = lists[0].pop(1)
     if not files:
         raise ConfigError("Give a file with --demand, --generation or --prices.")
-    options = FileOptions(args.timezone, args.dates, args.stamps, args.decimal, args.repeats)
-    target = read_target(args.case)
-    years = read_years(files, target, options, args.year)
-    imported = plan_import(
-        target, years, allow_part_years=args.allow_part_years, co2=_co2_rates(args.co2)
+    options, target = FileOptions.among(vars(args)), read_target(args.case)
+    try:
+        years = read_years(files, target, options, args.year)
+        imported = plan_import(
+            target, years, allow_part_years=args.allow_part_years, co2=_co2_rates(args.co2)
+        )
+        _save_and_tell(imported, args.out, args.overwrite)
+    except NeedsOptions as error:
+        if not error.flags:
+            raise
+        raise NeedsOptions(f"{error}\n{_command(args, error.flags)}") from None
+    print("\n".join(review(years, target)))
+
+
+def _command(args: argparse.Namespace, flags: tuple[str, ...]) -> str:
+    """The command that was typed, with these flags."""
+    words = ["fcvplan", "import-hourly", str(args.case)]
+    for name, value in vars(args).items():
+        flag = f"--{name.replace('_', '-')}"
+        if not value or name in ("case", "run", "given", "command"):
+            continue
+        if name in ("column", "co2"):
+            words += [word for text in value for word in (flag, text)]
+        elif flag not in flags:
+            values = value if isinstance(value, list) else [value] * (value is not True)
+            words += [flag, *map(str, values)]
+    unknown = re.search(
+        r"\b(NAME|TITLE|LABEL|ZONE|T_PER_MWH)\b|^[\w-]+\|[\w-]+$", "\n".join(flags), re.M
     )
-    _save_and_tell(imported, args.out, args.overwrite)
+    lead = "Fill in what only you know, and run" if unknown else "If that is right, run"
+    return f"{lead}:\n  {shlex.join([*words, *flags])}"
 
 
 def _add_ieso(commands: argparse._SubParsersAction) -> None:

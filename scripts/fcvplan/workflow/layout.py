@@ -37,8 +37,8 @@ class Study(Sources):
     def planned(cls, config: Config) -> "Study":
         """Read enough of each case to list the jobs. Raises what must be mended."""
         study = cls(config)
-        for kind, file in study.hourly_files().items():
-            if not Path(file).is_file():
+        for kind, files in study.hourly_files().items():
+            for file in (file for file in files if not Path(file).is_file()):
                 raise ConfigError(f"hourly.{kind}: {file} is not a file. Mend its path.")
         for variant, source in study.sources.items():
             # The importers' tables do not exist yet, so the outline is of those that they replace.

@@ -4,13 +4,16 @@ import json
 from dataclasses import dataclass
 from functools import cached_property
 from glob import glob
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from fcvplan.inputs.case.files import locate
 from fcvplan.inputs.case.load import case_files, side_table_file
 from fcvplan.inputs.case.schema import PRICE_COLUMNS, SIDE_TABLES
 from fcvplan.inputs.case.series import KINDS, series_files
-from fcvplan.inputs.importers.hourly.target import prices_in
+from fcvplan.inputs.importers.hourly.options import FileOptions
+from fcvplan.inputs.importers.hourly.titles import prices_in
 from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config
@@ -89,7 +92,7 @@ class Sources:
         files += self.side_tables + self.ieso_reports
         for variant in filter(self.hourly_files, self.sources):
             files += [
-                *self.hourly_files(variant).values(),
+                *chain(*self.hourly_files(variant).values()),
                 *self.files_of(self.unimported(variant)),
             ]
         for variant in self.sources:
@@ -99,9 +102,9 @@ class Sources:
 
     @property
     def ieso_reports(self) -> list[str]:
-        """The files that the config's patterns match. One that matches none stands for itself."""
-        patterns = self.config["ieso"]["demand_reports"] + self.config["ieso"]["price_reports"]
-        return sorted({file for pattern in patterns for file in glob(pattern) or [pattern]})  # noqa: PTH207
+        return _matched(
+            self.config["ieso"]["demand_reports"] + self.config["ieso"]["price_reports"]
+        )
 
     @property
     def imported(self) -> dict[str, str]:
@@ -110,10 +113,10 @@ class Sources:
         listed = [table for table, key in reports.items() if self.config["ieso"][key]]
         return {table: f"{self.folder}/ieso/{table}.csv" for table in listed}
 
-    def hourly_files(self, variant: str = BASE) -> dict[str, str]:
+    def hourly_files(self, variant: str = BASE) -> dict[str, list[str]]:
         """The config's, but for the kinds of which a scenario has its own table."""
         kinds = [kind for kind in KINDS if kind not in self.changes(variant)["tables"]]
-        return {kind: file for kind in kinds if (file := self.config["hourly"][kind])}
+        return {kind: _matched(own) for kind in kinds if (own := self.config["hourly"][kind])}
 
     def hourly_folder(self, variant: str) -> str:
         return f"{self.folder}/hourly" + ("" if variant == BASE else f"/scenarios/{variant}")
@@ -139,7 +142,17 @@ class Sources:
     def imported_prices(self) -> list[str]:
         """The columns of prices that the importers fill."""
         from_ieso = "prices" in self.imported and "prices" not in self.config["tables"]
-        return list(PRICE_COLUMNS) if from_ieso else prices_in(self.hourly_files()["prices"])
+        if from_ieso:
+            return list(PRICE_COLUMNS)
+        return prices_in(self.hourly_files()["prices"], FileOptions.among(self.config["hourly"]))
+
+
+def _matched(patterns: str | list[str]) -> list[str]:
+    """The files that the patterns match. A file's name, or one that matches none, is itself."""
+    found: set[str] = set()
+    for pattern in [patterns] if isinstance(patterns, str) else patterns:
+        found.update([pattern] if Path(pattern).is_file() else glob(pattern) or [pattern])  # noqa: PTH207
+    return sorted(found)
 
 
 def folder_of(study: str) -> str:

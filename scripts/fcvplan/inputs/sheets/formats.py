@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
@@ -41,6 +42,12 @@ STRAY_BYTE = re.compile("[\udc80-\udcff]")  # what "surrogateescape" makes of a 
 SAVE_AS_UTF8 = "Save it as 'CSV UTF-8'."
 
 
+class TooLarge(UnreadableFile):
+    def __init__(self, problem: str) -> None:
+        super().__init__(f"{problem} Keep only the case's tables in it.")
+        self.problem = problem
+
+
 def raw_frame(frame: Any, spec: TableSpec, origin: str) -> RawSheet:
     """The cells of a DataFrame, with rows numbered by position from 0."""
     if not isinstance(frame, pd.DataFrame):
@@ -56,7 +63,7 @@ def raw_frame(frame: Any, spec: TableSpec, origin: str) -> RawSheet:
 def raw_csv(path: Path, spec: TableSpec, origin: str, faults: Faults) -> RawSheet:
     check_file_size(path.stat().st_size)
     text = _decode(path.read_bytes(), origin, faults).rstrip("\x1a")
-    delimiter = max(DELIMITERS, key=lambda candidate: _columns_found(text, candidate, spec))
+    delimiter = max(DELIMITERS, key=lambda candidate: _fit(text, candidate, spec))
     try:
         rows = list(islice(_csv_rows(text, delimiter), spec.max_rows + TITLE_ROWS + 1))
     except csv.Error as error:
@@ -68,10 +75,7 @@ def raw_csv(path: Path, spec: TableSpec, origin: str, faults: Faults) -> RawShee
 
 def check_file_size(size: int, limit: int = MAX_FILE_BYTES) -> None:
     if size > limit:
-        raise UnreadableFile(
-            f"it holds {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. "
-            "Keep only the case's tables in it."
-        )
+        raise TooLarge(f"it holds {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB.")
 
 
 def _decode(content: bytes, origin: str, faults: Faults) -> str:
@@ -135,13 +139,14 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
             yield number, list(cells)
 
 
-def _columns_found(text: str, delimiter: str, spec: TableSpec) -> int:
-    """How many of the table's columns this delimiter finds in one of the first rows."""
-    best = 0
+def _fit(text: str, delimiter: str, spec: TableSpec) -> tuple[int, int]:
+    """How many of the table's columns this delimiter finds, or else how many rows it cuts alike."""
+    best, widths = 0, Counter[int]()
     with suppress(csv.Error):
         for _, cells in islice(_csv_rows(text[:200_000], delimiter), TITLE_ROWS):
             best = max(best, header_score(cells, spec))
-    return best
+            widths[len(cells)] += len(cells) > 1
+    return best, 0 if best else max(widths.values(), default=0)
 
 
 def _check_quotes(text: str, delimiter: str, rows: list[Row]) -> None:

@@ -6,7 +6,6 @@ import shutil
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from itertools import combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,12 +13,11 @@ import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
-from fcvplan.inputs.case.declaration import YEARS
 from fcvplan.inputs.case.files import BASED_ON, layers
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.schema import SPECS
 from fcvplan.inputs.case.series import KINDS, TIME, read_series, series_files, series_folder
-from fcvplan.inputs.importers.hourly.readings import read_hourly
+from fcvplan.inputs.importers.hourly.options import NeedsOptions
 from fcvplan.inputs.importers.hourly.rows import (
     Edit,
     battery_rows,
@@ -27,12 +25,11 @@ from fcvplan.inputs.importers.hourly.rows import (
     make_rows,
     save_workbook,
 )
-from fcvplan.inputs.importers.hourly.sheet import FileOptions, option
-from fcvplan.inputs.importers.hourly.target import Target, Titles
+from fcvplan.inputs.importers.hourly.target import Target
 from fcvplan.inputs.importers.hourly.years import Year, findings_table, hours_of, period_means
 from fcvplan.inputs.sheets.faults import Faults, listing
 from fcvplan.inputs.sheets.source import Source, read_source
-from fcvplan.storage import PathLike, replacing, write_csv, write_parquet, write_text
+from fcvplan.storage import replacing, write_csv, write_parquet, write_text
 
 HOURS_TOLERANCE = 0.05  # between a period's stated hours and those that its calendar holds
 
@@ -46,31 +43,6 @@ class Changes:
     series: dict[str, pd.DataFrame]  # by their time
     findings: pd.DataFrame
     notes: list[str]
-
-
-def read_years(
-    files: Mapping[str, PathLike], target: Target, options: FileOptions, year: int | None = None
-) -> list[Year]:
-    if year is not None and year not in YEARS:
-        raise ConfigError(f"The year {year} is out of range. Give one such as {target.years[0]}.")
-    read = {
-        kind: read_hourly(Path(file), Titles(kind, target), options, year)
-        for kind, file in files.items()
-    }
-    offsets = {kind: one.offsets for kind, one in read.items() if one.offsets is not None}
-    for one, other in combinations(offsets, 2):
-        if ((offsets[one] - offsets[other]).abs() > pd.Timedelta(0)).any():
-            raise CaseError(
-                f"{files[one]} and {files[other]} give one hour different offsets from UTC, so "
-                f"the local clock is ambiguous. Add {option('timezone', 'NAME')}."
-            )
-    years = [year for hourly in read.values() for year in hourly.years]
-    changing = {year.year for year in years if year.readings.index.has_duplicates}
-    for one_year in years:
-        if one_year.year in changing and one_year.readings.index.is_unique:
-            problem = "another file follows daylight saving and this one does not"
-            one_year.remark(problem, "read as written, so their summers may be an hour apart")
-    return years
 
 
 def plan_import(
@@ -175,9 +147,10 @@ def save(imported: Changes, out: Path | None, overwrite: bool) -> tuple[list[Pat
         replaced += [f"{stored[kind]}, the hours of {listing(lost)}"] if lost else []
     if out is None and replaced and not overwrite:
         lines = "".join(f"\n  - {what}" for what in replaced)
-        raise ConfigError(
+        raise NeedsOptions(
             f"Nothing was written, as the import would replace:{lines}\n"
-            "Add --overwrite, or --out DIR to make a new case that is based on this one."
+            "Add --overwrite, or --out DIR to make a new case that is based on this one.",
+            "--overwrite",
         )
     if out is not None and out.exists() and (out.is_file() or any(out.iterdir())):
         raise ConfigError(f"{out} is already there. Name a new folder, or import into that case.")

@@ -1,289 +1,270 @@
-"""Read an hourly file into years of readings by the local clock, and note each hour left out."""
+"""From files to years of hourly readings by the local clock, with each hour left out noted.
+
+Each part of each sheet goes through the same steps: stamps, numbers, time line, unit and hours.
+"""
 
 import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fcvplan.errors import CaseError
-from fcvplan.inputs.importers.hourly.sheet import FileOptions, Sheet, option, read_sheet
-from fcvplan.inputs.importers.hourly.stamps import (
-    HOUR,
-    TIME_TITLES,
-    Stamps,
-    meanings,
-    place_named,
-    read_stamps,
-)
-from fcvplan.inputs.importers.hourly.target import Titles
+from fcvplan.errors import CaseError, ConfigError
+from fcvplan.inputs.case.declaration import YEARS
+from fcvplan.inputs.importers.hourly.options import FileOptions, NeedsOptions, needs, option
+from fcvplan.inputs.importers.hourly.sheet import Sheet, and_more
+from fcvplan.inputs.importers.hourly.stamps import HOUR, Stamps, read_stamps, texts_of
+from fcvplan.inputs.importers.hourly.target import Target
+from fcvplan.inputs.importers.hourly.timeline import ZERO, Timeline, read_timeline
+from fcvplan.inputs.importers.hourly.titles import Part, Titles, check_options, header, labels_of
+from fcvplan.inputs.importers.hourly.values import in_megawatts, numbers, price_unit, unit_of
 from fcvplan.inputs.importers.hourly.years import KEPT, LEFT_OUT, Year
-from fcvplan.inputs.sheets.cells import BadCell, Style, convert, style_of
 from fcvplan.inputs.sheets.faults import Faults, listing
-from fcvplan.inputs.sheets.spec import Column
+from fcvplan.storage import PathLike
 
-# One place for each common rule of daylight saving.
-RULES = (
-    *("America/New_York", "Europe/London", "Europe/Berlin", "Europe/Helsinki"),
-    *("Australia/Sydney", "Pacific/Auckland", "America/Santiago"),
-)
-GAPS = ("", "-", "–", "--", "na", "n/a", "#n/a", "n/e", "nan", "null", "none")
-MARKS = {"point": ".", "comma": ","}
 STRAY_HOURS = 24  # a change of time zone can push so many into the next year
 DEEPEST, HIGHEST = 2, 10  # plausible demand, in multiples of the usual peak
 OWN_USE = 0.05  # of its peak, which an idle plant may draw
-
-_NUMBER = Column("reading", blank=True)
+MISSING = "missing", LEFT_OUT
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
-    starts: pd.Series  # of each row's reading, on a time line that never skips or repeats
-    steps: pd.Series  # how long each lasts
-    timezone: str | None
-    offsets: pd.Series  # of the local clock from that line, by the moment from which each holds
-    placed: bool  # whether the file itself says how its times stand to UTC
-    notes: list[str]
+class _Hours:
+    """Those of one part, by the local clock."""
 
-    def local(self, moments: pd.DatetimeIndex) -> pd.DatetimeIndex:
-        if self.timezone:
-            return moments.tz_localize("UTC").tz_convert(self.timezone).tz_localize(None)
-        return moments + self.offsets.reindex(moments, method="ffill").bfill().to_numpy()
+    origin: str
+    readings: pd.DataFrame
+    marks: pd.DataFrame  # the hours of each problem and action
+    offsets: pd.Series | None  # from UTC by the hour, if the file says
+    remarks: dict[str, str]
+    read_as: dict[str, str]  # by series
+    unread: list[str]
 
 
-def read_timeline(stamps: Stamps, sheet: Sheet, timezone: str | None) -> Timeline:
-    column, offsets, notes = stamps.columns[-1], stamps.offset, []
-    written = stamps.clock if offsets is None else stamps.clock - offsets
-    steps = _steps(written, stamps.ending, sheet, column)
-    starts = written - steps if stamps.ending else written
-    if stamps.zone is not None:
-        offsets, how = _offsets_of(stamps.zone, starts, timezone, sheet, column)
-        notes.append(f"its times in {listing(stamps.zone.unique())} are taken {how}")
-        starts = starts if offsets is None else starts - offsets
-    placed = offsets is not None
-    if offsets is None:
-        offsets = starts - starts
-        if timezone is None and (timezone := _rule_followed(starts)):
-            notes.append(
-                f"its times skip and repeat an hour on the dates of {timezone}'s daylight saving"
-            )
-        if timezone:
-            starts = _in_utc(starts, timezone, sheet, column)
-    elif timezone is None:
-        _check_offsets(offsets, sheet, column)
-        notes.append(
-            "periods follow its times as they are written, and their offsets only order them"
-        )
-    offsets = pd.Series(offsets.to_numpy(), pd.DatetimeIndex(starts)).groupby(level=0).first()
-    return Timeline(starts, steps, timezone, offsets, placed, notes)
+def read_years(
+    files: Mapping[str, Sequence[PathLike]],
+    target: Target,
+    options: FileOptions,
+    year: int | None = None,
+) -> list[Year]:
+    """`year` counts all of the hours as that one."""
+    if year is not None and year not in YEARS:
+        raise ConfigError(f"The year {year} is out of range. Give one such as {target.years[0]}.")
+    paths = {kind: list(dict.fromkeys(map(Path, own))) for kind, own in files.items()}
+    faults, titles = {kind: Faults() for kind in files}, {k: target.titles(k) for k in files}
+    sheets = {kind: titles[kind].read(paths[kind], options, faults[kind]) for kind in files}
+    check_options([(titles[kind], sheet) for kind in files for sheet in sheets[kind]], options)
+    read = {
+        kind: [hours for sheet in own for hours in _sheet_hours(sheet, titles[kind], options)]
+        for kind, own in sheets.items()
+    }
+    _compare_clocks([hours for own in read.values() for hours in own])
+    years: list[Year] = []
+    for kind, parts in read.items():
+        own = _years(kind, paths[kind], *_merged(parts), year)
+        remarks = {text.partition(": ")[2].rstrip("."): KEPT for text in faults[kind].warnings}
+        remarks |= {problem: action for part in parts for problem, action in part.remarks.items()}
+        if unread := list(dict.fromkeys(title for part in parts for title in part.unread)):
+            remarks[f"what names no series of the case: {listing(unread)}"] = LEFT_OUT
+        for problem, action in remarks.items():
+            own[0].remark(problem, action)
+        own[0].warnings += titles[kind].slips(unread, list(own[0].readings))
+        for part in parts:
+            for name, how in part.read_as.items():
+                own[0].read_as.setdefault(name, []).append(how)
+        years += own
+    return years
 
 
-def _offsets_of(
-    zones: pd.Series, starts: pd.Series, timezone: str | None, sheet: Sheet, column: int
-) -> tuple[pd.Series | None, str]:
-    """The offsets from UTC that each row's letters or name stand for, and how they were found."""
-    names = list(zones.unique())
-    if place := place_named(names):
-        return starts - _in_utc(starts, place, sheet, column), f"by the clock of {place}"
-    found = meanings(names, set(starts.dt.year), timezone)
-    if len(found) != 1:
-        # One place's letters need no offset, as long as its clock is the case's.
-        one_place = len(names) <= 2 if found else len({name[:2] for name in names}) == 1
-        if timezone is None and one_place and zones.str.fullmatch("[A-Z]{2,4}T").all():
-            return None, "as local times, since those letters have no one offset from UTC"
-        raise CaseError(
-            f"{sheet.place(column=column)}: it is not clear which offset from UTC is meant by "
-            f"{listing(names)}. Write the offset, like -05:00, or a place, like America/Toronto. "
-            "If the times are the case's own local times, delete the letters."
-        )
-    offsets = pd.to_timedelta(zones.map(dict(zip(names, found.pop(), strict=True))))
-    hours = listing(f"UTC{offset / HOUR:+g}" for offset in offsets.drop_duplicates())
-    in_winter = not zones.str.fullmatch(".+DT|[CEW]EST|BST").any()
-    if len(names) == 1 and in_winter and (rule := _rule_followed(starts)):
-        # The clock changes, and winter's letters are kept all year.
-        summer = starts - _in_utc(starts, rule, sheet, column)
-        return offsets + summer - summer.min(), f"as {hours}, with the daylight saving of {rule}"
-    return offsets, f"as {hours}"
+def _sheet_hours(sheet: Sheet, titles: Titles, options: FileOptions) -> list[_Hours]:
+    try:
+        if sheet.cells.empty:
+            raise CaseError(f"{sheet.origin}: it has a header and no hours. Add them.")
+        parts, labels = titles.parts(sheet, options), labels_of(sheet, options)
+        read = [_part_hours(part, titles, options) for part in parts]
+    except CaseError as error:
+        raise NeedsOptions(f"{error}\n{header(sheet)}", *getattr(error, "flags", ())) from None
+    if labels is not None:
+        read[0].unread.extend(sorted(set(labels) - {part.label for part in parts}))
+    return read
 
 
-def _steps(times: pd.Series, ending: bool, sheet: Sheet, column: int) -> pd.Series:
-    """Each day's usual step, since a market may go from hours to quarter hours in one file."""
-    distinct = times.drop_duplicates().sort_values()
-    gaps = distinct.diff(1 if ending else -1).abs()
-    if gaps.min() > HOUR:
-        raise CaseError(
-            f"{sheet.place(column=column)}: its times are at least {gaps.min() / HOUR:g} hours "
-            "apart. Give a reading for every hour."
-        )
-    back = pd.Timedelta(seconds=int(ending))  # the midnight that ends a day belongs to it
-    usual = gaps.groupby((distinct - back).dt.normalize()).quantile(0.25, interpolation="lower")
-    steps = (times - back).dt.normalize().map(usual.fillna(gaps.min()).fillna(HOUR))
-    steps = steps.clip(upper=HOUR)
-    sheet.refuse(
-        HOUR % steps > pd.Timedelta(0),
-        column,
-        "is among times whose step does not divide an hour. Give hours, or even parts of them.",
+def _part_hours(part: Part, titles: Titles, options: FileOptions) -> _Hours:
+    sheet, series = part.sheet, part.series
+    taken = {*series.values(), sheet.position(options.by)}
+    free = [position for position in sheet.cells if position not in taken]
+    if not series:
+        label = None if labels_of(sheet, options) is None else sheet.position(options.by)
+        with suppress(CaseError):
+            stamps = read_stamps(sheet, free, options)
+            free = [position for position in free if position not in stamps.columns]
+            label = _label_column(sheet, stamps, free) if label is None else label
+        raise titles.refusal(sheet, free, label)
+    remarks = _short_rows(sheet, max(series.values()))
+    stamps = read_stamps(sheet, free, options)
+    unread, column = [n for n in free if n not in stamps.columns], stamps.columns[-1]
+    if not part.label and (label := _label_column(sheet, stamps, unread)) is not None:
+        raise titles.refusal(sheet, list(series.values()), label)
+    values = numbers(sheet, series, options.decimal)
+    timeline = read_timeline(stamps, values.isna().all(axis=1), sheet, options)
+    if values.drop(timeline.starts.index).notna().any(axis=None):
+        remarks["readings in the hour that daylight saving skips"] = LEFT_OUT
+    values = values.loc[timeline.starts.index]
+    lengths, read_as = _lengths(values, timeline), {}
+    for name, at in series.items():
+        if titles.kind == "prices":
+            factor, unit = price_unit(sheet, at)
+            values[name] *= factor
+        else:
+            unit, why = unit_of(sheet, at, name, options, lengths[name].min() < 1)
+            values[name], unit = in_megawatts(values[name], unit, lengths[name]), f"{unit} ({why})"
+        whose = f" for {part.label}" if part.label else ""
+        read_as[name] = f"'{sheet.titles[at]}'{whose} is in {unit}. Its times {timeline.how}"
+    readings, marks = _by_hour(values, lengths, timeline, sheet, column, options.repeats)
+    local = timeline.local(readings.index)
+    offsets = pd.Series(local - readings.index, readings.index) if timeline.placed else None
+    remarks[f"its times {timeline.how}"] = "read so"
+    if stamps.ending:
+        remarks["its times mark the end of each reading"] = "read so"
+    if (length := lengths.min(axis=None)) < 1:
+        remarks[f"readings every {length * 60:.0f} minutes"] = "averaged over each hour"
+    others = [sheet.titles[n] or f"column {n + 1}" for n in unread]
+    readings, marks = readings.set_axis(local), marks.set_axis(local)
+    return _Hours(sheet.origin, readings, marks, offsets, remarks, read_as, others)
+
+
+def _short_rows(sheet: Sheet, last_read: int) -> dict[str, str]:
+    if not sheet.delimiter:
+        return {}
+    short = sheet.cells.iloc[:, -1].isna()
+    mend = "is missing, as the row ends before it. Write it out in full, with empty cells for gaps."
+    sheet.refuse(sheet.cells[last_read].isna(), last_read, mend)
+    return (
+        {f"{short.sum():,} rows end before the last title, which is not read": KEPT}
+        if short.any()
+        else {}
     )
-    return steps
 
 
-def _check_offsets(offsets: pd.Series, sheet: Sheet, column: int) -> None:
-    if (offsets == pd.Timedelta(0)).all():
-        why = "its times are in UTC"
-    elif offsets.max() - offsets.min() > HOUR:
-        why = "its offsets differ by more than daylight saving"
-    else:
-        return
-    raise CaseError(
-        f"{sheet.place(column=column)}: {why}, so the local hour is ambiguous, and periods fall by "
-        f"the local clock. Add {option('timezone', 'NAME')}, such as Europe/Berlin or UTC."
-    )
-
-
-def _in_utc(times: pd.Series, timezone: str, sheet: Sheet, column: int) -> pd.Series:
-    """Of a time that stands twice, the earlier in the file's own direction is summer's."""
-    backwards = times.iloc[0] > times.iloc[-1]
-    summer = np.asarray(~times.duplicated(keep="last" if backwards else "first"))
-    placed = times.dt.tz_localize(timezone, ambiguous=summer, nonexistent="NaT")
-    sheet.refuse(
-        placed.isna(),
-        column,
-        f"falls in the hour that the clocks of {timezone} skip. If the file keeps one "
-        "time all year, write its offset on each time, or give no time zone.",
-    )
-    return placed.dt.tz_convert(None)
-
-
-def _rule_followed(times: pd.Series) -> str | None:
-    """A rule whose skipped hours the file lacks, and whose repeated hours it has twice."""
-    hours = pd.date_range(times.min().floor("h"), times.max(), freq="h")
-    hours = hours[hours.year.isin(times.dt.year.unique())]
-    copies = times.value_counts().reindex(hours, fill_value=0).to_numpy()
-    if not (copies == 2).any():
-        return None
-    for rule in RULES:
-        twice = hours.tz_localize(rule, ambiguous="NaT", nonexistent="shift_forward").isna()
-        never = hours.tz_localize(rule, ambiguous=True, nonexistent="NaT").isna()
-        if twice.any() and (copies[twice] == 2).all() and not copies[never].any():
-            return rule
+def _label_column(sheet: Sheet, stamps: Stamps, free: list[int]) -> int | None:
+    """If times repeat, the first column of a few names that tells their rows apart."""
+    if stamps.clock.duplicated().mean() > 0.3:
+        for column in free:
+            rows = pd.DataFrame({"time": stamps.clock, "label": texts_of(sheet, column)})
+            if rows.duplicated().mean() < 0.01 and rows.label.nunique() < len(rows) / 4:
+                return column
     return None
 
 
-@dataclass(frozen=True, eq=False)
-class Hourly:
-    years: list[Year]
-    offsets: pd.Series | None  # from UTC by the hour, if the file says
-
-
-def read_hourly(path: Path, titles: Titles, options: FileOptions, as_year: int | None) -> Hourly:
-    """`as_year` counts all of the file's hours as that one year."""
-    faults = Faults()
-    likely = [*TIME_TITLES, *titles.known, *titles.likely]
-    sheet = read_sheet(path, titles.kind, likely, lambda title: bool(titles.series(title)), faults)
-    names = titles.columns(sheet)
-    if sheet.cells.empty:
-        raise CaseError(f"{sheet.origin}: it has a header and no hours. Add them.")
-    free = [position for position in sheet.cells if position not in names]
-    stamps = read_stamps(sheet, free, options)
-    unread = [position for position in free if position not in stamps.columns]
-    titles.check_unread(sheet, unread, list(names.values()))
-    timeline = read_timeline(stamps, sheet, options.timezone)
-    values = _numbers(sheet, names, options.decimal)
-    hours, marks = _by_hour(values, timeline, sheet, stamps.columns[-1], options.repeats)
-    local = timeline.local(hours.index)
-    offsets = pd.Series(local - hours.index, hours.index) if timeline.placed else None
-    years = _years(titles.kind, path, hours.set_axis(local), marks.set_axis(local), as_year)
-
-    remarks = {warning.partition(": ")[2].rstrip("."): KEPT for warning in faults.warnings}
-    if unread:
-        shown = listing(sheet.titles[n] or f"column {n + 1}" for n in unread)
-        remarks[f"columns that name no series of the case: {shown}"] = LEFT_OUT
-    remarks |= dict.fromkeys(timeline.notes, "read so")
-    if stamps.ending:
-        remarks["its times mark the end of each reading"] = "read so"
-    if (step := timeline.steps.min()) < HOUR:
-        remarks[f"readings every {step.seconds // 60} minutes"] = "averaged over each hour"
-    for problem, action in remarks.items():
-        years[0].remark(problem, action)
-    return Hourly(years, offsets)
-
-
-def _numbers(sheet: Sheet, names: dict[int, str], decimal: str | None) -> pd.DataFrame:
-    style = Style(frozenset(MARKS[decimal])) if decimal else _style(sheet, list(names))
-    columns = {}
-    for position, name in names.items():
-        cells = sheet.cells[position]
-        if pd.api.types.is_any_real_numeric_dtype(cells):
-            columns[name] = cells.astype(float)
-            sheet.refuse(np.isinf(columns[name]), position, "is not a finite number. Mend it.")
-            continue
-        known = {}
-        for row, cell in cells.dropna().drop_duplicates().items():
-            try:
-                gap = str(cell).strip().lower() in GAPS
-                known[cell] = None if gap else convert(cell, _NUMBER, style)
-            except BadCell as bad:
-                mend = f" Or add {option('decimal', 'point or comma')}."
-                raise CaseError(
-                    f"{sheet.place(row, position)}: {bad}{mend if bad.kind == 'ambiguous' else ''}"
-                ) from None
-        columns[name] = cells.map(known).astype(float)
-    return pd.DataFrame(columns)
-
-
-def _style(sheet: Sheet, columns: list[int]) -> Style:
-    texts = sheet.cells[columns].select_dtypes(exclude="number").to_numpy().ravel()
-    return style_of(texts, point_expected=sheet.delimiter in (",", None))
+def _lengths(values: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """In hours. On a day when a series fills every second row, each reading lasts for two."""
+    steps = timeline.steps / HOUR
+    lengths = pd.DataFrame(dict.fromkeys(values, steps))
+    local = pd.Series(timeline.local(pd.DatetimeIndex(timeline.starts)), values.index)
+    minute, day = (local + timeline.steps * int(timeline.ending)).dt.minute, local.dt.normalize()
+    for name in values.columns[values.isna().any() & (steps.min() < 1)]:
+        filled = minute[values[name].notna()].groupby(day)
+        apart = filled.agg(lambda minutes: np.gcd.reduce([60, *minutes])) / 60
+        lengths[name] = np.fmax(steps, day.map(apart[apart * filled.size() >= 12]))
+    return lengths
 
 
 def _by_hour(
-    values: pd.DataFrame, timeline: Timeline, sheet: Sheet, column: int, repeats: str | None
+    values: pd.DataFrame,
+    lengths: pd.DataFrame,
+    timeline: Timeline,
+    sheet: Sheet,
+    column: int,
+    repeats: str | None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The mean of every hour from the first to the last, and the hours that each problem marks."""
     local = pd.Series(timeline.local(pd.DatetimeIndex(timeline.starts)), values.index)
     into = local - local.dt.floor("h")
-    sheet.refuse(
-        into % timeline.steps > pd.Timedelta(0),
-        column,
-        "does not start an hour, or an even part of one. Mend it.",
-    )
-    versions = values.groupby(timeline.starts)
+    between = into % timeline.steps > ZERO
+    if between.mean() > 0.05 or (timeline.steps[between] == HOUR).any():
+        sheet.refuse(between, column, "does not start an hour, or an even part of one. Mend it.")
+    starts, hour_of_row = timeline.starts.mask(between), timeline.starts - into
+    versions = values.groupby(starts)
     differs = versions.max() > versions.min()
-    clash = timeline.starts.map(differs.any(axis=1))
+    clash = starts.isin(differs.index[differs.any(axis=1)])
     if repeats is None and clash.any():
-        first = clash.idxmax()
+        first = sheet.place(clash.idxmax())
         sheet.refuse(
-            clash & timeline.starts.duplicated(),
+            clash & starts.duplicated(),
             column,
-            f"repeats a time with other readings; the first such is in row {first}. Delete one, "
-            f"add {option('repeats', 'mean or leave-out')}, "
-            "or add --timezone NAME if daylight saving ends then.",
+            f"repeats a time with other readings; the first such is in {first}. Delete one, or "
+            "give --timezone NAME if daylight saving ends then, or else say what to do.",
+            "repeats",
+            "mean or leave-out",
         )
     readings = versions.mean() if repeats == "mean" else versions.mean().mask(differs)
-    hour = (timeline.starts - into).groupby(timeline.starts).first()
-    share = (timeline.steps / HOUR).groupby(timeline.starts).first()
-    covered = readings.notna().mul(share, axis=0).groupby(hour).sum()
+    hour = hour_of_row.groupby(starts).first()
+    covered = (readings.notna() * lengths.groupby(starts).first()).groupby(hour).sum()
     hours = readings.groupby(hour).mean().where(np.isclose(covered, 1))
     action = "averaged" if repeats == "mean" else LEFT_OUT
     marked = {
-        ("duplicate, with equal values", "counted once"): timeline.starts.duplicated() & ~clash,
+        ("duplicate, with equal values", "counted once"): starts.duplicated() & ~clash & ~between,
         ("duplicate, with different values", action): clash,
+        ("a reading between the regular times", "passed over"): between,
     }
-    marks = pd.DataFrame(marked).groupby(timeline.starts - into).any()
-    marks["part of the hour is missing", LEFT_OUT] = ~np.isclose(share.groupby(hour).sum(), 1)
-    marks["missing", LEFT_OUT] = False
+    marks = pd.DataFrame(marked).groupby(hour_of_row).any().reindex(hours.index)
+    rows = (timeline.steps / HOUR).groupby(starts).first().groupby(hour).sum()
+    marks["part of the hour is missing", LEFT_OUT] = ~np.isclose(rows, 1) & hours.isna().all(axis=1)
     every = pd.date_range(hours.index[0], hours.index[-1], freq="h")
     every = every[every.year.isin(hours.index.year)].union(hours.index)
     marks = marks.reindex(every, fill_value=False)
-    marks["missing", LEFT_OUT] = ~every.isin(hours.index)
+    marks[MISSING] = ~every.isin(hours.index)
     return hours.reindex(every), marks
 
 
+def _compare_clocks(parts: list[_Hours]) -> None:
+    placed = [(part.origin, part.offsets) for part in parts if part.offsets is not None]
+    for (one, ours), (other, theirs) in combinations(placed, 2):
+        if ((ours - theirs).abs() > ZERO).any():
+            why = f"{one} and {other} give one hour different offsets from UTC."
+            raise needs(f"{why} So the local clock is ambiguous.", "timezone", "NAME")
+    twice = {hour for p in parts for hour in p.readings.index[p.readings.index.duplicated()]}
+    for part in parts:
+        if part.readings.index.is_unique and part.readings.index.isin(twice).any():
+            problem = "another file follows daylight saving and this one does not"
+            part.remarks[problem] = "read as written, so their summers may be an hour apart"
+
+
+def _merged(parts: list[_Hours]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The readings and marks of all the parts, which must agree where they overlap."""
+
+    def by_hour(tables: list[pd.DataFrame]) -> "pd.api.typing.DataFrameGroupBy":
+        # An hour that daylight saving repeats is told from its twin by its turn.
+        turned = (t.set_index(t.groupby(level=0).cumcount(), append=True) for t in tables)
+        return pd.concat(turned).groupby(level=[0, 1])
+
+    readings, marks = by_hour([p.readings for p in parts]), by_hour([p.marks for p in parts])
+    for name, differs in (readings.max() - readings.min() > 1e-6).items():
+        if differs.any():
+            files = listing(dict.fromkeys(p.origin for p in parts if name in p.readings))
+            when = f"{differs.idxmax()[0]:%Y-%m-%d %H:%M}"
+            raise CaseError(f"{files}: they give {name} two readings for {when}. Keep one.")
+    marked = marks.any()
+    marked[MISSING] = marks.all()[MISSING]
+    hours, marked = readings.first().droplevel(1), marked.droplevel(1)
+    # Months that lie between two parts are missing too.
+    every = pd.date_range(hours.index[0], hours.index[-1], freq="h")
+    absent = every[every.year.isin(hours.index.year)].difference(hours.index).to_series()
+    near = absent.diff().eq(HOUR) | absent.diff(-1).eq(-HOUR)  # one alone is daylight saving's
+    gaps = pd.DataFrame(False, absent.index[near], marked.columns)
+    gaps[MISSING] = True
+    hours = pd.concat([hours, hours.iloc[:0].reindex(gaps.index)])
+    return hours.sort_index(kind="stable"), pd.concat([marked, gaps]).sort_index(kind="stable")
+
+
 def _years(
-    kind: str, path: Path, hours: pd.DataFrame, marks: pd.DataFrame, as_year: int | None
+    kind: str, paths: list[Path], hours: pd.DataFrame, marks: pd.DataFrame, as_year: int | None
 ) -> list[Year]:
-    given = ~marks["missing", LEFT_OUT]
+    given = ~marks[MISSING]
     counts = given.groupby(given.index.year).sum()
     strays = counts[(counts <= STRAY_HOURS) & (counts.max() > STRAY_HOURS)]
     if as_year is None:
@@ -301,10 +282,11 @@ def _years(
         inside = (hours.index >= first) & (hours.index <= last)
         readings, marked = _padded(hours[inside], first, last), marks[inside]
         marked = _padded(marked.astype(float), first, last)
-        marked = marked.fillna({("missing", LEFT_OUT): 1}).eq(1)
+        marked = marked.fillna({MISSING: 1}).eq(1)
         dates = f"{first.year}" if first.year == last.year else f"{first.year} to {last.year}"
-        origin = f"{path.name} for {dates}"
-        year = Year(kind, str(path), origin, int(number), readings, ~marked["missing", LEFT_OUT])
+        origin = f"{and_more([path.name for path in paths])} for {dates}"
+        report = and_more(list(map(str, paths)))
+        year = Year(kind, report, origin, int(number), readings, ~marked[MISSING])
         for (problem, action), run in marked.items():
             year.note(run, problem, action)
         _screen(year, ~marked.loc[:, (slice(None), LEFT_OUT)].any(axis=1))

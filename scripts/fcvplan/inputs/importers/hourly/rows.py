@@ -15,7 +15,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.schema import PRICE_COLUMNS, SPECS
-from fcvplan.inputs.importers.hourly.sheet import option
+from fcvplan.inputs.importers.hourly.options import needs, option
 from fcvplan.inputs.importers.hourly.target import Target
 from fcvplan.inputs.sheets.cells import Unreadable, style_of
 from fcvplan.inputs.sheets.faults import Faults, fold, listing
@@ -188,9 +188,10 @@ def _new(row: Record, rows: Rows, label: str) -> Record:
     elif technology in CARBON_FREE:
         assumed = f"no CO2, and {rest}"
     else:
-        raise CaseError(
-            f"The case has no generator {label}, and a series does not tell its CO2 or cost. Give "
-            f"it a row in the table generation, or add {option('co2', f'{technology}=T_PER_MWH')}."
+        raise needs(
+            f"The table generation has no {label}, and a series does not tell its CO2 or cost.",
+            "co2",
+            f"{technology}=T_PER_MWH",
         )
     rows.say(f"new to the case, with no minimum, {assumed}.", label)
     return row | own | {"minimum_mw": 0.0, "source": f"{row['source']}; assumed: {assumed}"}

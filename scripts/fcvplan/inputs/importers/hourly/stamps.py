@@ -10,7 +10,8 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.calendar import DAYS, MONTHS
-from fcvplan.inputs.importers.hourly.sheet import FileOptions, Sheet, option
+from fcvplan.inputs.importers.hourly.options import FileOptions, needs
+from fcvplan.inputs.importers.hourly.sheet import Sheet
 from fcvplan.inputs.sheets.faults import identifier, tidy
 
 _AMERICAN = {"E": "New_York", "C": "Chicago", "M": "Denver", "P": "Los_Angeles"}
@@ -22,11 +23,18 @@ _PLACES = {
 }
 TIME_TITLES = ("time", "timestamp", "datetime", "date", "hour", "snapshot", "year", "month", "day")
 HOUR = pd.Timedelta(hours=1)
-SAY_WHICH = f"Add {option('stamps', 'start or end')}."
+DAY = 24 * HOUR
+# One place for each common rule of daylight saving.
+RULES = (
+    *("America/New_York", "Europe/London", "Europe/Berlin", "Europe/Helsinki"),
+    *("Australia/Sydney", "Pacific/Auckland", "America/Santiago"),
+)
 
 _DATED = re.compile(r"date|time|stamp|snapshot|datum|^day$|start|begin|utc")
-_HOURLY = re.compile(r"hour|time|^(he|hb|hr|period|heure|stunde|uhrzeit)$")
-_ENDING = re.compile(r"(?<![a-z])(end|ending|he|hourending|endtime|timeend)(?![a-z])")
+_HOURLY = re.compile(
+    r"hour|time(?!zone)|(hr|period)$|^(he|hb|sp|heures?|stunde|uhrzeit|anfang|hora|start)$"
+)
+_ENDING = re.compile(r"(?<![a-z])(end|ending|ende|bis|he|hourending|endtime|timeend)(?![a-z])")
 _STARTING = re.compile(r"start|begin|^hb$")
 _ZONE = ["utc", "sign", "hours", "minutes", "zone"]  # the parts of a stamp that tell its zone
 _STAMP = re.compile(
@@ -83,7 +91,7 @@ class Stamps:
 
 def read_stamps(sheet: Sheet, free: list[int], options: FileOptions) -> Stamps:
     """`free` are the columns that hold no series."""
-    columns, texts, title = _date_column(sheet, free)
+    columns, texts, title = _date_column(sheet, free, options)
     parts = _parts(texts)
     dates = _read_dates(parts.date, sheet, columns[0], options.dates)
     time = _time_of_day(parts, sheet, columns[0])
@@ -96,18 +104,22 @@ def read_stamps(sheet: Sheet, free: list[int], options: FileOptions) -> Stamps:
                 "Write times like 2021-01-31 23:00, or add a column named hour."
             )
         columns, title = [*columns, hourly[0]], f"{title} {sheet.titles[hourly[0]]}"
-        texts = _texts(sheet, hourly[0])
+        texts = _in_plain_form(texts_of(sheet, hourly[0]))
         if texts.str.contains(":").any():
             parts = _parts(_without_ends(texts))
             sheet.refuse(parts.date.ne("") | parts.hour.isna(), hourly[0], "is no time like 23:00.")
             time = _time_of_day(parts, sheet, hourly[0])
             zones = parts[_ZONE].fillna({"zone": zones.zone})
         else:
-            numbers = _hour_numbers(texts, sheet, hourly[0])
-            time = _by_the_clock(numbers, dates, sheet, hourly[0], options.timezone)
+            numbers, step = _numbered(texts, dates, sheet, hourly[0])
+            timezone = options.file_timezone or options.timezone
+            time = _by_the_clock(numbers, step, dates, sheet, hourly[0], timezone)
     beside = [n for n in free if _word(sheet, n) in ("timezone", "tz")]
     if zones.isna().all(axis=None):
-        named = _texts(sheet, beside[0]) if beside else zone_in_title(title, set(dates.dt.year))
+        years = set(dates.dt.year)
+        named = (
+            texts_of(sheet, beside[0]) if beside else _zone_said(sheet, columns[0], title, years)
+        )
         zones = _parts("0:00 " + pd.Series(named, time.index))
         for column in beside[:1]:
             sheet.refuse(zones.hour.isna(), column, "is no time zone. Write it like -05:00.")
@@ -115,7 +127,7 @@ def read_stamps(sheet: Sheet, free: list[int], options: FileOptions) -> Stamps:
     ending = _is_ending(dates, time, numbers is not None, sheet, columns[-1], options.stamps)
     minutes = [n for n in free if _word(sheet, n) in ("minute", "min") and numbers is not None]
     if minutes:
-        minute = pd.to_numeric(_texts(sheet, minutes[0]), errors="coerce")
+        minute = pd.to_numeric(texts_of(sheet, minutes[0]), errors="coerce")
         sheet.refuse(~minute.isin(range(0, 60)), minutes[0], "is not from 0 to 59. Mend it.")
         if ending:
             raise CaseError(
@@ -131,21 +143,45 @@ def _word(sheet: Sheet, column: int) -> str:
     return identifier(sheet.titles[column])
 
 
-def _date_column(sheet: Sheet, free: list[int]) -> tuple[list[int], pd.Series, str]:
+def _zone_said(sheet: Sheet, column: int, title: str, years: Collection[int]) -> str:
+    """The zone that a column's title gives, or else the file's comments."""
+    comments = sheet.said_of(column, r"time ?zone|\b(times|time ?stamps|hours|tz)\b|time in\b")
+    zones = {zone_in_title(text.replace('"', " "), years) for text in comments} - {""}
+    if own := zone_in_title(title, years):
+        return own
+    if len(zones) > 1:
+        place = sheet.place(column=column)
+        raise CaseError(f"{place}: the comments give it {' and '.join(sorted(zones))}. Keep one.")
+    return min(zones, default="")
+
+
+def _date_column(
+    sheet: Sheet, free: list[int], options: FileOptions
+) -> tuple[list[int], pd.Series, str]:
     words = {_word(sheet, n): n for n in free}
     if words.keys() >= {"year", "month", "day"}:
-        year, month, day = (_texts(sheet, words[word]) for word in ("year", "month", "day"))
+        year, month, day = (texts_of(sheet, words[word]) for word in ("year", "month", "day"))
         return [words["day"], words["month"], words["year"]], year + "-" + month + "-" + day, ""
     if not free:
         raise CaseError(f"{sheet.origin}: it has no column of times. Add one, named time.")
     dated = [n for n in free if _holds_dates(sheet.cells[n].head(20))]
     named = [n for n in free if _DATED.search(_word(sheet, n))]
-    # Where a file tells the time twice, the local clock and the hour's start need no option.
-    column = min(
-        dated or named or free,
-        key=lambda n: ("utc" in _word(sheet, n), bool(_ENDING.search(sheet.titles[n].lower()))),
-    )
-    return [column], _texts(sheet, column), sheet.titles[column]
+    # Of two times, the local clock and the hour's start need no option. With one, UTC is surer.
+    converted = options.file_timezone == "UTC" or (options.timezone and not options.file_timezone)
+
+    def rank(n: int) -> tuple[int, bool]:
+        in_utc = _zone_said(sheet, n, sheet.titles[n], ()) == "UTC"
+        surer = converted and sheet.cells[n].nunique() > len(sheet.cells) / 2
+        return (-1 if surer else 1) * in_utc, bool(_ENDING.search(sheet.titles[n].lower()))
+
+    column = min(dated or named or free, key=rank)
+    return [column], _in_plain_form(texts_of(sheet, column)), sheet.titles[column]
+
+
+def _in_plain_form(texts: pd.Series) -> pd.Series:
+    """Make 1:00 a.m. of 1 a.m., and drop the mark that some give to autumn's repeated hour."""
+    texts = texts.str.replace(r"(?i)(^|[ T])(\d\d?) ?([ap]\.?m\b)", r"\1\2:00 \3", regex=True)
+    return texts.str.replace(r"(?<=\d)( ?DST|\*)$", "", regex=True)
 
 
 def _holds_dates(cells: pd.Series) -> bool:
@@ -153,8 +189,9 @@ def _holds_dates(cells: pd.Series) -> bool:
     return bool(cells.map(_text).str.contains(pattern).any())
 
 
-def _texts(sheet: Sheet, column: int) -> pd.Series:
-    return sheet.cells[column].astype(object).map(_text).astype(object)
+def texts_of(sheet: Sheet, column: int) -> pd.Series:
+    cells = sheet.cells[column].astype(object).fillna("")
+    return cells.map({cell: _text(cell) for cell in cells.unique()}).astype(object)
 
 
 def _text(cell: object) -> str:
@@ -206,30 +243,47 @@ def _zones(
     return pd.to_timedelta(minutes.mask(parts.sign == "-", -minutes), unit="min"), None
 
 
-def _hour_numbers(texts: pd.Series, sheet: Sheet, column: int) -> pd.Series:
-    digits = texts.str.extract(r"(?i)^(?:he? ?)?([0-9]{1,2})(?:\.0+)?[*x]?$")[0]
-    numbers = digits.astype(float)
-    sheet.refuse(~(numbers <= 25), column, "is not an hour from 0 to 23 or from 1 to 24. Mend it.")
-    return numbers
+def _numbered(
+    texts: pd.Series, dates: pd.Series, sheet: Sheet, column: int
+) -> tuple[pd.Series, pd.Timedelta]:
+    """The number of each row's hour or settlement period, and how long one lasts."""
+    numbers = texts.str.extract(r"(?i)^(?:he? ?)?([0-9]{1,3})(?:\.0+)?x?$")[0].astype(float)
+    usual = (numbers.groupby(dates).max() + (numbers.min() == 0)).median()
+    per_hour = next((n for n in (2, 4, 12) if abs(usual - 24 * n) <= n), 1)
+    what = "an hour from 0 to 23 or" if per_hour == 1 else "a period"
+    problem = f"is not {what} from 1 to {24 * per_hour}. Mend it."
+    sheet.refuse(~(numbers <= 25 * per_hour), column, problem)
+    return numbers, HOUR / per_hour
 
 
 def _by_the_clock(
-    numbers: pd.Series, dates: pd.Series, sheet: Sheet, column: int, timezone: str | None
+    numbers: pd.Series,
+    step: pd.Timedelta,
+    dates: pd.Series,
+    sheet: Sheet,
+    column: int,
+    timezone: str | None,
 ) -> pd.Series:
-    """Some markets count a day's hours, up to 23 or 25 when the clocks change."""
-    time = pd.to_timedelta(numbers, unit="h")
+    """Some markets count a day's hours or periods, to fewer or more when the clocks change."""
+    time = numbers * step
+    last, longer = time.groupby(dates).transform("max"), time > DAY
+
+    def midnight(zone: str, days: pd.Series) -> pd.Series:
+        return days.dt.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+
+    def length(zone: str) -> pd.Series:
+        return midnight(zone, dates + DAY) - midnight(zone, dates)
+
+    if timezone is None and step < HOUR:  # periods are always counted, so any such day tells
+        timezone = next((z for z in RULES if ((length(z) == last) & (last != DAY)).any()), None)
     if timezone is None:
-        mend = f"Mend it, or if daylight saving ends that day add {option('timezone', 'NAME')}."
-        sheet.refuse(numbers == 25, column, f"is an hour that most days lack. {mend}")
+        problem = "is an hour that most days lack. If daylight saving ends that day, say where."
+        sheet.refuse(longer, column, problem, "timezone", "NAME")
         return time
-    first, after = (
-        days.dt.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
-        for days in (dates, dates + 24 * HOUR)
-    )
-    length = (after - first) / HOUR
-    sheet.refuse((numbers == 25) & (length < 25), column, f"is no hour of that day in {timezone}.")
-    counted = (numbers.groupby(dates).transform("max") == length) & (numbers.min() > 0)
-    return time.mask(counted, (first + time - HOUR).dt.tz_localize(None) + HOUR - dates)
+    sheet.refuse(longer & (length(timezone) < time), column, f"is not in that day in {timezone}.")
+    counted = ((last == length(timezone)) | (step < HOUR)) & (numbers.min() > 0)
+    by_clock = (midnight(timezone, dates) + time - step).dt.tz_localize(None) + step - dates
+    return time.mask(counted, by_clock)
 
 
 def _is_ending(
@@ -246,15 +300,19 @@ def _is_ending(
     if stated or last.any() or _ENDING.search(title):
         return True
     if numbered and not first.any():
-        raise CaseError(
+        raise needs(
             f"{sheet.place(column=column)}: with no hour 0 or 24, it is ambiguous whether hours "
-            f"are numbered by their start or their end. {SAY_WHICH}"
+            "are numbered by their start or their end.",
+            "stamps",
+            "start or end",
         )
     begins, ends = (dates + time).min(), (dates + time).max()
     if ends == ends.normalize() and pd.Timedelta(0) < begins - begins.normalize() <= HOUR:
-        raise CaseError(
+        raise needs(
             f"{sheet.place(column=column)}: the times run from {begins:%H:%M} to midnight, so it "
-            f"is ambiguous whether each marks the start of its hour or the end. {SAY_WHICH}"
+            "is ambiguous whether each marks the start of its hour or the end.",
+            "stamps",
+            "start or end",
         )
     return False
 
@@ -275,8 +333,9 @@ def _read_dates(texts: pd.Series, sheet: Sheet, column: int, stated: str | None)
         sheet.refuse(
             day_first != month_first,
             column,
-            "is ambiguous: no date shows whether the day or the month comes first. "
-            f"Add {option('dates', 'day-first or month-first')}.",
+            "is ambiguous: no date shows whether the day or the month comes first.",
+            "dates",
+            "day-first or month-first",
         )
     return best
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.series import period_of
+from fcvplan.inputs.importers.hourly.options import NeedsOptions
 from fcvplan.inputs.sheets.faults import listing
 
 KEPT, LEFT_OUT = "kept", "left out"
@@ -45,6 +46,8 @@ class Year:
     given: pd.Series  # whether each hour has a row
     findings: list[Finding] = field(default_factory=list)
     mend: str = ""  # for missing hours, where asking for them would be poor advice
+    read_as: dict[str, list[str]] = field(default_factory=dict)  # each series' unit and clock
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def spans_the_year(self) -> bool:
@@ -119,10 +122,11 @@ def _part_years(year: Year, periods: Hours) -> list[PartYear]:
 
 def _refusal(parts: list[PartYear]) -> CaseError:
     lines = "".join(f"\n  - {p.year.report} for {p.year.year}: {p.why}. {p.mend}" for p in parts)
-    return CaseError(
+    return NeedsOptions(
         f"The mean of a part year leans towards its seasons:{lines}\n"
         "You can also leave such a year out, or have its means marked as a part year's "
-        "(--allow-part-years, or allow_part_years under ieso or hourly in a config)."
+        "(--allow-part-years, or allow_part_years under ieso or hourly in a config).",
+        "--allow-part-years",
     )
 
 
