@@ -214,6 +214,13 @@ def test_a_file_for_each_day_is_one_series_though_some_dates_are_ambiguous(run):
     assert_load(EAST)
 
 
+def test_spellings_of_one_label_are_one_zone(run):
+    labels = ["Town.", "TOWN", "\uff34own", *["Town"] * len(times())]
+    rows = [f"{t},{label},{load(t)}" for t, label in zip(times(), labels, strict=False)]
+    run("--demand a.csv --by zone --value mw", a=["time,zone,mw", *rows])
+    assert_load(None)
+
+
 def test_one_file_may_hold_two_kinds_and_titles_may_change_between_files(run):
     def month(header, number):
         chosen = [t for t in times(step="30min") if (t.month == 3) == (number == 3)]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from unicodedata import normalize
 
 import pandas as pd
 
@@ -150,7 +151,13 @@ class Titles:
 def labels_of(sheet: Sheet, options: FileOptions) -> pd.Series | None:
     """Each row's zone, if the sheet has both of the columns that `by` and `value` name."""
     by = sheet.position(options.by)
-    return None if by is None or sheet.position(options.value) is None else texts_of(sheet, by)
+    if by is None or sheet.position(options.value) is None:
+        return None
+    labels, first = texts_of(sheet, by), dict[str, str]()
+    keys = {label: normalize("NFKC", fold(label)).rstrip(".") for label in labels.unique()}
+    for label in labels.value_counts().index:  # the commonest spelling stands for the others
+        first.setdefault(keys[label], label)
+    return labels.map(keys).map(first)
 
 
 def _holds_numbers(sheet: Sheet, column: int) -> bool:
