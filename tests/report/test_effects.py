@@ -203,7 +203,7 @@ def test_the_answer_gives_the_range_of_the_other_scenarios(results):
     table = pd.DataFrame({"scenario": ["base", "dry", "wet"], "vehicles": [900.0, 0.0, 70.0]})
     results.tables["scenarios"] = table.assign(plan="recommended")
     assert "2 other scenarios" in fleet.in_scenarios(results)
-    assert "0 to 70 FCVs, and none in 1 of them" in fleet.in_scenarios(results)
+    assert "70 FCVs, but with none in 1 of them" in fleet.in_scenarios(results)
 
 
 def test_a_plans_own_warning_names_it(case):

@@ -156,9 +156,18 @@ class Forms:
 
     def at(self, numbers: Numbers, x: np.ndarray) -> np.ndarray:
         """A row of the expressions' values for each row of `x`."""
-        found = self.constants.at(numbers, len(x))
-        np.add.at(found.T, self.rows, (self.entries.at(numbers, len(x)) * x[:, self.columns]).T)
-        return found
+        return self.under(numbers, len(x))(x)
+
+    def under(self, numbers: Numbers, count: int) -> Callable[[np.ndarray], np.ndarray]:
+        """The same for many an `x`, as working out the coefficients takes most of the time."""
+        constants, entries = self.constants.at(numbers, count), self.entries.at(numbers, count)
+
+        def values(x: np.ndarray) -> np.ndarray:
+            found = constants.copy()
+            np.add.at(found.T, self.rows, (entries * x[:, self.columns]).T)
+            return found
+
+        return values
 
 
 @cache

@@ -18,6 +18,7 @@ from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock
 Status = highspy.HighsModelStatus
 INFEASIBLE_STATUSES = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _DEVEX = 1
+_REFUSED = highspy.HighsStatus.kError
 _LARGEST = 1e15
 _ENDS = {
     Status.kOptimal: OPTIMAL,
@@ -56,8 +57,9 @@ class Program:
         _accepted(self.highs.changeColsBounds(len(columns), columns, lower, upper))
 
     def set_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
-        for entry in zip(rows.tolist(), columns.tolist(), _in_range(values).tolist(), strict=True):
-            _accepted(self.highs.changeCoeff(*entry))
+        entries = rows.tolist(), columns.tolist(), _in_range(values).tolist()
+        if _REFUSED in map(self.highs.changeCoeff, *entries):
+            raise failure(Status.kModelError)
 
     def add_rows(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
         _accepted(self.highs.addRows(len(lower), lower, upper, *_packed(matrix)))
@@ -131,7 +133,7 @@ def loaded(linear: Linear) -> highspy.Highs:
 
 def _accepted(status: highspy.HighsStatus) -> None:
     """HiGHS solves on without whatever it has refused."""
-    if status == highspy.HighsStatus.kError:
+    if status == _REFUSED:
         raise failure(Status.kModelError)
 
 

@@ -113,6 +113,7 @@ class BuiltPlans:
             more = more * needed_t / np.where(planned_t > 0, planned_t, np.inf)
         added, mean_mw = self._dispatched(draws[on_grid], more, x, x_without)
         output, found = drawn["t_per_day_per_mw"][:, None, :], []
+        cost_of = self.cost.under(drawn, count)
         for plan, name in enumerate(self.names):
             # Hydrogen that is not made is missed in every zone alike.
             made_t, own = (mean_mw[:, plan] * output).sum(axis=1), x[plan]
@@ -121,7 +122,7 @@ class BuiltPlans:
             if (tanks := m.columns("tank_mw")).size:
                 own[:, tanks] = (self.tanks_kg[plan] / output / KG_A_YEAR).reshape(count, -1)
             lost, vehicles = self._fuelled(plan, own, share, drawn)
-            cost = self.cost.at(drawn, own) - self.cost.at(drawn, x_without[plan])
+            cost = cost_of(own) - cost_of(x_without[plan])
             total_t = needed_t[plan].sum(axis=1)
             short = (total_t - made_t.sum(axis=1)) / np.where(total_t > 0, total_t, np.inf)
             columns = {
@@ -231,4 +232,4 @@ def _with_reach(inputs: Inputs, middles: Mapping[str, float]) -> Inputs:
 
 
 def _factors(draws: pd.DataFrame) -> dict[str, np.ndarray]:
-    return {name: draws[[name]].to_numpy() for name in draws}
+    return dict(zip(draws, draws.to_numpy(float).T[:, :, None], strict=True))

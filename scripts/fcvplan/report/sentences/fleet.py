@@ -49,7 +49,7 @@ def _chosen(results: Results) -> str:
         return ""
     if not results.has_fcvs("recommended"):
         return " Each plan with FCVs that was tried loses too often, or loses on average."
-    return " Of the plans that seldom make a loss, it gains the most on average."
+    return " Of the candidates that seldom make a loss, it gains the most on average."
 
 
 def why_none(results: Results) -> str:
@@ -81,7 +81,7 @@ def where(results: Results) -> str:
         f"Its trucks carry hydrogen between zones: {trucks} in the busiest year." if trucks else ""
     )
     if len(results.inputs.routes) and not trucks:
-        carried = "It uses no trucks."
+        carried = "It carries no hydrogen by road."
     total = number(plants.plant_mw.sum(), digits)
     first = plan.detail.plants.query("plant_mw > 1e-6").year.min()
     since = f" It has none before {first}."
@@ -96,8 +96,8 @@ def in_scenarios(results: Results) -> str:
     fleets = table[table.plan == "recommended"].vehicles.iloc[1:].round()
     if not fleets.any():
         return ""
-    found = " to ".join(dict.fromkeys(map(results.count, (fleets.min(), fleets.max()))))
-    none = f", and none in {count} of them" if (count := (fleets == 0).sum()) else ""
+    found = " to ".join(dict.fromkeys(map(results.count, (fleets[fleets > 0].min(), fleets.max()))))
+    none = f", but with none in {count} of them" if (count := (fleets == 0).sum()) else ""
     return (
         f"In the study's {counted(len(fleets), 'other scenario')}, the recommended plan ends with "
         f"about {found} FCVs{none}."
