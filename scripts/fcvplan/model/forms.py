@@ -13,6 +13,7 @@ import pyomo.core as pyo
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.expr import numeric_expr
 from pyomo.repn import generate_standard_repn
+from scipy import sparse
 
 from fcvplan.errors import SolveError
 from fcvplan.solver.linear import Stack
@@ -161,13 +162,11 @@ class Forms:
     def under(self, numbers: Numbers, count: int) -> Callable[[np.ndarray], np.ndarray]:
         """The same for many an `x`, as working out the coefficients takes most of the time."""
         constants, entries = self.constants.at(numbers, count), self.entries.at(numbers, count)
-
-        def values(x: np.ndarray) -> np.ndarray:
-            found = constants.copy()
-            np.add.at(found.T, self.rows, (entries * x[:, self.columns]).T)
-            return found
-
-        return values
+        size = len(self.rows)
+        sums = sparse.csr_array(
+            (np.ones(size), (np.arange(size), self.rows)), (size, constants.shape[1])
+        )
+        return lambda x: constants + (entries * x[:, self.columns]) @ sums
 
 
 @cache

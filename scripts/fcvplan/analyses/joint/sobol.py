@@ -16,6 +16,8 @@ REPEATS = 16
 _RESAMPLES = 200
 # A group is tried at both its ends in so many draws, before it is left out.
 _TRIES = 6
+# One that moves the net benefit by less than this share of the most has an index under 0.001.
+_SLIGHT = 0.03
 # An index has settled once its interval is no wider than this share of the variance.
 _SETTLED = 0.2
 
@@ -28,10 +30,10 @@ def explained(plans: Mapping[str, Plan]) -> str:
 def that_matter(
     ranges: pd.DataFrame, seed: int, benefit: Callable[[pd.DataFrame], np.ndarray]
 ) -> list[str]:
-    """The groups that move the net benefit from one end of their ranges to the other."""
+    """The groups that clearly move the net benefit from one end of their ranges to the other."""
     bases, _ = factors(ranges, range(_TRIES), seed, 0.0)
     groups = dict(list(ranges[ranges.low < ranges.high].groupby("group", sort=False)))
-    found: set[str] = set()
+    found, least = set[str](), 0.0
     for some in (bases[:1], bases[1:]):
         if not (left := [name for name in groups if name not in found]):
             break
@@ -41,7 +43,9 @@ def that_matter(
             for end in ("low", "high")
         ]
         values = benefit(pd.concat(ends, ignore_index=True)).reshape(len(left), 2, -1)
-        found |= set(np.compress(np.ptp(values, axis=1).max(axis=1) > LEAST, left))
+        swings = np.ptp(values, axis=1).max(axis=1)
+        least = least or max(LEAST, _SLIGHT * swings.max())
+        found |= set(np.compress(swings > least, left))
     return [name for name in groups if name in found]
 
 
