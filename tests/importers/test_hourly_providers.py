@@ -214,6 +214,26 @@ def test_a_file_for_each_day_is_one_series_though_some_dates_are_ambiguous(run):
     assert_load(EAST)
 
 
+@pytest.mark.parametrize(
+    ("top", "clock"),
+    [
+        (["# Times are local and not UTC", "time,Town,Price [EUR/MWh]"], EAST),
+        (["# All the hours of the West", "time,Town,Note"], EAST),
+        (["Time (PST/PDT),Town,Note"], WEST),
+    ],
+)
+def test_only_what_a_file_really_states_is_taken_as_its_zone_or_unit(run, top, clock):
+    rows = [f"{t.tz_convert(clock):%Y-%m-%d %H:%M},{load(t)},1" for t in times(EAST, "15min")]
+    run(f"import-hourly --allow-part-years --timezone {EAST} --demand a.csv case", a=[*top, *rows])
+    assert_load(EAST)
+
+
+def test_parquet_keeps_both_of_autumns_hours(run):
+    pd.DataFrame({"Town": load(times(BERLIN))}, times(BERLIN)).to_parquet("a.parquet")
+    run("--demand a.parquet")
+    assert_load(BERLIN)
+
+
 def test_spellings_of_one_label_are_one_zone(run):
     labels = ["Town.", "TOWN", "\uff34own", *["Town"] * len(times())]
     rows = [f"{t},{label},{load(t)}" for t, label in zip(times(), labels, strict=False)]

@@ -75,7 +75,7 @@ def _import_hourly(args: argparse.Namespace) -> None:
         lists = [own for own in files.values() if own[1:]]
         if len(lists) != 1:
             raise ConfigError("Name the case first: fcvplan import-hourly CASE --demand FILE.")
-        args.case = lists[0].pop(1)
+        args.case = lists[0].pop()
     if not files:
         raise ConfigError("Give a file with --demand, --generation or --prices.")
     options, target = FileOptions.among(vars(args)), read_target(args.case)

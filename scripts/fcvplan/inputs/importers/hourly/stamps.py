@@ -18,6 +18,7 @@ _AMERICAN = {"E": "New_York", "C": "Chicago", "M": "Denver", "P": "Los_Angeles"}
 # Letters that the time zone database lacks, and a place that keeps their time.
 _PLACES = {
     **{f"{key}{end}": f"America/{city}" for key, city in _AMERICAN.items() for end in ("T", "PT")},
+    **{f"{key}ST/{key}DT": f"America/{city}" for key, city in _AMERICAN.items()},
     **dict.fromkeys(("CET/CEST", "MEZ", "MESZ"), "Europe/Berlin"),
     **{"EET/EEST": "Europe/Helsinki", "WET/WEST": "Europe/Lisbon", "GMT/BST": "Europe/London"},
 }
@@ -36,6 +37,7 @@ _HOURLY = re.compile(
 )
 _ENDING = re.compile(r"(?<![a-z])(end|ending|ende|bis|he|hourending|endtime|timeend)(?![a-z])")
 _STARTING = re.compile(r"start|begin|^hb$")
+_DENIAL = r"(?i)\b(local|not)\b.*\b(utc|gmt)\b(?! ?[+-]\d)"
 _ZONE = ["utc", "sign", "hours", "minutes", "zone"]  # the parts of a stamp that tell its zone
 _STAMP = re.compile(
     r"^(?P<date>.*?)(?:(?:^|[\sT,_]+)(?P<hour>\d{1,2})[:h](?P<minute>\d\d)"
@@ -146,7 +148,9 @@ def _word(sheet: Sheet, column: int) -> str:
 def _zone_said(sheet: Sheet, column: int, title: str, years: Collection[int]) -> str:
     """The zone that a column's title gives, or else the file's comments."""
     comments = sheet.said_of(column, r"time ?zone|\b(times|time ?stamps|hours|tz)\b|time in\b")
-    zones = {zone_in_title(text.replace('"', " "), years) for text in comments} - {""}
+    # In a sentence, small letters are words, and UTC beside "local" or "not" is no claim.
+    comments = [text for text in comments if not re.search(_DENIAL, text)]
+    zones = {zone_in_title(f"{text} x".replace('"', " "), years) for text in comments} - {""}
     if own := zone_in_title(title, years):
         return own
     if len(zones) > 1:

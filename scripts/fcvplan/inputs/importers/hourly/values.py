@@ -57,7 +57,8 @@ def _stated(sheet: Sheet, column: int, name: str = "") -> set[str]:
     """A unit in the name of a series is none, as in the zone KW or in `Town/100 MW turbine`."""
     comments = sheet.said_of(column, r"\bunits?\b|\bin [kmgt]wh?\b|[(\[][kmgt]wh?[)\]]")
     title = fold(sheet.titles[column]).replace(fold(name), "")
-    return _units_in(" ".join([title, *(re.sub(r"\d ?[A-Za-z]+", "", c) for c in comments)]))
+    text = " ".join([title, *(re.sub(r"\d ?[A-Za-z]+", "", comment) for comment in comments)])
+    return _units_in(re.sub(r"(?i)(/|per[ _]) ?[kmgt]wh?", "", text))  # that is a price's
 
 
 def unit_of(
