@@ -43,8 +43,8 @@ def test_init_and_run(programs, tmp_path):
     call(programs / "fcvplan", "init", study.name, "--case", "tutorial", "--xlsx", cwd=tmp_path)
     config = {**SMALL_STUDY, "case": "resources/tutorial"}
     config["sensitivity"] = {**config["sensitivity"], "parameters": ["annual_mileage"]}
-    # The tutorial's trucks make these slow, and other tests run them.
-    config |= {name: {"enabled": False} for name in ("regret", "ranges", "binding")}
+    # The tutorial's trucks and hours make these slow, and other tests run them.
+    config |= {name: {"enabled": False} for name in ("regret", "ranges", "binding", "replay")}
     (study / "config" / "config.yaml").write_text(yaml.safe_dump(config))
     call(programs / "fcvplan", "run", "--cores", "2", cwd=study)
     results = study / "results" / config["study"]
