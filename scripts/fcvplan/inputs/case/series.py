@@ -91,3 +91,8 @@ def period_of(times: pd.DatetimeIndex, periods: pd.DataFrame) -> np.ndarray:
             )
         found[covered] = place
     return found
+
+
+def with_turns(hours: pd.DataFrame) -> pd.DataFrame:
+    """An hour that daylight saving repeats is told from its twin by a second index, its turn."""
+    return hours.set_index(hours.groupby(level=0).cumcount(), append=True)

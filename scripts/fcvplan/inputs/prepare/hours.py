@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.series import NO_PERIOD, period_of
+from fcvplan.inputs.case.series import NO_PERIOD, period_of, with_turns
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.points import TERMS, Numbers, Points
 from fcvplan.inputs.prepare.seasons import hours_by_month
@@ -96,11 +96,7 @@ def hours_of(
 
 def weather_years(series: Mapping[str, pd.DataFrame]) -> dict[int, pd.DataFrame]:
     """The series side by side: as one if they span a year at most, or else each most whole year."""
-    # The hour that daylight saving repeats is told apart by its count.
-    counted = {
-        kind: table.set_index(table.groupby(level=0).cumcount(), append=True)
-        for kind, table in series.items()
-    }
+    counted = {kind: with_turns(table) for kind, table in series.items()}
     table = pd.concat(counted, axis=1, join="inner")
     times = pd.DatetimeIndex(table.index.get_level_values(0))
     if times.empty:

@@ -16,7 +16,14 @@ from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.files import BASED_ON, layers
 from fcvplan.inputs.case.load import load_case
 from fcvplan.inputs.case.schema import SPECS
-from fcvplan.inputs.case.series import KINDS, TIME, read_series, series_files, series_folder
+from fcvplan.inputs.case.series import (
+    KINDS,
+    TIME,
+    read_series,
+    series_files,
+    series_folder,
+    with_turns,
+)
 from fcvplan.inputs.importers.hourly.options import NeedsOptions
 from fcvplan.inputs.importers.hourly.rows import (
     Edit,
@@ -192,9 +199,7 @@ def _joined(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, list[in
     lost = sorted(set(old.loc[covered, shared].dropna(how="all").index.year))
     old.loc[covered, shared] = float("nan")
     old = old[~covered | old.notna().any(axis=1).to_numpy()]
-    # An hour that daylight saving repeats is told from its twin by its turn.
-    new, old = (t.set_index(t.groupby(level=0).cumcount(), append=True) for t in (new, old))
-    return new.combine_first(old).sort_index().droplevel(1), lost
+    return with_turns(new).combine_first(with_turns(old)).sort_index().droplevel(1), lost
 
 
 def _with_earlier(findings: pd.DataFrame, file: Path) -> pd.DataFrame:

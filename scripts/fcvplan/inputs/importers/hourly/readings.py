@@ -15,6 +15,7 @@ import pandas as pd
 
 from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.declaration import YEARS
+from fcvplan.inputs.case.series import with_turns
 from fcvplan.inputs.importers.hourly.options import FileOptions, NeedsOptions, needs, option
 from fcvplan.inputs.importers.hourly.sheet import Sheet, and_more
 from fcvplan.inputs.importers.hourly.stamps import HOUR, Stamps, read_stamps, texts_of
@@ -164,7 +165,7 @@ def _lengths(values: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
     """In hours. On a day when a series fills every second row, each reading lasts for two."""
     steps = timeline.steps / HOUR
     lengths = pd.DataFrame(dict.fromkeys(values, steps))
-    local = pd.Series(timeline.local(pd.DatetimeIndex(timeline.starts)), values.index)
+    local = timeline.local_starts
     minute, day = (local + timeline.steps * int(timeline.ending)).dt.minute, local.dt.normalize()
     for name in values.columns[values.isna().any() & (steps.min() < 1)]:
         filled = minute[values[name].notna()].groupby(day)
@@ -182,7 +183,7 @@ def _by_hour(
     repeats: str | None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The mean of every hour from the first to the last, and the hours that each problem marks."""
-    local = pd.Series(timeline.local(pd.DatetimeIndex(timeline.starts)), values.index)
+    local = timeline.local_starts
     into = local - local.dt.floor("h")
     between = into % timeline.steps > ZERO
     if between.mean() > 0.05 or (timeline.steps[between] == HOUR).any():
@@ -236,13 +237,8 @@ def _compare_clocks(parts: list[_Hours]) -> None:
 
 def _merged(parts: list[_Hours]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The readings and marks of all the parts, which must agree where they overlap."""
-
-    def by_hour(tables: list[pd.DataFrame]) -> "pd.api.typing.DataFrameGroupBy":
-        # An hour that daylight saving repeats is told from its twin by its turn.
-        turned = (t.set_index(t.groupby(level=0).cumcount(), append=True) for t in tables)
-        return pd.concat(turned).groupby(level=[0, 1])
-
-    readings, marks = by_hour([p.readings for p in parts]), by_hour([p.marks for p in parts])
+    readings = pd.concat(with_turns(part.readings) for part in parts).groupby(level=[0, 1])
+    marks = pd.concat(with_turns(part.marks) for part in parts).groupby(level=[0, 1])
     for name, differs in (readings.max() - readings.min() > 1e-6).items():
         if differs.any():
             files = listing(dict.fromkeys(p.origin for p in parts if name in p.readings))

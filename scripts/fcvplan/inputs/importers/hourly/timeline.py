@@ -1,6 +1,7 @@
 """Put the times of a sheet on a line that never skips or repeats, and find their local clock."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,10 @@ class Timeline:
             return moments.tz_localize("UTC").tz_convert(self.timezone).tz_localize(None)
         known = self.offsets.reindex(moments, method="ffill").fillna(self.offsets.iloc[0])
         return moments + known.to_numpy()
+
+    @cached_property
+    def local_starts(self) -> pd.Series:
+        return pd.Series(self.local(pd.DatetimeIndex(self.starts)), self.starts.index)
 
 
 @dataclass(frozen=True, eq=False)
