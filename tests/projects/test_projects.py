@@ -17,9 +17,13 @@ from fcvplan.analyses.trust.binding import what_binds
 from fcvplan.analyses.trust.regret import regret_by_draw
 from fcvplan.cli.main import main
 from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.model.build import Model
 from fcvplan.plan.audit import audit
 from fcvplan.plan.solve import solve
+from fcvplan.solver.program import Status, failure
+from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
+from fcvplan.solver.sifting import Sifted
 from helpers import CASES, EXACT
 from printed_model import printed_optimum
 from random_cases import hourly_case, made_up_series, modern_case, with_projects
@@ -187,6 +191,31 @@ def test_cuts_find_the_projects_of_both_plans(inputs, plan, gradually):
     assert found.net_benefit == pytest.approx(plan.headline.net_benefit, rel=0.001)
     none = solve(inputs.with_parameters(vehicle_cost_per_year=1e6), Settings()).headline
     assert (none.vehicles, none.net_benefit) == (0, 0)
+
+
+def test_a_master_that_fails_late_keeps_the_best_plan_so_far(inputs, plan, gradually, monkeypatch):
+    gradually()
+    problem, solve_master, calls = Model(inputs).problem, Sifted.solve, iter(range(10_000))
+
+    def failing(program, clock):
+        if next(calls) == 25:
+            raise failure(Status.kUnknown)
+        return solve_master(program, clock)
+
+    monkeypatch.setattr(Sifted, "solve", failing)
+    found = Search(problem, Settings()).run()
+    assert found.status == "node_limit"
+    assert found.bound <= plan.headline.objective / problem.money_unit <= found.solution.value
+
+
+def test_free_generators_do_not_shrink_the_unit_of_money(inputs):
+    """With sums of 1e10 units, HiGHS could not solve the master."""
+    units = inputs.generation
+    mostly_free = units.cost_per_mwh.where(units.cost_per_mwh == units.cost_per_mwh.max(), 0)
+    assert mostly_free.median() == 0
+    prices = inputs.prices.assign(internal_per_mwh=np.nan)
+    case = replace(inputs, generation=units.assign(cost_per_mwh=mostly_free), prices=prices)
+    assert Model(case).money_unit >= Model(inputs).money_unit
 
 
 def test_draws_of_a_projects_cost_match_cold_solves_and_have_their_regret(inputs, plan):

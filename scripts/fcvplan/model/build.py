@@ -163,7 +163,9 @@ def _tie_stages(m: pyo.ConcreteModel, points: Points) -> None:
 def _money_unit(inputs: Inputs, points: Points) -> float:
     """A power of ten that brings a MW's cost near 100 in a period, or 1 in a step."""
     costs, hours = inputs.generation.cost_per_mwh.dropna(), points.numbers["hours"]
-    price = max(1.0, inputs.prices.internal_per_mwh.abs().median(), costs.abs().quantile(0.5))
+    # Free power is left out, as a grid with much of it still has sums as large as any other's.
+    own = costs[costs != 0].abs().median()
+    price = max(1.0, inputs.prices.internal_per_mwh.abs().median(), own)
     return 10.0 ** round(
         math.log10(price * (hours.mean() if points.on_steps else hours.max() / 100))
     )

@@ -77,6 +77,8 @@ def solve_model(
     if without and bare.is_rough:
         # Both may have no FCVs, and a better choice of projects must not pass for their gain.
         best = min(without.solution, result.solution, key=lambda found: found.value)
+        if search.patterns.master.is_gradual and best.value >= without.bound:
+            best = without.solution  # any FCVs are a trace left by the search, not shown to pay
         if not best.x[problem.optional].round(6).any():
             result, without = replace(result, solution=best), replace(without, solution=best)
     return Solved(model, search, result, without)

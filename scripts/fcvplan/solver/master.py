@@ -11,7 +11,7 @@ from dataclasses import astuple, dataclass, fields, replace
 import numpy as np
 from scipy import sparse
 
-from fcvplan.errors import InfeasibleError
+from fcvplan.errors import InfeasibleError, SolveError, StoppedError
 from fcvplan.solver.blocks import Blocks
 from fcvplan.solver.linear import Linear
 from fcvplan.solver.problem import NO_SOLUTION, Change, Problem, Solution
@@ -270,6 +270,12 @@ class Master:
                 reach = min(2 * reach, 1) if as_forecast or self.cuts_made == made else _REACH
         except InfeasibleError:
             pass
+        except SolveError as error:
+            if isinstance(error, StoppedError) or best is NO_SOLUTION:
+                raise
+            # Near the optimum the cuts are almost alike, which HiGHS may be unable to solve.
+            self.rounds_left = 0
+            return best
         self.bound = np.inf
         return NO_SOLUTION
 

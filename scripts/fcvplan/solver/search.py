@@ -30,6 +30,8 @@ _WIDE = 2.8
 _LARGE_ROWS = 8000
 # Until it is known, the net benefit is taken to be this share of the cost.
 _ROUGH_BENEFIT = 0.02
+# With long blocks, the usual effort proves no gap finer than this share of the blocks' costs.
+_FINEST = 1e-5
 _RELAXING = "Solving with fractional trucks"
 
 
@@ -58,9 +60,12 @@ class Search:
 
     def allowed_gap(self, value: float) -> float:
         floor = self.settings.gap / self.problem.money_unit + ROUNDING
-        benefit = self.baseline - value
-        if self.is_rough and self.patterns.master.is_gradual and np.isfinite(value):
+        benefit, master = self.baseline - value, self.patterns.master
+        if self.is_rough and master.is_gradual and np.isfinite(value):
             benefit = _ROUGH_BENEFIT * abs(value)
+        if master.is_gradual and master.starts and self.settings.node_limit == AUTO:
+            costs = np.abs(master.blocks.stack.costs * master.starts[0].y).sum()
+            floor = max(floor, _FINEST * costs)
         return max(floor, self.settings.gap_share * max(benefit, 0))
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
