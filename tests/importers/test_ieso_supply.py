@@ -176,3 +176,23 @@ def test_the_reports_take_the_place_of_a_cases_supply(reports, tmp_path):
     series = read_series(series_files(case))
     assert series["prices"].loc["2030-01-04 09:00"].tolist() == pytest.approx([10, 11, 9])
     assert series["generation"]["West/gas"].tolist() == [500] * 48
+
+
+def test_shapes_replace_a_cases_hours_and_leave_its_tables(reports, tmp_path, capsys):
+    case = shutil.copytree(CASES / "one-zone", tmp_path / "case")
+    for file in case.glob("*.csv"):
+        file.write_text(file.read_text().replace("Town", "West"))
+    (case / "hourly").mkdir()
+    made_up = pd.DataFrame({"time": pd.date_range("2101", periods=48, freq="h"), "West/hydro": 1.0})
+    made_up.to_parquet(case / "hourly" / "generation.parquet")
+    (tmp_path / "key.csv").write_text("generator,zone\nDAM,west\n")  # it lacks the unused fuels
+    words = ["import-ieso", str(reports), f"--case={case}", f"--key={tmp_path}/key.csv", "--shapes"]
+    assert main(words) == 1 and "the hours of 2101" in capsys.readouterr().err
+
+    assert main([*words, f"--out={tmp_path / 'real'}"]) == 0
+    (hours,) = read_series(series_files(tmp_path / "real")).values()
+    assert hours.to_dict("list") == {"West/hydro": [40] * 48} and set(hours.index.year) == {2030}
+    assert load_case(tmp_path / "real").generation.equals(load_case(case).generation)
+
+    made_up.rename(columns={"West/hydro": "West"}).to_parquet(case / "hourly" / "demand.parquet")
+    assert main([*words, "--overwrite"]) == 1 and "of other years" in capsys.readouterr().err

@@ -38,3 +38,13 @@ def test_settings_add_up_and_a_flag_may_be_repeated_with_its_value(tmp_path):
     assert main(["solve", str(CASES / "one-zone"), out, years, "--set=currency=X", years, out]) == 0
     summary = json.loads((tmp_path / "plan" / "summary.json").read_text())
     assert (summary["last_year"], summary["currency"]) == (2031, "X")
+
+
+def test_a_table_can_be_replaced_for_one_plan(tmp_path, capsys):
+    (tmp_path / "a=b.csv").write_text("curve,year,max_penetration\nshut,2030,0\n")
+    words = ["solve", str(CASES / "one-zone"), f"--out={tmp_path}/p", "--set=transition_curve=shut"]
+    assert main([*words, f"--table=transition={tmp_path / 'a=b.csv'}"]) == 0
+    assert capsys.readouterr().out.startswith("0 FCVs")
+    assert main([*words, "--table=transition"]) == 1 and "NAME=FILE" in capsys.readouterr().err
+    assert main([*words, "--table=transition=gone.csv"]) == 1
+    assert "gone.csv" in capsys.readouterr().err

@@ -57,13 +57,13 @@ def test_released_python_names_remain():
     ("command", "flags"),
     [
         ("init", "--case --xlsx"),
-        ("solve", "--out --set --budget --gap --time-limit --solver --prove"),
+        ("solve", "--out --set --table --budget --gap --time-limit --solver --prove"),
         ("replay", "--out --year --all-years"),
         ("export", "--out --set --budget"),
         ("fit", "--out"),
         ("benchmark", "--draws --only --against --config"),
         ("import-ieso", "--out --window --allow-part-years --carry-to --overwrite"),
-        ("import-ieso", "--import-price-ratio --export-price-ratio"),
+        ("import-ieso", "--import-price-ratio --export-price-ratio --shapes"),
     ],
 )
 def test_released_flags_remain(command, flags, capsys):

@@ -1,6 +1,7 @@
 """`fcvplan export`: write the model as an LP or MPS file."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from fcvplan.cli.options import add_case_arguments, chosen_case
@@ -20,5 +21,8 @@ def run(args: argparse.Namespace) -> None:
     from fcvplan.model.export import export_model
 
     require_amounts(budget=args.budget)
-    export_model(Model(prepare(chosen_case(args)), args.budget), args.out)
+    case = chosen_case(args)
+    export_model(Model(prepare(case), args.budget), args.out)
+    for caution in case.cautions:
+        print(caution, file=sys.stderr)
     print(f"The model is in {args.out}")

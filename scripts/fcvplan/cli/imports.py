@@ -122,6 +122,7 @@ def _add_ieso(commands: argparse._SubParsersAction) -> None:
     add("paths", nargs="+", type=Path, metavar="FILE_OR_FOLDER")
     add("--out", type=Path, metavar="DIR", help="the folder for the tables, or for the new case")
     add("--case", type=Path, help="put the means and the hours into CASE, as import-hourly does")
+    add("--shapes", action="store_true", help="with --case: replace its hours, and keep its tables")
     add("--key", type=Path, metavar="FILE", help="a table of each generator's zone")
     _add_co2(parser)
     add(
@@ -144,6 +145,8 @@ def _import_ieso(args: argparse.Namespace) -> None:
     ratios = {name: ratio for name, ratio in ratios.items() if ratio is not None}
     if args.case:
         _into_case(args, ratios)
+    elif args.shapes:
+        raise ConfigError("Give --case CASE, whose hourly series --shapes replaces.")
     elif args.out and not args.co2:
         _into_tables(args, ratios)
     else:
@@ -152,13 +155,19 @@ def _import_ieso(args: argparse.Namespace) -> None:
 
 def _into_case(args: argparse.Namespace, ratios: dict[str, float]) -> None:
     from fcvplan.inputs.importers.hourly.target import read_target
-    from fcvplan.inputs.importers.ieso.means import import_into
+    from fcvplan.inputs.importers.ieso.means import import_into, import_shapes
 
     if args.window or args.carry_to is not None:
         raise ConfigError(
             "Leave out --window and --carry-to: with --case the windows are the case's periods, "
             "and a row holds until the next."
         )
+    if args.shapes:
+        if args.co2 or ratios or args.allow_part_years:
+            raise ConfigError("--shapes changes no table. It takes --key, --out and --overwrite.")
+        shapes = import_shapes(read_target(args.case), args.paths, args.key)
+        _save_and_tell(shapes, args.out, args.overwrite)
+        return
     imported = import_into(
         read_target(args.case),
         args.paths,

@@ -79,21 +79,41 @@ def add_case_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="override a parameter; may be repeated",
     )
+    add_table_argument(parser)
     parser.add_argument(
         "--budget", type=float, metavar="GAMMA", help="withstand this many deviations of 10 %%"
     )
 
 
+def add_table_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--table",
+        action=OncePerName,
+        default=[],
+        metavar="NAME=FILE",
+        help="replace one of the case's tables, as a scenario does; may be repeated",
+    )
+
+
+def chosen_tables(args: argparse.Namespace) -> dict[str, str]:
+    return _named(args.table, "--table", "NAME=FILE, as in generation=more-wind.csv")
+
+
+def _named(texts: list[str], flag: str, form: str) -> dict[str, str]:
+    named = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise FcvplanError(f"{flag} {text}: write {form}.")
+        named[name.strip()] = value.strip()
+    return named
+
+
 def chosen_case(args: argparse.Namespace) -> "Case":
     from fcvplan.inputs.case.load import load_case
 
-    overrides = {}
-    for setting in args.set:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise FcvplanError(f"--set {setting}: write NAME=VALUE, as in discount_rate=0.05.")
-        overrides[name.strip()] = value.strip()
-    case = load_case(args.case, parameters=overrides)
+    overrides = _named(args.set, "--set", "NAME=VALUE, as in discount_rate=0.05")
+    case = load_case(args.case, parameters=overrides, tables=chosen_tables(args))
     for warning in case.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     return case

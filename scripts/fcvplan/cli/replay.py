@@ -6,6 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fcvplan.cli.options import add_table_argument, chosen_tables
 from fcvplan.errors import CaseError
 from fcvplan.solver.settings import usable_cores
 
@@ -26,6 +27,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         action="store_true",
         help="also run every year at least cost, and give the net benefit on the hours",
     )
+    add_table_argument(parser)
     parser.set_defaults(run=run)
 
 
@@ -39,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     from fcvplan.plan.plan import read_plan
 
     plan = read_plan(args.plan)
-    case = _case_as_planned(args.case, plan.headline.parameters)
+    case = _case_as_planned(args.case, chosen_tables(args), plan.headline.parameters)
     if not (files := case.series_files):
         raise CaseError(f"{args.case} has no hourly series. Add them with `fcvplan import-hourly`.")
     inputs, series = prepare(case), read_series(files)
@@ -58,13 +60,13 @@ def run(args: argparse.Namespace) -> None:
     print(f"The replay is in {args.out}")
 
 
-def _case_as_planned(path: Path, planned: dict[str, Any]) -> "Case":
+def _case_as_planned(path: Path, tables: dict[str, str], planned: dict[str, Any]) -> "Case":
     from fcvplan.inputs.case.load import load_case
 
     try:
-        case = load_case(path)
+        case = load_case(path, tables=tables)
     except CaseError:  # it may be whole only with the plan's values
-        return load_case(path, parameters=planned)
+        return load_case(path, parameters=planned, tables=tables)
     own = asdict(case.parameters)
     if not (differing := {name: value for name, value in planned.items() if own[name] != value}):
         return case

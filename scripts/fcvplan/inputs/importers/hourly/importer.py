@@ -50,6 +50,21 @@ class Changes:
     series: dict[str, pd.DataFrame]  # by their time
     findings: pd.DataFrame
     notes: list[str]
+    keeps_hours: bool = True  # those of other years and series, in each kind that it has
+
+
+def shapes_of(target: Target, years: Sequence[Year]) -> Changes:
+    """These hours in place of the case's own, whose tables go on giving the levels."""
+    findings = findings_table(finding for year in years for finding in year.findings)
+    return Changes(target, {}, _series(years), findings, [], keeps_hours=False)
+
+
+def _series(years: Sequence[Year]) -> dict[str, pd.DataFrame]:
+    return {
+        kind: _trimmed(pd.concat(own)).rename_axis(TIME)
+        for kind in KINDS
+        if (own := [year.readings for year in years if year.kind == kind])
+    }
 
 
 def plan_import(
@@ -71,15 +86,10 @@ def plan_import(
     if batteries is not None and len(batteries):
         made.append(battery_rows(batteries, target))
     edits = {rows.kind: edit_of(rows) for rows in made}
-    series = {
-        kind: _trimmed(pd.concat(own)).rename_axis(TIME)
-        for kind in KINDS
-        if (own := [year.readings for year in years if year.kind == kind])
-    }
     notes = [note for rows in made for note in rows.notes]
     notes += _uneven_periods(years[0], target) + _checked(target, edits)
     findings = findings_table(finding for year in years for finding in year.findings)
-    return Changes(target, edits, series, findings, notes)
+    return Changes(target, edits, _series(years), findings, notes)
 
 
 def _check_demand(means: pd.DataFrame, target: Target) -> None:
@@ -150,7 +160,9 @@ def save(imported: Changes, out: Path | None, overwrite: bool) -> tuple[list[Pat
     ]
     series = dict(imported.series)
     for kind, old in read_series({k: file for k, file in stored.items() if k in series}).items():
-        series[kind], lost = _joined(old, series[kind])
+        lost = sorted(set(old.index.year))
+        if imported.keeps_hours:
+            series[kind], lost = _joined(old, series[kind])
         replaced += [f"{stored[kind]}, the hours of {listing(lost)}"] if lost else []
     if out is None and replaced and not overwrite:
         lines = "".join(f"\n  - {what}" for what in replaced)

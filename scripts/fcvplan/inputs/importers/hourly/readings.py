@@ -99,12 +99,7 @@ def _part_hours(part: Part, titles: Titles, options: FileOptions) -> _Hours:
     taken = {*series.values(), sheet.position(options.by)}
     free = [position for position in sheet.cells if position not in taken]
     if not series:
-        label = None if labels_of(sheet, options) is None else sheet.position(options.by)
-        with suppress(CaseError):
-            stamps = read_stamps(sheet, free, options)
-            free = [position for position in free if position not in stamps.columns]
-            label = _label_column(sheet, stamps, free) if label is None else label
-        raise titles.refusal(sheet, free, label)
+        raise titles.refusal(sheet, *_possible_series(sheet, free, options))
     remarks = _short_rows(sheet, max(series.values()))
     stamps = read_stamps(sheet, free, options)
     unread, column = [n for n in free if n not in stamps.columns], stamps.columns[-1]
@@ -116,14 +111,9 @@ def _part_hours(part: Part, titles: Titles, options: FileOptions) -> _Hours:
         remarks["readings in the hour that daylight saving skips"] = LEFT_OUT
     values = values.loc[timeline.starts.index]
     lengths, read_as = _lengths(values, timeline), {}
+    whose = f" for {part.label}" if part.label else ""
     for name, at in series.items():
-        if titles.kind == "prices":
-            factor, unit = price_unit(sheet, at)
-            values[name] *= factor
-        else:
-            unit, why = unit_of(sheet, at, name, options, lengths[name].min() < 1)
-            values[name], unit = in_megawatts(values[name], unit, lengths[name]), f"{unit} ({why})"
-        whose = f" for {part.label}" if part.label else ""
+        values[name], unit = _converted(values[name], lengths[name], sheet, at, titles, options)
         read_as[name] = f"'{sheet.titles[at]}'{whose} is in {unit}. Its times {timeline.how}"
     readings, marks = _by_hour(values, lengths, timeline, sheet, column, options.repeats)
     local = timeline.local(readings.index)
@@ -136,6 +126,29 @@ def _part_hours(part: Part, titles: Titles, options: FileOptions) -> _Hours:
     others = [sheet.titles[n] or f"column {n + 1}" for n in unread]
     readings, marks = readings.set_axis(local), marks.set_axis(local)
     return _Hours(sheet.origin, readings, marks, offsets, remarks, read_as, others)
+
+
+def _possible_series(
+    sheet: Sheet, free: list[int], options: FileOptions
+) -> tuple[list[int], int | None]:
+    """For a refusal: the columns that are not times, and the one that seems to name the rows."""
+    label = None if labels_of(sheet, options) is None else sheet.position(options.by)
+    with suppress(CaseError):
+        stamps = read_stamps(sheet, free, options)
+        free = [position for position in free if position not in stamps.columns]
+        label = _label_column(sheet, stamps, free) if label is None else label
+    return free, label
+
+
+def _converted(
+    values: pd.Series, hours: pd.Series, sheet: Sheet, at: int, titles: Titles, options: FileOptions
+) -> tuple[pd.Series, str]:
+    """In MW, or money a MWh; and the unit that they were taken to be in."""
+    if titles.kind == "prices":
+        factor, unit = price_unit(sheet, at)
+        return values * factor, unit
+    unit, why = unit_of(sheet, at, values.name, options, hours.min() < 1)
+    return in_megawatts(values, unit, hours), f"{unit} ({why})"
 
 
 def _short_rows(sheet: Sheet, last_read: int) -> dict[str, str]:

@@ -13,7 +13,8 @@ from fcvplan.errors import CaseError, ConfigError
 from fcvplan.inputs.case.calendar import CYCLES, DAYS, HOURS, is_list, positions
 from fcvplan.inputs.case.declaration import YEARS
 from fcvplan.inputs.case.in_force import in_force_by_period
-from fcvplan.inputs.importers.hourly.importer import Changes, plan_import
+from fcvplan.inputs.case.series import read_series, series_files
+from fcvplan.inputs.importers.hourly.importer import Changes, plan_import, shapes_of
 from fcvplan.inputs.importers.hourly.target import Target
 from fcvplan.inputs.importers.hourly.years import (
     MEAN_COLUMNS,
@@ -29,9 +30,17 @@ from fcvplan.inputs.importers.ieso.reports import (
     PRICE,
     PRICES,
     WAYS,
+    Report,
     read_reports,
 )
-from fcvplan.inputs.importers.ieso.screening import OUTPUT, batteries_of, read_key, screened_years
+from fcvplan.inputs.importers.ieso.screening import (
+    AVAILABLE,
+    OUTPUT,
+    Key,
+    batteries_of,
+    read_key,
+    screened_years,
+)
 from fcvplan.inputs.sheets.faults import fold, listing, suggest
 from fcvplan.storage import PathLike
 
@@ -156,12 +165,7 @@ def import_into(
     ratios = import_price_ratio, export_price_ratio
     _check_ratios(*ratios)
     reports, skipped = read_reports(paths)
-    if key is None and any(report.kind == GENERATORS for report in reports):
-        raise ConfigError(
-            f"The {GENERATORS} does not say where a generator is. "
-            "Add --key FILE, a table with the columns generator and zone."
-        )
-    homes = read_key(key) if key else None
+    homes = _homes(reports, key)
     years = [year for year in screened_years(reports, homes) if year.kind != OUTPUT]
     batteries, zones = batteries_of(reports, homes), {fold(zone): zone for zone in target.zones}
     for year in years:
@@ -189,6 +193,42 @@ def import_into(
     ]
     findings = pd.concat([imported.findings, findings_table(skipped)], ignore_index=True)
     return replace(imported, findings=findings, notes=[*notes, *imported.notes])
+
+
+def import_shapes(target: Target, paths: Iterable[PathLike], key: Path | None) -> Changes:
+    """The hours of demand, and of the generators whose technology is named as its fuel is."""
+    reports, skipped = read_reports(paths)
+    homes, named = _homes(reports, key), {fold(name) for _, name in target.generators.values()}
+    # The key need not know the units of the other fuels.
+    fuels = [fuel for fuel in AVAILABLE if fuel in named]
+    used = [report for report in reports if report.kind == DEMAND]
+    for report in (report for report in reports if report.kind == GENERATORS and fuels):
+        wanted = report.readings.columns.isin(fuels, "fuel")
+        used.append(replace(report, readings=report.readings.loc[:, wanted]))
+    years = [year for year in screened_years(used, homes) if year.kind != OUTPUT]
+    if not years:
+        raise CaseError(f"No report has hours for this case. Give the {DEMAND}.")
+    for year in years:
+        year.readings = year.readings.rename(columns=_spellings(year, target))
+    shapes = shapes_of(target, years)
+    for kind, old in read_series(series_files(target.path)).items():
+        held = shapes.series.get(kind, old).index.year
+        if not all(held.isin(new.index.year).any() for new in shapes.series.values()):
+            raise CaseError(
+                f"The case's hours of {kind} would be of other years than the rest, so nothing "
+                "was written. Give the reports of both demand and generators, for the same years."
+            )
+    findings = pd.concat([shapes.findings, findings_table(skipped)], ignore_index=True)
+    return replace(shapes, findings=findings)
+
+
+def _homes(reports: list[Report], key: Path | None) -> Key | None:
+    if key is None and any(report.kind == GENERATORS for report in reports):
+        raise ConfigError(
+            f"The {GENERATORS} does not say where a generator is. "
+            "Add --key FILE, a table with the columns generator and zone."
+        )
+    return read_key(key) if key else None
 
 
 def _spellings(year: Year, target: Target) -> dict[str, str]:

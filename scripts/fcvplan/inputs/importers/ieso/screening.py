@@ -198,7 +198,7 @@ def read_key(file: Path) -> Key:
         if not cells.get("generator") or not cells.get("zone"):
             raise CaseError(f"{file}, row {count}: its generator or zone is empty. Fill it in.")
         home = cells["zone"], cells.get("technology", "").lower()
-        if key.setdefault(_spelling(cells["generator"]), home) != home:
+        if key.setdefault(spelling(cells["generator"]), home) != home:
             raise CaseError(f"{file}, row {count}: {cells['generator']} is there twice. Keep one.")
     return key
 
@@ -207,7 +207,7 @@ def _without_storage(units: pd.DataFrame, key: Key | None) -> tuple[pd.DataFrame
     """The units that make energy, and the names of the rest. Batteries have the fuel OTHER."""
     columns = []
     for generator, fuel, measure in units.columns:
-        _, technology = (key or {}).get(_spelling(generator), ("", ""))
+        _, technology = (key or {}).get(spelling(generator), ("", ""))
         columns.append((generator, fuel if fuel in AVAILABLE else technology, measure))
     units = units.set_axis(pd.MultiIndex.from_tuples(columns, names=UNIT), axis=1)
     makes = units.columns.isin(AVAILABLE, level="fuel")
@@ -222,7 +222,7 @@ def batteries_of(reports: list[Report], key: Key | None) -> pd.DataFrame:
         units = pd.concat(months).fillna(0)
         for name in _without_storage(units, key)[1]:
             capability = units[name].filter(like="Capability").max(axis=1)
-            zone, _ = key.get(_spelling(name), ("", ""))
+            zone, _ = key.get(spelling(name), ("", ""))
             most = capability.groupby(capability.index.year).max()
             rows += [(zone, name, year, mw) for year, mw in most.items() if zone and mw > 0]
     table = pd.DataFrame(rows, columns=["zone", "battery", "year", "power_mw"]).assign(**_STORE)
@@ -246,13 +246,13 @@ def _totals(
         )
     names = [fuel for _, fuel, _ in chosen.columns]
     if key is not None:
-        if unknown := sorted({g for g, _, _ in chosen.columns if _spelling(g) not in key}):
+        if unknown := sorted({g for g, _, _ in chosen.columns if spelling(g) not in key}):
             raise CaseError(f"The key has no zone for {listing(unknown, 50)}. Add their rows.")
-        homes = [key[_spelling(generator)] for generator, _, _ in chosen.columns]
+        homes = [key[spelling(generator)] for generator, _, _ in chosen.columns]
         names = [f"{zone}/{own or fuel}" for (zone, own), fuel in zip(homes, names, strict=True)]
     chosen = chosen.set_axis(names, axis=1).T
     return chosen.clip(lower=0).groupby(level=0).sum().T, (chosen < 0).groupby(level=0).any().T
 
 
-def _spelling(generator: str) -> str:
+def spelling(generator: str) -> str:
     return fold(generator).replace(".", "_")
