@@ -82,6 +82,11 @@ class Headline:
     def margin(self) -> float:
         return math.inf if self.margin_per_kg is None else self.margin_per_kg
 
+    def is_like(self, other: "Headline") -> bool:
+        """Whether they are one plan, as a recommended plan is with the candidate that it copies."""
+        keys = ("objective", "vehicles", "budget", "factors")
+        return all(getattr(self, key) == getattr(other, key) for key in keys)
+
     @property
     def charges_generation(self) -> bool:
         return bool(self.generation_co2_cost_per_t)
@@ -101,6 +106,7 @@ class Detail:
     routes: pd.DataFrame
     trucks: pd.DataFrame
     costs: pd.DataFrame
+    energy: pd.DataFrame
     co2: pd.DataFrame
     exposure: pd.DataFrame
     unserved: pd.DataFrame

@@ -48,10 +48,25 @@ def plan_tables(m: Model, found: Solution, without: Solution | None = None) -> D
         anyway = m.table(without or found, list(decision.key), value=decision.variable).value
         tables[decision.table][decision.anyway] = anyway if without else np.nan
     exposure = protection.exposure(m, found, m.budget or 0, m.deviation)
+    costs, energy = _costs(m, found, exposure), _energy(m, found)
+    costs["present_value_without_fcvs"] = energy["mwh_without_fcvs"] = np.nan
+    if without := without and expected(m, without):
+        exposed = protection.exposure(m, without, m.budget or 0, m.deviation)
+        costs["present_value_without_fcvs"] = _costs(m, without, exposed).present_value
+        energy["mwh_without_fcvs"] = _energy(m, without).mwh
     co2 = _co2(m, found, _hydrogen_kg(tables["plants"]), without)
-    return Detail.of(
-        tables | {"costs": _costs(m, found, exposure), "co2": co2, "exposure": exposure}
-    )
+    return Detail.of(tables | {"costs": costs, "energy": energy, "co2": co2, "exposure": exposure})
+
+
+def _energy(m: Model, found: Solution) -> pd.DataFrame:
+    """Each technology's MWh in the hours that are planned, and those of trade."""
+    parts = []
+    for kind, key in (("generation", ["technology"]), ("import", []), ("export", [])):
+        name = f"grid.{kind}_mw"
+        mwh = m.values(name, found) * m.points.numbers["hours"]
+        parts.append(m.table(found, ["zone", *key], "year", mw=name, mwh=mwh).assign(kind=kind))
+    table = pd.concat(parts).fillna({"technology": ""})
+    return table.groupby(["kind", "technology", "year"], as_index=False, sort=False).mwh.sum()
 
 
 def _costs(m: Model, found: Solution, exposure: pd.DataFrame) -> pd.DataFrame:
@@ -86,7 +101,7 @@ def _co2(m: Model, found: Solution, kg: pd.Series, without: Solution | None) -> 
         table -= m.table(without, ["year"], "year", **names).set_index("year")
     t_per_litre = inputs.parameters.gasoline_co2_kg_per_litre / 1000
     avoided, emitted = table.avoided_t, _emitted_t(m, found)
-    added = (emitted - (_emitted_t(m, expected(m, without)) if without else np.nan)).round(4) + 0.0
+    added = (emitted - (_emitted_t(m, without) if without else np.nan)).round(4) + 0.0
     plant_mwh, added_mwh = _added_mwh(m, kg, found, without or found)
     batteries = _battery_vehicles(inputs, kg)
     return table.assign(
@@ -131,10 +146,8 @@ def effects(
     co2, discount = detail.co2.set_index("year"), m.inputs.years.set_index("year").discount
     per_kg = per_t = np.nan
     if without and (kg := _hydrogen_kg(detail.plants) @ discount) >= _LEAST_KG:
-        ours, theirs = (
-            costs.groupby("part").present_value.sum().drop(_NOT_MONEY)
-            for costs in (detail.costs, _costs(m, without, detail.exposure))
-        )
+        parts = detail.costs.groupby("part").sum().drop(_NOT_MONEY)
+        ours, theirs = parts.present_value, parts.present_value_without_fcvs
         # What the grid saves on charging is no gain of the hydrogen's, so it is put back pro rata.
         plant_mwh, added_mwh = _added_mwh(m, _hydrogen_kg(detail.plants), found, without)
         on_grid = (ours - theirs).reindex(_ON_GRID).sum()
