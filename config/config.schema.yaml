@@ -35,7 +35,6 @@ properties:
 
   emission_costs:
     type: array
-    minItems: 1
     items: { type: number, minimum: 0, maximum: 1000000 }
     default: [50, 100, 150, 200, 300, 500]
 
@@ -44,6 +43,7 @@ properties:
     additionalProperties: false
     default: {}
     properties:
+      enabled: { type: boolean, default: true }
       draws: { type: integer, minimum: 2, maximum: 1000000, default: 1000 }
       shard_size: { type: integer, minimum: 1, maximum: 10000, default: 1000 }
       perturbation: { type: number, minimum: 0, maximum: 1, default: 0.1 }
@@ -111,6 +111,7 @@ properties:
     default: {}
     properties:
       parameters: { type: [array, "null"], items: { type: string }, default: null }
+      precision: { type: number, minimum: 0.000001, maximum: 0.5, default: 0.001 }
 
   binding:
     type: object

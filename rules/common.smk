@@ -2,7 +2,7 @@
 
 import yaml
 
-from fcvplan.report.catalogue import FIGURES, figures_of
+from fcvplan.report.catalogue import FIGURES, OF_PLANS, figures_of
 from fcvplan.solver.settings import AUTO, MOST_AUTO_SEARCHES
 from fcvplan.workflow import resources as requests
 from fcvplan.workflow.config import BASE
@@ -59,7 +59,7 @@ def shard_minutes(wildcards, attempt):
 
 def range_solves():
     """Both ends of each allowance, for both headline plans."""
-    return 4 + 4 * sum(map(len, section("ranges", "objective", "net_benefit", "money").values()))
+    return 6 + 4 * sum(map(len, section("ranges", "objective", "net_benefit", "money").values()))
 
 
 def figures(*stages):
@@ -75,6 +75,11 @@ def replay_shards(plan):
     count = settings["replay"]["shards"]
     folders = f"{OUT}/replay/{plan}", f"{OUT}/replay/years/{plan}"
     return [f"{folder}/{shard}" for folder in folders for shard in range(1, count + 1)]
+
+
+def replayed_anyway(wildcards):
+    """The recommended plan is not run if it turns out to be this one."""
+    return [study.plan(True)] * (wildcards.plan == "recommended")
 
 
 def joint_plans(wildcards):

@@ -7,6 +7,7 @@ rule replay_weeks:
         **reads(
             "replay_weeks",
             inputs=study.inputs(),
+            run_anyway=replayed_anyway,
             plan=lambda wildcards: study.headline_plans()[wildcards.plan],
             series=list(study.series().values()),
         ),
@@ -31,6 +32,7 @@ rule replay_years:
         **reads(
             "replay_years",
             inputs=study.inputs(),
+            run_anyway=replayed_anyway,
             plan=lambda wildcards: study.headline_plans()[wildcards.plan],
             series=list(study.series().values()),
         ),

@@ -15,8 +15,8 @@ rule prepare:
 
 rule solve:
     input:
-        [study.plan(charged) for charged in EMISSIONS],
-        study.table("emission_cost_sweep"),
+        [study.plan(charged) for charged in EMISSIONS if charged or study.has_draws],
+        study.among("emission_cost_sweep"),
         figures("solve"),
         rules.record.output,
     localrule: True
@@ -24,8 +24,7 @@ rule solve:
 
 rule sensitivity:
     input:
-        study.table("adi"),
-        study.table("worst_case"),
+        study.among("adi", "worst_case"),
         figures("sensitivity"),
         rules.record.output,
     localrule: True
@@ -33,7 +32,7 @@ rule sensitivity:
 
 rule robust:
     input:
-        study.table("robust_sweep"),
+        study.among("robust_sweep"),
         figures("robust"),
         rules.record.output,
     localrule: True

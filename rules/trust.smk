@@ -108,13 +108,14 @@ rule find_parameter_break_even:
         **tables("parameter_break_even"),
     log:
         f"{LOGS}/find_parameter_break_even.log",
+    priority: LEADING
     conda:
         ENVIRONMENT
     resources:
         mem_mb=memory_mb,
         runtime=minutes(10, 60),
     params:
-        job=runs("find_parameter_break_even", solving(**section("break_even", "parameters"))),
+        job=runs("find_parameter_break_even", solving(**section("break_even", "parameters", "precision"))),
     shell:
         RUN
 

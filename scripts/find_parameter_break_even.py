@@ -8,6 +8,6 @@ from fcvplan.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    inputs = read_inputs(job.input.inputs)
-    table = break_evens(inputs, job.settings["parameters"], Settings(**job.settings["solver"]))
+    inputs, settings = read_inputs(job.input.inputs), Settings(**job.settings["solver"])
+    table = break_evens(inputs, job.settings["parameters"], settings, job.settings["precision"])
     write_table(table, job.output.parameter_break_even)

@@ -9,9 +9,11 @@ from fcvplan.workflow.job import Job
 
 def main(job: Job) -> None:
     inputs, replays = read_inputs(job.input.inputs), {}
-    for name in ("recommended", "deterministic"):
-        shards = [read_tables(shard) for shard in job.input[f"{name}_shards"]]
-        plan = read_plan(job.input[name])
+    plans = {name: read_plan(job.input[name]) for name in ("recommended", "deterministic")}
+    for name, plan in plans.items():
+        # A plan that goes by both names is run only once.
+        run = "deterministic" if plan.headline.is_like(plans["deterministic"].headline) else name
+        shards = [read_tables(shard) for shard in job.input[f"{run}_shards"]]
         replays[name] = gathered(shards, inputs, plan, job.settings["year"])
     for name, table in study_tables(replays).items():
         write_table(table, job.output[name])

@@ -5,7 +5,7 @@ from pathlib import Path
 from fcvplan.analyses.replay.years import run_years
 from fcvplan.inputs.case.series import read_series
 from fcvplan.inputs.prepare.inputs import read_inputs
-from fcvplan.plan.plan import read_plan
+from fcvplan.plan.plan import read_headline, read_plan
 from fcvplan.storage import write_parquet
 from fcvplan.workflow.job import Job
 
@@ -16,5 +16,7 @@ def main(job: Job) -> None:
     series = read_series(settings["series"])
     shard = int(job.wildcards.shard) - 1, settings["shards"]
     Path(job.output.years).mkdir(parents=True, exist_ok=True)  # there may be more shards than years
+    if any(plan.headline.is_like(read_headline(other)) for other in job.input.run_anyway):
+        return
     for name, table in run_years(inputs, series, plan, shard).items():
         write_parquet(table, Path(job.output.years, f"{name}.parquet"))

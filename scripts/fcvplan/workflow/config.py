@@ -228,6 +228,11 @@ def _other_faults(config: Config) -> Iterator[str]:
         yield "study: it names a folder, so use letters, digits, spaces, dots and dashes only."
     if config["recommend"]["by"] == "benefit" and not config["joint"]["enabled"]:
         yield "recommend.by: benefit needs the joint draws. Set joint.enabled to true."
+    if config["recommend"]["by"] == "budget" and not config["sensitivity"]["enabled"]:
+        yield (
+            "sensitivity.enabled: the plan recommended by budget rests on the draws. "
+            "Set this to true, or recommend.by to benefit."
+        )
     for name in config["scenarios"]:
         if isinstance(name, bool):
             yield "scenarios: YAML reads a name such as ON as true or false. Put it in quotes."

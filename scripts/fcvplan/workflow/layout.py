@@ -12,7 +12,7 @@ from fcvplan.inputs.case.load import Outline, load_case, read_outline
 from fcvplan.inputs.case.parameters import MOVABLE
 from fcvplan.inputs.case.series import check_has_series
 from fcvplan.inputs.importers.hourly.target import read_target
-from fcvplan.inputs.prepare.uncertain import coefficient_count, ranked_inputs
+from fcvplan.inputs.prepare.uncertain import battery_shares, coefficient_count, ranked_inputs
 from fcvplan.inputs.sheets.faults import suggest
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config
@@ -56,11 +56,12 @@ class Study(Sources):
                 raise CaseError(
                     error if variant == BASE else f"Scenario {variant}: {error}"
                 ) from None
+        drivetrains = study.outlines[BASE].tables["drivetrains"]
         listed = {
             "sensitivity.parameters": (study.parameters.values(), study.uncertain()),
             "break_even.parameters": (
                 config["break_even"]["parameters"] or [],
-                [*MOVABLE, *study.uncertain()],
+                [*MOVABLE, *study.uncertain(), *battery_shares(drivetrains)],
             ),
         }
         for key, (names, known) in listed.items():
@@ -113,16 +114,29 @@ class Study(Sources):
     @cached_property
     def tables(self) -> list[str]:
         """The names of the tables that this study makes."""
-        made = ["emission_cost_sweep", "adi", "adi_convergence", "worst_case", "robust_sweep"]
+        made = ["emission_cost_sweep"] * bool(self.config["emission_costs"])
+        made += ["adi", "adi_convergence", "worst_case", "robust_sweep"] * self.has_draws
         made += self.trust_tables
         made += self.replay_tables + self.joint_tables
         made += ["scenarios"] if self.config["scenarios"] else []
         made += ["economics"] if self.side_table("economics") else []
         return made + (["comparison", "scorecard"] if self.side_table("published") else [])
 
+    def among(self, *names: str) -> list[str]:
+        """The files of those of these tables that the study makes."""
+        return [self.table(name) for name in names if name in self.tables]
+
+    @property
+    def has_draws(self) -> bool:
+        """Regret, the worst case, the robust plans and their stress test all rest on them."""
+        return self.config["sensitivity"]["enabled"]
+
     @property
     def trust_tables(self) -> list[str]:
+        skipped = ["stress_test", "regret"] * (not self.has_draws)
+        skipped += ["break_even"] * (not self.config["emission_costs"])
         made = [t for key, tables in _TRUST.items() if self.config[key]["enabled"] for t in tables]
+        made = [table for table in made if table not in skipped]
         return made + ["contest"] * (len(self.outlines[BASE].tables["drivetrains"]) > 0)
 
     @property
@@ -134,14 +148,6 @@ class Study(Sources):
     def joint_tables(self) -> list[str]:
         made = ["programme_risk", "joint_sensitivity", "joint_inputs"]
         return made * self.config["joint"]["enabled"] + ["recommendation"] * self.by_benefit
-
-    @property
-    def compared_tables(self) -> list[str]:
-        return [
-            t
-            for t in ("emission_cost_sweep", "adi", "robust_sweep", "economics")
-            if t in self.tables
-        ]
 
     def inputs(self, variant: str = BASE) -> str:
         return f"{self.folder}/inputs/{variant}"
@@ -193,6 +199,8 @@ class Study(Sources):
 
     def swept_plans(self, charged: bool) -> dict[str, str]:
         """The deterministic and robust plans and any candidates, by the names a reader sees."""
+        if not self.has_draws:
+            return self.candidates() | self.headline_plans() if charged else {}
         headline = {folder: name for name, folder in self.headline_plans().items()}
         names = {None: "deterministic"} | {b: f"budget {number(b)}" for b in self.budgets}
         free = "" if charged else ", generation CO2 free"

@@ -19,10 +19,11 @@ PACKAGES = (
     "pyarrow",
     "scipy",
     "matplotlib",
+    "plotly",
     "jinja2",
     "openpyxl",
 )
-_FOR_SOME_JOBS = ("pyomo", "highspy", "matplotlib", "jinja2", "openpyxl")
+_FOR_SOME_JOBS = ("pyomo", "highspy", "matplotlib", "plotly", "jinja2", "openpyxl")
 
 
 def versions(packages: Iterable[str] = PACKAGES) -> dict[str, str]:

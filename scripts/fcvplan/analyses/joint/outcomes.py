@@ -200,13 +200,14 @@ class BuiltPlans:
         def run(grid: Dispatcher, x: np.ndarray, load_mw: np.ndarray) -> np.ndarray:
             return grid.run(**{name: x[at] for name, at in columns.items()}, plant_load_mw=load_mw)
 
-        for draw, stack in enumerate(self._stacks(draws)):
+        differs = loads.any(axis=(2, 3)) | (x != x_without)[..., m.problem.common].any(axis=2)
+        for draw, stack in enumerate(self._stacks(draws) if differs.any() else ()):
             if grid is None or (own[draw] != own[draw - 1]).any():
                 grid, without = Dispatcher(m, given, stack, chain, like=grid), {}
             costs = stack.costs * m.money_unit
             costs[:, m.at["short_mw"]] = unserved
             for plan, (load_mw, bare) in enumerate(zip(loads[draw], x_without[draw], strict=True)):
-                if load_mw.any() or m.problem.common.size:
+                if differs[draw, plan]:
                     if (key := bare[m.problem.common].tobytes()) not in without:
                         without[key] = (costs * run(grid, bare, 0 * load_mw)).sum()
                     y = run(grid, x[draw, plan], load_mw)

@@ -12,6 +12,16 @@ from fcvplan.analyses.joint.risk import is_loss
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.plan.plan import Headline, Plan
+from fcvplan.plan.solve import solve
+from fcvplan.solver.settings import Settings
+
+
+def candidate(inputs: Inputs, boldest: Plan, times: float, settings: Settings) -> Plan:
+    """Where no FCVs pay, none clear a margin, and there is nothing to solve."""
+    margin = margin_per_kg(inputs, boldest, times)
+    if boldest.detail.has_fcvs:
+        return solve(inputs, settings, margin_per_kg=margin)
+    return Plan(boldest.summary | {"margin_per_kg": None}, boldest.tables)
 
 
 def margin_per_kg(inputs: Inputs, boldest: Plan, times: float) -> float:

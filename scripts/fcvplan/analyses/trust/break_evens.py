@@ -14,7 +14,13 @@ from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.case.schema import BATTERY
 from fcvplan.inputs.prepare.coefficients import in_range
 from fcvplan.inputs.prepare.inputs import Inputs
-from fcvplan.inputs.prepare.uncertain import BATTERY_USE, EXTRA_COST, in_order_of_draws
+from fcvplan.inputs.prepare.uncertain import (
+    BATTERY_SHARE,
+    BATTERY_USE,
+    EXTRA_COST,
+    battery_shares,
+    in_order_of_draws,
+)
 from fcvplan.model.build import Model
 from fcvplan.solver.problem import NO_SOLUTION, Problem, Result
 from fcvplan.solver.search import Search
@@ -27,6 +33,7 @@ _PRECISION = 1e-3
 _STEP, _STEPS, _STEPS_FROM_ZERO = 4.0, 4, 15
 _WHOLE_COSTS = in_order_of_draws(n for n, s in SCALARS.items() if s.break_even == "by default")
 COLUMNS = ["parameter", "value", "pays", "break_even", "searched_from", "searched_to", "status"]
+COLUMNS += ["other_side"]
 
 
 @dataclass(frozen=True)
@@ -92,7 +99,7 @@ def _against_batteries(trial: "_Trial") -> BreakEven:
     try:
         for cost in (0.0, *(own * _STEP ** np.arange(_STEPS)).tolist()):
             if trial.pays_at(name, cost):
-                found = cost and _halved(trial, name, below, cost, pays=False)
+                found = cost and _halved(trial, name, below, cost)[1]
                 break
             below = cost
     except SolveError as error:
@@ -123,42 +130,64 @@ def _least_cost(
 
 
 def break_evens(
-    inputs: Inputs, parameters: Sequence[str] | None, settings: Settings
+    inputs: Inputs,
+    parameters: Sequence[str] | None,
+    settings: Settings,
+    precision: float = _PRECISION,
 ) -> pd.DataFrame:
     """For the deterministic plan, one parameter at a time. An uncertain one's value is a factor.
 
     By default they are the whole costs that the case has, and a few more if no FCVs pay.
     """
-    trial = _Trial(inputs, settings)
+    if parameters is not None and not parameters:
+        return _table([])
+    trial = _Trial(inputs, settings, precision)
     pays = trial.pays(inputs)
     if parameters is None:
         parameters = [n for n in _WHOLE_COSTS if inputs.uses(n) and getattr(inputs.parameters, n)]
         if inputs.has_drivetrains:
             kinds = (EXTRA_COST, "fcv_fuel_economy", BATTERY_USE)
             parameters += [name for name in inputs.uncertain.parameter if name.startswith(kinds)]
+            parameters += battery_shares(inputs.drivetrains)
         elif not pays:
             parameters = [*parameters, "gasoline_price_per_litre", "fcv_km_per_kg"]
-    rows = [_break_even(trial, name, pays) for name in dict.fromkeys(parameters)]
+    return _table([_break_even(trial, name, pays) for name in dict.fromkeys(parameters)])
+
+
+def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS).astype({"parameter": str, "status": str})
 
 
 def _break_even(trial: "_Trial", name: str, pays: bool) -> dict[str, Any]:
     """Step outward both ways until the answer turns, and then halve the interval."""
     own, trial.status = getattr(trial.inputs.parameters, name, 1.0), trial.first_status
-    tried, found = [own], np.nan
+    tried, found, other_side = [own], np.nan, np.nan
     try:
-        for value in _outward(own, *_RANGES.get(name, (0, np.inf))):
+        for value in _outward(own, *_range(trial.inputs, name)):
             if (answer := trial.pays_at(name, value)) is None:
                 continue
             if answer != pays:
-                found = _halved(trial, name, min(tried, key=lambda v: abs(v - value)), value, pays)
+                ends = min(tried, key=lambda v: abs(v - value)), value
+                other_side, found = _halved(trial, name, *(ends[::-1] if pays else ends))
             tried.append(value)
             if answer != pays:
                 break
     except SolveError as error:
         trial.status = status_of(error)
-    values = name, own, pays, found, min(tried), max(tried), trial.status
+    values = name, own, pays, found, min(tried), max(tried), trial.status, other_side
     return dict(zip(COLUMNS, values, strict=True))
+
+
+def _capped(inputs: Inputs, name: str) -> pd.Series:
+    """The rows of `drivetrains` whose share of sales this name multiplies."""
+    rows = inputs.drivetrains
+    return (f"{BATTERY_SHARE}." + rows.type == name) & (rows.drivetrain == BATTERY)
+
+
+def _range(inputs: Inputs, name: str) -> tuple[float, float]:
+    if name.startswith(f"{BATTERY_SHARE}."):
+        return 0, 1 / (inputs.drivetrains.max_sales_share[_capped(inputs, name)].max() or 1)
+    return _RANGES.get(name, (0, np.inf))
 
 
 def _outward(own: float, low: float, high: float) -> Iterator[float]:
@@ -170,20 +199,21 @@ def _outward(own: float, low: float, high: float) -> Iterator[float]:
     return (value for value in dict.fromkeys(clipped) if value != own)
 
 
-def _halved(trial: "_Trial", name: str, same: float, turned: float, pays: bool) -> float:
-    """The end at which FCVs are known to pay."""
-    least = _PRECISION**2 * abs(turned - same)
-    while abs(turned - same) > max(_PRECISION * max(abs(same), abs(turned)), least):
-        middle = (same + turned) / 2
-        same, turned = (middle, turned) if trial.pays_at(name, middle) == pays else (same, middle)
-    return same if pays else turned
+def _halved(trial: "_Trial", name: str, none: float, some: float) -> tuple[float, float]:
+    """Close in from a value at which `none` pay, and one at which `some` FCVs do."""
+    least = trial.precision**2 * abs(some - none)
+    while abs(some - none) > max(trial.precision * max(abs(none), abs(some)), least):
+        middle = (none + some) / 2
+        none, some = (none, middle) if trial.pays_at(name, middle) else (middle, some)
+    return none, some
 
 
 class _Trial:
     """Each trial starts from the last one's cuts. `status` tells of any that could not be sure."""
 
-    def __init__(self, inputs: Inputs, settings: Settings) -> None:
-        self.inputs, self.status, self.first_status = inputs, OPTIMAL, OPTIMAL
+    def __init__(self, inputs: Inputs, settings: Settings, precision: float = _PRECISION) -> None:
+        self.inputs, self.precision = inputs, precision
+        self.status = self.first_status = OPTIMAL
         # Any plan that pays settles it, so the gap can be as wide as its benefit.
         self._settings = settings.by_highs(gap_share=1e6)
         self._last: Search | None = None
@@ -192,6 +222,10 @@ class _Trial:
         """None where the value has no meaning, or leaves the case infeasible."""
         if name in _RANGES:
             inputs = self.inputs.with_parameters(**{name: value})
+        elif name.startswith(f"{BATTERY_SHARE}."):
+            rows = self.inputs.drivetrains
+            shares = rows.max_sales_share * np.where(_capped(self.inputs, name), value, 1)
+            inputs = replace(self.inputs, drivetrains=rows.assign(max_sales_share=shares))
         else:
             inputs = self.inputs.scaled({name: value})
         with suppress(InfeasibleError):

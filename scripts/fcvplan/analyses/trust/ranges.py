@@ -27,13 +27,23 @@ def vehicle_ranges(
     settings: Settings,
 ) -> pd.DataFrame:
     """`allowances` are shares of the `objective` or of the `net_benefit`, or amounts of `money`."""
-    rows = []
+    shares = dict.fromkeys([*allowances.get("net_benefit", ()), YARDSTICK])
+    own, rows = {**allowances, "net_benefit": list(shares)}, list[dict[str, object]]()
     for name, plan in plans.items():
-        shares = [*allowances.get("net_benefit", ()), *[YARDSTICK] * (name == "deterministic")]
-        own = {**allowances, "net_benefit": list(dict.fromkeys(shares))}
-        summary, (model, search, solution) = plan.headline, resumed(inputs, plan, settings)
-        for basis, size, amount in sorted(_amounts(summary, own), key=lambda a: a[2]):
-            row = {"plan": name, "basis": basis, "size": float(size), "amount": amount}
+        first = next(other for other in plans if plans[other].headline.is_like(plan.headline))
+        if first != name:
+            rows += [row | {"plan": name} for row in rows if row["plan"] == first]
+            continue
+        if not (amounts := sorted(_amounts(summary := plan.headline, own), key=lambda a: a[2])):
+            continue
+        model, search, solution = resumed(inputs, plan, settings)
+        for basis, size, amount in amounts:
+            row: dict[str, object] = {
+                "plan": name,
+                "basis": basis,
+                "size": float(size),
+                "amount": amount,
+            }
             row["vehicles"] = summary.vehicles
             for end, sign in (("fewest", 1), ("most", -1)):
                 found, limit = _extreme(model, search, solution, summary, amount, sign, settings)

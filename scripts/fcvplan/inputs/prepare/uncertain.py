@@ -20,6 +20,7 @@ DEMAND_LEVEL, SUPPLY, CORRIDOR_LIMIT = "demand_level", "supply", "corridor_limit
 WEATHER = "weather_year"  # it is no factor, but picks one of the series' years
 PROJECT_COST = "project_cost"
 EXTRA_COST, BATTERY_USE = "extra_cost", "battery_use"
+BATTERY_SHARE = "battery_share"  # it has a break-even, and is never drawn
 # Correlated inputs cannot be told apart in the Sobol indices, so they share this name.
 PRICE_GROUP = "prices"
 TIED = "with "  # and those that move as one are named after the first
@@ -80,6 +81,12 @@ def members(table: pd.DataFrame, kind: str) -> list[str]:
     return names[(names != "") & table[column.name].notna()].unique().tolist()
 
 
+def battery_shares(drivetrains: pd.DataFrame) -> list[str]:
+    """For each type with batteries, the name of a factor on their `max_sales_share`."""
+    types = drivetrains.type[drivetrains.drivetrain == BATTERY].unique()
+    return [f"{BATTERY_SHARE}.{name}" for name in types]
+
+
 def price_column(price: str) -> str:
     return UNCERTAIN[price].input.name
 
@@ -103,5 +110,6 @@ def label(name: str) -> str:
         return "Prices of power and fuels" if name == PRICE_GROUP else "Year of weather"
     if name.startswith(TIED):
         return f"{label(name.removeprefix(TIED))}, and what is tied to it"
-    text, member = kind_of(name).input.label, name.partition(".")[2]
+    kind, _, member = name.partition(".")
+    text = "Sales open to batteries" if kind == BATTERY_SHARE else UNCERTAIN[kind].input.label
     return f"{text}, {member}" if member else text
