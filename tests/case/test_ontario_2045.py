@@ -3,16 +3,22 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from scipy.signal import lfilter
 
 import fcvplan
 from fcvplan.cli.main import main
+from fcvplan.inputs.case.series import read_series
+from fcvplan.storage import write_csv
+from ontario_2045 import fleet, prices, weather
 
 ROOT = Path(__file__).resolve().parents[2]
 CONFIG = yaml.safe_load((ROOT / "config" / "ontario-2045.yaml").read_text(encoding="utf-8"))
 CASE = ROOT / CONFIG["case"]
+TABLES = sorted([*CASE.glob("*.csv"), *CASE.glob("scenarios/*.csv")])
 
 
 def load(scenario: dict, root: Path = ROOT) -> fcvplan.Case:
@@ -32,7 +38,11 @@ def test_the_case_covers_every_hour_and_draws_no_warning(case):
     assert (case.periods.hours_per_day * case.periods.days_per_year).sum() == 8760
 
 
-@pytest.mark.parametrize("path", sorted(CASE.rglob("*.csv")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    TABLES,
+    ids=lambda path: path.stem,
+)
 def test_every_row_has_a_source_and_none_is_fitted(path):
     assert path.stem != "fitted"
     for source in pd.read_csv(path, keep_default_na=False).source:
@@ -59,4 +69,50 @@ def test_init_copies_the_scenarios_tables(tmp_path, options):
     main(["init", str(tmp_path), "--case", "ontario-2045", *options])
     for scenario in CONFIG["scenarios"].values():
         assert all((tmp_path / path).is_file() for path in scenario.get("tables", {}).values())
-    assert not load(CONFIG["scenarios"]["heavy trucks"], tmp_path).warnings
+    assert not load(CONFIG["scenarios"]["no battery vehicles"], tmp_path).warnings
+
+
+def test_the_tables_that_need_no_reports_are_those_that_the_code_derives(tmp_path):
+    for name, table in (prices.tables() | fleet.tables()).items():
+        write_csv(table, tmp_path / "table.csv")
+        assert (tmp_path / "table.csv").read_text() == (CASE / f"{name}.csv").read_text()
+
+
+def test_demand_has_the_outlooks_level_and_growth(case):
+    hours = case.periods.set_index("period").eval("hours_per_day * days_per_year")
+    assert set(case.demand.year) == {2025}
+    assert case.demand.demand_mw @ case.demand.period.map(hours) == pytest.approx(151e6, rel=1e-3)
+    assert np.allclose((1 + case.zones.demand_growth) ** 25, 1.65, rtol=1e-3)
+
+
+def test_a_long_haul_truck_of_2035_has_argonnes_figures(case):
+    rows = case.drivetrains.query("type == 'heavy truck' and year == 2035").set_index("drivetrain")
+    assert rows.km_per_kg["fuel cell"] == pytest.approx(15.7, abs=0.05)
+    assert rows.kwh_per_km["battery"] == pytest.approx(1.15 / 0.88, abs=0.005)
+    assert rows.extra_cost["fuel cell"] == pytest.approx((202_450 - 163_880) * 1.41, abs=1)
+
+
+def test_the_shipped_years_are_marked_and_have_the_real_ones_statistics(case):
+    assert all("made up" in pd.read_parquet(f).attrs["made up"] for f in case.series_files.values())
+    hours = pd.concat(read_series(case.series_files), axis=1)
+    assert set(hours.index.year) == set(weather.YEARS)
+    stated = pd.read_csv(CASE / "hourly" / "statistics.csv", index_col="statistic")
+    assert np.allclose(weather.statistics(hours), stated.made_up, atol=1e-3)
+    assert np.allclose(stated.made_up, stated.real, rtol=0.15)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_made_up_years_keep_persistence_and_correlation_but_no_real_hour(seed):
+    """Two winds that each keep 0.9 of the hour before, and share half their variance."""
+    times = pd.date_range("2021", "2023-12-31 23:00", freq="h")
+    shared, *own = lfilter([1], [1, -0.9], np.random.default_rng(seed).normal(size=(3, len(times))))
+    daily = 10 * (times.hour >= 12)
+    real = pd.DataFrame({("generation", n): 100 + daily + shared + own[n] for n in (0, 1)}, times)
+    made = weather.made_up_years(real, seed=seed + 10)
+    assert made.groupby(made.index.hour >= 12).mean().to_numpy() == pytest.approx(
+        np.array([[100, 100], [110, 110]]), abs=0.3
+    )
+    first, second = (made[column] - 10 * (made.index.hour >= 12) for column in made)
+    assert first.autocorr() == pytest.approx(0.9, abs=0.03)
+    assert first.corr(second) == pytest.approx(0.5, abs=0.07)
+    assert abs(np.corrcoef(first, shared + own[0])[0, 1]) < 0.07

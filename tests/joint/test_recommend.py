@@ -104,7 +104,7 @@ def test_the_choice_matches_arithmetic(inputs, plans, limit, mw, gain):
 @pytest.mark.slow
 def test_a_price_in_a_year_with_no_fcvs_does_not_move_the_recommendation():
     """Under the paper's rule, this very change moved the forward case's fleet by a twentieth."""
-    case, found = fcvplan.load_case(ROOT / "resources" / "ontario-2045"), []
+    case, found = fcvplan.load_case(ROOT / "tests" / "releases" / "1.1" / "forward"), []
     prices = prepare(case).prices
     then = (prices.year == 2034) & prices.period.str.contains("summer")
     assert then.any()
@@ -256,7 +256,7 @@ def test_a_study_recommends_by_benefit_and_a_new_limit_solves_nothing(tmp_path):
     config["joint"] = {"samples": 64, "sobol_samples": 8, "parameters": [CREDIT], "inputs": WIDE}
     config["scenarios"] = {"rich": {"parameters": {CREDIT: 1000}}}
     results = tmp_path / "results" / "small"
-    for limit, mw, words in ((0.2, 10, "seldom make a loss"), (0.05, 0, "loses too often")):
+    for limit, mw, words in ((0.2, 10, "(FCVs) pay in"), (0.05, 0, "too uncertainly")):
         config["recommend"] = {"by": "benefit", "most_chance_of_loss": limit, "margins": [1]}
         done = run_snakemake(tmp_path, config=config)
         table = pd.read_parquet(results / "tables" / "recommendation.parquet")

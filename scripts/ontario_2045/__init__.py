@@ -1,0 +1,1 @@
+"""Derives the case in resources/ontario-2045 from published figures and the IESO's reports."""
