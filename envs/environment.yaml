@@ -11,6 +11,7 @@ dependencies:
   - numpy>=2.4.5
   - openpyxl>=3.1
   - pandas>=3.0
+  - plotly>=6
   - psutil>=6
   - pyarrow>=20
   - pygments>=2.18

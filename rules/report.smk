@@ -29,7 +29,7 @@ rule compare_with_paper:
         **reads(
             "compare_with_paper",
             published=study.side_table("published"),
-            tables=[study.table(name) for name in study.compared_tables],
+            tables=study.among("emission_cost_sweep", "adi", "robust_sweep", "economics"),
         ),
     output:
         **tables("comparison", "scorecard"),
@@ -90,7 +90,7 @@ rule workbook:
 
 for stage in FIGURES:
     if needs := figures_of(stage, study.tables):
-        plans = study.headline_plans() if None in needs.values() else {}
+        plans = study.headline_plans() if stage in OF_PLANS else {}
 
         rule:
             name:
@@ -132,11 +132,11 @@ rule report:
     input:
         **reads(
             "report",
-            **study.headline_plans(),
             workbook=rules.workbook.output.workbook,
             case=study.case_files(),
             side_tables=study.side_tables,
-            inputs=study.inputs(),
+            inputs=[study.inputs(variant) for variant in study.sources],
+            plans=[plan for own in study.scenario_plans.values() for plan in own.values()],
             tables=[study.table(name) for name in study.tables],
             figures=figures(*FIGURES),
             checked=study.check(),
@@ -152,6 +152,15 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        job=runs("report", dict(case=study.sources[BASE], plans=study.headline_plans())),
+        job=runs(
+            "report",
+            dict(
+                case=study.sources[BASE],
+                scenarios=[
+                    (name, study.inputs(variant), study.headline_plans(variant))
+                    for name, variant in study.scenarios.items()
+                ],
+            ),
+        ),
     shell:
         RUN

@@ -16,6 +16,7 @@ from fcvplan.analyses.sensitivity.draws import solve_factors
 from fcvplan.analyses.trust.break_evens import break_even, break_evens
 from fcvplan.analyses.trust.regret import regret_by_draw
 from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.uncertain import battery_shares
 from fcvplan.model.balances import drop_implied_rows
 from fcvplan.model.build import Model
 from fcvplan.plan.audit import audit
@@ -161,6 +162,21 @@ def test_fcvs_overtake_batteries_in_the_year_that_arithmetic_gives():
     )
 
 
+def test_fcvs_take_what_batteries_cannot_serve():
+    """A fuel cell beats the engine and loses to the battery, so any cap under all lets it in."""
+    case = race().with_parameters(last_year=2033)
+    (name,) = battery_shares(case.drivetrains)
+    (row,) = break_evens(prepare(case), [name], Settings(), precision=0.1).itertuples()
+    assert (row.pays, row.other_side, row.searched_to) == (False, 1, 1)
+    assert 0.9 <= row.break_even < 1
+
+    half = case.drivetrains.assign(max_sales_share=lambda t: 1 - 0.5 * (t.drivetrain == "battery"))
+    (row,) = break_evens(
+        prepare(case.with_tables(drivetrains=half)), [name], Settings()
+    ).itertuples()
+    assert row.pays and row.break_even == pytest.approx(2, rel=0.01)
+
+
 def test_break_evens_cover_each_drivetrain():
     """In 2033 a fuel cell costs 400 + 250, against a battery's 500 + 100."""
     inputs = prepare(race().with_parameters(last_year=2033))
@@ -300,6 +316,6 @@ def test_a_study_names_each_types_winner_in_place_of_the_comparison_on_energy(tm
     config["joint"] = config["joint"] | {"parameters": ["battery_use", "extra_cost.fuel cell"]}
     config["break_even"] = {"parameters": ["extra_cost.fuel cell"]}
     run_snakemake(tmp_path, config=config)
-    answer = " ".join((tmp_path / "results" / "small" / "answer.txt").read_text().split())
-    assert re.search("For a new car, the cheapest kilometre is with .* For a new truck", answer)
-    assert "It would win" in answer and "On energy alone" not in answer
+    page = (tmp_path / "results" / "small" / "report.html").read_text().partition("<script")[0]
+    assert re.search("For a new car, the cheapest kilometre is with .*For a new truck", page)
+    assert "It would win" in page and "On energy alone" not in page

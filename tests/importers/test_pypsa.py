@@ -583,9 +583,10 @@ def test_the_report_repeats_the_notes_and_claims_no_co2_from_placeholders(tmp_pa
         for name in ("report.html", "answer.txt")
     )
     assert "Limit on a kilogram" in page and not re.search("Met on|Not met", page)
+    assert "24 hours stand for the whole year" in page and "storage_units (pumped)" in page
+    assert "nor whether the hydrogen is clean" in page
+    assert "not known. Some generators' CO2 is a placeholder" in answer
     for text in (page, answer):
-        assert "24 hours stand for the whole year" in text and "storage_units (pumped)" in text
-        assert "nor whether the hydrogen is clean" in text
         assert not re.search(r"(?i)(adds|saves|save a net) [\d.,]+ (million )?(t|kg)\b", text)
 
 

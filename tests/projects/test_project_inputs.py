@@ -123,16 +123,15 @@ def test_a_study_on_steps_says_what_is_built_for_fcvs_and_what_the_hours_give(ca
     config["joint"] = config["joint"] | {"parameters": ["project_cost.wind", "fuel_price.gas"]}
     run_snakemake(tmp_path, config=config)
     results = tmp_path / "results" / "small"
-    answer = " ".join((results / "answer.txt").read_text().split())
+    page = " ".join((results / "report.html").read_text().split())
     row = (
         pd.read_parquet(results / "tables" / "replay.parquet")
         .set_index("plan")
         .loc["deterministic"]
     )
-    assert f"{abs(row.net_benefit_on_hours) / 1e6:.2f} million CAD" in answer
-    assert not row.holds_on_hours and "Set steps_per_year to 96" in answer
-    assert re.search(r"With no FCVs, .*MW of batteries.* For its FCVs, the \S+ plan adds", answer)
-    assert "Built anyway" in (results / "report.html").read_text()
+    assert f"{abs(row.net_benefit_on_hours) / 1e6:.2f} million" in page
+    assert not row.holds_on_hours and "Set steps_per_year to 96" in page
+    assert re.search("What is built by .*<th>With no FCVs</th> ?<th>Change</th>", page)
 
     # A plan on steps is made from the series, so it follows them.
     demand = pd.read_parquet(case / "hourly" / "demand.parquet")

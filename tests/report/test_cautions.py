@@ -9,9 +9,10 @@ import pytest
 import fcvplan
 from fcvplan.analyses.sensitivity.intervals import with_settled_ranks
 from fcvplan.inputs.prepare.expand import prepare
-from fcvplan.report.answer import cautions, input_warnings, sources_of
+from fcvplan.report.answer import answer
+from fcvplan.report.cautions import all_warnings, cautions, sources_of
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import co2, fleet, uncertainty
+from fcvplan.report.sentences import co2, uncertainty
 from helpers import CASES, ROOT
 
 # At 125 a tonne, the one-zone case's FCVs earn this credit and buy this much power.
@@ -36,7 +37,7 @@ def test_a_case_gives_its_own_cautions_once_each(results):
     case = fcvplan.load_case(CASES / "one-zone").with_tables(caveats=texts)
     warned = replace(results, inputs=prepare(case))
     assert cautions(warned, []) == ["It is old."]
-    assert input_warnings(warned, warned.inputs.warnings) == input_warnings(results)
+    assert all_warnings(warned) == all_warnings(results)
     assert cautions(results, ["not fitted"]) == []
     (fitted,) = cautions(results, ["public: a census; fitted: share, to the fleet"])
     assert "fitted and not observed" in fitted
@@ -47,11 +48,11 @@ def test_a_case_gives_its_own_cautions_once_each(results):
     [
         ("ontario", ["fitted and not observed", "5 to 7 kg", "20 MW"]),
         ("ontario-observed", ["20 MW"]),
-        ("ontario-2045", ["Do not quote", "half the gas", "14.2 kg"]),
+        ("ontario-2045", ["made up", "2024"]),
     ],
 )
 def test_the_shipped_cases_say_what_their_figures_are_worth(results, name, phrases):
-    case = fcvplan.load_case(ROOT / "resources" / name)
+    case = fcvplan.load_case(ROOT / "resources" / name, parameters={"steps_per_year": 0})
     text = " ".join(cautions(replace(results, inputs=prepare(case)), sources_of(case).source))
     assert all(phrase in text for phrase in phrases)
 
@@ -74,13 +75,13 @@ def test_a_budget_that_is_spent_on_years_with_no_fcvs_is_told(results, protectio
 
 
 def test_the_range_that_is_quoted_is_the_yardstick_and_it_sets_the_rounding(results):
-    row = {"plan": "deterministic", "basis": "net_benefit", "vehicles": 6234}
+    row = {"plan": "recommended", "basis": "net_benefit", "vehicles": 6234}
     rows = [
         row | {"size": 0.5, "fewest": 10, "most": 9000},
         row | {"size": 0.1, "fewest": 6177, "most": 6301},
     ]
     found = replace(results, tables={"vehicle_ranges": pd.DataFrame(rows)})
-    assert "about 6,180 to 6,300 FCVs keep at least 90\u00a0% of the best" in fleet.how_sure(found)
+    assert "Fleets of 6,180 to 6,300 keep 90\u00a0% of its gain." in answer(found).figures[0].note
 
 
 @pytest.mark.parametrize(
@@ -91,7 +92,7 @@ def test_the_range_that_is_quoted_is_the_yardstick_and_it_sets_the_rounding(resu
         ([0, 40, 5], "has not settled, so none is named"),
     ],
 )
-def test_the_answer_names_only_the_inputs_whose_lead_has_settled(results, lows, words):
+def test_the_report_names_only_the_inputs_whose_lead_has_settled(results, lows, words):
     names = ["annual_mileage", "fcv_fuel_economy", "cab_cost"]
     adi = pd.DataFrame({"parameter": names, "ci_low": lows, "ci_high": [200, 90, 20], "draws": 40})
     tables = {"adi": with_settled_ranks(adi.assign(above_tolerance=True))}

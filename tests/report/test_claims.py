@@ -11,7 +11,8 @@ import pytest
 import yaml
 
 import fcvplan
-from fcvplan.report.answer import as_text
+from fcvplan.report.answer import answer
+from fcvplan.report.cautions import all_warnings
 from fcvplan.report.figures import rankings, sweeps
 from fcvplan.report.page import render
 from fcvplan.report.results import read_results
@@ -19,10 +20,10 @@ from fcvplan.storage import read_json
 from helpers import CASES, SMALL_STUDY, run_snakemake
 
 pytestmark = pytest.mark.slow
-METHOD_WORDS = r"Γ|\bADI\b|(?i:determinis|robust|\bgaps?\b|budget)"
 
 
 def plain(text):
+    text = re.sub(r"(?s)<script.*</script>", "", text)
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", text)).replace("₂", "2").split())
 
 
@@ -62,7 +63,7 @@ def results(study):
 def page(study):
     config = yaml.safe_load((study / "config.yaml").read_bytes())
     case, record = fcvplan.load_case(config["case"]), read_json(study / "record.json")
-    return lambda results: render(results, case, [], config, record)
+    return lambda results: render({"base": results}, case, [], config, record)
 
 
 def change(results, table, **columns):
@@ -75,38 +76,25 @@ def words(figure):
 
 def test_no_risk_is_quoted_where_nothing_is_exposed(study):
     report = (study / "report.html").read_text("utf-8")
-    for text in (plain(report), plain((study / "answer.txt").read_text("utf-8"))):
-        assert "The risk would cover none of the recommended plan's cost" in text
-        assert "the CO2 charge and generators' own costs" in text
-        assert "allows for adverse" not in text and "at most about" not in text
+    text = plain(report)
+    assert "The risk would cover none of the recommended plan's cost" in text
+    assert "the CO2 charge and generators' own costs" in text and "at most about" not in text
     assert "No risk is quoted" in report and "<th>Risk</th>" not in report
 
 
-def test_a_ranking_of_another_plan_is_named_with_both_fleets(study, results):
+def test_a_ranking_of_another_plan_is_named_with_both_fleets(results, page):
     free = results.tables["robust_sweep"].query("budget.isna() and not generation_emissions")
     fleet = free.vehicles.item()
     assert fleet > 1000
-    for file, plan in (("answer.txt", "best-guess"), ("report.html", "deterministic")):
-        text = plain((study / file).read_text("utf-8"))
-        assert f"the {plan} plan with generation CO2 free" in text
-        assert (
-            f"has {round(fleet, -3):,.0f} FCVs with generation CO2 free, and no FCVs with it"
-            in text
-        )
-    assert "far from" not in as_text(replace(results, ranked_charged=True))
+    text = plain(page(results))
+    assert f"has {round(fleet, -3):,.0f} FCVs with generation CO2 free, and no FCVs with it" in text
+    assert "far from" not in page(replace(results, ranked_charged=True))
     change(results, "robust_sweep", vehicles=lambda t: 1000 - 100 * t.generation_emissions)
-    assert "far from" not in as_text(results)
-
-
-def test_the_answer_has_none_of_the_methods_words(study):
-    opening = (study / "report.html").read_text("utf-8").partition("<main>")[2]
-    for text in (opening.partition("</section>")[0], (study / "answer.txt").read_text("utf-8")):
-        assert "best-guess plan" in plain(text)
-        assert not re.search(METHOD_WORDS, plain(text))
+    assert "far from" not in page(results)
 
 
 def test_figures_name_their_plan(study, results):
-    assert "generation CO₂ charged" in (study / "figures" / "costs.svg").read_text("utf-8")
+    assert "generation CO₂ charged" in (study / "figures" / "co2.svg").read_text("utf-8")
     for figure in (rankings.adi, rankings.regret, sweeps.emission_cost_sweep):
         assert "with generation CO₂ free" in words(figure(results))
         assert "CO₂ charged" in words(figure(replace(results, ranked_charged=True)))
@@ -114,36 +102,7 @@ def test_figures_name_their_plan(study, results):
 
 def test_a_case_with_no_charge_is_not_said_to_pay_one(results, page):
     free = replace(results, inputs=results.inputs.with_generation_emissions(False))
-    assert "CO2 charged" not in plain(page(free)) + as_text(free)
-
-
-def test_warnings_follow_the_opening_and_stay_text(study, results, page):
-    opening = (study / "report.html").read_text("utf-8").partition("</section>")[0]
-    assert "more than any power station emits" in opening
-    results.plans["recommended"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
-    results.plans["deterministic"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
-    assert "zones.csv: &lt;b&gt;odd" in page(results).partition("</section>")[0]
-    scenario = {"scenario": ["dry", "dry"], "plan": ["recommended", "deterministic"]}
-    scenario["vehicles"] = 0.0
-    scenario["warnings"] = "zones.csv: <b>odd</b>.\nprices.csv: new."
-    results.tables["scenarios"] = pd.DataFrame(scenario)
-    paragraphs = as_text(results).split("\n\n")
-    assert paragraphs[1:3] == [
-        "Warning: zones.csv: <b>odd</b>.",
-        "Warning: In the scenario 'dry', prices.csv: new.",
-    ]
-    assert not paragraphs[3].startswith("Warning")
-
-
-def test_the_reason_for_no_fcvs_is_given_once(results):
-    for plan in results.plans.values():
-        plan.summary["why_no_fcvs"] = "They cost too much."
-    assert plain(as_text(results)).count("Why neither plan has any: They cost too much.") == 1
-    results.plans["deterministic"].summary["why_no_fcvs"] = "They earn too little."
-    text = plain(as_text(results))
-    assert "best-guess plan has none: They earn" in text and "They cost" not in text
-    results.plans["deterministic"].summary["why_no_fcvs"] = None
-    assert "Why the recommended plan has none: They cost" in plain(as_text(results))
+    assert "CO2 charged" not in plain(page(free))
 
 
 @pytest.mark.parametrize(
@@ -159,27 +118,27 @@ def test_the_reason_for_no_fcvs_is_given_once(results):
 )
 def test_a_break_even_says_how_far_its_search_got(results, page, status, cost, low, expected):
     change(results, "break_even", status=status, urban_co2_cost_per_t=cost, lower_bound=low)
-    assert expected in plain(as_text(results)) and plain(page(results)).count(expected) == 3
+    assert expected in plain(page(results))
 
 
 def test_an_unproven_plan_gives_its_gap_in_money_and_as_a_share(results, page):
     stop = {"status": "time_limit", "gap": 2500.0, "net_benefit": 50_000.0}
     results.plans["recommended"].summary.update(stop)
     change(results, "emission_cost_sweep", vehicles=0.0, **stop)
-    text = plain(as_text(results))
-    assert text.startswith("The recommended plan, the best that was found, fuels")
+    text = plain(page(results))
+    assert answer(results).verdict.startswith("No fuel-cell vehicles (FCVs) were found to pay")
     assert "time limit" in text and "at most 2,500 CAD, or 5.0 % of its net benefit" in text
     assert "2,500 time limit; 5.0 % of its net benefit" in plain(page(results))
     shown = words(sweeps.emission_cost_sweep(results))
     assert "No FCVs were found" in shown and "No FCVs pay" not in shown
     results.plans["recommended"].summary.update(gap=None, net_benefit=None)
-    assert "How much another could save is not known" in plain(as_text(results))
+    assert "How much another could save is not known" in plain(page(results))
 
 
 def test_draws_that_stopped_are_not_taken_for_inputs_that_do_not_matter(results, page):
     change(results, "adi", draws=0, adi=np.nan, above_tolerance=False, stopped=1, failed=1)
     change(results, "regret", draws=0, regret=np.nan, gap=np.nan, stopped=2)
-    text = plain(as_text(results))
+    text = plain(page(results))
     assert "are not ranked" in text and "No single input" not in text
     assert "1 stopped at a solver limit with no plan and 1 failed in the solver" in text
     assert "For 2 of the draws' plans, the solver stopped" in plain(page(results))
@@ -191,11 +150,9 @@ def test_a_limit_whose_solve_stopped_is_not_said_to_hold_nothing_back(results, p
     row |= {"unit": "MW a year", "worth": 9.0, "resolved_worth": 9.0, "resolved_gap": 0.0}
     results.tables["limits"] = pd.DataFrame([row]).assign(vehicles_gained=0.0)
     change(results, "limits", resolved_status="optimal")
-    assert "None of the limits that were tried adds FCVs to the recommended" in plain(
-        as_text(results)
-    )
+    assert "None of the limits that were tried adds FCVs to the recommended" in plain(page(results))
     change(results, "limits", resolved_status="node_limit")
-    assert "did not settle whether easing the build rate in Town" in plain(as_text(results))
+    assert "did not settle whether easing the build rate in Town" in plain(page(results))
     change(results, "limits", resolved_worth=np.nan, resolved_gap=np.nan, vehicles_gained=np.nan)
     assert "not known node limit" in plain(page(results))
 
@@ -203,19 +160,19 @@ def test_a_limit_whose_solve_stopped_is_not_said_to_hold_nothing_back(results, p
 def test_an_answer_of_none_says_what_would_have_to_change(study, results):
     row = results.tables["parameter_break_even"].set_index("parameter").iloc[0]
     text = plain((study / "answer.txt").read_text("utf-8"))
-    price = float(re.search(r"gasoline price from 0 to ([\d.]+) CAD/litre", text)[1])
+    price = float(re.search(r"gasoline price were ([\d.]+) CAD/litre", text)[1])
     assert row.name == "gasoline_price_per_litre"
     assert row.break_even <= price < 1.01 * row.break_even
     report = (study / "report.html").read_text("utf-8")
     assert f"The first FCVs pay once it rises to {price:g}." in report
-    assert 'data-name="costs"' in report
-    assert not re.search('data-name="(build_out|co2|plant_loads)"|id="net-co2"', report)
+    assert 'data-name="emission_cost_sweep"' in report.partition("</section>")[0]
+    assert not re.search('data-name="(costs|co2)"', report)
 
 
 def test_the_tile_says_when_co2_is_added_or_not_known(results, page):
     summary = results.plans["recommended"].summary
     summary.update(vehicles=10.0, net_co2_t=-1200.0, total_net_co2_t=300.0)
-    assert "it saves 300 t Adds 1,200 t" in plain(page(results))
+    assert "Adds 1,200 t Over all the years it saves 300 t" in plain(page(results))
     for plan in results.plans.values():
         plan.summary.update(net_co2_t=None, total_net_co2_t=None, net_benefit=None)
     text = plain(page(results))
@@ -230,3 +187,15 @@ def test_no_net_co2_is_shown_that_rests_on_a_placeholder(results, page):
     text = plain(page(replace(results, inputs=inputs)))
     assert "Not known" in text and "Net CO2 saved" not in text and "1,234" not in text
     assert text.count("It is <old>.") == 1
+
+
+def test_a_warning_about_the_inputs_is_the_first_caution_and_all_stay_text(study, results, page):
+    assert "more than any power station emits" in plain((study / "answer.txt").read_text("utf-8"))
+    results.plans["recommended"].summary["warnings"] = ["zones.csv: <b>odd</b>."]
+    scenarios = pd.DataFrame({"scenario": "<i>dry", "plan": ["deterministic", "recommended"]})
+    scenarios["warnings"] = "zones.csv: <b>odd</b>.\nprices.csv: new."
+    assert all_warnings(replace(results, tables={"scenarios": scenarios})) == [
+        *all_warnings(replace(results, tables={})),
+        "Scenario '<i>dry': prices.csv: new.",
+    ]
+    assert "zones.csv: &lt;b&gt;odd" in page(results)

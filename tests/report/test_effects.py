@@ -10,10 +10,10 @@ import pytest
 import fcvplan
 from fcvplan.analyses.trust.break_evens import COLUMNS
 from fcvplan.inputs.prepare.expand import prepare
-from fcvplan.report.answer import input_warnings
-from fcvplan.report.figures import headline_plans, maps
+from fcvplan.report.cautions import all_warnings
+from fcvplan.report.figures import headline_plans
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, cost_and_risk, fleet
+from fcvplan.report.sentences import break_evens, co2, cost_and_risk
 from helpers import CASES
 
 
@@ -68,19 +68,13 @@ def test_a_last_year_that_differs_from_the_whole_is_not_hidden(results):
     assert "adds 50 t of CO2 in 2034, and 70 t over" in plain(co2.net(results))
 
 
-def test_the_opening_tells_of_the_other_plan_if_it_adds_co2(results):
-    assert "deterministic" not in co2.headline(results)
-    results.plans["deterministic"].summary["net_co2_t"] = -40.0
-    assert "The deterministic plan adds 40 t in 2034" in plain(co2.headline(results))
-
-
 def test_co2_that_comes_of_guarding_against_prices_is_not_put_down_to_fcvs(results):
     plan = results.plans["recommended"]
     plan.summary["budget"] = 5
-    assert "not the FCVs' alone" not in co2.headline(results)
+    assert "not the FCVs' alone" not in co2.net(results)
     plan.tables["co2"].loc[0, "added_t"] = -20_000
-    assert "not the FCVs' alone" in co2.headline(results)
-    assert "The deterministic plan" in co2.headline(results)
+    assert "not the FCVs' alone" in co2.net(results)
+    assert "The deterministic plan" in co2.net(results)
 
 
 def test_the_co2_of_trade_is_said_to_be_left_out(results):
@@ -96,23 +90,16 @@ def test_a_kilograms_co2_follows_from_the_case(dirty):
     par, last = dirty.inputs.parameters, dirty.inputs.years.iloc[-1]
     added = par.hydrogen_hhv_kwh_per_kg / par.plant_efficiency
     avoided = par.fcv_km_per_kg * last.litres_per_km * par.gasoline_co2_kg_per_litre
-    expected = f"adds {added:.1f} kg of CO2 at power plants and avoids {avoided:.1f} kg"
+    expected = f"adds {added:.1f} kg of CO2 at power stations and avoids {avoided:.1f} kg"
     assert expected in plain(co2.of_hydrogen(dirty))
 
 
 def test_only_the_costs_at_zero_are_said_to_be_left_out(results, dirty):
-    assert not cost_and_risk.zeros(results) and "no cost entered" not in cost_and_risk.of_hydrogen(
-        results
-    )
+    assert not cost_and_risk.zeros(results)
     free = replace(results, inputs=results.inputs.with_parameters(storage_cost_per_kg_year=0))
-    assert cost_and_risk.of_hydrogen(free).endswith("with no cost entered for tanks.")
+    assert cost_and_risk.zeros(free) == ["tanks"]
     assert "the vehicles' extra cost" in cost_and_risk.zeros(dirty)
     assert "tanks" not in cost_and_risk.zeros(dirty)
-
-
-def test_the_chart_of_costs_adds_up_to_the_plans_cost(results):
-    objective = results.plans["recommended"].summary["objective"]
-    assert headline_plans.cost_parts(results).recommended.sum() == pytest.approx(objective, abs=5)
 
 
 def test_batteries_beyond_the_fleet_get_no_co2(results, dirty):
@@ -143,16 +130,14 @@ def test_the_risk_covers_own_costs_only_where_the_fuel_is_named(case, results):
 def test_a_value_with_a_trend_is_not_given_as_every_years(results):
     row = {"generation_emissions": True, "urban_co2_cost_per_t": 150.0, "status": "optimal"}
     results.tables["break_even"] = pd.DataFrame([row | {"lower_bound": 150.0}])
-    text = break_evens.when_it_pays(results)
-    assert "worth 150 CAD in 2030" in text
+    assert "worth 150 CAD in 2030" in break_evens.break_even(results, True)
+    text = break_evens.per_tonne(results, "urban_co2_cost_per_t")
     assert "226 CAD a tonne in 2030 and 262.2 in 2034" in text
     assert break_evens.per_tonne(results, "generation_co2_cost_per_t") == "72 CAD a tonne"
 
     years = results.inputs.years.assign(urban_co2_cost_per_t_trend=2.0)
     doubled = replace(results, inputs=replace(results.inputs, years=years))
-    assert "worth 150 CAD before its trend. This study takes 452 " in break_evens.when_it_pays(
-        doubled
-    )
+    assert "worth 150 CAD before its trend." in break_evens.break_even(doubled, True)
 
 
 @pytest.mark.parametrize(
@@ -169,73 +154,38 @@ def test_a_value_with_a_trend_is_not_given_as_every_years(results):
     ],
 )
 def test_a_parameters_break_even_claims_what_was_found(results, pays, found, status, expected):
-    row = ["delivery_cost_per_kg", 2.0, pays, found, 0.0, 130.0, status]
+    row = ["delivery_cost_per_kg", 2.0, pays, found, 0.0, 130.0, status, 1.001 * found]
     results.tables["parameter_break_even"] = pd.DataFrame([row], columns=COLUMNS)
     assert expected in break_evens.rows(results)[0].finding
 
 
-def test_none_comes_with_what_would_change_it_and_what_is_not_settled(results):
-    rows = [
-        ["plant_cost_per_mw", 600_000.0, False, 412_345.0, 0.0, 1e6, "optimal"],
-        ["fuel_price.gas", 1.0, False, 0.5, 0.0, 2.0, "optimal"],
-        ["delivery_cost_per_kg", 2.0, False, np.nan, 0.0, 130.0, "optimal"],
-        ["fcv_km_per_kg", 100.0, False, np.nan, 25.0, 200.0, "time_limit"],
-    ]
-    results.tables["parameter_break_even"] = pd.DataFrame(rows, columns=COLUMNS)
-    assert not break_evens.what_would_pay(results)
-    results.plans["deterministic"].summary["vehicles"] = 0.0
-    text = break_evens.what_would_pay(results)
-    assert "electrolyser cost from 600,000 to 412,000 CAD/MW in 2030;" in text
-    assert "fuel price (gas) from 1 to 0.5 times" in text
-    assert "No value that was tried of station cost gives" in text
-    assert "did not settle whether FCV fuel economy" in text
-
-
-def test_the_answer_says_when_the_plants_start(results):
-    plants = results.plans["recommended"].tables["plants"]
-    plants["plant_mw"] = 5.0 * (plants.year >= 2032)
-    assert "It has none before 2032." in fleet.where(results)
-    plants["plant_mw"] = 5.0 * (plants.year == 2034)
-    assert "It has none before 2034." in fleet.where(results)
-
-
-def test_the_answer_gives_the_range_of_the_other_scenarios(results):
-    table = pd.DataFrame({"scenario": ["base", "dry", "wet"], "vehicles": [900.0, 0.0, 70.0]})
-    results.tables["scenarios"] = table.assign(plan="recommended")
-    assert "2 other scenarios" in fleet.in_scenarios(results)
-    assert "70 FCVs, but with none in 1 of them" in fleet.in_scenarios(results)
-
-
-def test_a_plans_own_warning_names_it(case):
+def test_a_plans_own_warning_is_given_once_under_its_one_name(case):
     free = solved(case.with_parameters(storage_cost_per_kg_year=0))
-    starts = [warning.partition(" leans")[0] for warning in input_warnings(free)]
-    assert {"The recommended plan", "The best-guess plan"} <= set(starts)
+    starts = [warning.partition(" leans")[0] for warning in all_warnings(free)]
+    assert "The recommended plan" in starts and "The deterministic plan" not in starts
 
 
-def test_the_map_tells_a_link_from_a_line(results):
-    lines = maps.map_recommended(results).axes[0].lines
-    assert sorted(line.is_dashed() for line in lines) == [False, False, True]
+def test_a_coarse_break_even_gives_both_its_ends(results):
+    row = ["battery_share.car", 1.0, False, 0.906, 0.25, 1.0, "optimal", 1.0]
+    results.tables["parameter_break_even"] = pd.DataFrame([row], columns=COLUMNS)
+    assert break_evens.rows(results)[0].finding == "Some FCVs pay at 0.906, and none at 1."
 
 
-def test_the_charts_of_loads_and_tanks_agree_with_the_plants(results):
-    plants, periods = results.final("recommended", "plants"), results.inputs.periods
-    shares = headline_plans.plant_loads(results).axes[0].containers[0].datavalues / 100
-    factor = np.average(plants.capacity_factor, weights=plants.plant_mw)
-    assert shares.min() < 0.99 and shares @ periods.hours_per_year / 8760 == pytest.approx(factor)
-    axes = headline_plans.tank_levels(results).axes[0]
-    highest_kg = max(axes.lines[0].get_ydata()) * (1e3 if axes.get_ylabel() == "t" else 1e6)
-    assert 0 < plants.tank_kg.max() - 1 <= highest_kg <= plants.tank_kg.sum() + 1
+@pytest.mark.parametrize("budget", [None, 4])
+def test_the_changes_are_those_from_a_case_that_allows_no_fcvs(case, results, budget):
+    plan = fcvplan.solve(case, budget=budget, gap=1)
+    closed = case.with_tables(transition=case.transition.assign(max_penetration=0))
+    bare = fcvplan.solve(closed, budget=budget, gap=1)
+    ours, theirs = (p.tables["costs"].groupby("part").present_value.sum() for p in (plan, bare))
+    results.plans["recommended"] = plan
+    changes = results.changes("recommended")
+    assert changes.sum() == pytest.approx(-plan.summary["net_benefit"], abs=10)
+    assert changes["Generation"] == pytest.approx((ours - theirs).generation, rel=1e-4)
+    bars = headline_plans.costs(results).axes[0].containers[0].datavalues
+    assert bars[-1] * 1e6 == pytest.approx(plan.summary["net_benefit"], rel=1e-4)
 
-
-def test_many_periods_make_a_duration_curve(results, monkeypatch):
-    monkeypatch.setattr(headline_plans, "_MOST_PERIODS", 2)
-    loads, hours, _ = headline_plans.plant_loads(results).axes[0].patches[0].get_data()
-    assert list(loads) == sorted(loads, reverse=True) and loads[0] > loads[-1]
-    assert hours[-1] == results.inputs.periods.hours_per_year.sum()
-
-
-def test_periods_that_fill_the_year_are_not_called_off_peak(results):
-    assert "off-peak power" in fleet.how_many(results)
-    periods = results.inputs.periods.assign(hours_per_year=8760 / len(results.inputs.periods))
-    whole = replace(results, inputs=replace(results.inputs, periods=periods))
-    assert "year-round power" in fleet.how_many(whole)
+    for own, column in ((plan, "mwh"), (bare, "mwh_without_fcvs")):
+        units = own.tables["dispatch"].merge(results.inputs.periods)
+        mwh = (units.generation_mw * units.hours_per_year).groupby(units.year).sum()
+        found = plan.tables["energy"].query("kind == 'generation'").groupby("year")[column].sum()
+        assert found.tolist() == pytest.approx(mwh.tolist(), rel=1e-4)

@@ -12,11 +12,11 @@ import fcvplan
 from fcvplan.analyses.joint.risk import programme_risk
 from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.uncertain import DEMAND_GROWTH, JOINT_ONLY, label
-from fcvplan.report.answer import input_warnings
+from fcvplan.report.answer import answer
 from fcvplan.report.figures import supply
 from fcvplan.report.figures.sweeps import benefit_by_loss
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import co2, hours, uncertainty
+from fcvplan.report.sentences import co2, uncertainty
 from fcvplan.report.sentences.uncertainty import distinct_plans
 from helpers import CASES
 
@@ -26,6 +26,10 @@ BENEFIT = 100.0 * np.arange(-10, 90)
 
 def plain(text):
     return text.replace("\u00a0", " ")
+
+
+def said(results):
+    return " ".join(answer(results).text.split())
 
 
 @pytest.fixture(scope="module")
@@ -57,36 +61,26 @@ def sweep(results, **benefits):
 
 def test_the_chance_of_paying_is_that_of_no_loss_and_names_its_range(results):
     sweep(results, recommended=BENEFIT)
-    text = plain(uncertainty.pays(results))
-    assert "recommended plan pays, against having no FCVs, is 90 % (likely 82 % to 95 %)" in text
-    assert "gains 3,950" in text and "nothing for electrolysers" in text
-    assert "up to 10 %. Real uncertainty is wider" in text
+    assert "Chance that it pays: 90 %. On average it gains 4,000 CAD" in said(results)
+    assert "nothing for electrolysers" in said(results) and "vary by only 10 %" in said(results)
     results.tables["joint_inputs"]["high"] = 2.0
-    assert "wider" not in uncertainty.pays(results)
+    assert "vary by only" not in said(results)
 
 
 @pytest.mark.parametrize(("shift", "expected"), [(2000, "over 96 %"), (-20_000, "under 4 %")])
 def test_draws_that_all_agree_are_not_a_certainty(results, shift, expected):
     sweep(results, recommended=BENEFIT + shift)
-    text = plain(uncertainty.pays(results))
-    assert f"is {expected}. On average it {'gains' if shift > 0 else 'loses'}" in text
+    assert f": {expected}. On average it {'gains' if shift > 0 else 'loses'}" in said(results)
+    assert ("would probably make a loss" in answer(results).verdict) == (shift < 0)
 
 
 def test_a_plan_with_no_fcvs_is_not_said_to_pay(results):
     sweep(results, recommended=0 * BENEFIT, deterministic=BENEFIT)
     results.plans["recommended"].summary["vehicles"] = 0.0
-    assert "the deterministic plan pays" in uncertainty.pays(results)
+    assert "too uncertainly to recommend any" in answer(results).verdict
+    assert "That is the deterministic plan" in said(results) and "pays: 90 %" in said(results)
     results.plans["deterministic"].summary["vehicles"] = 0.0
-    assert not uncertainty.pays(results) + uncertainty.promise(results)
-
-
-def test_a_promise_above_the_plans_own_count_is_explained(results):
-    sweep(results, recommended=BENEFIT)
-    results.plans["recommended"].summary["factors"] = {"annual_mileage": 1.1, "cab_cost": 1.1}
-    text = uncertainty.promise(results)
-    assert "promise 1,000 FCVs" in text and "a cautious view of annual mileage." in text
-    results.tables["programme_risk"]["vehicles"] = 1200.0
-    assert "its own count" not in uncertainty.promise(results)
+    assert said(results).startswith("No fuel-cell") and "Chance that" not in said(results)
 
 
 def test_plans_that_fare_the_same_are_merged(results):
@@ -100,7 +94,7 @@ def test_plans_that_fare_the_same_are_merged(results):
     assert list(plans.counts) == ["800 to 950", "800"]
     lines = {line.get_label(): line for line in benefit_by_loss(results).axes[0].lines}
     assert lines["Recommended"].get_xydata().tolist() == [[10, 3.95]]
-    assert not uncertainty.better_plan(results)
+    assert not uncertainty.rivals(results)
 
 
 def test_a_ruinous_plan_that_ignored_its_co2_does_not_flatten_the_chart(results):
@@ -111,27 +105,18 @@ def test_a_ruinous_plan_that_ignored_its_co2_does_not_flatten_the_chart(results)
 
 def test_the_best_plan_that_surely_beats_the_recommended_one_is_named(results):
     sweep(results, recommended=BENEFIT, slight=BENEFIT + 50, deterministic=2 * BENEFIT - 50)
-    assert plain(uncertainty.better_plan(results)) == (
-        "The deterministic plan, which can promise 1,000 FCVs, beats the recommended plan: in the "
-        "same futures it gains 3,900 CAD more on average (likely 3,324 to 4,476), and makes a loss "
-        "in 11 of the 100 against 10, a difference that may be chance."
-    )
     best, slight = map(plain, uncertainty.rivals(results))
-    assert best.startswith("Deterministic: it gains 3,900")
+    assert best == (
+        "Deterministic: it gains 3,900 CAD more on average (likely 3,324 to 4,476), and makes a "
+        "loss in 11 of the 100 against 10, a difference that may be chance."
+    )
     assert slight == "Γ = 1: it gains 50 CAD more on average, and makes a loss no more often."
 
 
 def test_a_plan_that_gains_more_but_is_surely_riskier_is_not_said_to_be_better(results):
     sweep(results, recommended=BENEFIT, deterministic=20 * BENEFIT - 40_000)
-    text = plain(uncertainty.better_plan(results))
-    assert "is bolder than" in text and text.endswith("a loss in 30 of the 100 against 10.")
-    assert "beats" not in text and not uncertainty.rivals(results)
-
-
-def test_having_no_fcvs_can_be_the_better_plan(results):
-    sweep(results, recommended=BENEFIT - 9000, none=0 * BENEFIT)
-    results.tables["programme_risk"].loc[1, "vehicles"] = 0.0
-    assert uncertainty.better_plan(results).startswith("Having no FCVs beats the recommended plan")
+    assert results.tables["programme_risk"].lead_ci_low[1] > 0
+    assert not uncertainty.rivals(results)
 
 
 def test_an_input_that_is_held_is_not_said_to_vary(results):
@@ -140,8 +125,8 @@ def test_an_input_that_is_held_is_not_said_to_vary(results):
         {"parameter": ["cab_cost", "trailer_cost", "urban_co2_cost_per_t"]}
         | {"low": [0.5, 0.9, 1], "high": [1.5, 1.1, 1]}
     )
-    text = plain(uncertainty.pays(results))
-    assert "2 inputs vary at once, as far as this study sets (1 of them by no more" in text
+    text = plain(uncertainty.not_drawn(results))
+    assert uncertainty.narrow(results).tolist() == [False, True]
     assert re.search("held fixed: level of demand, supply of power, .*year of weather", text)
     assert "cab cost" not in text.partition("held fixed")[2]
 
@@ -179,19 +164,6 @@ def test_co2_that_differs_hour_by_hour_is_told(results):
 def test_every_input_of_the_joint_draws_has_a_label_of_its_own():
     names = [DEMAND_GROWTH, "prices", *JOINT_ONLY]
     assert len(set(map(label, names))) == len(names)
-
-
-def test_the_replay_counts_the_grids_own_short_hours_apart(results):
-    row = {"plan": "deterministic", "year": 2030, "plant_hours": 100, "hours_short": 7}
-    row |= {"plant_hours_grid_short": 3, "hydrogen_short_share": 0.05, "warnings": "A gap."}
-    row |= {"vehicles": 1000.0, "vehicles_fuelled": 950.0}
-    results.tables["replay"] = pd.DataFrame([row | {"plan": "recommended", "plant_hours": 0}, row])
-    text = plain(hours.shortfall(results))
-    assert "deterministic plan's plants go short of power in 10 of their 100 hours, in 3 of" in text
-    assert "5.0 % of their hydrogen, which fuels about 50 FCVs" in text
-    assert input_warnings(results).count("A gap.") == 1
-    results.tables["replay"][["hours_short", "plant_hours_grid_short"]] = 0
-    assert "get their power in all of their 100 hours" in hours.shortfall(results)
 
 
 def test_the_calendar_and_the_duration_curve_show_the_hours(results):

@@ -22,7 +22,7 @@ LATER = ["answer.txt", "report.html", "tables.xlsx", "tables/robust_sweep.csv", 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = elm(tmp_path_factory.mktemp("finished"))
-    assert "fuels about 10,000 fuel-cell" in run_study(folder)
+    assert "About 10,000 fuel-cell" in run_study(folder)
     return folder
 
 
@@ -79,7 +79,7 @@ def test_an_older_file_of_the_same_size_takes_effect(study, by):
     run_study(study, "record", "--forcerun", "record", by=by)  # so that `.snakemake/` is there
     prices.write_text(prices.read_text().replace("30,40,20", "300,99,2"))
     os.utime(prices, (1e9, 1e9))
-    assert "fuels no fuel-cell vehicles" in run_study(study, by=by)
+    assert "No fuel-cell vehicles" in run_study(study, by=by)
     assert vehicles(study) == 0
 
 
@@ -247,7 +247,7 @@ def test_a_file_that_is_asked_for_by_name_follows_content(study):
 def test_a_deleted_result_is_made_again_and_nothing_else_is_solved(study):
     shutil.rmtree(results(study) / "emission_cost_plans")
     scripts_run(study)
-    assert "fuels about 10,000" in run_study(study)
+    assert "About 10,000" in run_study(study)
     assert scripts_run(study) == {"emission_cost"}
 
 

@@ -1,175 +1,179 @@
-"""The answer in a few paragraphs, and what a reader must know before quoting it."""
+"""The answer: a verdict, a few figures and the gravest caution, for the terminal and the page."""
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
-import pandas as pd
-
-from fcvplan.inputs.case.case import CAUTION, FRAMES, Case
+from fcvplan.analyses.budgets import YARDSTICK
+from fcvplan.report.cautions import all_warnings, case_warnings, cautions
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import (
-    break_evens,
-    co2,
-    contest,
-    cost_and_risk,
-    fleet,
-    hours,
-    projects,
-    uncertainty,
-)
-from fcvplan.report.wording import share
+from fcvplan.report.sentences import break_evens, contest, cost_and_risk, hours, uncertainty
+from fcvplan.report.wording import about, counted, joined, roughly, share
 
-Sentence = Callable[[Results], str]
-_FITTED = re.compile(r"(?:^|[;,] )[Ff]itted\b")
-# A net benefit below this share of what the FCVs save is a small difference of large sums.
-_THIN = 0.05
+MOST_WORDS = 150
+# The caution is cut to fit, but not below this.
+_LEAST_CAUTION_WORDS = 40
+_MOST_CHANGES = 3
 
 
-def answer(results: Results) -> dict[str, str]:
-    """For a decision maker, and so without the words of the method. A paragraph by its heading."""
-    when_none = [] if results.has_fcvs("deterministic") else [break_evens.when_it_pays]
-    outline: dict[str, list[Sentence]] = {
-        "How many": [fleet.how_many, fleet.how_sure, fleet.co2_charge, fleet.in_scenarios],
-        "Not proven": [fleet.unproven_plans],
-        "Against batteries": [contest.battery_fleet, contest.winners],
-        "Why none": [fleet.why_none],
-        "What would have to change": [break_evens.what_would_pay, *when_none],
-        "On all the hours": [hours.net_benefit],
-        "Whether it pays": [uncertainty.pays],
-        "Other plans": [uncertainty.better_plan],
-        "What can be promised": [uncertainty.promise],
-        "CO₂": [co2.headline, co2.by_hour] if results.co2_known else [co2.unknown],
-        "The cost of a kilogram": [cost_and_risk.of_hydrogen],
-        "Where": [fleet.where],
-        "What else is built": [projects.built],
-        "What limits it": [fleet.what_limits, hours.shortfall],
-    }
-    paragraphs = {heading: _paragraph(results, parts) for heading, parts in outline.items()}
-    return {heading: paragraph for heading, paragraph in paragraphs.items() if paragraph}
+@dataclass(frozen=True)
+class Figure:
+    key: str
+    label: str
+    value: str
+    note: str = ""
+    is_adverse: bool = False
 
 
-def further(results: Results) -> list[str]:
-    """What the page says in its sections, and the text has no other place for."""
-    when_some: list[Sentence] = (
-        [break_evens.when_it_pays] if results.has_fcvs("deterministic") else []
-    )
-    outline: list[list[Sentence]] = [
-        [*([co2.of_hydrogen, co2.means_only] if results.co2_known else []), co2.batteries],
-        when_some,
-        [cost_and_risk.cost, cost_and_risk.risk],
-        [uncertainty.what_matters, uncertainty.draws_left_out, uncertainty.other_plan],
-    ]
-    return list(filter(None, (_paragraph(results, parts) for parts in outline)))
+@dataclass(frozen=True)
+class Answer:
+    verdict: str
+    figures: list[Figure]
+    change: str  # what would make FCVs pay, where none do
+    caution: str
+    more: str  # how many other cautions and warnings there are
+
+    @property
+    def text(self) -> str:
+        lines = [f"{figure.label}: {figure.value}. {figure.note}" for figure in self.figures]
+        last = f"Caution: {self.caution} " * bool(self.caution)
+        last += f"The report has {self.more}." * bool(self.more)
+        paragraphs = [[self.verdict], lines, [self.change], [last]]
+        wrapped = ("\n".join(map(_wrapped, lines)) for lines in paragraphs)
+        plain = str.maketrans("\u00a0−₂", " -2")
+        return "\n\n".join(filter(None, wrapped)).translate(plain) + "\n"
+
+    @property
+    def words_left(self) -> int:
+        return MOST_WORDS - len(self.text.split())
 
 
-def input_warnings(results: Results, known: Iterable[str] = ()) -> list[str]:
-    """The case's warnings, and then those that only a scenario draws."""
-    stored = (
-        _of_plan(name, warning)
-        for name, plan in results.plans.items()
-        for warning in plan.headline.warnings
-    )
-    replays = results.tables["replay"].warnings if "replay" in results.tables else ()
-    of_series = (line for lines in replays for line in lines.splitlines())
-    own = list(dict.fromkeys([*known, *stored, *of_series]))
-    scenarios = results.tables.get("scenarios")
-    added = (
-        f"In the scenario '{row.scenario}', {warning}"
-        for row in (() if scenarios is None else scenarios.itertuples())
-        for warning in (_of_plan(row.plan, line) for line in row.warnings.splitlines())
-        if warning not in own
-    )
-    return [line for line in (*own, *dict.fromkeys(added)) if line not in _caveats(results)]
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 96, break_on_hyphens=False, break_long_words=False)
 
 
-def _of_plan(name: str, warning: str) -> str:
-    """A plan words its own warnings without knowing which plan it is."""
-    return re.sub(r"^The plan\b", _plainly(f"The {name} plan"), warning)
+def answer(results: Results, sources: Iterable[str] = ()) -> Answer:
+    """`sources` are those that the case's rows cite."""
+    warned, told = all_warnings(results), cautions(results, sources)
+    # A likely mistake in the inputs spoils every other figure.
+    first = case_warnings(results)[:1] or told[:1]
+    others = {"caution": [t for t in told if t not in first]}
+    others["warning"] = [t for t in warned if t not in first]
+    more = joined([counted(len(left), f"more {noun}") for noun, left in others.items() if left])
+    found = Answer(_verdict(results), list(_figures(results)), "", "…" * len(first), more)
+    kept = min(sum(len(text.split()) for text in first), _LEAST_CAUTION_WORDS)
+    if found.words_left < kept:  # only long names can do this
+        found = replace(found, figures=[replace(figure, note="") for figure in found.figures])
+    fitting = (text for text in _changes(results) if len(text.split()) <= found.words_left - kept)
+    found = replace(found, change=next(fitting, ""))
+    return replace(found, caution=_cut("".join(first), found.words_left + 1))
 
 
-def _paragraph(results: Results, parts: Iterable[Sentence]) -> str:
-    return _plainly(" ".join(filter(None, (part(results) for part in parts))))
+def _cut(text: str, most_words: int) -> str:
+    """After a whole sentence, if one fits."""
+    words = text.split()
+    if len(words) <= most_words:
+        return text
+    start = " ".join(words[: max(most_words, 0)])
+    return whole[0] if (whole := re.match(r".*\w\.(?= [A-Z]|$)", start)) else f"{start}…"
 
 
-def _plainly(text: str) -> str:
-    """The sections share sentences with the answer, and keep the method's name for this plan."""
-    return text.replace("deterministic plan", "best-guess plan")
+def _verdict(results: Results) -> str:
+    said, year = results.headline(), results.last_year
+    if not results.with_fcvs:
+        pay = "pay" if all(map(results.is_proven, results.distinct)) else "were found to pay"
+        why = ": batteries do better" * contest.batteries_win(results)
+        return f"No fuel-cell vehicles (FCVs) {pay} by {year}{why}."
+    if not results.has_fcvs("recommended"):
+        return "Fuel-cell vehicles (FCVs) may pay, but too uncertainly to recommend any."
+    if not round(said.vehicles):
+        return f"Fuel-cell vehicles (FCVs) pay for a while, but none are left in {year}."
+    fleet = f"{results.count(said.vehicles)} fuel-cell vehicles (FCVs)"
+    if said.net_benefit is None:
+        return f"The grid needs electrolysers for its surplus, which fuels about {fleet} in {year}."
+    if any(row["net_benefit_on_hours"] < 0 for row in hours.checked(results)[:1]):
+        return f"A plan for about {fleet} in {year} makes a loss on all the hours."
+    if (row := uncertainty.headline(results)) is not None and row.chance_of_loss > 0.5:
+        return f"A plan for about {fleet} in {year} would probably make a loss."
+    return f"About {fleet} pay in {year}."
 
 
-def as_text(results: Results, sources: Iterable[str] = ()) -> str:
-    """For a terminal. `sources` are those that the case's rows cite."""
-    opening, *rest = *answer(results).values(), *further(results)
-    warnings = [f"{CAUTION}{caution}" for caution in cautions(results, sources)]
-    warnings += [f"Warning: {warning}" for warning in input_warnings(results)]
-    plain = str.maketrans("\u00a0−₂", " -2")
-    wrapped = (textwrap.fill(t, 96, break_on_hyphens=False) for t in (opening, *warnings, *rest))
-    return "\n\n".join(wrapped).translate(plain) + "\n"
+def _figures(results: Results) -> Iterator[Figure]:
+    said, year = results.headline(results.quoted), results.last_year
+    if not results.with_fcvs:
+        yield Figure("vehicles", f"FCVs in {year}", "none", _in_scenarios(results))
+        yield Figure(
+            "net-co2", "Net CO₂", "no change", "Without FCVs there is no chance of a loss."
+        )
+        if said.battery_fleet >= 1:
+            value = f"{share(said.battery_fleet / said.fleet)} of the fleet"
+            yield Figure("batteries", f"Battery vehicles in {year}", value)
+        return
+    yield _count(results)
+    if (row := uncertainty.headline(results)) is not None:
+        value, adverse = uncertainty.chance(row), row.chance_of_loss > 0.5
+        yield Figure("chance", "Chance that it pays", value, _gain(results), adverse)
+    yield _net_co2(results)
 
 
-def sources_of(case: Case) -> pd.DataFrame:
-    """The `count` of each `table`'s rows that cite each `source`."""
-    cited = {"parameters": case.parameter_notes} | {name: getattr(case, name) for name in FRAMES}
-    rows = pd.concat(table[["source"]].assign(table=name) for name, table in cited.items())
-    return rows.groupby(["table", "source"], sort=False).size().reset_index(name="count")
+def _count(results: Results) -> Figure:
+    said = results.headline(plan := results.quoted)
+    note = f"That is the {plan} plan"
+    note += ", with every input as expected." if plan == "deterministic" else "."
+    if (good := results.good_fleets) is not None:
+        ends = " to ".join(dict.fromkeys(map(results.count, (good.fewest, good.most))))
+        note += f" Fleets of {ends} keep {share(1 - YARDSTICK)} of its gain."
+    value = f"about {results.count(said.vehicles)}" if round(said.vehicles) else "none"
+    return Figure("vehicles", f"FCVs in {said.last_year}", value, note)
 
 
-def cautions(results: Results, sources: Iterable[str]) -> list[str]:
-    """The case's own, and then those that its plans show."""
-    found = [
-        _fitted(results) if any(map(_FITTED.search, sources)) else "",
-        *(line.removeprefix(CAUTION) for line in _caveats(results)),
-        _plainly(hours.does_not_hold(results)),
-        _thin_margin(results),
-        _guarded_elsewhere(results),
-    ]
-    return list(filter(None, found))
+def _gain(results: Results) -> str:
+    """On the hours if that is known, unless it also allows for adverse prices."""
+    row, checked = uncertainty.headline(results), hours.checked(results)
+    assert row is not None
+    where, gain = "On average", row.mean_net_benefit
+    if checked and results.headline(results.quoted).budget is None:
+        where, gain = "On all the hours", checked[0]["net_benefit_on_hours"]
+    text = f"{where} it {'loses' if gain < 0 else 'gains'} {roughly(abs(gain))} {results.currency}"
+    if free := cost_and_risk.zeros(results):
+        text += f", counting nothing for {free[0]}"
+        text += f" or {counted(len(free) - 1, 'other item')}" if free[1:] else ""
+    return f"{text}." + " Inputs vary by only 10\u00a0%." * bool(uncertainty.narrow(results).all())
 
 
-def _caveats(results: Results) -> list[str]:
-    return [line for line in results.inputs.warnings if line.startswith(CAUTION)]
+def _net_co2(results: Results) -> Figure:
+    said, label = results.headline(results.quoted), f"Net CO₂ in {results.last_year}"
+    if not results.co2_known:
+        return Figure("net-co2", label, "not known", "Some generators' CO₂ is a placeholder.")
+    if said.net_co2_t is None or said.total_net_co2_t is None:
+        return Figure("net-co2", label, "not known", "The grid has no plan without FCVs.")
+
+    def change(tonnes: float) -> str:
+        return f"{'adds' if round(tonnes) < 0 else 'saves'} {roughly(abs(tonnes))}\u00a0t"
+
+    note = "That counts tailpipes and power stations."
+    if (round(said.net_co2_t) < 0) != (round(said.total_net_co2_t) < 0):
+        note = f"Over all the years it {change(said.total_net_co2_t)}."
+    return Figure("net-co2", label, change(said.net_co2_t), note, round(said.net_co2_t) < 0)
 
 
-def _fitted(results: Results) -> str:
-    cells = results.tables.get("comparison")
-    targeted = cells is not None and (cells.fitted & (cells.quantity == "vehicles")).any()
-    return (
-        "Some of this case's inputs are fitted and not observed"
-        + (", and the paper's counts of FCVs are among their targets" if targeted else "")
-        + ". So its counts, costs and CO₂ are not estimates for the real grid."
-    )
-
-
-def _thin_margin(results: Results) -> str:
-    plan = results.plans["deterministic"]
-    inputs, own, benefit = (
-        results.inputs,
-        plan.detail.co2.set_index("year"),
-        plan.headline.net_benefit,
-    )
-    saved = own.avoided_t * inputs.yearly("urban_co2_cost_per_t")
-    saved += own.gasoline_saved_litres * inputs.yearly("gasoline_price_per_litre")
-    saved = (saved * inputs.years.set_index("year").discount).sum()
-    if not results.has_fcvs("deterministic") or not benefit or not 0 < benefit < _THIN * saved:
+def _in_scenarios(results: Results) -> str:
+    if (table := results.tables.get("scenarios")) is None:
         return ""
-    return (
-        f"FCVs only just pay. The best-guess plan's net benefit is {share(benefit / saved)} of the "
-        "value of the gasoline and tailpipe CO₂ that it saves. So a small error in the inputs can "
-        "change how many FCVs pay, when they start to, and the chance that they do."
-    )
+    # The study's own case stands first.
+    fleets = table[table.plan == "deterministic"].vehicles.iloc[1:].round()
+    if not fleets.any():
+        return "No scenario has any either."
+    some = (fleets > 0).sum()
+    return f"Some pay in {some} of {counted(len(fleets), 'scenario')}: up to {about(fleets.max())}."
 
 
-def _guarded_elsewhere(results: Results) -> str:
-    """The least exposure that a budget covers is a ceiling for the rest, and so sizes the plan."""
-    plan = results.plans["recommended"]
-    exposure, fleets = plan.detail.exposure, plan.detail.vehicles.groupby("year").vehicles
-    guarded = exposure[exposure.protection > 0]
-    idle = int(guarded.year.map(fleets.sum()).lt(0.5).sum())
-    covers_all = len(guarded) >= (exposure.exposure.abs() >= 1).sum()
-    if not results.has_fcvs("recommended") or covers_all or idle <= len(guarded) / 2:
-        return ""
-    return (
-        f"The recommended plan guards the whole grid's bill against {len(guarded)} adverse "
-        f"prices, and {idle} of them are in years when it has no FCVs. So its size may be set by "
-        "prices that have nothing to do with FCVs, and not by what makes them pay."
-    )
+def _changes(results: Results) -> Iterator[str]:
+    """What would have to change for FCVs to pay, from the fullest wording to the shortest."""
+    if results.with_fcvs:
+        return
+    changes = break_evens.what_would_pay(results)[:_MOST_CHANGES]
+    for count in range(len(changes), 0, -1):
+        yield f"Some would pay if {', or if '.join(changes[:count])}."
+    yield results.headline("deterministic").why_no_fcvs or ""

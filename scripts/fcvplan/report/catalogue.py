@@ -7,12 +7,6 @@ FIGURES: dict[str, dict[str, str | None]] = {
     "solve": {"emission_cost_sweep": "emission_cost_sweep"},
     "sensitivity": {"adi": "adi", "adi_convergence": "adi_convergence"},
     "robust": {
-        "map_recommended": None,
-        "map_deterministic": None,
-        "build_out": None,
-        "vehicles": None,
-        "plant_loads": None,
-        "tank_levels": None,
         "costs": None,
         "co2": None,
         "cost_by_budget": "robust_sweep",
@@ -25,6 +19,7 @@ FIGURES: dict[str, dict[str, str | None]] = {
         "vehicle_ranges": "vehicle_ranges",
         "limits": "limits",
         "contest": "contest",
+        "last_contest": "contest",
         "power_prices": "power_prices",
         "hydrogen_costs": "hydrogen_costs",
     },
@@ -32,6 +27,8 @@ FIGURES: dict[str, dict[str, str | None]] = {
     "joint": {"benefit_by_loss": "programme_risk", "sobol_indices": "joint_sensitivity"},
     "report": {"hydrogen_price": "economics", "scenarios": "scenarios", "comparison": "comparison"},
 }
+# The stages whose figures need those plans, if only to tell whether they are one.
+OF_PLANS = ("robust", "trust")
 
 
 def figures_of(stage: str, tables: Collection[str]) -> dict[str, str | None]:

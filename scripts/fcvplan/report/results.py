@@ -15,7 +15,7 @@ from fcvplan.inputs.prepare.inputs import POINT, Inputs, read_inputs
 from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
 from fcvplan.plan.plan import Headline, Plan, read_plan
-from fcvplan.report.wording import about
+from fcvplan.report.wording import PARTS, about
 from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike, read_files
 
@@ -135,14 +135,29 @@ class Results:
     @property
     def recommended(self) -> pd.Series | None:
         """Its row of the robust sweep, if it has one."""
-        sweep = self.tables["robust_sweep"]
-        return sweep[sweep.recommended].iloc[0] if sweep.recommended.any() else None
+        sweep = self.tables.get("robust_sweep")
+        return None if sweep is None or self.by_benefit else sweep[sweep.recommended].iloc[0]
+
+    @property
+    def distinct(self) -> list[str]:
+        """The headline plans. If they are one plan, it is called the recommended one."""
+        same = self.headline().is_like(self.headline("deterministic"))
+        return list(HEADLINE_PLANS[: 1 if same else 2])
+
+    @property
+    def with_fcvs(self) -> list[str]:
+        return list(filter(self.has_fcvs, self.distinct))
+
+    @property
+    def quoted(self) -> str:
+        """The plan whose figures the answer gives."""
+        return (self.with_fcvs or self.distinct)[0]
 
     @cached_property
     def good_fleets(self) -> pd.Series | None:
-        """The deterministic plan's range, by the yardstick that every study shares."""
+        """The quoted plan's range, by the yardstick that every study shares."""
         ranges = self.tables.get("vehicle_ranges", pd.DataFrame(columns=["plan", "basis", "size"]))
-        own = (ranges.plan == "deterministic") & (ranges.basis == "net_benefit")
+        own = (ranges.plan == self.quoted) & (ranges.basis == "net_benefit")
         rows = ranges[own & (ranges["size"] == YARDSTICK)]
         return rows.iloc[0] if len(rows) else None
 
@@ -169,7 +184,7 @@ class Results:
             return []
         if not self.co2_known:  # with no figure, the page gives no verdict on clean hydrogen
             table = table.assign(**dict.fromkeys(table.filter(like="co2_kg")))
-        rows = table[table.plant_hours > 0].to_dict("records")
+        rows = table[(table.plant_hours > 0) & table.plan.isin(self.distinct)].to_dict("records")
         return sorted(rows, key=lambda row: row["plan"] != "recommended")
 
     @property
@@ -182,8 +197,10 @@ class Results:
 
     def about(self, *plans: str) -> str:
         """What a figure says of the headline plans that it shows, which by default are both."""
-        text = self.basis() if plans else f"Both plans have {self.basis()}"
-        for name in plans or HEADLINE_PLANS:
+        plans = plans or tuple(self.distinct)
+        text = "Both plans have" if plans[1:] else f"The {plans[0]} plan has"
+        text += f" {self.basis()}"
+        for name in plans:
             if not self.is_proven(name):
                 text += f". The {name} plan is not proven the best"
         return text
@@ -202,6 +219,12 @@ class Results:
         """A plan's rows for the last year."""
         rows = self.plans[plan].tables[table]
         return rows[rows.year == self.last_year]
+
+    def changes(self, plan: str) -> pd.Series:
+        """What each part of its cost adds to having no FCVs. Parts that are nil are left out."""
+        parts = self.plans[plan].detail.costs.groupby("part").sum()
+        added = (parts.present_value - parts.present_value_without_fcvs).reindex(list(PARTS))
+        return added[added.abs() >= 0.5].rename(PARTS)
 
     def has_fcvs(self, plan: str) -> bool:
         """In any year. Only vehicles that wear out can be there before the last and not in it."""

@@ -2,7 +2,7 @@
 
 import textwrap
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -106,19 +106,28 @@ def ranking(
 
 
 def name_rows(axes: Axes, names: Sequence[str]) -> None:
-    axes.set_yticks(range(len(names)), [short(name, 34) for name in names], fontsize=9)
+    labels = [name if len(name) <= 34 else textwrap.fill(short(name, 52), 30) for name in names]
+    axes.set_yticks(range(len(names)), labels, fontsize=9)
     axes.set_ylim(max(len(names), 1) - 0.5, -0.5)
     axes.grid(False, axis="y")
     axes.tick_params(axis="y", length=0)
 
 
 def paired_bars(axes: Axes, values: Mapping[str, pd.Series]) -> dict[str, BarContainer]:
-    """In each row of a ranking, a bar for each headline plan."""
-    bars = {}
-    for shift, (plan, look) in zip((-0.2, 0.2), PLANS.items(), strict=True):
-        rows = np.arange(len(values[plan])) + shift
-        bars[plan] = axes.barh(rows, values[plan], 0.38, color=look["color"], label=capital(plan))
+    """In each row of a ranking, a bar for each of these plans."""
+    bars, width = {}, 0.8 / len(values)
+    for place, (plan, own) in enumerate(values.items()):
+        rows, colour = np.arange(len(own)) + width * (place + 0.5) - 0.4, PLANS[plan]["color"]
+        bars[plan] = axes.barh(rows, own, 0.95 * width, color=colour, label=capital(plan))
     return bars
+
+
+def label_bars(axes: Axes, bars: BarContainer, write: Callable[[float], str]) -> None:
+    """To the right of each bar, or of zero if it points left."""
+    for bar in (bar for bar in bars if np.isfinite(bar.get_width())):
+        end, backing = (max(bar.get_width(), 0), bar.get_center()[1]), {"color": "white", "pad": 0}
+        place: Look = {"textcoords": "offset points", "va": "center", "bbox": backing}
+        axes.annotate(write(bar.get_width()), end, (4, 0), size=8.5, **place)
 
 
 def interval(rows: pd.DataFrame, column: str, factor: float) -> tuple[pd.Series, pd.Series]:

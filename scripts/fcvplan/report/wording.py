@@ -29,7 +29,7 @@ PARTS = {
 }
 _LIMITS = {
     "build_rate": "build rate in {}",
-    "plant_size": "plant size in {}",
+    "plant_size": "limit on electrolysers in {}",
     "corridor_forward": "corridor {}",
     "corridor_reverse": "corridor {}, in reverse",
     "generation": "{technology} generation in {}",
@@ -144,3 +144,17 @@ def of_benefit(gap: float | None, benefit: float | None) -> str:
 
 def is_known(value: float | None) -> TypeGuard[float]:
     return value is not None and math.isfinite(value)
+
+
+def roughly(value: float) -> str:
+    """Two figures, such as 7.9 million."""
+    rounded = float(f"{value:.2g}")
+    for size, word in _SCALES:
+        if abs(rounded) >= size:
+            return f"{brief(rounded / size)}\u00a0{word}"
+    return number(rounded)
+
+
+def signed(value: float, digits: int = 0) -> str:
+    """A change."""
+    return ("+" if round(value, digits) > 0 else "") + number(value, digits)

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.style import BLUE, COLOURS, GREY, INK, ORANGE, PLANS, RED, Entry
+from fcvplan.report.style import BLUE, COLOURS, GREY, INK, ORANGE, RED, Entry
 from fcvplan.report.wording import capital, counted, limit_name, scale
 
 _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_price_per_kg"]
@@ -21,11 +21,10 @@ _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_p
 
 def limits(results: Results) -> Figure:
     table = results.tables["limits"]
-    figure, rows = style.panels(
-        "What one more unit of each limit is worth", f"Both plans have {results.basis()}", 2, 5.2
-    )
+    title, plans = "What one more unit of each limit is worth", results.distinct
+    figure, rows = style.panels(title, results.about(), len(plans), 1 + 2.1 * len(plans))
     entries: dict[str, Artist | BarContainer] = {}
-    for axes, plan in zip(rows, PLANS, strict=True):
+    for axes, plan in zip(rows, plans, strict=True):
         top = table[table.plan == plan].head(6).reset_index(drop=True)
         names = (capital(limit_name(row)) for row in top.to_dict("records"))
         style.name_rows(axes, [name.replace(" generation in ", " in ") for name in names])
@@ -58,7 +57,7 @@ def hydrogen_costs(results: Results) -> Figure:
 
 def _by_zone(results: Results, table: pd.DataFrame, title: str, unit: str) -> Figure:
     """Up to four zones by name; among more, the dearest and the cheapest."""
-    figure, axes = style.chart(title, f"Deterministic plan with {results.basis()}", 3.9)
+    figure, axes = style.chart(title, results.about(results.distinct[-1]), 3.9)
     values = table[table.plan == "deterministic"].groupby(["zone", "year"]).value.sum()
     zones = list(values.groupby("zone").mean().sort_values(ascending=False).index)
     named = zones if len(zones) <= 4 else [zones[0], zones[-1]]
@@ -92,7 +91,7 @@ def hydrogen_price(results: Results) -> Figure:
     axes.bar_label(bars, [f"{value:,.2f}" for value in rows.value], padding=3)
     axes.use_sticky_edges = False
     axes.margins(x=0.15)
-    axes.set(xlabel=f"{results.currency}/kg at the plant", xlim=(min(0, rows.value.iloc[-1]), None))
+    axes.set(xlabel=f"{results.currency}/kg at the unit", xlim=(min(0, rows.value.iloc[-1]), None))
     return figure
 
 
@@ -100,8 +99,8 @@ def short_hours(results: Results) -> Figure:
     plan, hours = _shown(results)
     grid_short = hours.grid_short_mw > 0
     kinds = {
-        "The plants alone go short": ((hours.missed_mw > 0) & ~grid_short, RED),
-        "The grid is short even with no plants": (grid_short, INK),
+        "The electrolysers alone go short": ((hours.missed_mw > 0) & ~grid_short, RED),
+        "The grid is short anyway": (grid_short, INK),
     }
     shown = {title: kind for title, kind in kinds.items() if kind[0].any()} or kinds
     about = f"{plan} plan, {results.basis()}"
@@ -117,15 +116,17 @@ def short_hours(results: Results) -> Figure:
 
 def spare_power(results: Results) -> Figure:
     plan, hours = _shown(results)
-    about = f"The whole region with no plants, against the {plan} plan's load"
+    about = f"The whole region with no electrolysers, against the {plan} plan's load"
     running = hours[hours.planned_mw > 0]
     figure, axes = style.chart(
-        "Spare power, from most to least", about if len(running) else "No plants"
+        "Spare power, from most to least", about if len(running) else "No electrolysers"
     )
     _duration(axes, hours.spare_mw, "All hours", GREY)
     if len(running):
-        _duration(axes, running.spare_mw, "The hours in which plants run", BLUE)
-        axes.axhline(running.planned_mw.max(), color=ORANGE, ls="--", label="Plants' highest load")
+        _duration(axes, running.spare_mw, "The hours in which they run", BLUE)
+        axes.axhline(
+            running.planned_mw.max(), color=ORANGE, ls="--", label="Electrolysers' highest load"
+        )
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.set(xlabel="Share of those hours with at least this much, %", ylabel="MW", xlim=(0, 101))
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g}".replace("-", "−"))

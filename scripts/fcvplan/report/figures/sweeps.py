@@ -31,7 +31,7 @@ def emission_cost_sweep(results: Results) -> Figure:
     own = results.inputs.parameters.urban_co2_cost_per_t
     axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")
     trend = results.as_entered("urban_co2_cost_per_t")
-    axes.set_xlabel(f"Urban CO₂ cost, {results.currency}/t{trend}")
+    axes.set_xlabel(f"Value of tailpipe CO₂, {results.currency}/t{trend}")
     axes.set_ylabel(f"FCVs in {results.last_year}")
     style.count_axis(axes.yaxis, sweep.vehicles.max())
     if not sweep.vehicles.any():
@@ -75,8 +75,10 @@ def scenarios(results: Results) -> Figure:
     table = results.tables["scenarios"]
     about = "Each plan pays its scenario's cost for generation CO₂"
     about += "" if (table.status == OPTIMAL).all() else ". * Not proven the best"
-    figure, axes = style.ranking("FCVs in each scenario", about, list(table.scenario.unique()), 0.5)
+    figure, axes = style.ranking("FCVs in each scenario", about, list(table.scenario.unique()), 0.4)
     of_plan = {plan: table[table.plan == plan] for plan in PLANS}
+    if of_plan["recommended"].vehicles.tolist() == of_plan["deterministic"].vehicles.tolist():
+        del of_plan["deterministic"]
     for plan, bars in style.paired_bars(
         axes, {p: rows.vehicles for p, rows in of_plan.items()}
     ).items():
@@ -145,13 +147,14 @@ def stress_test(results: Results) -> Figure:
 
 def vehicle_ranges(results: Results) -> Figure:
     table = results.tables["vehicle_ranges"]
+    table = table[table.plan.isin(results.distinct)].reset_index(drop=True)
     names = [f"{amount(size)} {results.currency}" for size in table.amount]
     about = f"The fewest and most that were found, with {results.basis()}"
     figure, axes = style.ranking(
         "FCVs in plans that cost at most this much more", about, names, 0.4
     )
-    for plan, look in PLANS.items():
-        rows = table[table.plan == plan]
+    for plan in results.distinct:
+        rows, look = table[table.plan == plan], PLANS[plan]
         axes.hlines(
             rows.index, rows.fewest, rows.most, look["color"], linewidth=9, label=capital(plan)
         )
@@ -220,7 +223,7 @@ def comparison(results: Results) -> Figure:
         f"{WITHOUT_EMISSIONS}: robust plans with {results.basis(False)}. "
         f"{WITH_EMISSIONS}: robust plans with {results.basis()}"
     )
-    cost = f"Urban CO₂ cost, {results.currency}/t"
+    cost = f"Value of tailpipe CO₂, {results.currency}/t"
     shown = [
         (SWEEP, "penetration", "share of FCVs", cost, "% of the fleet"),
         (WITHOUT_EMISSIONS, "vehicles", "FCVs", BUDGET, "FCVs"),

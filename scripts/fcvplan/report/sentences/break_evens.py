@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from fcvplan.analyses.trust.break_evens import COLUMNS
 from fcvplan.inputs.case.parameters import SCALARS
-from fcvplan.inputs.prepare.uncertain import label
+from fcvplan.inputs.case.schema import BATTERY
+from fcvplan.inputs.prepare.uncertain import BATTERY_SHARE, label
 from fcvplan.report.results import Results
 from fcvplan.report.wording import brief, in_sentence, joined, number, stopped
 from fcvplan.solver.settings import OPTIMAL
 
 _URBAN = "urban_co2_cost_per_t"
+# A search that ended this far from the other side has found a range, and not a value.
+_COARSE = 0.01
 
 
 class Finding(NamedTuple):
@@ -22,34 +26,25 @@ class Finding(NamedTuple):
     finding: str
 
 
-def what_would_pay(results: Results) -> str:
-    """For an answer of none."""
-    table = results.tables.get("parameter_break_even")
-    if table is None or table.empty or table.pays.any() or results.has_fcvs("deterministic"):
-        return ""
-    changes: list[str] = []
-    vain: list[str] = []
-    unsettled: list[str] = []
-    for _, row in table.iterrows():
-        name, unit = _named(results, row.parameter)
-        name = in_sentence(name)
-        if pd.notna(row.break_even):
-            changes.append(f"{name} from {brief(row.value)} to {_paying(row)} {unit}")
+def what_would_pay(results: Results) -> list[str]:
+    """For an answer of none: each change that is known to make some FCVs pay."""
+    table = results.tables.get("parameter_break_even", pd.DataFrame(columns=COLUMNS))
+    changes, shares = [], []
+    for _, row in table[table.break_even.notna() & table.pays.eq(False)].iterrows():
+        kind, _, member = row.parameter.partition(".")
+        if kind == BATTERY_SHARE:
+            rows = results.inputs.drivetrains
+            caps = rows.max_sales_share[(rows.type == member) & (rows.drivetrain == BATTERY)]
+            most = math.floor(100 * row.break_even * caps.max())
+            shares.append(f"{most}\u00a0% of {member} sales")
         else:
-            (vain if row.status == OPTIMAL else unsettled).append(name)
-    sentences = []
-    if changes:
-        which = "any one of these changes" if changes[1:] else "this change"
-        listed = "; ".join(map(str.strip, changes))
-        sentences.append(f"The deterministic plan would have some FCVs with {which}: {listed}.")
-    if vain:
-        sentences.append(
-            f"No value that was tried of {joined(vain, 'or')} gives the deterministic plan any "
-            "FCVs on its own."
-        )
-    if unsettled:
-        sentences.append(f"The search did not settle whether {joined(unsettled, 'or')} could.")
-    return " ".join(sentences)
+            name, unit = _named(results, row.parameter)
+            changes.append(f"{in_sentence(name)} were {_paying(row)} {unit}".strip())
+    table = results.tables.get("break_even", pd.DataFrame(columns=["generation_emissions", _URBAN]))
+    for cost in table[_URBAN][table.generation_emissions.eq(True) & (table[_URBAN] > 0)]:
+        worth = f"{_value(cost, math.ceil)} {results.currency}{results.as_entered(_URBAN)}"
+        changes.append(f"a tonne of tailpipe CO₂ were worth {worth}")
+    return [f"batteries could serve only {joined(shares, 'or')}"] * bool(shares) + changes
 
 
 def rows(results: Results) -> list[Finding]:
@@ -77,6 +72,8 @@ def _finding(row: pd.Series) -> str:
         )
     if row.break_even == row.value:
         return "This value is at the break-even."
+    if abs(row.other_side - row.break_even) > _COARSE * abs(row.break_even):
+        return f"Some FCVs pay at {_paying(row)}, and none at {brief(row.other_side)}."
     moves = "rises" if row.break_even > row.value else "falls"
     if row.pays:
         return f"Some FCVs pay until it {moves} to about {_paying(row)}."
@@ -98,12 +95,6 @@ def _named(results: Results, parameter: str) -> tuple[str, str]:
         return label(parameter), "times the case's"
     scalar = SCALARS[parameter]
     return scalar.label, scalar.unit_in(results.currency) + results.as_entered(parameter)
-
-
-def when_it_pays(results: Results) -> str:
-    if "break_even" not in results.tables:
-        return ""
-    return f"{break_even(results, True)} This study takes {per_tonne(results, _URBAN)}."
 
 
 def per_tonne(results: Results, parameter: str) -> str:

@@ -1,51 +1,32 @@
-"""What a plan does to CO2, at tailpipes and power plants together."""
-
-from collections.abc import Sequence
+"""What a plan does to CO2, at tailpipes and power stations together."""
 
 import pandas as pd
 
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.inputs.prepare.points import TRADED_CO2
-from fcvplan.report.results import HEADLINE_PLANS, Results
+from fcvplan.report.results import Results
 from fcvplan.report.wording import about, amount, number
 
 _VISIBLE = 0.001
 _FAR_KG = 0.5  # of CO2 in a kilogram of hydrogen
 
 
-def unknown(_: Results) -> str:
-    return (
-        "The CO₂ of some generators is a placeholder, so neither net CO₂ nor whether the hydrogen "
-        "is clean is known. Give their co2_t_per_mwh in the table generation."
-    )
-
-
-def headline(results: Results) -> str:
-    """The recommended plan's; and the other's where that alone could mislead."""
-    return net(results) if _needs_both(results) else net(results, ["recommended"])
-
-
-def beyond_headline(results: Results) -> str:
-    """The other plan's, unless the headline has told it."""
+def net(results: Results) -> str:
     if not results.co2_known:
-        return unknown(results)
-    if _needs_both(results) or not results.has_fcvs("deterministic"):
-        return ""
-    if results.headline("deterministic").net_co2_t is None:
-        return ""
-    return f"The deterministic plan {_effect(results, 'deterministic', ' of CO₂')}."
+        return (
+            "The CO₂ of some generators is a placeholder, so neither net CO₂ nor whether the "
+            "hydrogen is clean is known. Give their co2_t_per_mwh in the table generation."
+        )
 
-
-def net(results: Results, plans: Sequence[str] = HEADLINE_PLANS) -> str:
-    if any(results.headline(plan).net_co2_t is None for plan in plans):
+    if any(results.headline(plan).net_co2_t is None for plan in results.distinct):
         return "There is no plan without FCVs to compare with, so net CO₂ is not known."
     effects = [
         f"{plan} plan {_effect(results, plan, '' if place else ' of CO₂')}."
-        for place, plan in enumerate(filter(results.has_fcvs, plans))
+        for place, plan in enumerate(results.with_fcvs)
     ]
     if not effects:
         return ""
-    text = f"Counting tailpipes and power plants, the {' The '.join(effects)}"
+    text = f"Counting tailpipes and power stations, the {' The '.join(effects)}"
     if results.has_fcvs("recommended") and _is_hedged(results):
         text += (
             " The recommended plan's figures are not the FCVs' alone: it also changes which "
@@ -81,7 +62,7 @@ def of_hydrogen(results: Results) -> str:
     return (
         f"In {results.last_year}, each kilogram of the recommended plan's hydrogen "
         f"{'cuts' if added < 0 else 'adds'} "
-        f"{number(abs(added), 1)}\u00a0kg of CO₂ at power plants and avoids "
+        f"{number(abs(added), 1)}\u00a0kg of CO₂ at power stations and avoids "
         f"{number(avoided, 1)}\u00a0kg at tailpipes."
     )
 
@@ -104,12 +85,6 @@ def batteries(results: Results, plan: str = "recommended") -> str:
         return text
     verb = "add" if net_t < 0 else "save"
     return f"{text} They would {verb} a net {amount(abs(net_t))}\u00a0t of CO₂ in that year."
-
-
-def _needs_both(results: Results) -> bool:
-    expected = results.headline("deterministic")
-    adds = min(expected.net_co2_t or 0, expected.total_net_co2_t or 0) < 0
-    return adds or _is_hedged(results) or not results.has_fcvs("recommended")
 
 
 def _is_hedged(results: Results) -> bool:
@@ -140,7 +115,7 @@ def by_hour(results: Results) -> str:
             return (
                 f"Hour by hour the picture is {'worse' if hourly > planned else 'better'}: in "
                 f"{row['year']} a kilogram of the {row['plan']} plan's hydrogen adds "
-                f"{number(hourly, 1)}\u00a0kg at power plants, where these figures take "
+                f"{number(hourly, 1)}\u00a0kg at power stations, where these figures take "
                 f"{number(planned, 1)}\u00a0kg."
             )
     return ""

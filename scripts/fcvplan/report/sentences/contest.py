@@ -7,25 +7,19 @@ import pandas as pd
 
 from fcvplan.inputs.case.schema import BATTERY, FUEL_CELL
 from fcvplan.report.results import Results
-from fcvplan.report.wording import about, joined, number, share
+from fcvplan.report.wording import joined, number, share
 
 _NAMES = {FUEL_CELL: "fuel cells", BATTERY: "batteries", "combustion": "combustion engines"}
 
 
-def battery_fleet(results: Results) -> str:
-    if BATTERY not in set(results.inputs.drivetrains.drivetrain):
-        return ""
-    said = results.headline("deterministic")
-    return (
-        f"The deterministic plan has about {about(said.battery_fleet)} battery vehicles in "
-        f"{results.last_year}, {share(said.battery_fleet / (said.fleet or 1))} of the fleet."
-    )
+def batteries_win(results: Results) -> bool:
+    """For every type, in the last year."""
+    table = results.tables.get("contest", pd.DataFrame(columns=["year", "winner"]))
+    return set(table.winner[table.year == results.last_year]) == {BATTERY}
 
 
-def winners(results: Results) -> str:
-    if (table := results.tables.get("contest")) is None:
-        return ""
-    return " ".join(_of_type(results, name, own) for name, own in table.groupby("type"))
+def winners(results: Results) -> list[str]:
+    return [_of_type(results, *typed) for typed in results.tables["contest"].groupby("type")]
 
 
 def _of_type(results: Results, name: str, rows: pd.DataFrame) -> str:

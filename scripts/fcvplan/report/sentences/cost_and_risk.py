@@ -3,24 +3,10 @@
 from fcvplan.inputs.case.parameters import SCALARS, costs_of
 from fcvplan.inputs.prepare.uncertain import FUEL, PRICES
 from fcvplan.report.results import LITTLE, Results
-from fcvplan.report.wording import amount, joined, number, percent, share
+from fcvplan.report.wording import amount, joined, percent, share
 
 _PRICES, _FUELS = "the periods' prices", "the prices of generators' fuels"
 _GASOLINE = "the fuel economy of gasoline vehicles"
-
-
-def of_hydrogen(results: Results) -> str:
-    summary = results.headline()
-    if summary.cost_per_kg is None:
-        return ""
-    charged = results.charges_co2
-    free = free_for_hydrogen(results)
-    return (
-        f"Averaged over all the years, the recommended plan's hydrogen costs "
-        f"{number(summary.cost_per_kg, 2)} {results.currency} a kilogram"
-        + (" before the charge for CO₂" if charged else "")
-        + (f", with no cost entered for {joined(free, 'or')}." if free else ".")
-    )
 
 
 def free_for_hydrogen(results: Results) -> list[str]:

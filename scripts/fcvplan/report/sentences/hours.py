@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from fcvplan.report.results import HEADLINE_PLANS, Results
-from fcvplan.report.wording import about, amount, counted, number, share
+from fcvplan.report.results import Results
+from fcvplan.report.wording import amount, number
 
 
 def checked(results: Results) -> list[dict[str, Any]]:
@@ -14,32 +14,9 @@ def checked(results: Results) -> list[dict[str, Any]]:
     rows = {row["plan"]: row for row in table.to_dict("records")}
     return [
         rows[plan]
-        for plan in filter(results.has_fcvs, HEADLINE_PLANS)
+        for plan in results.with_fcvs
         if pd.notna(rows.get(plan, {}).get("net_benefit_on_hours"))
     ]
-
-
-def net_benefit(results: Results) -> str:
-    sentences = []
-    for row in {row["net_benefit_on_hours"]: row for row in checked(results)[::-1]}.values():
-        found = row["net_benefit_on_hours"]
-        text = (
-            f"the {row['plan']} plan {'loses' if found < 0 else 'gains'} {amount(abs(found))} "
-            f"{results.currency}"
-        )
-        if row["weather_years"] > 1:
-            ends = (amount(row[f"{end}_net_benefit_on_hours"]) for end in ("lowest", "highest"))
-            text += f" ({' to '.join(ends)} in {row['weather_years']} years of weather)"
-        sentences.append(text)
-    if not sentences:
-        return ""
-    guarded = checked(results)[0]["plan"] == "recommended" and not results.by_benefit
-    return (
-        "Run on every hour of every year, against having no FCVs, "
-        f"{', and '.join(sentences[::-1])}."
-        + " The recommended plan's figure supposes that all it guards against comes true."
-        * guarded
-    )
 
 
 def does_not_hold(results: Results) -> str:
@@ -60,32 +37,11 @@ def does_not_hold(results: Results) -> str:
     )
 
 
-def shortfall(results: Results) -> str:
-    if not (rows := results.replays):
-        return ""
-    row = rows[0]
-    if results.inputs.parameters.steps_per_year:
-        lost = row["hydrogen_short_share_on_hours"]
-        fails = f"fail to make {share(lost)} of" if lost > 1e-6 else "make all of"
-        return f"On all the hours, the {row['plan']} plan's plants {fails} its hydrogen."
-    start = f"Run hour by hour through {row['year']}, the {row['plan']} plan's plants"
-    hours, anyway = number(row["plant_hours"]), row["plant_hours_grid_short"]
-    if not (short := row["hours_short"] + anyway):
-        return f"{start} get their power in all of their {hours} hours."
-    apart = f", in {number(anyway)} of which the grid is short even without them" if anyway else ""
-    return (
-        f"{start} go short of power in {number(short)} of their {hours} hours{apart}. They lose "
-        f"{share(row['hydrogen_short_share'])} of their hydrogen, which fuels about "
-        f"{about(row['vehicles'] - row['vehicles_fuelled'])} FCVs. "
-        "The net benefit on the hours allows for what better running cannot make up."
-    )
-
-
 def grid_alone(results: Results) -> str:
     row = results.tables["replay"].iloc[0]
     if not row.hours_grid_short:
-        return "With no plants, the grid meets its demand in every hour."
+        return "With no electrolysers, the grid meets its demand in every hour."
     return (
-        f"Even with no plants, the grid is short in {counted(row.hours_grid_short, 'hour')} of "
-        f"the {number(row.hours)}. Those are counted apart, as the plants do not cause them."
+        f"Even with no electrolysers, the grid is short in {number(row.hours_grid_short)} of the "
+        f"{number(row.hours)} hours."
     )

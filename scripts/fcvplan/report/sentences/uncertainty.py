@@ -10,7 +10,6 @@ import pandas as pd
 from fcvplan.analyses.joint.sampling import drawable
 from fcvplan.inputs.prepare.uncertain import WEATHER, label
 from fcvplan.report.results import HEADLINE_PLANS, Results
-from fcvplan.report.sentences.cost_and_risk import zeros
 from fcvplan.report.wording import (
     amount,
     brief,
@@ -25,8 +24,6 @@ from fcvplan.report.wording import (
 # The paper's range of factors, which is the default.
 _NARROW = (0.9, 1.1)
 _MOST_NAMED = 5
-# What turns hydrogen into a count of vehicles.
-_USE = ("annual_mileage", "fcv_fuel_economy")
 _BENEFITS = ["mean_net_benefit", "net_benefit_p05"]
 _FLEETS = ["vehicles_p05", "vehicles_p50"]
 # Plans whose outcomes differ by less than this share differ only in trifles.
@@ -45,7 +42,7 @@ def headline(results: Results) -> pd.Series | None:
     """The row of the first headline plan that has FCVs. One with none cannot lose, nor pay."""
     if (table := results.tables.get("programme_risk")) is None:
         return None
-    for plan in filter(results.has_fcvs, HEADLINE_PLANS):
+    for plan in results.with_fcvs:
         row = table[table.plan == plan].iloc[0]
         return row if pd.notna(row.mean_net_benefit) else None
     return None
@@ -60,68 +57,10 @@ def chance(row: pd.Series) -> str:
     return share(1 - row.chance_of_loss)
 
 
-def pays(results: Results) -> str:
-    if (row := headline(results)) is None:
-        return ""
-    likely = ""
-    if 0 < row.chance_of_loss < 1:
-        ends = (1 - row.chance_of_loss_ci_high, 1 - row.chance_of_loss_ci_low)
-        likely = f" (likely {' to '.join(map(share, ends))})"
-    mean, free = row.mean_net_benefit, zeros(results)
-    return (
-        f"The chance that the {row.plan} plan pays, against having no FCVs, is "
-        f"{chance(row)}{likely}. On average it {'loses' if mean < 0 else 'gains'} "
-        f"{amount(abs(mean))} {results.currency}, counting the value put on CO₂"
-        + (f", but nothing for {joined(free, 'or')}" if free else "")
-        + f". That comes from {number(row.samples)} possible futures, in which {_ranges(results)}. "
-        + not_drawn(results)
-    )
-
-
-def promised(results: Results, row: pd.Series) -> str:
-    """Rounded down, so that it stays true."""
-    return results.count(row.vehicles_p05, math.floor)
-
-
-def promise(results: Results) -> str:
-    if (row := headline(results)) is None:
-        return ""
-    text = (
-        f"The {row.plan} plan can promise {promised(results, row)} FCVs: its hydrogen fuels at "
-        "least that many in 19 of 20 possible futures."
-    )
-    cautious = [name for name in _USE if name in results.headline(row.plan).factors]
-    if cautious and round(row.vehicles_p05) > round(row.vehicles):
-        names = joined([in_sentence(label(name)) for name in cautious])
-        text += f" That is more than its own count, which takes a cautious view of {names}."
-    return text
-
-
-def better_plan(results: Results) -> str:
-    """The best plan that surely beats the recommended one, and a bolder one that gains more."""
-    plans, sentences = _richer_plans(results), []
-    for best in [row for row in plans if row.beats_recommended][:1]:
-        sentences.append(
-            f"{capital(_described(results, best))} beats the recommended plan: "
-            "in the same futures it "
-            f"{_compared(results, best)}."
-        )
-    if plans and not plans[0].beats_recommended:
-        sentences.append(
-            f"{capital(_described(results, plans[0]))} is bolder than the recommended plan: "
-            "in the same "
-            f"futures it {_compared(results, plans[0])}."
-        )
-    return " ".join(sentences)
-
-
 def rivals(results: Results) -> list[str]:
     """Each plan that surely beats the recommended one, the best first."""
-    return [
-        f"{row.title}: it {_compared(results, row)}."
-        for row in _richer_plans(results)
-        if row.beats_recommended
-    ]
+    plans = distinct_plans(results).query("beats_recommended")
+    return [f"{row.title}: it {_compared(results, row)}." for _, row in plans.iterrows()]
 
 
 def drawn(results: Results) -> pd.DataFrame:
@@ -166,40 +105,13 @@ def unsettled_indices(results: Results) -> str:
 def indices(results: Results) -> list[dict[str, Any]]:
     """Each Sobol index beside the ADI of its input, or of the group's leading one."""
     groups = results.tables["joint_inputs"].set_index("parameter").group
+    table = results.tables["joint_sensitivity"]
+    if "adi" not in results.tables:
+        return table.assign(adi=np.nan).to_dict("records")
     ranked = results.tables["adi"].query("draws > 0").sort_values("rank")
     leading = ranked.assign(member_of=ranked.parameter.map(groups)).drop_duplicates("member_of")
     adi = leading[["member_of", "adi", "rank", "above_tolerance"]].assign(member=leading.parameter)
-    table = results.tables["joint_sensitivity"]
     return table.merge(adi, "left", left_on="parameter", right_on="member_of").to_dict("records")
-
-
-def _ranges(results: Results) -> str:
-    if (ranges := drawn(results)).empty:
-        return "no input varies"
-    vary = f"{counted(len(ranges), 'input')} {'vary at once' if len(ranges) > 1 else 'varies'}"
-    if not (is_narrow := narrow(results)).all():
-        some = f" ({is_narrow.sum()} of them by no more than 10\u00a0%)" if is_narrow.any() else ""
-        return f"{vary}, as far as this study sets{some}"
-    widest = (ranges[["low", "high"]] - 1).abs().to_numpy().max()
-    return f"{vary} by up to {brief(100 * widest)}\u00a0%. Real uncertainty is wider"
-
-
-def _richer_plans(results: Results) -> list[pd.Series]:
-    """Those that surely gain more on average than the recommended plan, the best first."""
-    if "programme_risk" not in results.tables:
-        return []
-    return [row for _, row in distinct_plans(results).query("lead_ci_low > 1").iterrows()]
-
-
-def _described(results: Results, plan: pd.Series) -> str:
-    if not plan.has_fcvs:
-        return "having no FCVs"
-    name = (
-        "the deterministic plan"
-        if plan.plan == "deterministic"
-        else f"the plan of {_names(plan.to_frame().T)}"
-    )
-    return f"{name}, which can promise {promised(results, plan)} FCVs,"
 
 
 def _compared(results: Results, plan: pd.Series) -> str:

@@ -1,0 +1,212 @@
+"""The data behind the report's explorer: a table for each plan, year and view.
+
+`templates/explorer.js` only draws them.
+"""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcvplan.errors import CaseError
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
+from fcvplan.inputs.case.schema import BATTERY, FUEL_CELL
+from fcvplan.inputs.case.series import NO_PERIOD, period_of
+from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
+from fcvplan.inputs.prepare.inputs import Inputs
+from fcvplan.plan.plan import Detail
+from fcvplan.report.places import is_located, places
+from fcvplan.report.results import Results
+from fcvplan.workflow.config import BASE
+
+# With the charting library and the figures, this keeps the page under 15 MB.
+_MOST_BYTES = 6_000_000
+# Less than this is not shown, in MW, vehicles or tonnes a day.
+_LEAST = 0.005
+_MAP = ["kind", "name", "zone", "to_zone", "amount", "unit", "without_fcvs", "fullest"]
+_DRIVETRAINS = {"combustion": "Combustion", BATTERY: "Battery", FUEL_CELL: "Fuel cell"}
+_PROJECTS = {"generator": "New generator", "battery": "New battery"}
+_PROJECTS |= {"corridor": "New line", "pipeline": "New pipeline"}
+
+
+def explorer_json(scenarios: Mapping[str, Results]) -> str:
+    """If all is too much, the scenarios are left out, and then all but the last year."""
+    plans = [
+        _plan(scenario, name, results)
+        for scenario, results in scenarios.items()
+        for name in results.distinct
+    ]
+    own = plans[: len(scenarios[BASE].distinct)]
+    last = [plan | {"years": dict([plan["years"].popitem()])} for plan in map(_copied, own)]
+    for kept, note in (
+        (plans, ""),
+        (own, "The scenarios are left out, to keep this page small."),
+        (last, "Only the last year is shown, to keep this page small."),
+        ([], "The plans are too large for this page. Their tables are in the folder plans."),
+    ):
+        if len(text := _packed(kept, note)) <= _MOST_BYTES:
+            break
+    return text
+
+
+def _copied(plan: dict[str, Any]) -> dict[str, Any]:
+    return plan | {"years": dict(plan["years"])}
+
+
+def _packed(plans: list[dict[str, Any]], note: str) -> str:
+    """Years and plans often share a table, so each stands once and is named by its place."""
+    tables: dict[str, int] = {}
+    packed = [
+        plan
+        | {
+            "years": {
+                year: {view: tables.setdefault(text, len(tables)) for view, text in views.items()}
+                for year, views in plan["years"].items()
+            }
+        }
+        for plan in plans
+    ]
+    text = (
+        f'{{"note":{json.dumps(note)},"plans":{json.dumps(packed)},"tables":[{",".join(tables)}]}}'
+    )
+    return text.replace("<", "\\u003c")  # no name can end the page's script
+
+
+def _plan(scenario: str, name: str, results: Results) -> dict[str, Any]:
+    inputs, detail = results.inputs, results.plans[name].detail
+    views = {
+        "map": _map(detail, inputs),
+        "fleet": _fleet(detail, inputs),
+        "energy": energy(detail),
+        "hours": _steps(detail) if len(detail.steps) else _periods(detail, inputs),
+    }
+    years = {
+        year: {view: _json(table[table.year == year]) for view, table in views.items()}
+        for year in inputs.years.year.tolist()
+    }
+    title = f"{name.capitalize()} plan"
+    return {
+        "title": title if scenario == BASE else f"{scenario}: {title.lower()}",
+        "zones": places(inputs).round(4).reset_index().to_numpy().tolist(),
+        "isLocated": is_located(inputs),
+        "onSteps": len(detail.steps) > 0,
+        "hasChanges": results.has_fcvs(name) and results.headline(name).net_benefit is not None,
+        "years": years,
+    }
+
+
+def _json(table: pd.DataFrame) -> str:
+    return table.drop(columns="year").to_json(orient="split", index=False, double_precision=2)
+
+
+def _map(detail: Detail, inputs: Inputs) -> pd.DataFrame:
+    def of(table: pd.DataFrame, kind: object, amount: str, unit: str) -> pd.DataFrame:
+        rows = table.rename(columns={"from_zone": "zone", "corridor": "name", amount: "amount"})
+        return rows.assign(kind=kind, unit=unit).reindex(columns=["year", *_MAP])
+
+    parts = [of(detail.plants, "Electrolysers", "plant_mw", "MW")]
+    parts += [of(detail.vehicles, "FCVs", "vehicles", "vehicles").round()]
+    if len(projects := detail.projects):
+        projects = projects.assign(without_fcvs=projects.size_without_fcvs_mw)
+        parts += [of(projects, projects.kind.map(_PROJECTS), "size_mw", "MW")]
+    if len(detail.flows):
+        parts += [of(_mean_flows(detail, inputs), "Power", "flow_mw", "MW, mean")]
+    for kind, table in (("Pipeline", detail.pipelines), ("Trucks", detail.routes)):
+        parts += [of(table, kind, "hydrogen_t_per_day", "t of hydrogen a day")] * (len(table) > 0)
+    rows = pd.concat(parts, ignore_index=True)
+    shown = (rows[["amount", "without_fcvs"]].abs().max(axis=1) >= _LEAST) | (rows.kind == "Power")
+    return rows[shown].astype({"name": "str", "to_zone": "str"}).fillna({"name": "", "to_zone": ""})
+
+
+def _mean_flows(detail: Detail, inputs: Inputs) -> pd.DataFrame:
+    """Over the hours that are planned, with the highest loading in per cent."""
+    hours = detail.steps if len(detail.steps) else inputs.periods.eval("hours = hours_per_year")
+    on = ["step", "year"] if len(detail.steps) else ["period"]
+    flows = detail.at_points().flows.merge(hours[[*on, "hours"]], on=on)
+    flows = flows.assign(mwh=flows.flow_mw * flows.hours)
+    means = flows.groupby(["corridor", "from_zone", "to_zone", "year"], as_index=False).agg(
+        mwh=("mwh", "sum"), hours=("hours", "sum"), fullest=("loading", "max")
+    )
+    return means.assign(flow_mw=means.mwh / means.hours, fullest=100 * means.fullest)
+
+
+def _fleet(detail: Detail, inputs: Inputs) -> pd.DataFrame:
+    totals = detail.vehicles.groupby("year")[["fleet", "vehicles"]].sum()
+    if inputs.has_drivetrains:
+        types = inputs.vehicles.set_index(["year", "type"]).share.unstack()
+        if (others := 1 - types.sum(axis=1)).max() > 0.001:
+            types["Other types"] = others
+        fleets = types.mul(totals.fleet, axis=0).rename_axis(columns="type").stack()
+        stock = detail.drivetrains.pivot_table("stock", ["year", "type"], "drivetrain", "sum")
+        stock = stock.reindex(fleets.index, fill_value=0)
+    else:
+        totals = totals.assign(type="All types").set_index("type", append=True)
+        fleets, stock = totals.fleet, totals.vehicles.to_frame(FUEL_CELL)
+    stock.insert(0, "combustion", (fleets - stock.sum(axis=1)).clip(lower=0))
+    rows = stock.rename(columns=_DRIVETRAINS).rename_axis(columns="drivetrain").stack()
+    return rows.round().reset_index(name="vehicles")
+
+
+def energy(detail: Detail) -> pd.DataFrame:
+    """GWh by `source` and year. Exports are below zero."""
+    rows = detail.energy
+    sign = np.where(rows.kind == "export", -1e-3, 1e-3)
+    source = rows.technology.where(rows.kind == "generation", rows.kind.str.capitalize() + "s")
+    table = pd.DataFrame({"year": rows.year, "source": source, "gwh": sign * rows.mwh})
+    table["gwh_without_fcvs"] = sign * rows.mwh_without_fcvs
+    table["change_gwh"] = table.gwh - table.gwh_without_fcvs
+    return table[table[["gwh", "gwh_without_fcvs"]].abs().max(axis=1) >= _LEAST]
+
+
+def _steps(detail: Detail) -> pd.DataFrame:
+    """Runs of hours: when each starts, the electrolysers' load, and the tanks at its end."""
+    steps = detail.steps[detail.steps.hours > 0].set_index(["year", "step"])
+    load_mw, level_kg = (
+        table.groupby(["year", "step"])[column].sum().reindex(steps.index, fill_value=0)
+        for table, column in ((detail.step_plant_loads, "load_mw"), (detail.step_tanks, "level_kg"))
+    )
+    start = steps.start.dt.strftime("%Y-%m-%d %H:%M")
+    runs = steps.assign(start=start, load_mw=load_mw, tank_t=level_kg / 1000)
+    runs = runs[runs.groupby("year").load_mw.transform("max") >= _LEAST]
+    return runs.reset_index()[["year", "start", "hours", "load_mw", "tank_t"]]
+
+
+def _periods(detail: Detail, inputs: Inputs) -> pd.DataFrame:
+    """The same for a plan on means. If its periods have no calendar, a row for each."""
+    loads = detail.plant_loads.groupby(["year", "period"], sort=False).load_mw.sum()
+    loads = loads[loads.groupby("year").transform("max") >= _LEAST]
+    if loads.empty or (runs := _calendar(inputs)) is None:
+        return loads.reset_index()
+    made_t = detail.plants.groupby("year").hydrogen_t_per_day.sum() * KG_A_YEAR / 1000
+
+    def years() -> Iterator[pd.DataFrame]:
+        for year in loads.index.unique("year"):
+            load_mw = runs.period.map(loads[year]).fillna(0)
+            mwh = load_mw * runs.hours
+            # Vehicles take hydrogen evenly, and the tanks take up the difference.
+            held = (mwh / mwh.sum() - runs.hours / HOURS_PER_YEAR).cumsum() * made_t[year]
+            yield runs.assign(year=year, load_mw=load_mw, tank_t=held - held.min())
+
+    return pd.concat(years()).drop(columns="period")
+
+
+def _calendar(inputs: Inputs) -> pd.DataFrame | None:
+    """The last year's runs of hours in one period, if the periods' calendars fit their lengths."""
+    times = pd.date_range(str(inputs.parameters.last_year), periods=HOURS_PER_YEAR, freq="h")
+    try:
+        period = period_of(times, inputs.periods)
+    except CaseError:
+        return None
+    counts = np.bincount(period[period != NO_PERIOD], minlength=len(inputs.periods))
+    if not np.allclose(counts, inputs.periods.hours_per_year, rtol=0.05):
+        return None
+    starts = np.flatnonzero(np.diff(period, prepend=NO_PERIOD - 1))
+    return pd.DataFrame(
+        {
+            "start": times[starts].strftime("%Y-%m-%d %H:%M"),
+            "hours": np.diff(starts, append=len(times)),
+            "period": pd.Series(period[starts]).map(inputs.periods.period),
+        }
+    )
