@@ -30,12 +30,14 @@ class Parameters:
     """The rows of `parameters.csv`. Money is in the case's currency; rates are fractions."""
 
     first_year: int = _year(
-        "First year", "", "The start of the horizon. There are no plants or FCVs in this year."
+        "First year",
+        "",
+        "The start of the horizon. There are no electrolysers or FCVs in this year.",
     )
     last_year: int = _year("Last year", "", "The end of the horizon.")
     currency: str = declare("Currency", "", "A label for money.")
     discount_rate: float = _share(
-        "Discount rate", "a year", "The rate at which later costs are discounted.", high=0.99
+        "Discount rate", "a year", "The yearly rate at which later costs are discounted.", high=0.99
     )
     base_mva: float = declare(
         "Base power",
@@ -91,14 +93,14 @@ class Parameters:
         usual=Usual(33, 42, "kWh per kg, which is 39.4, and not MJ"),
     )
     plant_efficiency: float = _share(
-        "Plant efficiency",
+        "Electrolyser efficiency",
         "",
-        "The share of a plant's power that ends up in hydrogen, in the first year.",
+        "The share of an electrolyser's power that ends up in hydrogen, in the first year.",
         low=0.01,
         usual=Usual(0.4, 1, "the share of the power that ends up in hydrogen, about 0.7"),
     )
     plant_efficiency_gain: float = _share(
-        "Plant efficiency gain",
+        "Electrolyser efficiency gain",
         "",
         "The rise in that share. Each later year adds this gain divided by the horizon's number "
         "of years. Efficiency plus gain must be above 0 and at most 1.",
@@ -114,7 +116,7 @@ class Parameters:
         usual=Usual(1.5, 4, "kg per litre, which is about 2.3"),
     )
     urban_co2_cost_per_t: float = _price(
-        "Urban CO₂ cost",
+        "Value of tailpipe CO₂",
         "money/t",
         "The value of a tonne of tailpipe CO2. A plan is credited this for each tonne that FCVs "
         "avoid.",
@@ -174,22 +176,22 @@ class Parameters:
     plant_cost_per_mw: float = _whole_cost(
         "Electrolyser cost",
         "money/MW",
-        "The investment in a plant, for each MW that it can draw.",
+        "The investment in an electrolyser, for each MW that it can draw.",
         high=LARGEST_NUMBER,
         uncertain=Uncertain(place=15, signed=True),
         usual_mwh=Usual(500, 1_000_000, "per MW, and not per kW"),
         cost=Cost(
             "the plants",
-            {"plant_investment": "Plant investment", "plant_upkeep": "Plant upkeep"},
+            {"plant_investment": "Electrolyser investment", "plant_upkeep": "Electrolyser upkeep"},
         ),
     )
     plant_upkeep_share: float = _share(
-        "Plant upkeep", "a year", "Upkeep, as a share of that investment.", default=0.0
+        "Electrolyser upkeep", "a year", "Upkeep, as a share of that investment.", default=0.0
     )
     plant_life_years: int = _life(
-        "Plant life",
+        "Electrolyser life",
         "years",
-        "After this many years, a plant is bought again.",
+        "After this many years, an electrolyser is bought again.",
         default=20,
         usual=Usual(1, 60, _NOT_MONTHS),
     )
@@ -202,9 +204,9 @@ class Parameters:
         cost=Cost("the gasoline saved", {"gasoline_saved": "Gasoline saved"}, "credit"),
     )
     plant_min_load: float = _share(
-        "Least plant load",
+        "Least electrolyser load",
         "",
-        "The least share of their capacity that plants draw in any period.",
+        "The least share of their capacity that electrolysers draw in any period.",
         default=1.0,
         usual=Usual(0.01, 1, "a share of the plant's capacity, such as 0.1"),
     )
@@ -238,7 +240,7 @@ class Parameters:
     power_charge_per_mwh: float = _whole_cost(
         "Fees on power",
         "money/MWh",
-        "Fees on the power that plants draw. A rebate is negative.",
+        "Fees on the power that electrolysers draw. A rebate is negative.",
         low=-MAX_PRICE,
         uncertain=Uncertain(place=18, signed=True),
         usual_mwh=Usual(0.002, 10, "per MWh, and not per kWh"),
@@ -248,7 +250,7 @@ class Parameters:
         "Battery vehicles' use",
         "kWh/km",
         "The electricity that a battery vehicle takes from its charger. If it is above 0, the "
-        "results say how many battery vehicles the plants' electricity would drive.",
+        "results say how many battery vehicles the same power would drive.",
         default=0.0,
         low=0,
         high=100,

@@ -31,7 +31,7 @@ _growth = partial(Declaration, kind="fraction", low=-0.5, high=0.5, unit="a year
 _share = partial(Declaration, kind="fraction", low=0, high=1)
 _co2 = partial(Declaration, low=0, high=10, unit="t/MWh")
 _traded_co2 = partial(_co2, optional=True, common_word=True, default=0.0)
-_degrees = partial(Declaration, unit="degrees", optional=True, meaning="For the map.")
+_degrees = partial(Declaration, unit="degrees", optional=True, meaning="In degrees, for the map.")
 _optional_name = partial(_name, optional=True, common_word=True)
 _own_term = partial(Declaration, optional=True, common_word=True)
 _TYPE = _name("type", defined_in=("vehicles", "type"))
@@ -55,27 +55,31 @@ ZONES = TableSpec(
         _growth(
             "vehicle_growth",
             label="Vehicle growth",
-            meaning="The growth of the fleet.",
+            meaning="The yearly growth of the fleet.",
             uncertain=Uncertain(place=7, ranked=True, signed=True, each="zone"),
         ),
         _growth(
             "demand_growth",
             label="Demand growth",
-            meaning="The growth of the demand for power.",
+            meaning="The yearly growth of the demand for power.",
             uncertain=Uncertain(place=11, signed=True),
         ),
         _mw(
             "max_build_mw_per_year",
             blank=True,
-            meaning="The most plant capacity that is built in a year. A blank is no limit.",
+            meaning="The most electrolyser capacity that is built in a year. A blank is no limit.",
         ),
-        _mw("max_plant_mw", blank=True, meaning="The most plant capacity. A blank is no limit."),
+        _mw(
+            "max_plant_mw",
+            blank=True,
+            meaning="The same in all.",
+        ),
         _degrees("longitude", low=-180, high=180),
         _degrees("latitude", low=-90, high=90),
     ),
     key=("zone",),
     max_rows=2_000,
-    meaning="A **zone** is an area that counts as one node of the grid.",
+    meaning="Their vehicles, growth and limits.",
 )
 
 PERIODS = TableSpec(
@@ -92,9 +96,7 @@ PERIODS = TableSpec(
     ),
     key=("period",),
     max_rows=HOURS_PER_LEAP_YEAR,
-    meaning="A **period** is a set of similar hours in which plants may run, such as winter "
-    "nights. All the periods together must fit in a year. See "
-    "[When a period falls](#when-a-period-falls).",
+    meaning="Together they must fit in a year. See [when they fall](#when-a-period-falls).",
 )
 
 DEMAND = TableSpec(
@@ -111,7 +113,7 @@ DEMAND = TableSpec(
         ),
     ),
     key=("zone", "period", "year"),
-    meaning="The demand for power, without the plants.",
+    meaning="The demand for power, without the electrolysers.",
 )
 
 GENERATION = TableSpec(
@@ -132,7 +134,7 @@ GENERATION = TableSpec(
         _price(
             "cost_per_mwh",
             label="Fuel price",
-            meaning="Its own cost. With a blank, the [internal price](#prices) applies.",
+            meaning="Its own cost. With a blank, the [internal price](#prices-and-fuels) applies.",
             uncertain=_by_period(place=6, name="fuel_price", each="fuel"),
         ),
         _PERIOD_OR_ALL,
@@ -148,7 +150,7 @@ GENERATION = TableSpec(
     key=("zone", "technology", "period", "year"),
     ordered=(("minimum_mw", "capacity_mw"),),
     may_be_empty=True,
-    meaning="A **generator** is one technology in one zone. See also [Fuels](#fuels).",
+    meaning="A generator is one technology in one zone. See also [Fuels](#prices-and-fuels).",
 )
 
 CORRIDORS = TableSpec(
@@ -187,7 +189,7 @@ CORRIDORS = TableSpec(
     key=("corridor", "period", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="A **corridor** carries power between two zones, and must name the same two ends in "
+    meaning="A corridor carries power between two zones, and must name the same two ends in "
     "all its rows. Corridors may be parallel, and need not join all the zones.",
 )
 
@@ -207,7 +209,7 @@ INTERTIES = TableSpec(
     key=("zone", "period", "year"),
     ordered=(("import_min_mw", "import_max_mw"), ("export_min_mw", "export_max_mw")),
     optional=True,
-    meaning="An **intertie** lets a zone trade power with other regions.",
+    meaning="The limits of trade.",
 )
 
 PRICES = TableSpec(
@@ -219,7 +221,7 @@ PRICES = TableSpec(
             "internal_per_mwh",
             label="Internal price",
             uncertain=_by_period(name="internal_price"),
-            meaning="The **internal price**: what power costs from a generator with a blank cost.",
+            meaning="What power costs from a generator with a blank cost.",
         ),
         _price(
             "import_per_mwh",
@@ -236,7 +238,7 @@ PRICES = TableSpec(
     ),
     key=("period", "year"),
     optional=True,
-    meaning="The [prices of power](#prices), where any are needed.",
+    meaning="The [prices of power](#prices-and-fuels), where any are needed.",
 )
 
 ROUTES = TableSpec(
@@ -249,7 +251,7 @@ ROUTES = TableSpec(
     key=("from_zone", "to_zone"),
     optional=True,
     max_rows=50_000,
-    meaning="A **route** is a road that trucks may use, in both directions, to deliver hydrogen.",
+    meaning="A route is a road that trucks may use, in both directions, to deliver hydrogen.",
 )
 
 BATTERIES = TableSpec(
@@ -275,7 +277,7 @@ BATTERIES = TableSpec(
     key=("zone", "battery", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="A **battery** is any store of power, such as pumped hydro. It needs steps.",
+    meaning="A battery is any store of power, such as pumped hydro. It needs steps.",
 )
 
 PROJECTS = TableSpec(
@@ -312,7 +314,7 @@ PROJECTS = TableSpec(
     key=("kind", "name", "zone", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="A [**project**](#projects) is something that the plan may build.",
+    meaning="A [project](#projects) is something that the plan may build.",
 )
 
 VEHICLES = TableSpec(
@@ -393,7 +395,7 @@ DRIVETRAINS = TableSpec(
     key=("type", "drivetrain", "year"),
     optional=True,
     max_rows=10_000,
-    meaning="A [**drivetrain**](#drivetrains) may take the place of a type's engine.",
+    meaning="A [drivetrain](#drivetrains) may take the place of a type's engine.",
 )
 
 CHARGING = TableSpec(
@@ -418,8 +420,7 @@ TRANSITION = TableSpec(
     ),
     key=("curve", "year"),
     max_rows=10_000,
-    meaning="A **transition curve** gives the greatest share of the fleet that can be FCVs in "
-    "each year. The table may hold several curves.",
+    meaning="One or more transition curves.",
 )
 
 TRENDS = TableSpec(
@@ -448,7 +449,7 @@ CAVEATS = TableSpec(
     (Declaration("caveat", "text", blank=True, meaning="One or more whole sentences."),),
     optional=True,
     max_rows=1_000,
-    meaning="A [**caveat**](#caveats) is what a reader must know before quoting a result.",
+    meaning="A [caveat](#caveats) is what a reader must know before quoting a result.",
 )
 
 SPECS = {
