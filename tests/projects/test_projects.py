@@ -213,7 +213,7 @@ def test_free_generators_do_not_shrink_the_unit_of_money(inputs):
     units = inputs.generation
     mostly_free = units.cost_per_mwh.where(units.cost_per_mwh == units.cost_per_mwh.max(), 0)
     assert mostly_free.median() == 0
-    prices = inputs.prices.assign(internal_per_mwh=np.nan)
+    prices = inputs.prices.assign(internal_per_mwh=0.0)
     case = replace(inputs, generation=units.assign(cost_per_mwh=mostly_free), prices=prices)
     assert Model(case).money_unit >= Model(inputs).money_unit
 

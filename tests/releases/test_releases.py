@@ -1,5 +1,7 @@
 """What a release stored, and what was written against it, still works. Never edit the samples."""
 
+import io
+import json
 import re
 from pathlib import Path
 
@@ -37,8 +39,20 @@ def test_its_plan_opens_whole_and_its_case_gives_that_plan_again(release):
     assert again.summary["objective"] == pytest.approx(stored.summary["objective"], abs=gap)
     assert set(stored.summary) <= set(again.summary)
     for path in (release / "plan").glob("*.csv"):
-        pd.testing.assert_frame_equal(stored.tables[path.stem], pd.read_csv(path))
+        as_read = pd.read_csv(io.StringIO(stored.tables[path.stem].to_csv(index=False)))
+        pd.testing.assert_frame_equal(as_read, pd.read_csv(path))
         assert set(stored.tables[path.stem]) <= set(again.tables[path.stem])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["deterministic", "budget_10"])
+def test_the_forward_case_of_1_1_gives_that_releases_plans(name):
+    sample = Path(__file__).parent / "1.1"
+    stored = json.loads((sample / "forward-plans" / f"{name}.json").read_text())
+    again = fcvplan.solve(fcvplan.load_case(sample / "forward"), budget=stored["budget"]).summary
+    gap = stored["gap"] + again["gap"] + 1
+    assert again["objective"] == pytest.approx(stored["objective"], abs=gap)
+    assert again["vehicles"] == pytest.approx(stored["vehicles"], rel=0.01)
 
 
 def test_a_later_format_is_refused(tmp_path):

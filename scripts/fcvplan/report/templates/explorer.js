@@ -17,8 +17,8 @@ const TITLES = {
   load_mw: "Electrolysers, MW", tank_t: "Tanks at its end, t",
 };
 
-// Plotly reads tags in its labels.
-const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+// Plotly reads tags and formulas in its labels.
+const plain = (text) => text.replace(/[&<>$]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 const short = (text) => (text.length > 24 ? `${text.slice(0, 12)}…${text.slice(-11)}` : text);
 const shown = (value) => {
   const digits = Math.abs(value) < 100 ? 2 : 0;
