@@ -139,7 +139,9 @@ def _gain(results: Results) -> str:
     if free := cost_and_risk.zeros(results):
         text += f", counting nothing for {free[0]}"
         text += f" or {counted(len(free) - 1, 'other item')}" if free[1:] else ""
-    return f"{text}." + " Inputs vary by only 10\u00a0%." * bool(uncertainty.narrow(results).all())
+    return f"{text}." + " That lets inputs vary by only 10\u00a0%." * bool(
+        uncertainty.narrow(results).all()
+    )
 
 
 def _net_co2(results: Results) -> Figure:

@@ -23,6 +23,8 @@ def costs(results: Results) -> Figure:
     gains["Net benefit"] = gains.sum()
     size, unit = scale(gains.abs().max() / 5, results.currency)
     about = f"The {results.quoted} plan's own figures for all the years, against having no FCVs"
+    if results.headline(results.quoted).budget is not None:
+        about += ", if all that it guards against comes true"
     figure, axes = style.ranking("What the FCVs save and cost", about, list(gains.index), 0.25)
     axes.set_xlabel(f"{capital(unit)}, in present value")
     if len(gains) == 1:

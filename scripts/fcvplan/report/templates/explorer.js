@@ -52,7 +52,9 @@ function roomiest(zone, zones) {
     const weight = Math.hypot(zone.x - other.x, zone.y - other.y) ** 3 || Infinity;
     [x, y] = [x + (zone.x - other.x) / weight, y + (zone.y - other.y) / weight];
   }
-  const across = Math.abs(x) <= Math.abs(y) / 2 ? "center" : x > 0 ? "right" : "left";
+  // A name at the map's edge stands above or below, where it cannot be cut off.
+  const isOutermost = zones.every((other) => Math.sign(x) * (zone.x - other.x) >= 0);
+  const across = isOutermost || Math.abs(x) <= Math.abs(y) / 2 ? "center" : x > 0 ? "right" : "left";
   return `${y < 0 ? "bottom" : "top"} ${across}`;
 }
 
@@ -104,7 +106,8 @@ function map(rows, plan) {
     const tip = [`<b>${plain(name)}</b>`, ...own.map(line)].join("<br>");
     return { name, ...place, tip, size: 6, plants: sum("Electrolysers"), projects: sum("New") };
   });
-  const widest = zones.length > 30 ? 14 : 28;
+  const isCrowded = part("map").clientWidth < 50 * zones.length;
+  const widest = isCrowded ? 15 : 30;
   function discs(key, name, look, scale) {
     const some = zones.filter((zone) => zone[key] > 0);
     const largest = most(some.map((zone) => zone[key]));
@@ -118,6 +121,7 @@ function map(rows, plan) {
   const named = new Set([...zones].sort((a, b) => b.plants - a.plants).slice(0, MOST_NAMES));
   traces.push(trace(zones, (z) => z.x, (z) => z.y, (z) => z.tip, {
     mode: "markers+text", showlegend: false, cliponaxis: false, textposition: zones.map((zone) => roomiest(zone, zones)),
+    textfont: { size: isCrowded ? 10 : 13 },
     text: zones.map((zone) => (named.has(zone) ? plain(short(zone.name)) : "")),
     marker: { size: zones.map((zone) => zone.size), opacity: 0 }, // it keeps the name clear of the disc
   }));
@@ -154,7 +158,7 @@ function energy(rows, plan) {
     + (plan.hasChanges ? `, ${signed(row.change_gwh)} for the FCVs` : "");
   const marker = { color: some.map((row) => (row[key] < 0 ? ORANGE : BLUE)) };
   const bars = trace(some, (row) => row[key], (_, at) => at, tip, { type: "bar", orientation: "h", marker });
-  const xaxis = { title: { text: key === "gwh" ? "GWh" : "GWh more than with no FCVs" } };
+  const xaxis = { title: { text: key === "gwh" ? "GWh" : "Change, GWh" } };
   const yaxis = namedAxis(some.map((row) => row.source));
   const note = "Exports count below zero, so a rise means fewer." + (some.length < rows.length ? " The table has the smaller sources." : "");
   return { traces: [bars], layout: { xaxis, yaxis, showlegend: false, height: 100 + 24 * some.length }, note };
@@ -253,7 +257,8 @@ function draw(name) {
   }
   chart.style.height = `${layout.height}px`;
   Plotly.react(chart, traces, {
-    margin: { l: 10, r: 10, t: zoom ? 30 : 10, b: 10 }, dragmode: false, hovermode: "closest",
+    margin: zoom ? { l: 25, r: 25, t: 30, b: 10 } : { l: 10, r: 10, t: 10, b: 10 },
+    dragmode: false, hovermode: "closest",
     font: { family: "system-ui, sans-serif", size: 13, color: "#222" }, hoverlabel: { align: "left" },
     legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", traceorder: "normal", itemsizing: "constant" },
     ...layout,
