@@ -27,6 +27,9 @@ _STRUCTURE = ["most_angle_rad", "most_link_mw", "mw_per_rad", *SETS["loss_blocks
 # run in just one of them, if a price differs by its own size, and if anything else differs.
 _APART_IF_SHUT, _APART_BY_PRICE, _APART_OTHERWISE = 4.0, 1.0, 1e-3
 _LIKELY_SHARE = 0.5
+# Where supply may be built, the scarcest hours size it. So differences in this share of the hours,
+# or in half as many as there are steps, count so many times more.
+_SCARCEST, _APART_IF_SCARCE = 0.02, 10.0
 # A period's share of the series' hours may be this far from its own, as calendars differ.
 _CALENDAR_SLACK = 0.03
 # What a solve holds for each row and column of an operating point, as measured.
@@ -47,7 +50,9 @@ def operating_points(inputs: Inputs) -> Points:
 def hourly_points(inputs: Inputs, hours: Hours, steps: int = 0) -> Points:
     """Each hour of one year as a point of its own, or else merged into so many `steps`."""
     check_memory(means := period_points(inputs), steps or len(hours), "the number of zones")
-    sizes = merged_runs(_features(hours, means, inputs), steps) if steps else [1] * len(hours)
+    sizes = (
+        merged_runs(_features(hours, means, inputs, steps), steps) if steps else [1] * len(hours)
+    )
     return step_points(means, [(hours, np.array(sizes))]).scaled(inputs)
 
 
@@ -61,7 +66,7 @@ def with_steps(inputs: Inputs, series: Mapping[str, pd.DataFrame]) -> Inputs:
     tables = []
     for hours in years:
         # Every year has as many steps. One with too few hours starts with some that are empty.
-        sizes = merged_runs(_features(hours, means, inputs), count)
+        sizes = merged_runs(_features(hours, means, inputs, count), count)
         sizes = np.pad(sizes, (count - len(sizes), 0))
         start = hours.times[sizes.cumsum() - sizes]
         steps = {"step": np.arange(count) + 1, "year": hours.year, "start": start, "hours": sizes}
@@ -137,7 +142,7 @@ def merged_runs(features: np.ndarray, count: int) -> np.ndarray:
     return np.array([size for size in sizes if size])
 
 
-def _features(hours: Hours, means: Points, inputs: Inputs) -> np.ndarray:
+def _features(hours: Hours, means: Points, inputs: Inputs, steps: int) -> np.ndarray:
     """What tells hours apart: chiefly the spare power of each zone, and of the whole region."""
     numbers = hours.numbers(means)
     supply = numbers["capacity_mw"] + _likely_mw(numbers, means, inputs, hours.year)
@@ -148,12 +153,16 @@ def _features(hours: Hours, means: Points, inputs: Inputs) -> np.ndarray:
         spare -= _LIKELY_SHARE * numbers["charging_shape"] @ kwh.T / 1000 / HOURS_PER_YEAR
     spare += means.by_zone("interties", numbers["import_max_mw"])
     spare = np.column_stack([spare, spare.sum(axis=1)])
+    spare /= max(spare[:, -1].std(), 1.0)
+    scarce = np.quantile(spare[:, -1], min(_SCARCEST, steps / len(hours) / 2)) - spare[:, -1]
+    builds_supply = inputs.projects.kind.isin(["generator", "battery"]).any()
     prices = np.hstack([numbers[price] for price in PRICES])
     others = np.hstack([*numbers.values(), hours.period[:, None]]).clip(max=1e9)
     others = others[:, np.ptp(others, axis=0) > 0]
     return np.column_stack(
         [
-            spare / max(spare[:, -1].std(), 1.0),
+            spare,
+            _APART_IF_SCARCE * builds_supply * scarce.clip(min=0),
             _APART_IF_SHUT * (hours.period == NO_PERIOD),
             _APART_BY_PRICE * prices / np.abs(prices).mean(axis=0).clip(min=1e-9),
             _APART_OTHERWISE * others / np.ptp(others, axis=0),
