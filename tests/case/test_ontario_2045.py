@@ -12,6 +12,8 @@ from scipy.signal import lfilter
 import fcvplan
 from fcvplan.cli.main import main
 from fcvplan.inputs.case.series import read_series
+from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.hours import hours_of
 from fcvplan.storage import write_csv
 from ontario_2045 import fleet, prices, weather
 
@@ -116,3 +118,18 @@ def test_made_up_years_keep_persistence_and_correlation_but_no_real_hour(seed):
     assert first.autocorr() == pytest.approx(0.9, abs=0.03)
     assert first.corr(second) == pytest.approx(0.5, abs=0.07)
     assert abs(np.corrcoef(first, shared + own[0])[0, 1]) < 0.07
+
+
+def test_the_steps_keep_the_scarcest_hours_that_size_what_is_built(case):
+    """With about the wind and sun that plans build, the steps see the peak of what is left."""
+    inputs = prepare(case.with_parameters(years_per_stage=20))
+    series, steps = hours_of(inputs.series, inputs, 2045).series, inputs.steps.query("year == 2045")
+    built = (
+        series["projects"].filter(like="wind") * 4500,
+        series["projects"].filter(like="solar") * 7000,
+    )
+    net_mw = series["demand"].sum(axis=1) - pd.concat([series["generation"], *built], axis=1).sum(
+        axis=1
+    )
+    on_steps = net_mw.groupby(steps.step.repeat(steps.hours).to_numpy()).transform("mean")
+    assert on_steps.nlargest(15).mean() == pytest.approx(net_mw.nlargest(15).mean(), abs=1000)
