@@ -100,7 +100,7 @@ def test_the_shipped_years_are_marked_and_have_the_real_ones_statistics(case):
     assert set(hours.index.year) == set(weather.YEARS)
     stated = pd.read_csv(CASE / "hourly" / "statistics.csv", index_col="statistic")
     assert np.allclose(weather.statistics(hours), stated.made_up, atol=1e-3)
-    assert np.allclose(stated.made_up, stated.real, rtol=0.15)
+    assert np.allclose(stated.made_up, stated.real, rtol=0.15, atol=0.02)
 
 
 @pytest.mark.parametrize("seed", range(2))

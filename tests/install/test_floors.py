@@ -45,7 +45,7 @@ def test_a_study_runs_at_the_floors_and_on_the_newest_snakemake(tmp_path):
 
 def study(fcvplan, folder):
     """Returns the version of Snakemake that ran it."""
-    assert "The recommended plan" in call(fcvplan, "run", "--configfile", "study.yaml", cwd=folder)
+    assert "(FCVs) pay in" in call(fcvplan, "run", "--configfile", "study.yaml", cwd=folder)
     plan = folder / "results/small/plans/base/with_emissions/deterministic/summary.json"
     summary = json.loads(plan.read_text())
     assert summary["objective"] == pytest.approx(1_029_234_676, abs=summary["gap"] + 5)

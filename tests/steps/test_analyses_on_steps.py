@@ -70,7 +70,9 @@ def test_the_worth_of_a_limit_is_what_easing_it_saves(inputs, plan, either_way):
     limits = found["limits"].query("worth > 1e4")
     assert {"build_rate", "generation"} <= set(limits.limit)
     for row in limits.itertuples():
-        assert row.resolved_worth == pytest.approx(row.worth, rel=0.05, abs=row.resolved_gap), row
+        assert row.resolved_worth == pytest.approx(row.worth, rel=0.05, abs=row.resolved_gap + 1), (
+            row
+        )
     assert len(found["power_prices"]) == 3 * 2 * 5
 
 

@@ -30,7 +30,7 @@ def project(tmp_path_factory):
     shutil.copy(ROOT / "Snakefile", folder)
     shutil.copytree(CASES / "trucks", folder / "case")
     first = run_snakemake(folder, config=STUDY, workflow=folder)
-    assert "The recommended plan fuels" in first.stdout
+    assert "fuel-cell vehicles (FCVs) pay in" in first.stdout
     assert first.stdout.rstrip().endswith("report.html")
     return folder
 

@@ -37,7 +37,8 @@ def test_one_zone_ranges_by_arithmetic(co2_cost):
     gain = (co2_cost * tonnes - 20 * (32 * 2088 + 35 * 1456) / full) / 1.08
     plan = solve(inputs, EXACT)
     summary = plan.summary
-    (row,) = vehicle_ranges(inputs, {"plan": plan}, {"objective": [0.0002]}, EXACT).itertuples()
+    table = vehicle_ranges(inputs, {"plan": plan}, {"objective": [0.0002]}, EXACT)
+    (row,) = table[table.basis == "objective"].itertuples()
     moved = 0.0002 * summary["objective"] / abs(gain)
     assert (row.fewest, row.most) == pytest.approx((full - moved, full) if gain > 0 else (0, moved))
 

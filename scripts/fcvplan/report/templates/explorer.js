@@ -9,6 +9,7 @@ const HOUR_MS = 3600e3;
 const WEEK = 168;
 const MOST_NAMES = 20;
 const MOST_SOURCES = 20;
+const SIDES = { "top center": [0, 1], "bottom center": [0, -1], "middle left": [-1, 0], "middle right": [1, 0] };
 const TITLES = {
   kind: "What", name: "Name", zone: "Zone", to_zone: "To", amount: "Amount", unit: "Unit",
   without_fcvs: "Without FCVs", fullest: "At its fullest, %", type: "Type",
@@ -45,17 +46,15 @@ function namedAxis(names) {
   };
 }
 
-// The side of a zone that faces away from its neighbours.
+// The side of a zone with the most room. At the map's edge, a name that points out would be cut off.
 function roomiest(zone, zones) {
-  let [x, y] = [0, 0];
-  for (const other of zones) {
-    const weight = Math.hypot(zone.x - other.x, zone.y - other.y) ** 3 || Infinity;
-    [x, y] = [x + (zone.x - other.x) / weight, y + (zone.y - other.y) / weight];
-  }
-  // A name at the map's edge stands above or below, where it cannot be cut off.
-  const isOutermost = zones.every((other) => Math.sign(x) * (zone.x - other.x) >= 0);
-  const across = isOutermost || Math.abs(x) <= Math.abs(y) / 2 ? "center" : x > 0 ? "right" : "left";
-  return `${y < 0 ? "bottom" : "top"} ${across}`;
+  const others = zones.filter((other) => other !== zone);
+  const room = (x, y) => others.reduce((least, o) => Math.min(least, Math.hypot(o.x - x, o.y - y)), Infinity);
+  const reach = room(zone.x, zone.y);
+  const sides = Object.entries(SIDES)
+    .filter(([, [dx]]) => !dx || others.some((other) => dx * (other.x - zone.x) > 0))
+    .map(([side, [dx, dy]]) => ({ side, room: room(zone.x + dx * reach, zone.y + dy * reach) }));
+  return sides.reduce((best, next) => (next.room > best.room ? next : best)).side;
 }
 
 function map(rows, plan) {
@@ -120,7 +119,8 @@ function map(rows, plan) {
   discs("plants", "Electrolysers", { color: BLUE, opacity: 0.8 }, 0.9);
   const named = new Set([...zones].sort((a, b) => b.plants - a.plants).slice(0, MOST_NAMES));
   traces.push(trace(zones, (z) => z.x, (z) => z.y, (z) => z.tip, {
-    mode: "markers+text", showlegend: false, cliponaxis: false, textposition: zones.map((zone) => roomiest(zone, zones)),
+    mode: "markers+text", showlegend: false, cliponaxis: false,
+    textposition: zones.map((zone) => (named.has(zone) ? roomiest(zone, zones) : "top center")),
     textfont: { size: isCrowded ? 10 : 13 },
     text: zones.map((zone) => (named.has(zone) ? plain(short(zone.name)) : "")),
     marker: { size: zones.map((zone) => zone.size), opacity: 0 }, // it keeps the name clear of the disc
