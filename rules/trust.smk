@@ -115,7 +115,10 @@ rule find_parameter_break_even:
         mem_mb=memory_mb,
         runtime=minutes(10, 60),
     params:
-        job=runs("find_parameter_break_even", solving(**section("break_even", "parameters", "precision"))),
+        job=runs(
+            "find_parameter_break_even",
+            solving(**section("break_even", "parameters", "precision")),
+        ),
     shell:
         RUN
 
