@@ -10,7 +10,7 @@ import pytest
 from fcvplan.cli.main import main
 from fcvplan.inputs.case.series import read_series, series_files
 from fcvplan.inputs.sheets import formats
-from helpers import CASES
+from helpers import CASES, ROOT
 
 BERLIN, LONDON, EAST, WEST = "Europe/Berlin", "Europe/London", "America/New_York", "US/Pacific"
 HOUR = pd.Timedelta(hours=1)
@@ -288,6 +288,18 @@ def test_sun_at_night_and_a_level_far_from_the_cases_are_warned_of(run):
     assert "at night" not in run("--generation a.csv --out y", a=lines(WEST))
     assert "far from the 510" in run("--demand a.csv --out z", a=plain_utc(scale=4))
     assert "far from" not in run("--demand a.csv", a=plain_utc(scale=0.5))
+
+
+def test_a_level_is_held_against_all_the_periods_that_have_one(run):
+    """The island's sun has a row for noon alone, and only noon's prices change after 2032."""
+    shutil.copytree(ROOT / "resources" / "tutorial", "island")
+    command = "import-hourly island --generation sun.csv --prices island/hourly/prices.parquet"
+    sun = pd.read_parquet("island/hourly/generation.parquet")
+    sun.to_csv("sun.csv", index=False)
+    assert "far from" not in run(f"{command} --out x")
+    sun["Millbrook/solar"] /= 10
+    sun.to_csv("sun.csv", index=False)
+    assert "Millbrook/solar averages 8.84 MW, far from the 320" in run(f"{command} --out y")
 
 
 @pytest.mark.parametrize(

@@ -32,8 +32,10 @@ def review(years: Sequence[Year], target: Target) -> list[str]:
                     "falls from 23:00 to 04:00. If the file is in UTC, import it again with "
                     "--file-timezone UTC and --timezone NAME."
                 )
-            own = _level(target, kind, name, first.year)
-            if own > 0 and not own / FAR[kind] <= mean <= own * FAR[kind]:
+            levels = _levels(target, kind, name, first.year)
+            # The case may have rows only for the periods in which a generator runs.
+            too_low = hours[hours != 0].mean() < levels.min() / FAR[kind] or not hours.any()
+            if (own := levels.mean()) > 0 and (too_low or mean > levels.max() * FAR[kind]):
                 warnings.append(
                     f"Warning: {name} averages {_shown(mean)} {unit}, far from the "
                     f"{_shown(own)} that the case has. Check its column and its unit."
@@ -41,15 +43,15 @@ def review(years: Sequence[Year], target: Target) -> list[str]:
     return lines + warnings
 
 
-def _level(target: Target, kind: str, name: str, year: int) -> float:
-    """The mean of the case's own rows in the nearest year, or NaN."""
+def _levels(target: Target, kind: str, name: str, year: int) -> pd.Series:
+    """The case's own figure for each period, in the nearest year that has one."""
     rows, column = target.tables[kind], name
     if kind == "demand":
         rows, column = rows[rows.zone == name], "demand_mw"
     elif kind == "generation":
         rows, column = rows[rows.zone + "/" + rows.technology == name], "capacity_mw"
-    apart = (rows.year - year).abs()
-    return float(rows[column][apart == apart.min()].astype(float).mean())
+    nearest_first = rows.sort_values("year", key=lambda years: (years - year).abs())
+    return nearest_first.drop_duplicates("period")[column].astype(float)
 
 
 def _shown(number: float) -> str:
