@@ -43,7 +43,7 @@ def test_fcvs_that_do_not_pay_come_with_the_arithmetic():
 
 
 def test_other_costs_are_named_where_power_alone_would_pay():
-    assert why(plant_cost_per_mw=2e6).endswith("margin: the plants.")
+    assert why(plant_cost_per_mw=2e6).endswith("margin: electrolysers.")
     assert why(urban_co2_cost_per_t=105, budget=99).endswith("a smaller saving of gasoline.")
 
 
@@ -59,7 +59,7 @@ def test_other_costs_are_named_where_power_alone_would_pay():
                 "demand": c.demand.assign(demand_mw=500),
                 "zones": c.zones.assign(demand_growth=0),
             },
-            "no power to spare for plants in 2031",
+            "no power to spare for electrolysers in 2031",
         ),
         (
             "trucks",

@@ -45,7 +45,7 @@ def network(like: Case, periods: int = PERIODS) -> Case:
 
 def against_pypsa(case: Case) -> Iterator[str]:
     ours = timed(_plan, case)
-    yield plan_line("fcvplan, with plants and trucks", ours)
+    yield plan_line("fcvplan, with electrolysers and trucks", ours)
     if not find_spec("pypsa"):
         yield NO_PYPSA
         return
@@ -82,7 +82,7 @@ def replay(case: Case, files: Mapping[str, Path]) -> Iterator[str]:
     points, ones = operating_points(with_room(inputs, hours)), np.ones((len(hours), 1))
     numbers = hours.numbers(points) | {"hours": ones, "discount": ones, "years": ones}
     theirs = _pypsa(case, points, numbers, shedding=True)
-    yield f"PyPSA, those hours once, with no plants: {spent(theirs)}."
+    yield f"PyPSA, those hours once, with no electrolysers: {spent(theirs)}."
     yield f"The replay takes {ours.seconds / theirs.seconds:.2f} times PyPSA's time."
 
 

@@ -81,7 +81,7 @@ def _progress(done: int, total: int) -> None:
 
 def _held(found: "OnHours", currency: str) -> str:
     if found.net_benefit is None:
-        return "The grid cannot balance without the plants, so there is no net benefit to check."
+        return "The grid cannot balance without electrolysers, so there is no net benefit to check."
     text = (
         f"On all the hours of all years, the net benefit is {found.net_benefit_on_hours:,.0f} "
         f"{currency}. The plan's own figure is {found.net_benefit:,.0f}"
@@ -105,12 +105,12 @@ def _lines(replay: "Replay", co2_known: bool) -> list[str]:
 
     lines = [
         f"{replay.hours:,} hours of {replay.year}, shaped as {replay.series_year}.",
-        f"In {replay.hours_grid_short:,} of them the grid is short even with no plants.",
+        f"In {replay.hours_grid_short:,} of them the grid is short even with no electrolysers.",
     ]
     if not replay.plant_hours:
-        return [*lines, "The plan runs no plants then."]
+        return [*lines, "The plan runs no electrolysers then."]
     lines += [
-        f"The plants run in {replay.plant_hours:,}, and they alone go short in "
+        f"The electrolysers run in {replay.plant_hours:,}, and they alone go short in "
         f"{replay.hours_short:,}.",
         f"{replay.planned.hydrogen_short_share:.2%} of the hydrogen is lost, so "
         f"{replay.planned.vehicles_fuelled:,.0f} of the {replay.vehicles:,.0f} FCVs are fuelled.",

@@ -127,7 +127,7 @@ def free_tank_warnings(plants: pd.DataFrame, inputs: Inputs) -> list[str]:
         "The plan leans on large hydrogen tanks that cost nothing, in "
         f"{listing(large.zone.unique(), 4)}. "
         f"The largest holds {top.tank_kg / 1000:,.0f} t in {top.year}, or "
-        f"{top.tank_kg / 1000 / top.hydrogen_t_per_day:,.0f} days of its plants' output. "
+        f"{top.tank_kg / 1000 / top.hydrogen_t_per_day:,.0f} days of its electrolysers' output. "
         "Set the parameter storage_cost_per_kg_year."
     ]
 

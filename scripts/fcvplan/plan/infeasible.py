@@ -62,7 +62,9 @@ def explain(inputs: Inputs, clock: Clock) -> str:
         lines.append(f"- and {len(table) - _MOST_LINES} more, up to {table.year.max()}.")
     afar = [name for name in on_plants.text[on_plants.helps].unique() if name not in "".join(lines)]
     if afar and len(table) <= _MOST_LINES:
-        lines.append(f"Limits elsewhere that keep the plants from taking more: {'; '.join(afar)}.")
+        lines.append(
+            f"Limits elsewhere that keep the electrolysers from taking more: {'; '.join(afar)}."
+        )
     return "\n".join(lines + [_MENDS[state] for state in sorted(set(table.state))])
 
 
@@ -165,7 +167,7 @@ def plant_limits(model: Model, solution: Solution, duals: Duals) -> pd.DataFrame
         if not (row.vehicles or row.zone in set(inputs.routes.from_zone)):
             continue
         if row.stage == par.first_year:
-            found.append((row.zone, row.year, "the first year, which has no plants", False))
+            found.append((row.zone, row.year, "the first year, which has no electrolysers", False))
             continue
         rate, size = row.max_build_mw_per_year, row.max_plant_mw
         reached = {

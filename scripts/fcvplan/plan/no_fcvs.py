@@ -42,8 +42,8 @@ def why_no_fcvs(model: Model, search: Search, result: Result) -> str:
     if np.isinf(power[-1]):
         every = " They must run in every period." if par.plant_min_load else ""
         return (
-            f"The grid has no power to spare for plants in {par.last_year}.{every} The share of "
-            "FCVs may never fall, so that rules them out in the earlier years too."
+            f"The grid has no power to spare for electrolysers in {par.last_year}.{every} The "
+            "share of FCVs may never fall, so that rules them out in the earlier years too."
         )
     return _margin(model, power)
 

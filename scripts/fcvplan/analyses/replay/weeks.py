@@ -181,8 +181,8 @@ def _checked_against(inputs: Inputs, plan: Plan, year: int) -> list[str]:
         mwh * hydrogen_kg_per_mwh(inputs), made_kg, rtol=1e-4, atol=1
     ):
         raise FcvplanError(
-            "The plan's plants make more or less hydrogen than this case's would. It was made with "
-            "another efficiency or other periods. Solve the case again."
+            "The plan's electrolysers make more or less hydrogen than this case's would. It was "
+            "made with another efficiency or other periods. Solve the case again."
         )
     if plan.detail.plant_loads.empty:  # release 1.0 kept too little for the audit
         return []
@@ -190,7 +190,7 @@ def _checked_against(inputs: Inputs, plan: Plan, year: int) -> list[str]:
         return []
     return [
         f"The case is not as it was when the plan was made: the plan now fails the check of "
-        f"{listing(broken, 3)}. The replay runs the plan's plants on the case as it is now."
+        f"{listing(broken, 3)}. The replay runs the plan's electrolysers on the case as it is now."
     ]
 
 

@@ -181,7 +181,7 @@ class Parameters:
         uncertain=Uncertain(place=15, signed=True),
         usual_mwh=Usual(500, 1_000_000, "per MW, and not per kW"),
         cost=Cost(
-            "the plants",
+            "electrolysers",
             {"plant_investment": "Electrolyser investment", "plant_upkeep": "Electrolyser upkeep"},
         ),
     )

@@ -142,7 +142,7 @@ def _fleet(review: Review) -> None:
 def _total_hours(review: Review) -> None:
     if review.hours_per_year < LEAST_HOURS:
         message = (
-            f"plants would run for only {review.hours_per_year:.3g} hours a year. "
+            f"electrolysers would run for only {review.hours_per_year:.3g} hours a year. "
             "Give the days in a year, and not in a week."
         )
         review.warn("periods", review.periods.index, "days_per_year", message)

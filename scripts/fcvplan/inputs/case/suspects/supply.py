@@ -125,8 +125,8 @@ def _balance(review: Review) -> None:
         islands[first & (islands.least_mw > SURPLUS * islands.demand_mw + 1e-6)],
         "demand_mw",
         "in {year}, '{zone}' and the zones joined to it use {demand_mw:,.6g} MW in "
-        "'{period}', but must take {least_mw:,.6g} MW after exports, with no plants yet. Check "
-        "that demand is in MW, or lower minimum_mw or import_min_mw.",
+        "'{period}', but must take {least_mw:,.6g} MW after exports, with no electrolysers yet. "
+        "Check that demand is in MW, or lower minimum_mw or import_min_mw.",
     )
     short = islands.demand_mw > islands.most_mw + 1e-6
     short = islands[short & (first | review.used["projects"].empty)]  # later, more may be built

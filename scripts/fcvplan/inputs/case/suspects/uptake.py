@@ -143,7 +143,7 @@ def _road_loads(review: Review) -> None:
     made = plant_mw * review.hours_per_year * efficiency
     for most, what in (
         (used / 1000 / 365, "any zone's FCVs could use"),
-        (made / par.hydrogen_hhv_kwh_per_kg / 365, "all the plants together could make"),
+        (made / par.hydrogen_hhv_kwh_per_kg / 365, "all the electrolysers together could make"),
     ):
         if 0 < most < par.route_min_t_per_day:
             review.warn_of_parameter(

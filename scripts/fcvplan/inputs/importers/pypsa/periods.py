@@ -180,7 +180,9 @@ def _each_snapshot(network: Network, notes: Notes) -> Periods:
     if total < _WHOLE_YEAR_H:
         mend = f"multiply days_per_year by {HOURS_PER_YEAR / total:.6g} to fill a year"
         notes.add("snapshots", ["all"], f"they cover only {total:,.6g} hours of the year")
-        notes.add("snapshots", ["all"], f"plants run for only their hours; {mend}", quiet=True)
+        notes.add(
+            "snapshots", ["all"], f"electrolysers run for only their hours; {mend}", quiet=True
+        )
         table["source"] = marked(table[["days_per_year"]], f"{source}; {mend}")
     period = np.where(counted, counted.cumsum() - 1, NO_PERIOD)
     return Periods(table, _gather(period, len(table)))
