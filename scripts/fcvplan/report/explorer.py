@@ -39,7 +39,7 @@ def explorer_json(scenarios: Mapping[str, Results]) -> str:
         for name in results.distinct
     ]
     own = plans[: len(scenarios[BASE].distinct)]
-    last = [plan | {"years": dict([plan["years"].popitem()])} for plan in map(_copied, own)]
+    last = [plan | {"years": dict(list(plan["years"].items())[-1:])} for plan in own]
     for kept, note in (
         (plans, ""),
         (own, "The scenarios are left out, to keep this page small."),
@@ -49,10 +49,6 @@ def explorer_json(scenarios: Mapping[str, Results]) -> str:
         if len(text := _packed(kept, note)) <= _MOST_BYTES:
             break
     return text
-
-
-def _copied(plan: dict[str, Any]) -> dict[str, Any]:
-    return plan | {"years": dict(plan["years"])}
 
 
 def _packed(plans: list[dict[str, Any]], note: str) -> str:
