@@ -31,8 +31,10 @@ class Answer:
     verdict: str
     figures: list[Figure]
     change: str  # what would make FCVs pay, where none do
-    caution: str
+    caution: str  # the gravest, or as much of it as fits
     more: str  # how many other cautions and warnings there are
+    cautions: list[str]  # all of them, for the page
+    warnings: list[str]
 
     @property
     def text(self) -> str:
@@ -61,7 +63,8 @@ def answer(results: Results, sources: Iterable[str] = ()) -> Answer:
     others = {"caution": [t for t in told if t not in first]}
     others["warning"] = [t for t in warned if t not in first]
     more = joined([counted(len(left), f"more {noun}") for noun, left in others.items() if left])
-    found = Answer(_verdict(results), list(_figures(results)), "", "…" * len(first), more)
+    verdict, figures = _verdict(results), list(_figures(results))
+    found = Answer(verdict, figures, "", "…" * len(first), more, told, warned)
     kept = min(sum(len(text.split()) for text in first), _LEAST_CAUTION_WORDS)
     if found.words_left < kept:  # only long names can do this
         found = replace(found, figures=[replace(figure, note="") for figure in found.figures])

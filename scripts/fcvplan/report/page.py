@@ -18,7 +18,7 @@ from fcvplan.inputs.case.suspects.placeholders import co2_is_placeholder
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import wording
 from fcvplan.report.answer import answer
-from fcvplan.report.cautions import all_warnings, cautions, sources_of
+from fcvplan.report.cautions import sources_of
 from fcvplan.report.explorer import energy, explorer_json
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import (
@@ -72,8 +72,6 @@ def render(
         title=config["title"] or config["study"],
         answer=answer(results, sources.source),
         first_chart=_first_chart(results),
-        cautions=cautions(results, sources.source),
-        warnings=all_warnings(results),
         explorer=explorer_json(scenarios),
         # The page may run these scripts, and no others.
         scripts={_hash(script): script for script in scripts},

@@ -125,7 +125,7 @@ def paired_bars(axes: Axes, values: Mapping[str, pd.Series]) -> dict[str, BarCon
 def label_bars(axes: Axes, bars: BarContainer, write: Callable[[float], str]) -> None:
     """To the right of each bar, or of zero if it points left."""
     for bar in (bar for bar in bars if np.isfinite(bar.get_width())):
-        end, backing = (max(bar.get_width(), 0), bar.get_center()[1]), {"color": "white", "pad": 0}
+        end, backing = (max(bar.get_width(), 0), bar.get_center()[1]), {"color": "white", "pad": 2}
         place: Look = {"textcoords": "offset points", "va": "center", "bbox": backing}
         axes.annotate(write(bar.get_width()), end, (4, 0), size=8.5, **place)
 

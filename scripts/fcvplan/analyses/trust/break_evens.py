@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import chain, zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,9 @@ from fcvplan.errors import InfeasibleError, SolveError
 from fcvplan.inputs.case.parameters import SCALARS
 from fcvplan.inputs.case.schema import BATTERY
 from fcvplan.inputs.prepare.coefficients import in_range
+from fcvplan.inputs.prepare.drivetrains import largest_battery_share, with_battery_share
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.uncertain import (
-    BATTERY_SHARE,
     BATTERY_USE,
     EXTRA_COST,
     battery_shares,
@@ -28,7 +29,6 @@ from fcvplan.solver.settings import OPTIMAL, Settings, status_of
 
 _HIGHEST = 1e6
 _JUST_BELOW = 1e-4
-_RANGES = {name: (scalar.low, scalar.high) for name, scalar in SCALARS.items()}
 _PRECISION = 1e-3
 _STEP, _STEPS, _STEPS_FROM_ZERO = 4.0, 4, 15
 _WHOLE_COSTS = in_order_of_draws(n for n, s in SCALARS.items() if s.break_even == "by default")
@@ -161,9 +161,9 @@ def _table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 def _break_even(trial: "_Trial", name: str, pays: bool) -> dict[str, Any]:
     """Step outward both ways until the answer turns, and then halve the interval."""
     own, trial.status = getattr(trial.inputs.parameters, name, 1.0), trial.first_status
-    tried, found, other_side = [own], np.nan, np.nan
+    dial, tried, found, other_side = _dial(trial.inputs, name), [own], np.nan, np.nan
     try:
-        for value in _outward(own, *_range(trial.inputs, name)):
+        for value in _outward(own, dial.low, dial.high):
             if (answer := trial.pays_at(name, value)) is None:
                 continue
             if answer != pays:
@@ -178,16 +178,21 @@ def _break_even(trial: "_Trial", name: str, pays: bool) -> dict[str, Any]:
     return dict(zip(COLUMNS, values, strict=True))
 
 
-def _capped(inputs: Inputs, name: str) -> pd.Series:
-    """The rows of `drivetrains` whose share of sales this name multiplies."""
-    rows = inputs.drivetrains
-    return (f"{BATTERY_SHARE}." + rows.type == name) & (rows.drivetrain == BATTERY)
+class _Dial(NamedTuple):
+    """The values that a name may take, and the inputs `at` each."""
+
+    low: float
+    high: float
+    at: Callable[[float], Inputs]
 
 
-def _range(inputs: Inputs, name: str) -> tuple[float, float]:
-    if name.startswith(f"{BATTERY_SHARE}."):
-        return 0, 1 / (inputs.drivetrains.max_sales_share[_capped(inputs, name)].max() or 1)
-    return _RANGES.get(name, (0, np.inf))
+def _dial(inputs: Inputs, name: str) -> _Dial:
+    if scalar := SCALARS.get(name):
+        return _Dial(scalar.low, scalar.high, lambda value: inputs.with_parameters(**{name: value}))
+    if name in battery_shares(inputs.drivetrains):
+        most = 1 / (largest_battery_share(inputs, name) or 1)
+        return _Dial(0, most, partial(with_battery_share, inputs, name))
+    return _Dial(0, np.inf, lambda factor: inputs.scaled({name: factor}))
 
 
 def _outward(own: float, low: float, high: float) -> Iterator[float]:
@@ -220,14 +225,7 @@ class _Trial:
 
     def pays_at(self, name: str, value: float) -> bool | None:
         """None where the value has no meaning, or leaves the case infeasible."""
-        if name in _RANGES:
-            inputs = self.inputs.with_parameters(**{name: value})
-        elif name.startswith(f"{BATTERY_SHARE}."):
-            rows = self.inputs.drivetrains
-            shares = rows.max_sales_share * np.where(_capped(self.inputs, name), value, 1)
-            inputs = replace(self.inputs, drivetrains=rows.assign(max_sales_share=shares))
-        else:
-            inputs = self.inputs.scaled({name: value})
+        inputs = _dial(self.inputs, name).at(value)
         with suppress(InfeasibleError):
             return self.pays(inputs) if in_range(inputs).all() else None
         return None

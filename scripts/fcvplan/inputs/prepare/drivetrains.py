@@ -1,5 +1,7 @@
 """The numbers of vehicles that grow old. Arrays have the axes (draw, member, year)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.in_force import in_force
 from fcvplan.inputs.case.schema import BATTERY, FUEL_CELL, OWN_TERMS
 from fcvplan.inputs.prepare.inputs import DRIVETRAIN, Inputs
-from fcvplan.inputs.prepare.uncertain import BATTERY_USE, EXTRA_COST, GASOLINE
+from fcvplan.inputs.prepare.uncertain import BATTERY_SHARE, BATTERY_USE, EXTRA_COST, GASOLINE
 
 Family = tuple[pd.Index, dict[str, np.ndarray]]
 
@@ -62,6 +64,24 @@ def sales_and_ages(inputs: Inputs) -> pd.DataFrame:
     """Each drivetrain's rows, with its type's terms, and `sales` as a share of the fleet."""
     rows = inputs.drivetrains.merge(inputs.vehicles)
     return rows.assign(sales=rows.share / rows.life_years)
+
+
+def _open_to_batteries(inputs: Inputs, name: str) -> pd.Series:
+    """The values of `max_sales_share` that a name like `battery_share.car` stands for."""
+    rows = inputs.drivetrains
+    named = (f"{BATTERY_SHARE}." + rows.type == name) & (rows.drivetrain == BATTERY)
+    return rows.max_sales_share[named]
+
+
+def largest_battery_share(inputs: Inputs, name: str) -> float:
+    return float(_open_to_batteries(inputs, name).max())
+
+
+def with_battery_share(inputs: Inputs, name: str, factor: float) -> Inputs:
+    """It shapes the model's bounds, which one of the draws' `factors` may not move."""
+    rows, shares = inputs.drivetrains.copy(), _open_to_batteries(inputs, name)
+    rows.loc[shares.index, "max_sales_share"] = shares * factor
+    return replace(inputs, drivetrains=rows)
 
 
 def most_use(inputs: Inputs, fleet: np.ndarray, drivetrain: str) -> tuple[np.ndarray, np.ndarray]:

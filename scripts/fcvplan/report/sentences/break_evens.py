@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcvplan.analyses.trust.break_evens import COLUMNS
 from fcvplan.inputs.case.parameters import SCALARS
-from fcvplan.inputs.case.schema import BATTERY
+from fcvplan.inputs.prepare.drivetrains import largest_battery_share
 from fcvplan.inputs.prepare.uncertain import BATTERY_SHARE, label
 from fcvplan.report.results import Results
 from fcvplan.report.wording import brief, in_sentence, joined, number, stopped
@@ -33,10 +33,8 @@ def what_would_pay(results: Results) -> list[str]:
     for _, row in table[table.break_even.notna() & table.pays.eq(False)].iterrows():
         kind, _, member = row.parameter.partition(".")
         if kind == BATTERY_SHARE:
-            rows = results.inputs.drivetrains
-            caps = rows.max_sales_share[(rows.type == member) & (rows.drivetrain == BATTERY)]
-            most = math.floor(100 * row.break_even * caps.max())
-            shares.append(f"{most}\u00a0% of {member} sales")
+            most = row.break_even * largest_battery_share(results.inputs, row.parameter)
+            shares.append(f"{math.floor(100 * most)}\u00a0% of {member} sales")
         else:
             name, unit = _named(results, row.parameter)
             changes.append(f"{in_sentence(name)} were {_paying(row)} {unit}".strip())

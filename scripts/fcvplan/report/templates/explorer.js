@@ -121,7 +121,7 @@ function map(rows, plan) {
   traces.push(trace(zones, (z) => z.x, (z) => z.y, (z) => z.tip, {
     mode: "markers+text", showlegend: false, cliponaxis: false,
     textposition: zones.map((zone) => (named.has(zone) ? roomiest(zone, zones) : "top center")),
-    textfont: { size: isCrowded ? 10 : 13 },
+    textfont: { size: isCrowded ? 10 : 13, shadow: "auto" }, // a halo, where a line runs under a name
     text: zones.map((zone) => (named.has(zone) ? plain(short(zone.name)) : "")),
     marker: { size: zones.map((zone) => zone.size), opacity: 0 }, // it keeps the name clear of the disc
   }));

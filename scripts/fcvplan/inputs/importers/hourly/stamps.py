@@ -73,12 +73,14 @@ def meanings(
     return {found[timezone]} if timezone in found else set(found.values())
 
 
-def zone_in_title(title: str, years: Collection[int]) -> str:
-    """As in `Time (EST)`, `time_utc` or `GMT+1`. Small letters may be words, except at the end."""
-    if utc := re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]|/bst) ?([+-]\d[\d:]*)?", title.lower()):
+def _zone_in(text: str, years: Collection[int], *, is_title: bool) -> str:
+    """As in `Time (EST)`, `time_utc` or `GMT+1`. Small letters are words, save at a title's end."""
+    if utc := re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]|/bst) ?([+-]\d[\d:]*)?", text.lower()):
         return f"UTC{utc[1] or ''}"
-    forms = r"[A-Za-z]+(?:/[\w-]+)+|[A-Z]{1,4}[TZ](?![A-Za-z])|[A-Za-z]{1,3}t(?=\W*$)"
-    words = map(str.upper, re.findall(rf"(?<![A-Za-z])(?:{forms})", title))
+    forms = r"[A-Za-z]+(?:/[\w-]+)+|[A-Z]{1,4}[TZ](?![A-Za-z])"
+    if is_title:
+        forms += r"|[A-Za-z]{1,3}t(?=\W*$)"
+    words = map(str.upper, re.findall(rf"(?<![A-Za-z])(?:{forms})", text))
     return next((word for word in words if place_named([word]) or meanings([word], years)), "")
 
 
@@ -148,10 +150,10 @@ def _word(sheet: Sheet, column: int) -> str:
 def _zone_said(sheet: Sheet, column: int, title: str, years: Collection[int]) -> str:
     """The zone that a column's title gives, or else the file's comments."""
     comments = sheet.said_of(column, r"time ?zone|\b(times|time ?stamps|hours|tz)\b|time in\b")
-    # In a sentence, small letters are words, and UTC beside "local" or "not" is no claim.
+    # In a sentence, UTC beside "local" or "not" is no claim.
     comments = [text for text in comments if not re.search(_DENIAL, text)]
-    zones = {zone_in_title(f"{text} x".replace('"', " "), years) for text in comments} - {""}
-    if own := zone_in_title(title, years):
+    zones = {_zone_in(text.replace('"', " "), years, is_title=False) for text in comments} - {""}
+    if own := _zone_in(title, years, is_title=True):
         return own
     if len(zones) > 1:
         place = sheet.place(column=column)
