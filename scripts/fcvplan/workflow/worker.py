@@ -24,7 +24,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _hand_over(order_file: str, log_file: str) -> bool:
-    """Do the job that `Jobs.order` wrote down. If it fails, its log says why."""
+    """Do the job that `Jobs.runs` wrote down. If it fails, its log says why."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a solver would not heed Python's own handler
     scratch = Path(order_file).parent
     if not scratch.exists():

@@ -109,7 +109,7 @@ def _effect(results: Results, plan: str, of: str) -> str:
 def by_hour(results: Results) -> str:
     """Said where the hours tell another story than the periods' means, from which net CO2 comes."""
     for row in results.replays[:1]:
-        by_year = results.plans[row["plan"]].tables["co2"].set_index("year").co2_kg_per_kg
+        by_year = results.plans[row["plan"]].detail.co2.set_index("year").co2_kg_per_kg
         planned, hourly = by_year[row["year"]], row["co2_kg_per_kg_added"]
         if pd.notna([planned, hourly]).all() and abs(hourly - planned) >= _FAR_KG:
             return (
