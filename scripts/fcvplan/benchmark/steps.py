@@ -100,7 +100,7 @@ def against_pypsa(like: Case) -> Iterator[str]:
 
 def more_steps(like: Case) -> Iterator[str]:
     before = None
-    for steps in (STEPS // 10, STEPS, STEPS * 10):
+    for steps in (STEPS // 10, STEPS, STEPS * 3):
         yield plan_line(f"{steps:,} steps", now := timed(_plan, like, steps))
         if before:
             time, memory = now.seconds / before.seconds, now.peak_mb / before.peak_mb
