@@ -123,8 +123,17 @@ def test_tanks_and_unserved_demand_by_arithmetic():
     costs = plan.detail.costs.set_index(["part", "year"]).cost
     assert costs["unserved", 2041] == pytest.approx(1000 * 20 * 12 * 365)
     assert costs["storage", 2041] == pytest.approx(10 * last.tank_kg)
-    assert "175,200 MWh of demand go unserved" in plan.headline.warnings[-1]
+    assert plan.headline.warnings[-1].endswith(
+        "175,200 MWh of demand go unserved over all its years. FCVs are not the cause."
+    )
     assert plan.detail.steps.hours.tolist() == [12] * 8
+
+
+def test_a_warning_says_how_much_of_the_unserved_demand_is_for_fcvs():
+    """Hydrogen is worth more than this cost, so the electrolysers run in the short hours too."""
+    said = solve(windy_mornings(unserved_cost_per_mwh=45), EXACT).headline
+    assert said.unserved_mwh > 175_201
+    assert said.warnings[-1].endswith("With no FCVs, 175,200 MWh would.")
 
 
 def test_demand_may_go_unserved_on_means_too():

@@ -101,8 +101,12 @@ def resumed(
 def _unserved_warnings(model: Model, found: Solution, without: Solution | None) -> list[str]:
     if (mwh := unserved_mwh(model, found)) < 1:
         return []
-    anyway = f" With no FCVs, {unserved_mwh(model, without):,.0f} MWh would." if without else ""
-    return [f"The plan lets {mwh:,.0f} MWh of demand go unserved over all its years.{anyway}"]
+    text = f"The plan lets {mwh:,.0f} MWh of demand go unserved over all its years."
+    if without is None:
+        return [text]
+    if round(anyway := unserved_mwh(model, without)) == round(mwh):
+        return [f"{text} FCVs are not the cause."]
+    return [f"{text} With no FCVs, {anyway:,.0f} MWh would."]
 
 
 def plan_of(solved: Solved) -> Plan:
