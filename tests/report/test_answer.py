@@ -14,6 +14,7 @@ from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.report import explorer
 from fcvplan.report.answer import answer
 from fcvplan.report.results import Results
+from fcvplan.report.sentences import co2
 from helpers import CASES
 
 
@@ -70,9 +71,31 @@ def test_a_plan_that_loses_on_the_hours_is_not_said_to_pay(results):
     assert answer(results).verdict == "About 6,300 fuel-cell vehicles (FCVs) pay in 2031."
     row = {"plan": "recommended", "net_benefit": 900.0, "net_benefit_on_hours": -5.0}
     row |= {"holds_on_hours": False, "steps_to_try": 800, "needs_unserved_cost": False}
-    results.tables["replay"] = pd.DataFrame([row | {"warnings": ""}])
+    results.tables["replay"] = pd.DataFrame([row | {"warnings": "", "net_co2_t_on_hours": 0.0}])
     assert "makes a loss on all the hours" in answer(results).verdict
     assert "Set steps_per_year to 800" in answer(results).caution
+
+
+@pytest.mark.parametrize(
+    ("hourly_t", "value", "is_far"),
+    [
+        (950.0, "saves 1,000 t", False),
+        (640.0, "saves 640 t", True),
+        (1500.0, "saves 1,500 t", True),
+        (-70.0, "adds 70 t", True),
+    ],
+)
+def test_net_co2_is_that_of_the_hours_where_the_plan_s_own_is_far_off(
+    results, hourly_t, value, is_far
+):
+    results.plans["recommended"].summary.update(net_co2_t=1000.0, total_net_co2_t=1000.0)
+    row = {"plan": "recommended", "net_benefit": 900.0, "net_benefit_on_hours": 900.0}
+    row |= {"holds_on_hours": True, "warnings": "", "net_co2_t_on_hours": hourly_t}
+    results.tables["replay"] = pd.DataFrame([row])
+    figure = answer(results).figures[-1]
+    assert (figure.value.replace("\u00a0", " "), figure.is_adverse) == (value, hourly_t < 0)
+    assert ("The plan claims it saves 1,000" in figure.note) == is_far
+    assert (figure.value in co2.net_on_hours(results)) == is_far
 
 
 def test_none_comes_with_what_would_change_it(results):

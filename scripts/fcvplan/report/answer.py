@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fcvplan.analyses.budgets import YARDSTICK
 from fcvplan.report.cautions import all_warnings, case_warnings, cautions
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, contest, cost_and_risk, hours, uncertainty
+from fcvplan.report.sentences import break_evens, co2, contest, cost_and_risk, hours, uncertainty
 from fcvplan.report.wording import about, counted, joined, roughly, share
 
 MOST_WORDS = 150
@@ -157,10 +157,12 @@ def _net_co2(results: Results) -> Figure:
     def change(tonnes: float) -> str:
         return f"{'adds' if round(tonnes) < 0 else 'saves'} {roughly(abs(tonnes))}\u00a0t"
 
-    note = "That counts tailpipes and power stations."
-    if (round(said.net_co2_t) < 0) != (round(said.total_net_co2_t) < 0):
+    net_t, note = said.net_co2_t, "That counts tailpipes and power stations."
+    if (hourly_t := co2.differs_on_hours(results)) is not None:
+        net_t, note = hourly_t, f"That is on all the hours. The plan claims it {change(net_t)}."
+    elif (round(net_t) < 0) != (round(said.total_net_co2_t) < 0):
         note = f"Over all the years it {change(said.total_net_co2_t)}."
-    return Figure("net-co2", label, change(said.net_co2_t), note, round(said.net_co2_t) < 0)
+    return Figure("net-co2", label, change(net_t), note, round(net_t) < 0)
 
 
 def _in_scenarios(results: Results) -> str:

@@ -5,9 +5,11 @@ import pandas as pd
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.inputs.prepare.points import TRADED_CO2
 from fcvplan.report.results import Results
+from fcvplan.report.sentences import hours
 from fcvplan.report.wording import about, amount, number
 
 _VISIBLE = 0.001
+_FAR_SHARE = 0.1
 _FAR_KG = 0.5  # of CO2 in a kilogram of hydrogen
 
 
@@ -33,6 +35,25 @@ def net(results: Results) -> str:
             "generators run, to guard against prices."
         )
     return f"{text} {trade_left_out(results)}".strip()
+
+
+def differs_on_hours(results: Results) -> float | None:
+    """The quoted plan's net CO2 on all the hours, if its own figure is off by more than a tenth."""
+    own_t = results.headline(results.quoted).net_co2_t
+    rows = [row for row in hours.checked(results) if row["plan"] == results.quoted]
+    if not rows or own_t is None or not results.co2_known:
+        return None
+    hourly_t = rows[0]["net_co2_t_on_hours"]
+    return hourly_t if abs(own_t - hourly_t) > _FAR_SHARE * abs(hourly_t) + 1 else None
+
+
+def net_on_hours(results: Results) -> str:
+    if (hourly_t := differs_on_hours(results)) is None:
+        return ""
+    return (
+        f"On all the hours of {results.last_year}, the {results.quoted} plan {change(hourly_t)}, "
+        "which is the figure to quote. The others in this section are the plans' own."
+    )
 
 
 def change(net_co2_t: float, of: str = "") -> str:
