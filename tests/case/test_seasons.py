@@ -146,7 +146,7 @@ def test_the_units_of_whole_costs(seasons, clean):
     case = clean.with_parameters(power_charge_per_mwh=0.006, delivery_cost_per_kg=2000)
     warns_once_of_each(case, "not per kWh", "CAD per kg")
     case = clean.with_parameters(storage_cost_per_kg_year=500, plant_min_load="0.1%")
-    warns_once_of_each(case, "not its purchase price", "share of the plant's capacity")
+    warns_once_of_each(case, "not its purchase price", "share of the electrolysers' size")
     case = seasons.load().with_tables(periods=seasons.load().periods.drop(columns="months"))
     warns_once_of_each(case, "no period has months")
 

@@ -54,7 +54,7 @@ def test_a_surplus_names_the_build_rate_that_would_take_it():
 @pytest.mark.parametrize(
     ("table", "column", "value", "named"),
     [
-        ("zones", "max_plant_mw", 3, "the plant size in Elm (max_plant_mw 3)"),
+        ("zones", "max_plant_mw", 3, "the electrolysers' size in Elm (max_plant_mw 3)"),
         ("transition", "max_penetration", 0.01, "the transition curve (max_penetration 0.01)"),
     ],
 )

@@ -175,7 +175,7 @@ def plant_limits(model: Model, solution: Solution, duals: Duals) -> pd.DataFrame
                 row.built >= rate * row.build_years - _NOISE,
                 row.rate_dual,
             ),
-            f"the plant size in {row.zone} (max_plant_mw {size:,g})": (
+            f"the electrolysers' size in {row.zone} (max_plant_mw {size:,g})": (
                 row.plant >= size - _NOISE,
                 row.size_dual,
             ),

@@ -51,7 +51,7 @@ def why_no_fcvs(model: Model, search: Search, result: Result) -> str:
 def _ruled_out(inputs: Inputs) -> str | None:
     par, zones = inputs.parameters, inputs.zones
     if par.last_year == par.first_year:
-        return "The horizon is one year, and the first year has no plants. Raise last_year."
+        return "The horizon is one year, and the first year has no electrolysers. Raise last_year."
     if not zones.vehicles.any():
         return "No zone has any vehicles."
     if inputs.has_drivetrains and FUEL_CELL not in set(inputs.drivetrains.drivetrain):
@@ -65,7 +65,9 @@ def _ruled_out(inputs: Inputs) -> str | None:
         )
     fed = set(zones.zone[_may_build(zones)])
     if not fed:
-        return "No zone may build a plant: each has max_build_mw_per_year or max_plant_mw at 0."
+        return (
+            "No zone may have electrolysers: each has max_build_mw_per_year or max_plant_mw at 0."
+        )
     roads = inputs.routes if par.route_max_t_per_day else inputs.routes[:0]
     pipes = inputs.projects[inputs.projects.kind == "pipeline"]
     ways = (
@@ -79,8 +81,8 @@ def _ruled_out(inputs: Inputs) -> str | None:
     if len(cut_off) == len(wanting) or (len(cut_off) and par.uniform_penetration):
         held = " With uniform_penetration, no other zone may have FCVs either."
         return (
-            f"No hydrogen can reach {listing(cut_off, 5)}: no plant may be built there, and no "
-            f"road leads from one.{held if len(cut_off) < len(wanting) else ''}"
+            f"No hydrogen can reach {listing(cut_off, 5)}: no electrolyser may be built there, and "
+            f"no road leads from one.{held if len(cut_off) < len(wanting) else ''}"
         )
     return None
 

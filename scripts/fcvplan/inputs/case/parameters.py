@@ -208,7 +208,7 @@ class Parameters:
         "",
         "The least share of their capacity that electrolysers draw in any period.",
         default=1.0,
-        usual=Usual(0.01, 1, "a share of the plant's capacity, such as 0.1"),
+        usual=Usual(0.01, 1, "a share of the electrolysers' size, such as 0.1"),
     )
     storage_cost_per_kg_year: float = _whole_cost(
         "Tank cost",

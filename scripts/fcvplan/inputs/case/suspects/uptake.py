@@ -79,7 +79,7 @@ def _plant_limits(review: Review) -> None:
         "zones",
         unserved,
         "max_plant_mw" if unserved.max_plant_mw.iloc[0] == 0 else "max_build_mw_per_year",
-        "at 0, '{zone}' may build no plant, and no truck can reach it from a zone that may. "
+        "at 0, '{zone}' may build no electrolyser, and no truck can reach it from a zone that may. "
         f"{effect}. Raise it, or leave it blank for no limit.",
     )
 
