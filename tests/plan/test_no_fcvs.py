@@ -51,7 +51,11 @@ def test_other_costs_are_named_where_power_alone_would_pay():
     ("name", "tables", "reason"),
     [
         ("one-zone", lambda c: {"zones": c.zones.assign(vehicles=0)}, "No zone has any vehicles"),
-        ("one-zone", lambda c: {"zones": c.zones.assign(max_plant_mw=0)}, "No zone may build"),
+        (
+            "one-zone",
+            lambda c: {"zones": c.zones.assign(max_plant_mw=0)},
+            "No zone may have electrolysers",
+        ),
         (
             "one-zone",
             lambda c: {
