@@ -54,6 +54,11 @@ class OnHours:
     years: pd.DataFrame
 
 
+def is_near(own: float, on_hours: float, *, slack: float) -> bool:
+    """Whether a plan's own figure holds on the hours. `slack` lets traces of either pass."""
+    return abs(own - on_hours) <= _NEAR * abs(on_hours) + slack
+
+
 def run_years(
     inputs: Inputs,
     series: Mapping[str, pd.DataFrame],
@@ -207,7 +212,7 @@ def on_hours(shards: Sequence[Tables], inputs: Inputs, plan: Plan) -> OnHours:
 
     mean, made = float(np.mean(by_weather)), of_year(plan.detail.plants, "hydrogen_t_per_day")
     known = said.net_benefit is not None
-    holds = said.net_benefit is None or abs(said.net_benefit - mean) <= _NEAR * abs(mean) + 100
+    holds = said.net_benefit is None or is_near(said.net_benefit, mean, slack=100)
     steps = inputs.parameters.steps_per_year
     # It takes a step for each run of hours in which plants are on, or off, to tell those apart.
     more = min(max(2 * steps, _FEWEST_STEPS, 100 * math.ceil(runs / 100)), hours)

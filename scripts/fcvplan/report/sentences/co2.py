@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from fcvplan.analyses.replay.years import is_near
 from fcvplan.inputs.prepare.coefficients import DAYS_PER_YEAR
 from fcvplan.inputs.prepare.points import TRADED_CO2
 from fcvplan.report.results import Results
@@ -9,7 +10,6 @@ from fcvplan.report.sentences import hours
 from fcvplan.report.wording import about, amount, number
 
 _VISIBLE = 0.001
-_FAR_SHARE = 0.1
 _FAR_KG = 0.5  # of CO2 in a kilogram of hydrogen
 
 
@@ -44,7 +44,7 @@ def differs_on_hours(results: Results) -> float | None:
     if not rows or own_t is None or not results.co2_known:
         return None
     hourly_t = rows[0]["net_co2_t_on_hours"]
-    return hourly_t if abs(own_t - hourly_t) > _FAR_SHARE * abs(hourly_t) + 1 else None
+    return None if is_near(own_t, hourly_t, slack=1) else hourly_t
 
 
 def net_on_hours(results: Results) -> str:
