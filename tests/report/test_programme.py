@@ -107,7 +107,7 @@ def test_the_best_plan_that_surely_beats_the_recommended_one_is_named(results):
     sweep(results, recommended=BENEFIT, slight=BENEFIT + 50, deterministic=2 * BENEFIT - 50)
     best, slight = map(plain, uncertainty.rivals(results))
     assert best == (
-        "Deterministic: it gains 3,900 CAD more on average (likely 3,324 to 4,476), and makes a "
+        "Deterministic: it gains 3,900 CAD more on average (likely 3,320 to 4,480), and makes a "
         "loss in 11 of the 100 against 10, a difference that may be chance."
     )
     assert slight == "Γ = 1: it gains 50 CAD more on average, and makes a loss no more often."

@@ -130,5 +130,5 @@ def _lines(replay: "Replay", co2_known: bool) -> list[str]:
             )
     if not co2_known:
         return [*lines, "A kilogram's CO2 is not known, as some generators' CO2 is a placeholder."]
-    limits = ", ".join(f"{kg:g}" for kg in CLEAN_LIMITS.values())
-    return [*lines, f"The limits for clean hydrogen in the US, Canada and the EU are {limits} kg."]
+    limits = "; ".join(f"{kg:g} kg ({scheme})" for scheme, kg in CLEAN_LIMITS.items())
+    return [*lines, f"The limits for clean hydrogen are {limits}."]

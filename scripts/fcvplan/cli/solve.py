@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> None:
         effect = "avoids" if said.net_co2_t >= 0 else "adds"
         print(
             f"In {said.last_year} it {effect} {abs(said.net_co2_t):,.0f} t of CO2, "
-            "tailpipes and power plants together."
+            "tailpipes and power stations together."
         )
     for warning in said.warnings[len(case.warnings) :]:
         print(warning if warning in case.cautions else f"Warning: {warning}", file=sys.stderr)

@@ -142,9 +142,9 @@ def _gain(results: Results) -> str:
     if free := cost_and_risk.zeros(results):
         text += f", counting nothing for {free[0]}"
         text += f" or {counted(len(free) - 1, 'other item')}" if free[1:] else ""
-    return f"{text}." + " That lets inputs vary by only 10\u00a0%." * bool(
-        uncertainty.narrow(results).all()
-    )
+    if uncertainty.narrow(results).all():
+        text += ". The chance assumes that inputs vary by only 10\u00a0%"
+    return f"{text}."
 
 
 def _net_co2(results: Results) -> Figure:

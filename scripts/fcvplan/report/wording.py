@@ -146,9 +146,9 @@ def is_known(value: float | None) -> TypeGuard[float]:
     return value is not None and math.isfinite(value)
 
 
-def roughly(value: float) -> str:
-    """Two figures, such as 7.9 million."""
-    rounded = float(f"{value:.2g}")
+def roughly(value: float, figures: int = 2) -> str:
+    """Such as 7.9 million."""
+    rounded = float(f"{value:.{figures}g}")
     for size, word in _SCALES:
         if abs(rounded) >= size:
             return f"{brief(rounded / size)}\u00a0{word}"

@@ -20,11 +20,14 @@ def costs(results: Results) -> Figure:
     slight = gains.abs() < _SLIGHT * gains.abs().max()
     if slight.sum() > 1:
         gains = pd.concat([gains[~slight], pd.Series({"Other": gains[slight].sum()})])
-    gains["Net benefit"] = gains.sum()
-    size, unit = scale(gains.abs().max() / 5, results.currency)
-    about = f"The {results.quoted} plan's own figures for all the years, against having no FCVs"
+    about = f"The {results.quoted} plan over all the years, against having no FCVs"
+    # The answer beside this chart gives the gain on average, or on the hours.
+    total = "Net benefit as planned"
     if results.headline(results.quoted).budget is not None:
-        about += ", if all that it guards against comes true"
+        about += ", in the adverse case that it guards against"
+        total = "Net benefit in that case"
+    gains[total] = gains.sum()
+    size, unit = scale(gains.abs().max() / 5, results.currency)
     figure, axes = style.ranking("What the FCVs save and cost", about, list(gains.index), 0.25)
     axes.set_xlabel(f"{capital(unit)}, in present value")
     if len(gains) == 1:

@@ -11,7 +11,7 @@ from fcvplan.report.results import Results
 from fcvplan.report.sentences.cost_and_risk import budgeted
 from fcvplan.report.sentences.uncertainty import distinct_plans
 from fcvplan.report.style import BLUE, FIRST, GREEN, GREY, INK, ORANGE, PLANS, SECOND, Look
-from fcvplan.report.wording import amount, brief, capital, joined, number, scale, share
+from fcvplan.report.wording import amount, capital, joined, number, scale, share
 from fcvplan.solver.settings import OPTIMAL
 
 BUDGET = "Budget of uncertainty, Γ"
@@ -182,7 +182,7 @@ def benefit_by_loss(results: Results) -> Figure:
         return figure
     headline = plans.plan.isin(["recommended", "deterministic"])
     kinds: dict[str, tuple[pd.Series, Look]] = {
-        "Recommended": (plans.is_recommended, {"color": BLUE, "marker": "o", "ms": 8}),
+        "Recommended": (plans.is_recommended, {"color": BLUE, "marker": "o", "ms": 8, "zorder": 3}),
         "Deterministic": (plans.plan == "deterministic", {"color": ORANGE, "marker": "s", "ms": 7}),
         "Other plans": (~headline & plans.generation_emissions, {"color": INK, "marker": "D"}),
         "Made with generation CO₂ free": (
@@ -199,19 +199,19 @@ def benefit_by_loss(results: Results) -> Figure:
             axes.plot(x, y, linestyle="", label=name, clip_on=False, **look)
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.set_xlim(left=0)
-    _name_budgets(axes, plans[~headline].dropna(subset="budget"), plans[headline], size)
+    _name_points(axes, plans[~headline], plans[headline], size)
     style.legend(figure, axes)
     return figure
 
 
-def _name_budgets(axes: Axes, plans: pd.DataFrame, headline: pd.DataFrame, size: float) -> None:
-    """Each point's Γ, unless it would stand on another's or by a headline plan."""
+def _name_points(axes: Axes, plans: pd.DataFrame, headline: pd.DataFrame, size: float) -> None:
+    """Each plan's Γ or margin, unless it would stand on another's or by a headline plan."""
     room = np.array([0.15 * np.ptp(axes.get_xlim()), 0.06 * np.ptp(axes.get_ylim())])
     named = list(zip(100 * headline.chance_of_loss, headline.mean_net_benefit / size, strict=True))
     for row in plans.itertuples():
         point = (100 * row.chance_of_loss, row.mean_net_benefit / size)
         if not any((abs(np.subtract(point, other)) < room).all() for other in named):
-            name = f"Γ = {brief(row.budget)}"
+            name = row.title.partition(" with ")[0]  # its marker says if generation CO2 is free
             axes.annotate(name, point, (5, 3), textcoords="offset points", size=8)
             named.append(point)
 

@@ -18,6 +18,7 @@ from fcvplan.report.wording import (
     in_sentence,
     joined,
     number,
+    roughly,
     share,
 )
 
@@ -124,9 +125,9 @@ def _compared(results: Results, plan: pd.Series) -> str:
         risk = "makes a loss no more often"
     elif not sure:
         risk += ", a difference that may be chance"
-    low, high = amount(plan.lead_ci_low), amount(plan.lead_ci_high)
+    lead, low, high = (roughly(plan[name], 3) for name in ("lead", "lead_ci_low", "lead_ci_high"))
     likely = "" if low == high else f" (likely {low} to {high})"
-    return f"gains {amount(plan.lead)} {results.currency} more on average{likely}, and {risk}"
+    return f"gains {lead} {results.currency} more on average{likely}, and {risk}"
 
 
 def distinct_plans(results: Results) -> pd.DataFrame:

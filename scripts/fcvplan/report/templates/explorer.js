@@ -85,7 +85,7 @@ function map(rows, plan) {
       heads.push({ ...middle, angle: (Math.atan2(dx, dy) * 180) / Math.PI, tip: tip.join("<br>") });
     }
     if (!some.length) return;
-    const marker = { symbol: "triangle-up", size: 9, color: look.color };
+    const marker = { symbol: "arrow", size: 11, color: look.color };
     marker.angle = heads.map((head) => head.angle);
     traces.push(
       { ...path, name, mode: "lines", hoverinfo: "skip", line: { shape: "spline", ...look } },
@@ -160,7 +160,8 @@ function energy(rows, plan) {
   const bars = trace(some, (row) => row[key], (_, at) => at, tip, { type: "bar", orientation: "h", marker });
   const xaxis = { title: { text: key === "gwh" ? "GWh" : "Change, GWh" } };
   const yaxis = namedAxis(some.map((row) => row.source));
-  const note = "Exports count below zero, so a rise means fewer." + (some.length < rows.length ? " The table has the smaller sources." : "");
+  const note = (some.some((row) => row.source === "Exports") ? "Exports count below zero, so a rise means fewer. " : "")
+    + (some.length < rows.length ? "The table has the smaller sources." : "");
   return { traces: [bars], layout: { xaxis, yaxis, showlegend: false, height: 100 + 24 * some.length }, note };
 }
 
