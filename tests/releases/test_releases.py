@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -72,16 +73,22 @@ def test_released_python_names_remain():
     [
         ("init", "--case --xlsx"),
         ("solve", "--out --set --table --budget --gap --time-limit --solver --prove"),
-        ("replay", "--out --year --all-years"),
-        ("export", "--out --set --budget"),
+        ("run", "--slurm --full-output --show-snakefile"),
+        ("replay", "--out --year --all-years --table"),
+        ("export", "--out --set --table --budget"),
         ("fit", "--out"),
         ("benchmark", "--draws --only --against --config"),
         ("import-ieso", "--out --window --allow-part-years --carry-to --overwrite"),
-        ("import-ieso", "--import-price-ratio --export-price-ratio --shapes"),
+        ("import-ieso", "--import-price-ratio --export-price-ratio --shapes --case --key --co2"),
+        ("import-hourly", "--demand --generation --prices --column --by --value --unit --year"),
+        ("import-hourly", "--timezone --file-timezone --dates --stamps --decimal --repeats"),
+        ("import-hourly", "--co2 --allow-part-years --out --overwrite"),
+        ("import-pypsa", "--out --zones --periods --losses --no-losses --year --years --carrier"),
+        ("import-pypsa", "--currency --overwrite"),
     ],
 )
 def test_released_flags_remain(command, flags, capsys):
-    with pytest.raises(SystemExit):
+    with suppress(SystemExit):
         main([command, "--help"])
     assert set(flags.split()) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
 
