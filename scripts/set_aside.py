@@ -5,11 +5,11 @@ import uuid
 from fcvplan.errors import FcvplanError
 from fcvplan.storage import write_text
 from fcvplan.workflow.job import Job, log
-from fcvplan.workflow.receipts import Results
+from fcvplan.workflow.receipts import ResultsFolder
 
 
 def main(job: Job) -> None:
-    results = Results(job.settings["folder"])
+    results = ResultsFolder(job.settings["folder"])
     try:
         notes = results.set_aside(**job.settings["work"])
     except OSError as error:

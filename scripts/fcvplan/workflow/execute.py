@@ -14,7 +14,7 @@ from typing import Any
 
 from fcvplan.errors import FcvplanError
 from fcvplan.workflow.job import Job, Named, log
-from fcvplan.workflow.receipts import Receipt, Results, checksum, dated_by, listed
+from fcvplan.workflow.receipts import Receipt, ResultsFolder, checksum, dated_by, listed
 
 _FAILED = "\nThe job failed:\n"
 
@@ -62,7 +62,7 @@ def _run(script: str, job: Job) -> None:
 
 def _run_with_receipt(order: dict[str, Any], job: Job, warnings: list[str]) -> None:
     terms = order["receipt"]
-    results = Results(terms["folder"])
+    results = ResultsFolder(terms["folder"])
     del job.input["stamp"]
     parts = terms["code"], job.settings, job.input
     outputs = [results.name(path) for paths in job.output.values() for path in listed(paths)]
@@ -75,7 +75,7 @@ def _run_with_receipt(order: dict[str, Any], job: Job, warnings: list[str]) -> N
     _run(order["script"], job)
     # If a file was edited meanwhile, nobody can say which version the script read.
     edited = [path for path, sha in terms["sources"].items() if checksum(Path(path)) != sha]
-    if edited or Results(results.folder).recipe(*parts) != receipt.recipe:
+    if edited or ResultsFolder(results.folder).recipe(*parts) != receipt.recipe:
         culprit = edited[0] if edited else "One of the job's inputs"
         raise FcvplanError(f"{culprit} was edited during the run. Run it again.")
     results.issue(replace(receipt, warnings=warnings))

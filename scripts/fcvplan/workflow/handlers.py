@@ -12,7 +12,7 @@ from typing import Any
 from fcvplan.errors import FcvplanError
 from fcvplan.workflow.execute import noted_failure
 from fcvplan.workflow.jobs import Jobs
-from fcvplan.workflow.receipts import Results, checksum, dated_by
+from fcvplan.workflow.receipts import ResultsFolder, checksum, dated_by
 
 
 class Handlers:
@@ -23,7 +23,7 @@ class Handlers:
         self.stopped = False
 
     def start(self) -> None:
-        results = Results(self.folder)
+        results = ResultsFolder(self.folder)
         self.stamp = checksum(results.stamp)
         self.receipts = results.receipts()
         self.dates = self._dates([*self.receipts, *self._logs(), "answer.txt"])
@@ -31,7 +31,7 @@ class Handlers:
             signal.signal(number, self._stop)
 
     def succeed(self, setting_aside: bool) -> None:
-        results = Results(self.folder)
+        results = ResultsFolder(self.folder)
         if setting_aside and checksum(results.stamp) == self.stamp:
             self._accept_touched(results)  # no job has run
             return
@@ -59,7 +59,7 @@ class Handlers:
 
     def _conclude(self) -> list[str]:
         """Give the warnings, and set aside what has gone stale during the run. Returns that."""
-        results, stale, notes = Results(self.folder), [], []
+        results, stale, notes = ResultsFolder(self.folder), [], []
         if (stamp := checksum(results.stamp)) is not None:
             if stamp != self.stamp:
                 notes += results.stamp.read_text(encoding="utf-8").splitlines()[1:]
@@ -70,7 +70,7 @@ class Handlers:
             _say(text)
         return stale
 
-    def _accept_touched(self, results: Results) -> None:
+    def _accept_touched(self, results: ResultsFolder) -> None:
         """`--touch` marks results as up to date, and here it is receipts that say so."""
         written = [self.receipts[name] for name in self._written(list(self.receipts))]
         touched = [
@@ -123,7 +123,7 @@ def refuse(fault: FcvplanError | OSError, jobs: Jobs) -> dict[str, list[str]]:
     def end() -> None:
         jobs.scratch.cleanup()
         sys.stdout.flush()
-        _say(f"{fault}{earlier * bool(jobs.stale(Results(jobs.results.folder)))}")
+        _say(f"{fault}{earlier * bool(jobs.stale(ResultsFolder(jobs.results.folder)))}")
         os._exit(1)
 
     atexit.register(end)

@@ -20,7 +20,7 @@ from typing import Any
 
 from fcvplan.workflow.config import values_of
 from fcvplan.workflow.job import Named
-from fcvplan.workflow.receipts import Receipt, Recipe, Results, digest, listed
+from fcvplan.workflow.receipts import Receipt, Recipe, ResultsFolder, digest, listed
 from fcvplan.workflow.record import versions_for
 
 PACKAGE = Path(__file__).parents[1]
@@ -133,7 +133,7 @@ class Jobs:
     def __init__(self, root: Path, folder: str, ancient: Callable, speak: bool) -> None:
         """If jobs are to `speak`, they print their own messages, as no handler will."""
         self.root, self.ancient, self.speak = root, ancient, speak
-        self.results = Results(folder)
+        self.results = ResultsFolder(folder)
         self.stamp = self.results.stamp.as_posix()
         self.rules: dict[str, Rule] = {}
         self.current: set[tuple[str, frozenset]] = set()  # each job's rule and wildcards
@@ -185,7 +185,7 @@ class Jobs:
         return command
 
     def review(self, outputs: Mapping[str, Iterable[str]], sources: Iterable[str]) -> dict:
-        """Once the rules are declared: the arguments of `Results.set_aside`, if it has work."""
+        """Once the rules are declared: the arguments of `results.set_aside`, if it has work."""
         results = self.results
         for name, rule in self.rules.items():
             rule.outputs = [results.name(path) for path in outputs[name]]
@@ -208,7 +208,7 @@ class Jobs:
         }
         return work if any(work.values()) or not results.stamp.exists() else {}
 
-    def stale(self, results: Results, forced: Iterable[str] = ()) -> list[str]:
+    def stale(self, results: ResultsFolder, forced: Iterable[str] = ()) -> list[str]:
         """The results that the case, config and code would not give, whatever the targets are."""
         receipts, forced = results.receipts(), set(forced)
         makers = {output: name for name, receipt in receipts.items() for output in receipt.outputs}
@@ -226,7 +226,7 @@ class Jobs:
 
         return sorted([*strays, *(name for name in receipts if not holds(name))])
 
-    def recipe(self, receipt: Receipt, results: Results) -> Recipe | None:
+    def recipe(self, receipt: Receipt, results: ResultsFolder) -> Recipe | None:
         """What the receipt's job would be made from now, if the study still has that job."""
         wildcards = Named(receipt.wildcards)
         try:
@@ -258,7 +258,7 @@ class Jobs:
         sources = files | {path: self.results.checksum(path) for path in given}
         return {"folder": str(self.results.folder), "code": code, "sources": sources}
 
-    def _at_outputs(self, results: Results) -> list[str]:
+    def _at_outputs(self, results: ResultsFolder) -> list[str]:
         """Whatever lies where some rule writes."""
         found = []
         for output in (output for rule in self.rules.values() for output in rule.outputs):
@@ -273,7 +273,7 @@ class Jobs:
 
 
 @cache
-def _code(script: Path, results: Results) -> tuple[str, dict[str, str | None]]:
+def _code(script: Path, results: ResultsFolder) -> tuple[str, dict[str, str | None]]:
     """A digest of a script's code and of its packages' versions, and its files' checksums."""
     files, packages = code_of(script)
     checksums = {str(path): results.checksum(path) for path in files}

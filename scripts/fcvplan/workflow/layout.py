@@ -16,7 +16,7 @@ from fcvplan.inputs.prepare.uncertain import battery_shares, coefficient_count, 
 from fcvplan.inputs.sheets.faults import suggest
 from fcvplan.storage import file_name
 from fcvplan.workflow.config import BASE, Config
-from fcvplan.workflow.receipts import Results
+from fcvplan.workflow.receipts import ResultsFolder
 from fcvplan.workflow.sources import Sources
 
 EMISSIONS = {False: "without_emissions", True: "with_emissions"}
@@ -97,7 +97,7 @@ class Study(Sources):
         return sorted(periods[["period", "hours_per_day", *CYCLES]].map(str).to_numpy().tolist())
 
     def _was_checked(self, variant: str) -> bool:
-        results = Results(self.folder)
+        results = ResultsFolder(self.folder)
         receipt = results.receipt(results.name(self.check(variant)))
         now = results.recipe("", None, {"case": self.case_files(variant)})
         return bool(receipt and receipt.recipe and receipt.recipe["inputs"] == now["inputs"])

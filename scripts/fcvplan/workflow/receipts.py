@@ -43,7 +43,7 @@ class Receipt:
         return self.outputs[0]
 
 
-class Results:
+class ResultsFolder:
     """One look at a folder: it reads no file twice. A result's name is its path in the folder."""
 
     def __init__(self, folder: PathLike) -> None:
@@ -53,8 +53,8 @@ class Results:
         self._checksums: dict[str, str | None] = {}
 
     @property
-    def outdated(self) -> "Results":
-        return Results(self.folder / "outdated")
+    def outdated(self) -> "ResultsFolder":
+        return ResultsFolder(self.folder / "outdated")
 
     def name(self, path: PathLike) -> str:
         inside = Path(path).is_relative_to(self.folder)
