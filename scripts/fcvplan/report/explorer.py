@@ -109,7 +109,7 @@ def _map(detail: Detail, inputs: Inputs) -> pd.DataFrame:
         parts += [of(projects, projects.kind.map(_PROJECTS), "size_mw", "MW")]
     if len(detail.flows):
         parts += [of(_mean_flows(detail, inputs), "Power", "flow_mw", "MW, mean")]
-    for kind, table in (("Pipeline", detail.pipelines), ("Trucks", detail.routes)):
+    for kind, table in (("Pipeline", detail.pipelines), ("Delivery trucks", detail.routes)):
         parts += [of(table, kind, "hydrogen_t_per_day", "t of hydrogen a day")] * (len(table) > 0)
     rows = pd.concat(parts, ignore_index=True)
     shown = (rows[["amount", "without_fcvs"]].abs().max(axis=1) >= _LEAST) | (rows.kind == "Power")

@@ -26,7 +26,8 @@ def emission_cost_sweep(results: Results) -> Figure:
     cost, trucked = sweep.urban_co2_cost_per_t, sweep.trucks > 0
     axes.plot(cost, sweep.vehicles, clip_on=False, **FIRST)
     if trucked.any():
-        axes.plot(cost[trucked], sweep.vehicles[trucked], "D", c=ORANGE, ms=6, label="With trucks")
+        name = "With delivery trucks"
+        axes.plot(cost[trucked], sweep.vehicles[trucked], "D", c=ORANGE, ms=6, label=name)
     _mark_unproven(axes, cost, sweep.vehicles, sweep.status)
     own = results.inputs.parameters.urban_co2_cost_per_t
     axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")

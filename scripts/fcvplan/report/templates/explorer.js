@@ -96,7 +96,7 @@ function map(rows, plan) {
   flows(of("Power").filter((row) => !isFull(row)), "Power", { color: GREY, width: 1.5 }, 0);
   flows(of("Power").filter(isFull), "Power, at times full", { color: RED, width: 2.5 }, 0);
   flows(of("Pipeline"), "Pipeline", { color: GREEN, width: 2 }, 0.15);
-  flows(of("Trucks"), "Trucks", { color: GREEN, width: 2, dash: "dot" }, 0.3);
+  flows(of("Delivery trucks"), "Delivery trucks", { color: GREEN, width: 2, dash: "dot" }, 0.3);
 
   const local = of("Electrolysers", "FCVs", "New generator", "New battery");
   const zones = [...at].map(([name, place]) => {
@@ -160,7 +160,8 @@ function energy(rows, plan) {
   const bars = trace(some, (row) => row[key], (_, at) => at, tip, { type: "bar", orientation: "h", marker });
   const xaxis = { title: { text: key === "gwh" ? "GWh" : "Change, GWh" } };
   const yaxis = namedAxis(some.map((row) => row.source));
-  const note = (some.some((row) => row.source === "Exports") ? "Exports count below zero, so a rise means fewer. " : "")
+  const exports = key === "gwh" ? "Exports count below zero. " : "Exports count below zero, so a rise means fewer. ";
+  const note = (some.some((row) => row.source === "Exports") ? exports : "")
     + (some.length < rows.length ? "The table has the smaller sources." : "");
   return { traces: [bars], layout: { xaxis, yaxis, showlegend: false, height: 100 + 24 * some.length }, note };
 }
