@@ -85,7 +85,7 @@ function map(rows, plan) {
       heads.push({ ...middle, angle: (Math.atan2(dx, dy) * 180) / Math.PI, tip: tip.join("<br>") });
     }
     if (!some.length) return;
-    const marker = { symbol: "arrow", size: 11, color: look.color };
+    const marker = { symbol: "arrow", size: 13, color: look.color };
     marker.angle = heads.map((head) => head.angle);
     traces.push(
       { ...path, name, mode: "lines", hoverinfo: "skip", line: { shape: "spline", ...look } },
@@ -212,7 +212,7 @@ function hours(rows, plan) {
       showlegend: false, height: 340,
     },
     note: plan.onSteps
-      ? "All zones together, on the plan's steps."
+      ? "All zones together, on the plan's steps. The dates are those of the case's hourly series."
       : "All zones together. This plan is made on mean hours, and buys tanks only for the seasons. "
         + "The lower line is what would have to be held for vehicles to fill up evenly.",
   };
