@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from fcvplan.inputs.prepare.uncertain import label
 from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.sentences.uncertainty import drawn
 from fcvplan.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, Look
 
 _MOST_ROWS, _MOST_INDICES = 25, 10
@@ -130,7 +129,7 @@ def sobol_indices(results: Results) -> Figure:
     about = "Sobol indices, with 95 % intervals"
     if len(shown):
         about += f", of the {shown.plan.iloc[0]} plan: the top {len(shown)} of {len(table)} inputs"
-        about += " and groups" * (len(table) < len(drawn(results)))
+        about += " or groups"
     about += "" if shown.settled.all() else ". * Not settled"
     figure, axes = style.ranking(
         "What the net benefit hangs on",
