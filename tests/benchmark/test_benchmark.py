@@ -10,6 +10,7 @@ import pytest
 from fcvplan import load_case
 from fcvplan.benchmark.grid import network
 from fcvplan.benchmark.study import _unpacked, compared
+from fcvplan.benchmark.timing import timed
 from fcvplan.cli.main import main
 from fcvplan.solver.settings import Settings
 from helpers import CASES, ROOT, call
@@ -55,6 +56,13 @@ def test_plans_are_sorted_into_the_same_the_stopped_and_the_wrong():
     assert "1 is not proven, with gaps of at most 0.20%" in gaps
     agreement, _ = compared(then, now, Settings(gap_share=0.002))
     assert re.findall(r"\d+", agreement) == ["3", "3", "0", "0"]
+
+
+@pytest.mark.slow
+def test_the_meter_counts_what_the_work_held_and_not_what_its_caller_holds():
+    held_by_caller = b"x" * 600 * 2**20
+    timing = timed(eval, "len(b'x' * 200 * 2**20)")
+    assert timing.result <= timing.peak_mb * 2**20 < len(held_by_caller)
 
 
 def test_it_loads_where_there_is_no_resource_module():

@@ -1,11 +1,13 @@
 """Time and memory, each measured in a fresh process."""
 
 import multiprocessing
+import re
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -31,6 +33,8 @@ def _timed(work: Callable[..., Any], *arguments: Any) -> Timing:
 
 def peak_mb() -> float:
     """The most memory that this process has held."""
+    if sys.platform == "linux":  # where ru_maxrss starts at the parent's peak
+        return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 2**10
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset / 2**20
     import resource  # Windows has none
