@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fcvplan.api import solve
     from fcvplan.inputs.case.case import Case
     from fcvplan.inputs.case.load import load_case
+    from fcvplan.plan.compare import compare
     from fcvplan.plan.plan import Plan, read_plan
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Plan",
     "SolveError",
     "StoppedError",
+    "compare",
     "load_case",
     "read_plan",
     "solve",
@@ -30,6 +32,7 @@ __all__ = [
 _HOMES = {
     "Case": "inputs.case.case",
     "load_case": "inputs.case.load",
+    "compare": "plan.compare",
     "Plan": "plan.plan",
     "read_plan": "plan.plan",
     "solve": "api",

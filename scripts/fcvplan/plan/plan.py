@@ -10,6 +10,7 @@ from typing import Any, get_args, get_origin
 
 import pandas as pd
 
+from fcvplan.errors import FcvplanError
 from fcvplan.inputs.case.schema import BATTERY
 from fcvplan.plan.folder import (
     BY_STEP,
@@ -192,6 +193,16 @@ class Plan:
         An earlier plan in the folder is replaced. No other file ever is.
         """
         write_folder(self.summary, self.tables, Path(folder))
+
+
+def require_plan(plan: object, name: str) -> Plan:
+    """What a user gave as a plan, if it is one. `read_plan` also opens a replay's folder."""
+    if not isinstance(plan, Plan):
+        kind = type(plan).__name__
+        raise FcvplanError(f"{name} is a {kind}. Give a plan from solve or read_plan.")
+    if is_replay(plan.summary):
+        raise FcvplanError(f"{name} is a replay. Give the plan that was replayed.")
+    return plan
 
 
 def read_plan(folder: PathLike) -> Plan:
