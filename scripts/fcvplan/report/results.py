@@ -256,6 +256,33 @@ class Results:
         added = (parts.present_value - parts.present_value_without_fcvs).reindex(list(PARTS))
         return added[added.abs() >= 0.5].rename(PARTS)
 
+    def on_hours(self, plan: str) -> dict[str, Any] | None:
+        """The plan's row of the replay, if it was valued on all the hours."""
+        rows = self.tables.get("replay", pd.DataFrame()).to_dict("records")
+        valued = (row for row in rows if pd.notna(row.get("net_benefit_on_hours")))
+        return next((row for row in valued if row["plan"] == plan), None)
+
+    @property
+    def gain_on_hours(self) -> float | None:
+        """The quoted plan's, by the replay, or else by the check that chose its time segments."""
+        row = self.on_hours(self.quoted)
+        return (
+            row["net_benefit_on_hours"] if row else self.headline(self.quoted).net_benefit_on_hours
+        )
+
+    @property
+    def gain(self) -> float | None:
+        """The one net benefit that the answer gives: on all the hours, where that is known."""
+        hourly = self.gain_on_hours
+        return self.headline(self.quoted).net_benefit if hourly is None else hourly
+
+    def gains(self) -> pd.Series:
+        """The parts of `gain`, with costs below zero."""
+        gains, planned = -self.changes(self.quoted), self.headline(self.quoted).net_benefit
+        if self.gain is not None and planned is not None and abs(self.gain - planned) >= 0.5:
+            gains["Correction on all the hours"] = self.gain - planned
+        return gains
+
     def has_fcvs(self, plan: str) -> bool:
         """In any year. Only vehicles that wear out can be there before the last and not in it."""
         earlier = self.inputs.has_drivetrains and self.plans[plan].detail.has_fcvs
