@@ -85,11 +85,12 @@ def _plan(scenario: str, name: str, results: Results) -> dict[str, Any]:
         year: {view: _json(table[table.year == year]) for view, table in views.items()}
         for year in inputs.years.year.tolist()
     }
+    links = inputs.corridors if len(inputs.corridors) else inputs.routes
     title = f"{name.capitalize()} plan"
     return {
         "title": title if scenario == BASE else f"{scenario}: {title.lower()}",
-        "zones": places(inputs).round(4).reset_index().to_numpy().tolist(),
-        "isLocated": is_located(inputs),
+        "zones": places(inputs.zones, links).round(4).reset_index().to_numpy().tolist(),
+        "isLocated": is_located(inputs.zones),
         "onSteps": len(detail.steps) > 0,
         "hasChanges": results.has_fcvs(name) and results.headline(name).net_benefit is not None,
         "years": years,

@@ -4,22 +4,19 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 
-from fcvplan.inputs.prepare.inputs import Inputs
+
+def is_located(zones: pd.DataFrame) -> bool:
+    return bool(zones[["longitude", "latitude"]].notna().all(axis=None))
 
 
-def is_located(inputs: Inputs) -> bool:
-    return bool(inputs.zones[["longitude", "latitude"]].notna().all(axis=None))
-
-
-def places(inputs: Inputs) -> pd.DataFrame:
+def places(zones: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
     """x and y by zone: its coordinates, or else a layout that keeps linked zones close."""
-    zones = inputs.zones.set_index("zone")
-    if is_located(inputs):
+    zones = zones.set_index("zone")
+    if is_located(zones):
         shrink = np.cos(np.radians(zones.latitude.mean()))
         return pd.DataFrame({"x": zones.longitude * shrink, "y": zones.latitude})
-    ends = inputs.corridors if len(inputs.corridors) else inputs.routes
     linked = np.zeros((len(zones), len(zones)))
-    linked[zones.index.get_indexer(ends.from_zone), zones.index.get_indexer(ends.to_zone)] = 1
+    linked[zones.index.get_indexer(links.from_zone), zones.index.get_indexer(links.to_zone)] = 1
     hops = shortest_path(linked, directed=False)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     # Classical scaling gives the outline, and a small circle parts zones that it puts together.

@@ -173,6 +173,8 @@ class Results:
     @property
     def distinct(self) -> list[str]:
         """The headline plans. If they are one plan, it is called the recommended one."""
+        if "recommended" not in self.plans:  # a scenario may have none
+            return ["deterministic"]
         same = self.headline().is_like(self.headline("deterministic"))
         return list(HEADLINE_PLANS[: 1 if same else 2])
 
