@@ -12,68 +12,89 @@ from fcvplan.inputs.prepare.uncertain import UNCERTAIN
 
 PAGE = Path(__file__).parents[1] / "docs" / "case-format.md"
 BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+# The other tables have so few columns that the page describes them in prose.
+DESCRIBED = [
+    name for name in SPECS if name != PARAMETERS.name and any(c.meaning for c in DECLARATIONS[name])
+]
 
 
 def tables():
-    yield "Table", "Columns", "What it holds"
-    for name, spec in SPECS.items():
-        optional = ", ".join(column.name for column in spec.columns if column.optional)
-        columns = f"{spec.needed}, *{optional}*" if optional else spec.needed
-        meaning = f"Optional. {spec.meaning}" if spec.optional else spec.meaning
-        yield f"`{name}`", columns, meaning
+    rows = [
+        (f"`{name}`", f"Optional. {spec.meaning}" if spec.optional else spec.meaning)
+        for name, spec in SPECS.items()
+    ]
+    return _markdown(("Table", "What it holds"), rows)
 
 
-def columns():
-    yield "Column", "Meaning"
-    for table in (name for name in SPECS if name != PARAMETERS.name):
-        for column in (c for c in DECLARATIONS[table] if c.meaning):
-            blank = "" if column.default is None else f" A blank is {_number(column.default)}."
-            yield f"`{table}.{column.name}`", column.meaning + blank
+def columns(table):
+    plain = ", ".join(_column(column) for column in DECLARATIONS[table] if not column.meaning)
+    rows = [
+        (_column(c), c.meaning + ("" if c.default is None else f" A blank is {_shown(c.default)}."))
+        for c in DECLARATIONS[table]
+        if c.meaning
+    ]
+    lead = f"Besides {' and '.join(plain.rsplit(', ', 1))}, the table `{table}` has these columns:"
+    return f"{lead}\n\n{_markdown(('Column', 'Meaning'), rows)}"
 
 
 def required():
-    yield "Name", "Meaning"
-    for scalar in (s for s in SCALARS.values() if not s.optional):
-        yield _name(scalar), scalar.meaning
+    rows = [(_parameter(s), s.meaning) for s in SCALARS.values() if not s.optional]
+    return _markdown(("Name", "Meaning"), rows)
 
 
 def optional():
-    yield "Name", "Default", "Meaning"
-    for s in (scalar for scalar in SCALARS.values() if scalar.optional):
-        default = "none" if s.default is None else _number(s.default)
-        yield _name(s), default, s.meaning
+    rows = [(_parameter(s), _shown(s.default), s.meaning) for s in SCALARS.values() if s.optional]
+    return _markdown(("Name", "Default", "Meaning"), rows)
 
 
 def uncertain():
-    yield "Drawn", "Inputs, and the column that each multiplies if it has another name"
     kinds = {}
     for name, (_, item, how) in UNCERTAIN.items():
-        kind = "Ranked, and in the budget" if how.yearly else "Ranked" if how.ranked else "Jointly"
-        kind = kind if how.drawn else "Never, but it has a break-even"
         text = f"`{name}.<{how.each}>`" if how.each else f"`{name}`"
-        kinds.setdefault(kind, []).append(text + f" (`{item.name}`)" * (item.name != name))
-    yield from ((kind, ", ".join(names)) for kind, names in kinds.items())
+        text += "" if item.name == name else f" (`{item.name}`)"
+        kinds.setdefault(_use(how), []).append(text)
+    rows = [(kind, ", ".join(names)) for kind, names in kinds.items()]
+    return _markdown(("Used in", "Inputs"), rows)
 
 
-def _name(scalar):
-    return f"`{scalar.name}`" + "†" * scalar.trend
+def _use(how):
+    if not how.drawn:
+        return "Break-evens only"
+    if how.yearly:
+        return "The joint draws, the ranking and a robust plan's budget"
+    return "The joint draws and the ranking" if how.ranked else "The joint draws"
 
 
-def _number(value):
-    if isinstance(value, str):
-        return f"`{value}`"
-    return f"{value:,f}".rstrip("0").rstrip(".")
+def _column(column):
+    return f"*`{column.name}`*" if column.optional else f"`{column.name}`"
 
 
-def _markdown(rows):
-    header, *body = (f"| {' | '.join(row)} |\n" for row in rows)
-    return "".join([header, "|---" * (header.count("|") - 1) + "|\n", *body])
+def _parameter(scalar):
+    return f"`{scalar.name}`†" if scalar.trend else f"`{scalar.name}`"
+
+
+def _shown(default):
+    if default is None:
+        return "none"
+    if isinstance(default, str):
+        return f"`{default}`"
+    return f"{default:,f}".rstrip("0").rstrip(".")
+
+
+def _markdown(header, rows):
+    title, *body = (f"| {' | '.join(row)} |\n" for row in (header, *rows))
+    return "".join([title, "|---" * len(header) + "|\n", *body])
+
+
+def blocks():
+    """The text of each generated part of the page, by its name."""
+    made = {make.__name__: make() for make in (tables, required, optional, uncertain)}
+    return made | {table: columns(table) for table in DESCRIBED}
 
 
 def regenerated(page):
-    """The page, with each marked table made afresh."""
-    makers = {make.__name__: make for make in (tables, columns, required, optional, uncertain)}
-    return BLOCK.sub(lambda block: f"{block[1]}\n{_markdown(makers[block[2]]())}\n{block[3]}", page)
+    made = blocks()
+    return BLOCK.sub(lambda block: f"{block[1]}\n{made[block[2]]}\n{block[3]}", page)
 
 
 if __name__ == "__main__":

@@ -6,10 +6,11 @@ import pytest
 import yaml
 
 import fcvplan
+from fcvplan.inputs.case.schema import SPECS
 from helpers import CASES, ROOT
-from reference_tables import BLOCK, regenerated
+from reference_tables import BLOCK, blocks, regenerated
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text(name):
@@ -28,8 +29,14 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_tables_are_those_of_the_declarations():
     page = text("case-format")
-    assert len(BLOCK.findall(page)) == 5
+    assert sorted(name for _, name, _ in BLOCK.findall(page)) == sorted(blocks())
     assert regenerated(page) == page, "Run python tests/reference_tables.py"
+
+
+def test_every_column_of_a_case_is_described():
+    for name, spec in SPECS.items():
+        page = text("policies" if name == "policies" else "case-format")
+        assert {column.name for column in spec.columns} <= set(re.findall(r"\w+", page))
 
 
 def test_every_config_key_is_described():

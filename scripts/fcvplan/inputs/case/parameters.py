@@ -37,17 +37,17 @@ class Parameters:
     first_year: int = _year(
         "First year",
         "",
-        "The start of the horizon. There are no electrolysers or FCVs in this year.",
+        "The first year of the plan. It has no electrolysers or FCVs.",
     )
-    last_year: int = _year("Last year", "", "The end of the horizon.")
-    currency: str = declare("Currency", "", "A label for money.")
+    last_year: int = _year("Last year", "", "The last year of the plan.")
+    currency: str = declare("Currency", "", "The name of the currency, such as `EUR`.")
     discount_rate: float = _share(
         "Discount rate", "a year", "The yearly rate at which later costs are discounted.", high=0.99
     )
     base_mva: float = declare(
         "Base power",
         "MVA",
-        "The base of the corridors' per-unit values.",
+        "The base of the lines' per-unit values.",
         low=0.1,
         high=1e5,
         break_even="never",
@@ -55,8 +55,8 @@ class Parameters:
     loss_blocks: int = declare(
         "Loss blocks",
         "",
-        "The number of straight pieces that approximate each corridor's losses. With 0 there are "
-        "no losses.",
+        "The number of straight pieces that approximate each line's losses. With 0 there "
+        "are no losses.",
         low=0,
         high=100,
     )
@@ -82,8 +82,7 @@ class Parameters:
     fcv_km_per_kg: float = declare(
         "FCV fuel economy",
         "km/kg",
-        "The distance that an FCV covers on a kilogram of hydrogen. With drivetrains, each row's "
-        "`km_per_kg` takes its place.",
+        "The distance that an FCV covers on a kilogram of hydrogen.",
         low=0.1,
         high=1e4,
         trend=True,
@@ -108,8 +107,8 @@ class Parameters:
     plant_efficiency_gain: float = _share(
         "Electrolyser efficiency gain",
         "",
-        "The rise in that share. Each later year adds this gain divided by the horizon's number "
-        "of years. Efficiency plus gain must be above 0 and at most 1.",
+        "The rise in efficiency over the horizon. With a gain of 0.1 and a horizon of 20 "
+        "years, each year adds 0.005.",
         low=-1,
         uncertain=Uncertain(ranked=True, signed=True),
     )
@@ -124,8 +123,7 @@ class Parameters:
     urban_co2_cost_per_t: float = _price(
         "Value of tailpipe CO₂",
         "money/t",
-        "The value of a tonne of tailpipe CO2. A plan is credited this for each tonne that FCVs "
-        "avoid.",
+        "The credit for each tonne of tailpipe CO2 that is avoided.",
         uncertain=Uncertain(signed=True),
         usual_mwh=Usual(0.02, 200, "per tonne"),
         cost=Cost("tailpipe CO₂", ("co2_credit",), "credit"),
@@ -133,14 +131,14 @@ class Parameters:
     generation_co2_cost_per_t: float = _price(
         "Generation CO₂ cost",
         "money/t",
-        "The charge for a tonne of CO2 from generators. With 0, they emit at no cost.",
+        "The charge for each tonne of CO2 from generators and hydrogen sources.",
         uncertain=Uncertain(signed=True),
         usual_mwh=Usual(0.005, 100, "per tonne"),
     )
     truck_capacity_t: float = declare(
         "Truck capacity",
         "t",
-        "The hydrogen that one delivery truck carries.",
+        "The hydrogen that one tube trailer carries.",
         low=0.001,
         high=1e3,
         usual=Usual(0.1, 6, "the tonnes of hydrogen alone that one truck carries"),
@@ -148,7 +146,7 @@ class Parameters:
     truck_cost_per_km: float = _truck_cost(
         "Truck running cost",
         "money/km",
-        "The running cost of a truck.",
+        "The running cost of a tube trailer and its cab.",
         high=MAX_PRICE,
         uncertain=Uncertain(ranked=True),
         usual_mwh=Usual(0.001, 1, "per km"),
@@ -156,7 +154,7 @@ class Parameters:
     cab_cost: float = _truck_cost(
         "Cab cost",
         "money",
-        "The price of a truck's cab.",
+        "The price of a cab.",
         uncertain=Uncertain(ranked=True),
         usual_mwh=Usual(100, 100_000, "for one cab"),
     )
@@ -166,7 +164,7 @@ class Parameters:
     trailer_cost: float = _truck_cost(
         "Trailer cost",
         "money",
-        "The price of a truck's trailer.",
+        "The price of a tube trailer.",
         uncertain=Uncertain(ranked=True),
         usual_mwh=Usual(100, 300_000, "for one trailer"),
     )
@@ -174,7 +172,9 @@ class Parameters:
         "Trailer life", "years", "How long a trailer lasts.", usual=Usual(1, 50, _NOT_MONTHS)
     )
     route_min_t_per_day: float = _route_load(
-        "Least load of a route", "t/day", "A route carries either no hydrogen, or at least this."
+        "Least load of a route",
+        "t/day",
+        "The least hydrogen that a route carries, if it carries any.",
     )
     route_max_t_per_day: float = _route_load(
         "Most load of a route", "t/day", "The most hydrogen that a route carries."
@@ -195,7 +195,10 @@ class Parameters:
         ),
     )
     plant_upkeep_share: float = _share(
-        "Electrolyser upkeep", "a year", "Upkeep, as a share of that investment.", default=0.0
+        "Electrolyser upkeep",
+        "a year",
+        "An electrolyser's yearly upkeep, as a share of the investment.",
+        default=0.0,
     )
     plant_life_years: int = _life(
         "Electrolyser life",
@@ -207,7 +210,7 @@ class Parameters:
     gasoline_price_per_litre: float = _whole_cost(
         "Gasoline price",
         "money/litre",
-        "The value of the gasoline that FCVs save.",
+        "The price of the fuel that FCVs save.",
         uncertain=Uncertain(signed=True),
         usual_mwh=Usual(0.0005, 0.5, "per litre"),
         cost=Cost("the gasoline saved", ("gasoline_saved",), "credit"),
@@ -215,14 +218,14 @@ class Parameters:
     plant_min_load: float = _share(
         "Least electrolyser load",
         "",
-        "The least share of their capacity that electrolysers draw in any period.",
+        "The electrolysers' least load in any time slice, as a share of their capacity.",
         default=1.0,
         usual=Usual(0.01, 1, "a share of the electrolysers' size, such as 0.1"),
     )
     storage_cost_per_kg_year: float = _whole_cost(
         "Tank cost",
         "money/kg a year",
-        "The cost of tank room for a kilogram of hydrogen.",
+        "The yearly cost of storage for one kilogram of hydrogen.",
         break_even="if asked",
         uncertain=Uncertain(signed=True),
         usual_mwh=Usual(0.0002, 6, "a year for a kg of tank, and not its purchase price"),
@@ -241,7 +244,7 @@ class Parameters:
     delivery_cost_per_kg: float = _whole_cost(
         "Station cost",
         "money/kg",
-        "The cost of filling stations, charged on all the hydrogen used.",
+        "The cost of filling stations, for each kilogram that FCVs use.",
         uncertain=Uncertain(signed=True),
         usual_mwh=Usual(0.001, 1, "per kg"),
         cost=Cost("stations", ("delivery",)),
@@ -277,8 +280,7 @@ class Parameters:
     truck_km_per_day: float = declare(
         "A delivery truck's daily distance",
         "km",
-        "The most that a delivery truck drives in a day. A longer round trip needs several trucks "
-        "for each daily load. With 0 there is no limit, as in the paper.",
+        "The most that a tube trailer travels in a day. With 0 there is no limit, as in the paper.",
         default=1800.0,
         low=0,
         high=1e5,
@@ -295,17 +297,17 @@ class Parameters:
     keep_yearly_levels: bool | None = declare(
         "Keep the series' yearly levels",
         "",
-        "Whether a calm or a cold year of the series [stays so](replay.md#the-hours). A blank is "
-        "`true`, unless the series seem to have grown with their capacity.",
+        "Whether a calm or a cold year of the series [keeps its "
+        "level](replay.md#the-hours). A blank normally means `true`.",
         kind="boolean",
         default=None,
     )
     steps_per_year: int | str = declare(
         "Steps a year",
         "",
-        "With `auto`, a case that has hourly series gets a plan that [holds on all its hours]"
-        "(model.md#steps). A number merges the hours into at most that many steps. With 0, the "
-        "plan sees each period as one mean hour.",
+        "The most [time segments](model.md#steps) in a year. `auto` adds segments until "
+        "the plan holds on all the hours. With 0, the plan sees only each time slice's "
+        "mean hour.",
         kind="integer",
         default=AUTO,
         words=(AUTO,),
@@ -315,8 +317,8 @@ class Parameters:
     years_per_stage: int = declare(
         "Years in a stage",
         "years",
-        "To save time, the grid is [operated](model.md#stages) in only about one year in so many. "
-        "Everything that is bought stays yearly.",
+        "With 5, the grid is [dispatched](model.md#stages) in only about one year in "
+        "five, which saves time.",
         default=1,
         low=1,
         high=200,
@@ -324,7 +326,7 @@ class Parameters:
     unserved_cost_per_mwh: float | None = declare(
         "Unserved demand's cost",
         "money/MWh",
-        "Demand may go unserved at this cost. With none, all of it must be served.",
+        "The cost of demand that is not served. By default, all demand must be served.",
         default=None,
         low=0,
         high=MAX_PRICE,
@@ -342,8 +344,8 @@ class Parameters:
     defaults: str | None = declare(
         "Set of defaults",
         "",
-        "`europe` or `north america`. Whatever the case leaves blank or out is taken from "
-        "[that set](defaults.md).",
+        "The [set of defaults](defaults.md) that fills the case's blanks: `europe` or "
+        "`north america`.",
         kind="name",
         default=None,
         words=tuple(CURRENCIES),
@@ -351,8 +353,7 @@ class Parameters:
     exchange_rate: float | None = declare(
         "Exchange rate",
         "",
-        "The case's money for one unit of the set's. It is needed unless `currency` is the set's "
-        "own, EUR or USD.",
+        "The price of one unit of the set's currency, in the case's currency.",
         default=None,
         low=1e-6,
         high=1e5,

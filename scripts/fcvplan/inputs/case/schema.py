@@ -39,30 +39,41 @@ _TYPE = _name("type", defined_in=("vehicles", "type"))
 _YEAR = Declaration("year", "integer", YEARS[0], YEARS[-1])
 _PERIOD = _name("period", defined_in=("periods", "period"))
 _PERIOD_OR_ALL = _optional_name("period", defined_in=_PERIOD.defined_in)
-_LIFE = Declaration("life_years", "integer", 1, 200, "years", meaning="Until it is replaced.")
+_LIFE = Declaration(
+    "life_years", "integer", 1, 200, "years", meaning="The years until it must be replaced."
+)
 _UPKEEP = _share(
     "upkeep_share",
     unit="a year",
     optional=True,
     default=0.0,
-    meaning="The yearly upkeep, as a share of that price.",
+    meaning="The yearly upkeep, as a share of the price.",
 )
 _t_per_day = partial(Declaration, low=0, high=1e6, unit="t/day")
 _per_kg = partial(Declaration, low=0, high=MAX_PRICE, unit="money/kg")
 _by_period = partial(Uncertain, ranked=True, signed=True, yearly=True, each="period")
 
+
+def _calendar(name: str, meaning: str) -> Declaration:
+    return _optional_name(name, is_list=partial(is_list, cycle=CYCLES[name]), meaning=meaning)
+
+
 PARAMETERS = name_value_table(
     "parameters",
     SCALARS.values(),
-    "[Single values](#parameters) for the whole region. The unit is only a note, and converts "
-    "nothing.",
+    "[Single values](#parameters) for the whole region.",
 )
 
 ZONES = TableSpec(
     "zones",
     (
         _name("zone"),
-        Declaration("vehicles", low=0, high=MAX_VEHICLES, meaning="The fleet in the first year."),
+        Declaration(
+            "vehicles",
+            low=0,
+            high=MAX_VEHICLES,
+            meaning="The number of vehicles in the first year.",
+        ),
         _growth(
             "vehicle_growth",
             label="Vehicle growth",
@@ -78,12 +89,13 @@ ZONES = TableSpec(
         _mw(
             "max_build_mw_per_year",
             blank=True,
-            meaning="The most electrolyser capacity that is built in a year. A blank is no limit.",
+            meaning="The most electrolyser capacity that may be built in a year. A blank is no "
+            "limit.",
         ),
         _mw(
             "max_plant_mw",
             blank=True,
-            meaning="The same in all.",
+            meaning="The most electrolyser capacity in all. A blank is no limit.",
         ),
         _degrees("longitude", low=-180, high=180),
         _degrees("latitude", low=-90, high=90),
@@ -94,13 +106,13 @@ ZONES = TableSpec(
             unit="money/kg a year",
             optional=True,
             common_word=True,
-            meaning="The zone's own cost of storing hydrogen, as in a cavern. It replaces the "
-            "parameter of that name, and follows its trend.",
+            meaning="The zone's own cost of hydrogen storage, such as a cavern's. It replaces the "
+            "parameter of that name.",
         ),
     ),
     key=("zone",),
     max_rows=2_000,
-    meaning="Their vehicles, growth and limits.",
+    meaning="Each [zone's](#zones-and-demand) vehicles, growth and limits.",
 )
 
 PERIODS = TableSpec(
@@ -108,12 +120,31 @@ PERIODS = TableSpec(
     (
         _name("period"),
         Declaration(
-            "hours_per_day", "number", 0.01, 24, "hours", meaning="Its length on each day."
+            "hours_per_day",
+            "number",
+            0.01,
+            24,
+            "hours",
+            meaning="The slice's hours on each of its days.",
         ),
         Declaration(
-            "days_per_year", "number", 0.01, 366, "days", meaning="The days that it falls on."
+            "days_per_year",
+            "number",
+            0.01,
+            366,
+            "days",
+            meaning="The number of days on which the slice falls.",
         ),
-        *(_optional_name(name, is_list=partial(is_list, cycle=CYCLES[name])) for name in CYCLES),
+        _calendar(
+            "months",
+            "Such as `oct-mar`, `October to March`, `4-9` or `dec,jan`. The months also size the "
+            "[hydrogen storage](model.md#seasons-and-tanks).",
+        ),
+        _calendar("days", "Such as `mon-fri`, `sat,sun` or `weekends`."),
+        _calendar(
+            "hours",
+            "Numbered by their end, so `24,1-7` is 23:00 to 07:00, and `12-15` is 11:00 to 15:00.",
+        ),
         Declaration(
             "storage_hours",
             low=0,
@@ -121,13 +152,13 @@ PERIODS = TableSpec(
             unit="hours",
             optional=True,
             common_word=True,
-            meaning="If the periods [follow each other](#dams-and-other-storage): how long this "
-            "one lasts for a battery.",
+            meaning="How long the slice lasts for a battery, if the slices [follow each "
+            "other](#dams-and-other-storage).",
         ),
     ),
     key=("period",),
     max_rows=HOURS_PER_LEAP_YEAR,
-    meaning="Together they must fit in a year. See [when they fall](#when-a-period-falls).",
+    meaning="The [time slices](#when-a-period-falls) in which electrolysers may run.",
 )
 
 DEMAND = TableSpec(
@@ -139,12 +170,11 @@ DEMAND = TableSpec(
         _mw(
             "demand_mw",
             label="Level of demand",
-            meaning="The mean over the period.",
             uncertain=Uncertain(name="demand_level"),
         ),
     ),
     key=("zone", "period", "year"),
-    meaning="The demand for power, without the electrolysers.",
+    meaning="The [demand for power](#zones-and-demand), without the electrolysers.",
 )
 
 GENERATION = TableSpec(
@@ -157,31 +187,35 @@ GENERATION = TableSpec(
             "capacity_mw",
             is_limit=True,
             label="Supply of power",
-            meaning="The mean power available in the row's periods, not the nameplate rating.",
+            meaning="The mean power available, which is less than the nameplate rating.",
             uncertain=Uncertain(name="supply", each="technology"),
         ),
         _mw("minimum_mw", meaning="The output that must run."),
-        _co2("co2_t_per_mwh", meaning="The CO2 that it emits."),
+        _co2("co2_t_per_mwh", meaning="The CO2 that the generator emits."),
         _price(
             "cost_per_mwh",
             label="Fuel price",
-            meaning="Its own cost. With a blank, the [internal price](#prices-and-fuels) applies.",
+            meaning="The running cost. With a blank, the [internal price](#prices-and-fuels) "
+            "applies.",
             uncertain=_by_period(name="fuel_price", each="fuel"),
         ),
         _PERIOD_OR_ALL,
-        _optional_name("fuel"),
+        _optional_name(
+            "fuel",
+            meaning="Any name. The costs of all generators with one fuel rise and fall "
+            "together in the draws. A cost with no fuel is certain.",
+        ),
         _share(
             "available_share",
             optional=True,
             common_word=True,
-            meaning="For a [project](#projects): the mean power that each MW built makes available "
-            "in the row's periods.",
+            meaning="The mean capacity factor of what a [project](#projects) builds.",
         ),
         _optional_name(
             "into_battery",
             defined_in=("batteries", "battery"),
-            meaning="For a dam's inflow: the [battery](#dams-and-other-storage) of its zone that "
-            "its output fills.",
+            meaning="The [dam](#dams-and-other-storage) that this generator fills, if it is an "
+            "inflow.",
         ),
         Declaration(
             "hydrogen_kg_per_mwh",
@@ -191,13 +225,14 @@ GENERATION = TableSpec(
             optional=True,
             common_word=True,
             default=0.0,
-            meaning="The [hydrogen that it burns](#the-hydrogen-market), from its zone's storage.",
+            meaning="The hydrogen that the generator burns, which needs hourly series. "
+            "`cost_per_mwh` then leaves out the fuel.",
         ),
     ),
     key=("zone", "technology", "period", "year"),
     ordered=(("minimum_mw", "capacity_mw"),),
     may_be_empty=True,
-    meaning="A generator is one technology in one zone. See also [Fuels](#prices-and-fuels).",
+    meaning="The [generators](#generators). Each is one technology in one zone.",
 )
 
 CORRIDORS = TableSpec(
@@ -207,7 +242,14 @@ CORRIDORS = TableSpec(
         _zone("from_zone"),
         _zone("to_zone"),
         _YEAR,
-        Declaration("resistance_pu", "number", 0, 100, "per unit", meaning="On `base_mva`."),
+        Declaration(
+            "resistance_pu",
+            "number",
+            0,
+            100,
+            "per unit",
+            meaning="The resistance, per unit on `base_mva`.",
+        ),
         Declaration(
             "reactance_pu",
             "number",
@@ -215,7 +257,8 @@ CORRIDORS = TableSpec(
             100,
             "per unit",
             blank=True,
-            meaning="On `base_mva`, or blank for a [controllable link](#controllable-links).",
+            meaning="The reactance, per unit on `base_mva`. Leave it blank for a "
+            "[link](#controllable-links).",
             mend="Give the line's own reactance, per unit on base_mva, or leave it blank for a "
             "controllable link, whose flow is free within its limits. For an AC line whose "
             "reactance is not known, give ten times resistance_pu, or 0.01 if it has no "
@@ -225,12 +268,16 @@ CORRIDORS = TableSpec(
             "forward_mw",
             blank=True,
             is_limit=True,
-            meaning="The most flow from `from_zone` to `to_zone`. A blank is no limit, and 0 "
-            "allows no flow that way.",
+            meaning="The most flow from `from_zone` to `to_zone`. A blank is no limit.",
             label="Limits of lines",
             uncertain=Uncertain(name="corridor_limit", each="corridor"),
         ),
-        _mw("reverse_mw", blank=True, is_limit=True, meaning="The same for the flow back."),
+        _mw(
+            "reverse_mw",
+            blank=True,
+            is_limit=True,
+            meaning="The most flow the other way. A blank is no limit.",
+        ),
         _PERIOD_OR_ALL,
         _share(
             "link_efficiency",
@@ -238,8 +285,7 @@ CORRIDORS = TableSpec(
             optional=True,
             common_word=True,
             default=1.0,
-            meaning="For a [link](#controllable-links): the MW at `to_zone` for each MW at "
-            "`from_zone`.",
+            meaning="The share of its power that a link delivers.",
         ),
         _multiple("forward_share", meaning="What each MW of a project adds to `forward_mw`."),
         _multiple("reverse_share", meaning="What each MW of a project adds to `reverse_mw`."),
@@ -247,8 +293,7 @@ CORRIDORS = TableSpec(
     key=("corridor", "period", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="A corridor carries power between two zones, and must name the same two ends in "
-    "all its rows. Corridors may be parallel, and need not join all the zones.",
+    meaning="The [transmission lines](#lines-and-roads) between zones.",
 )
 
 INTERTIES = TableSpec(
@@ -256,10 +301,10 @@ INTERTIES = TableSpec(
     (
         _zone("zone"),
         _YEAR,
-        _mw("import_min_mw", meaning="What the zone must import."),
-        _mw("import_max_mw", is_limit=True, meaning="The most that it may import."),
-        _mw("export_min_mw", meaning="What it must export."),
-        _mw("export_max_mw", is_limit=True, meaning="The most that it may export."),
+        _mw("import_min_mw", meaning="The least that the zone must import."),
+        _mw("import_max_mw", is_limit=True, meaning="The most that the zone may import."),
+        _mw("export_min_mw", meaning="The least that the zone must export."),
+        _mw("export_max_mw", is_limit=True, meaning="The most that the zone may export."),
         _PERIOD_OR_ALL,
         _traded_co2("import_co2_t_per_mwh", meaning="The CO2 that an import emits abroad."),
         _traded_co2("export_co2_t_per_mwh", meaning="The CO2 that an export avoids abroad."),
@@ -267,7 +312,7 @@ INTERTIES = TableSpec(
     key=("zone", "period", "year"),
     ordered=(("import_min_mw", "import_max_mw"), ("export_min_mw", "export_max_mw")),
     optional=True,
-    meaning="The limits of trade.",
+    meaning="The [interconnectors](#prices-and-fuels) to other regions.",
 )
 
 PRICES = TableSpec(
@@ -279,7 +324,7 @@ PRICES = TableSpec(
             "internal_per_mwh",
             label="Internal price",
             uncertain=_by_period(name="internal_price"),
-            meaning="What power costs from a generator with a blank cost.",
+            meaning="The price of power from a generator with a blank cost.",
         ),
         _price(
             "import_per_mwh",
@@ -296,7 +341,7 @@ PRICES = TableSpec(
     ),
     key=("period", "year"),
     optional=True,
-    meaning="The [prices of power](#prices-and-fuels), where any are needed.",
+    meaning="The [prices of power](#prices-and-fuels).",
 )
 
 ROUTES = TableSpec(
@@ -304,12 +349,12 @@ ROUTES = TableSpec(
     (
         _zone("from_zone"),
         _zone("to_zone"),
-        Declaration("distance_km", "number", 0, 20_000, "km", meaning="The distance one way."),
+        Declaration("distance_km", "number", 0, 20_000, "km"),
     ),
     key=("from_zone", "to_zone"),
     optional=True,
     max_rows=50_000,
-    meaning="A route is a road that trucks may use, in both directions, to deliver hydrogen.",
+    meaning="The [roads](#lines-and-roads) on which hydrogen may be delivered.",
 )
 
 BATTERIES = TableSpec(
@@ -318,22 +363,29 @@ BATTERIES = TableSpec(
         _zone("zone"),
         _name("battery"),
         _YEAR,
-        _mw("power_mw", meaning="The most that it charges or discharges. Give 0 for a new one."),
+        _mw("power_mw", meaning="The most power that the battery can give."),
         Declaration(
-            "hours", "number", 0.01, 1e6, "hours", meaning="Its store, in hours of that power."
+            "hours",
+            "number",
+            0.01,
+            1e6,
+            "hours",
+            meaning="The energy that it can store, in hours at full power.",
         ),
         _share(
-            "round_trip_efficiency", low=0.01, meaning="The share of a charge that it gives back."
+            "round_trip_efficiency",
+            low=0.01,
+            meaning="The share of the charged energy that comes back.",
         ),
         _price(
             "cost_per_mwh",
             low=0,
             default=0.0,
-            meaning="What each MWh that it gives costs, for wear.",
+            meaning="The cost of wear, for each MWh discharged.",
         ),
         _multiple(
             "charge_share",
-            meaning="The most that it charges, as a share of its power. A dam has 0.",
+            meaning="The most charging power, as a share of `power_mw`.",
         ),
         _share(
             "standing_loss",
@@ -341,7 +393,7 @@ BATTERIES = TableSpec(
             optional=True,
             common_word=True,
             default=0.0,
-            meaning="The share of its stored energy that it loses in an hour.",
+            meaning="The share of the stored energy that is lost in an hour.",
         ),
         Declaration(
             "start_mwh",
@@ -349,15 +401,14 @@ BATTERIES = TableSpec(
             unit="MWh",
             optional=True,
             common_word=True,
-            meaning="What it holds at the start of each year. With a blank, it ends each year as "
+            meaning="The energy stored at the start of each year. With a blank, each year ends as "
             "it began.",
         ),
     ),
     key=("zone", "battery", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="A battery is any store of power, such as pumped hydro. It needs steps, or periods "
-    "that follow each other.",
+    meaning="[Stores of power](#dams-and-other-storage), including dams.",
 )
 
 PROJECTS = TableSpec(
@@ -369,28 +420,34 @@ PROJECTS = TableSpec(
             meaning="`generator`, `battery`, `corridor`, `pipeline`, or `source` of hydrogen.",
         ),
         _name(
-            "name", meaning="The technology, battery, corridor or source. A pipeline's is your own."
+            "name", meaning="The technology, battery, line or source. A pipeline may have any name."
         ),
-        _zone("zone", blank=True, meaning="Blank for a corridor."),
+        _zone("zone", blank=True, meaning="Leave it blank for a line."),
         _YEAR,
         Declaration(
             "cost_per_mw",
             low=0,
             unit="money/MW",
             label="Project cost",
-            meaning="The price of building a MW, or of replacing one, in that year.",
+            meaning="The price of building or replacing one MW.",
             uncertain=Uncertain(name="project_cost", ranked=True, each="name"),
         ),
         _LIFE,
         _UPKEEP,
-        _mw("max_mw", optional=True, meaning="The most that is built in all. A blank is no limit."),
-        _mw("max_build_mw_per_year", optional=True, meaning="The same for one year."),
+        _mw(
+            "max_mw",
+            optional=True,
+            meaning="The most that may be built in all. A blank is no limit.",
+        ),
+        _mw(
+            "max_build_mw_per_year", optional=True, meaning="The most that may be built in a year."
+        ),
         _zone("to_zone", optional=True, meaning="A pipeline's other end."),
     ),
     key=("kind", "name", "zone", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="A [project](#projects) is something that the plan may build.",
+    meaning="What the plan [may build](#projects).",
 )
 
 VEHICLES = TableSpec(
@@ -398,7 +455,7 @@ VEHICLES = TableSpec(
     (
         _name("type"),
         _YEAR,
-        _share("share", meaning="The type's share of the fleet."),
+        _share("share", meaning="The type's share of the fleet. The shares must add up to 1."),
         Declaration(
             "km_per_litre",
             "number",
@@ -415,7 +472,7 @@ VEHICLES = TableSpec(
             1,
             100,
             "years",
-            meaning="With [drivetrains](#drivetrains): how long a vehicle runs.",
+            meaning="How long a vehicle lasts. Only [drivetrains](#drivetrains) need this.",
         ),
         *(
             _own_term(
@@ -424,14 +481,14 @@ VEHICLES = TableSpec(
                 SCALARS[name].low,
                 SCALARS[name].high,
                 SCALARS[name].unit,
-                meaning=f"With drivetrains: the type's own `{name}`.",
+                meaning=f"With drivetrains, this replaces the parameter `{name}`.",
             )
             for column, name in OWN_TERMS.items()
         ),
     ),
     key=("type", "year"),
     max_rows=10_000,
-    meaning="The types of combustion vehicle that are replaced.",
+    meaning="The [types of combustion vehicle](#vehicles) that may be replaced.",
 )
 
 DRIVETRAINS = TableSpec(
@@ -444,11 +501,18 @@ DRIVETRAINS = TableSpec(
             "extra_cost",
             unit="money",
             label="Extra cost of a vehicle",
-            meaning="Its price over the combustion vehicle's, with any charger, paid once.",
+            meaning="How much more the vehicle and its charger cost to buy than a combustion "
+            "vehicle.",
             uncertain=Uncertain(ranked=True, each="drivetrain"),
         ),
         Declaration(
-            "km_per_kg", "number", 0.1, 1e4, "km/kg", optional=True, meaning="For a fuel cell."
+            "km_per_kg",
+            "number",
+            0.1,
+            1e4,
+            "km/kg",
+            optional=True,
+            meaning="A fuel-cell vehicle's fuel economy.",
         ),
         Declaration(
             "kwh_per_km",
@@ -458,7 +522,7 @@ DRIVETRAINS = TableSpec(
             "kWh/km",
             optional=True,
             label="Battery vehicles' use of power",
-            meaning="For a battery, as drawn from the grid.",
+            meaning="What a battery vehicle draws from the grid.",
             uncertain=Uncertain(name="battery_use", ranked=True),
         ),
         _share(
@@ -466,7 +530,7 @@ DRIVETRAINS = TableSpec(
             optional=True,
             default=1.0,
             label="Sales open to batteries",
-            meaning="The most of the type's sales that it can take.",
+            meaning="The greatest share of the type's sales that the drivetrain can take.",
             uncertain=Uncertain(name="battery_share", drawn=False, signed=True, each="type"),
         ),
         Declaration(
@@ -477,8 +541,8 @@ DRIVETRAINS = TableSpec(
             optional=True,
             common_word=True,
             label="Extra running cost",
-            meaning="Its running cost over the combustion vehicle's, apart from energy: upkeep, "
-            "lost payload and time. It may be negative.",
+            meaning="The extra running cost apart from energy, such as upkeep and lost payload. "
+            "It may be negative.",
             uncertain=Uncertain(name="running_cost", ranked=True, signed=True, each="drivetrain"),
         ),
         _share(
@@ -486,39 +550,40 @@ DRIVETRAINS = TableSpec(
             optional=True,
             common_word=True,
             default=0.0,
-            meaning="For a battery: the share of its charging that [can be put off](#drivetrains).",
+            meaning="The share of charging that drivers can put off by up to a day, which needs "
+            "hourly series.",
         ),
     ),
     key=("type", "drivetrain", "year"),
     optional=True,
     max_rows=10_000,
-    meaning="A [drivetrain](#drivetrains) may take the place of a type's engine.",
+    meaning="The [fuel-cell and battery versions](#drivetrains) of each type.",
 )
 
 CHARGING = TableSpec(
     "charging",
     (
         _TYPE,
-        Declaration("hour", "integer", 1, 24, meaning="Numbered by its end."),
-        _share("share", meaning="That hour's share of a day's charging."),
+        Declaration("hour", "integer", 1, 24),
+        _share("share"),
     ),
     key=("type", "hour"),
     optional=True,
     max_rows=10_000,
-    meaning="When battery vehicles charge. A type with no rows charges evenly.",
+    meaning="[When battery vehicles charge](#drivetrains).",
 )
 
 HYDROGEN_SOURCES = TableSpec(
     "hydrogen_sources",
     (
         _zone("zone"),
-        _name("source", meaning="Your own name for it, such as `reformer` or `imports`."),
+        _name("source", meaning="Any name, such as `reformer` or `imports`."),
         _YEAR,
-        _t_per_day("capacity_t_per_day", meaning="The most that it gives. Give 0 for a new one."),
+        _t_per_day("capacity_t_per_day", meaning="The most that the source can supply."),
         _per_kg(
             "cost_per_kg",
             label="Cost of a source",
-            meaning="What each kilogram costs, without the charge for its CO2.",
+            meaning="The cost of a kilogram, without the charge for its CO2.",
             uncertain=Uncertain(name="source_cost", ranked=True, signed=True, each="source"),
         ),
         Declaration(
@@ -528,14 +593,16 @@ HYDROGEN_SOURCES = TableSpec(
             unit="kg/kg",
             optional=True,
             default=0.0,
-            meaning="The CO2 that it emits, which is charged as the generators' is.",
+            meaning="The source's CO2, which is charged like the generators' CO2.",
         ),
-        _optional_name("fuel", meaning="The fuel whose price moves its cost."),
+        _optional_name(
+            "fuel", meaning="The fuel whose price moves the source's cost in the draws."
+        ),
     ),
     key=("zone", "source", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="[Hydrogen](#the-hydrogen-market) that the plan's electrolysers do not make.",
+    meaning="[Sources of hydrogen](#the-hydrogen-market) other than the plan's electrolysers.",
     cited_in="reference",
 )
 
@@ -543,19 +610,20 @@ HYDROGEN_DEMAND = TableSpec(
     "hydrogen_demand",
     (
         _zone("zone"),
-        _name("user", meaning="Your own name for it, such as `refinery`."),
+        _name("user", meaning="Any name, such as `refinery`."),
         _YEAR,
-        _t_per_day("t_per_day", meaning="What it takes, evenly through the year."),
+        _t_per_day("t_per_day", meaning="The user's demand, which is even through the year."),
         _per_kg(
             "value_per_kg",
             optional=True,
-            meaning="What each kilogram that is not served costs. With a blank, all is served.",
+            meaning="The most that the user would pay. With a blank, all the demand must be "
+            "served.",
         ),
     ),
     key=("zone", "user", "year"),
     optional=True,
     max_rows=100_000,
-    meaning="The [users of hydrogen](#the-hydrogen-market) other than vehicles.",
+    meaning="[Users of hydrogen](#the-hydrogen-market) other than vehicles.",
 )
 
 STATIONS = TableSpec(
@@ -564,14 +632,19 @@ STATIONS = TableSpec(
         _zone("zone"),
         _YEAR,
         Declaration(
-            "kg_per_day", "number", 10, 1e6, "kg/day", meaning="What one sells in a mean day."
+            "kg_per_day",
+            "number",
+            10,
+            1e6,
+            "kg/day",
+            meaning="The hydrogen that one station can sell in a mean day.",
         ),
         Declaration(
             "cost",
             low=0,
             unit="money",
             label="Cost of a station",
-            meaning="The price of building one, or of replacing one, in that year.",
+            meaning="The price of building or replacing one station.",
             uncertain=Uncertain(name="station_cost", ranked=True),
         ),
         _LIFE,
@@ -582,7 +655,7 @@ STATIONS = TableSpec(
             high=1e5,
             optional=True,
             default=0.0,
-            meaning="The stations that the zone needs in any year in which it has FCVs.",
+            meaning="The fewest stations in any year with FCVs.",
         ),
     ),
     key=("zone", "year"),
@@ -601,33 +674,23 @@ _bound = partial(Declaration, kind="fraction", optional=True)
 POLICIES = TableSpec(
     "policies",
     (
-        _name("policy", meaning="Your own name for it."),
+        _name("policy"),
         _YEAR,
-        _name("quantity", choices=QUANTITIES, meaning="What it bounds or prices."),
-        _names("of", meaning="The names that are summed, joined by ` + `. A blank is all."),
-        _names("zone", meaning="The zones that are summed, in the same way."),
-        _optional_name(
-            "per", choices=QUANTITIES, meaning="The bounds are multiples of this, in those zones."
-        ),
-        _names("per_of", meaning="The names that are summed of that."),
-        _bound("at_least", meaning="The least that the sum may be."),
-        _bound("at_most", meaning="The most that it may be."),
-        Declaration(
-            "price",
-            low=-MAX_PRICE,
-            high=MAX_PRICE,
-            unit="money",
-            optional=True,
-            meaning="With a bound, the fine for each unit beyond it, and a blank makes the bound "
-            "strict. With none, a tax on each unit. A subsidy is negative.",
-        ),
-        _optional_name("every", choices=("year", "hour"), meaning="`year`, or `hour`."),
+        _name("quantity", choices=QUANTITIES),
+        _names("of"),
+        _names("zone"),
+        _optional_name("per", choices=QUANTITIES),
+        _names("per_of"),
+        _bound("at_least"),
+        _bound("at_most"),
+        Declaration("price", low=-MAX_PRICE, high=MAX_PRICE, unit="money", optional=True),
+        _optional_name("every", choices=("year", "hour")),
     ),
     key=("policy", "year"),
     ordered=(("at_least", "at_most"),),
     optional=True,
     max_rows=2_000,
-    meaning="A [policy](policies.md) bounds or prices a quantity of the plan.",
+    meaning="[Caps, mandates, taxes and subsidies](policies.md).",
 )
 
 TRANSITION = TableSpec(
@@ -635,11 +698,11 @@ TRANSITION = TableSpec(
     (
         _name("curve"),
         _YEAR,
-        _share("max_penetration", meaning="The curve's share in that year."),
+        _share("max_penetration"),
     ),
     key=("curve", "year"),
     max_rows=10_000,
-    meaning="One or more transition curves.",
+    meaning="[How fast FCVs can spread](#vehicles).",
 )
 
 TRENDS = TableSpec(
@@ -652,7 +715,6 @@ TRENDS = TableSpec(
             "number",
             0,
             1e3,
-            meaning="What the named parameter is multiplied by.",
             mend="Give what the parameter is multiplied by, up to 1,000: 0.8 for a fall of a "
             "fifth.",
         ),
@@ -665,10 +727,10 @@ TRENDS = TableSpec(
 
 CAVEATS = TableSpec(
     "caveats",
-    (Declaration("caveat", "text", blank=True, meaning="One or more whole sentences."),),
+    (Declaration("caveat", "text", blank=True),),
     optional=True,
     max_rows=1_000,
-    meaning="A [caveat](#caveats) is what a reader must know before quoting a result.",
+    meaning="[What a reader must know](#caveats) before quoting a result.",
 )
 
 SPECS = {
