@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.case.annuity import paid_share
 from fcvplan.inputs.case.checks import DraftParameters
 from fcvplan.inputs.case.defaults.figures import CURRENCIES, Figure
 from fcvplan.inputs.case.defaults.taking import Taker, rounded, with_rows
@@ -79,13 +80,13 @@ class Scalars:
         self.put(_GAIN, float(rounded(gain)[0]), figure.source)
 
     def _storage(self) -> None:
-        """A tank's price, as an annuity at the case's own discount rate."""
+        """Storage is rented by the year, for the annuity that any other purchase would pay."""
         figures, rate = self.taker.figures("storage"), self.draft.values["discount_rate"]
         price, life, upkeep = (
             self.taker.values(figures[column], self.taker.years)
             for column in ("cost_per_kg", "life_years", "upkeep_share")
         )
-        annuity = rate / (1 - (1 + rate) ** -life) if rate else 1 / life
+        annuity = np.array([paid_share(rate, 1, years) for years in life])
         source = f"{figures['cost_per_kg'].source}, as an annuity with upkeep"
         self._put_by_year("storage_cost_per_kg_year", rounded(price * (annuity + upkeep)), source)
 
