@@ -19,9 +19,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fcvplan.inputs.case.load import load_case
-    from fcvplan.inputs.case.series import series_files, series_folder
-    from fcvplan.inputs.sheets.write_xlsx import workbook_bytes
-    from fcvplan.storage import csv_bytes, is_taken, write_files
+    from fcvplan.inputs.case.writing import copied_series, table_files
+    from fcvplan.storage import is_taken, write_files
 
     case = load_case(args.case)
     if not case.parameters.defaults:
@@ -35,12 +34,7 @@ def run(args: argparse.Namespace) -> None:
         name: rows for name, rows in case.tables().items() if len(rows) or name in _KEPT_EMPTY
     }
     tables["parameters"] = tables["parameters"].dropna(subset="value")
-    if args.xlsx:
-        files = {args.out / "case.xlsx": workbook_bytes(tables)}
-    else:
-        files = {args.out / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
-    for file in series_files(args.case).values():
-        files[series_folder(args.out) / file.name] = file.read_bytes()
-    write_files(files)
+    files = table_files(tables, args.out, "case" if args.xlsx else None)
+    write_files(files | copied_series(args.case, args.out))
     print(f"Wrote the case to {args.out}. Each row's source says which figures are from the set.")
-    print(f"They are now in {case.parameters.currency}, and are yours to edit.")
+    print(f"You may edit any of them. All money is in {case.parameters.currency}.")

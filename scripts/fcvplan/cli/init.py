@@ -75,8 +75,8 @@ def _new_region(typed: str, folder: Path, case: Path, as_workbook: bool) -> dict
 
     from fcvplan.inputs.case.defaults.figures import CURRENCIES
     from fcvplan.inputs.case.series import read_series, series_files
+    from fcvplan.inputs.case.writing import table_files
     from fcvplan.inputs.sheets.faults import identifier, suggest
-    from fcvplan.inputs.sheets.write_xlsx import workbook_bytes
     from fcvplan.storage import csv_bytes, is_taken
 
     name = next((name for name in CURRENCIES if identifier(name) == identifier(typed)), None)
@@ -84,9 +84,7 @@ def _new_region(typed: str, folder: Path, case: Path, as_workbook: bool) -> dict
         raise FcvplanError(f"--defaults: there is no set '{typed}'. {suggest(typed, CURRENCIES)}")
     tables = {file.stem: pd.read_csv(file) for file in sorted(_REGION.glob("*.csv"))}
     tables["parameters"] = tables["parameters"].replace({"SET": name, "CURRENCY": CURRENCIES[name]})
-    files = {folder / case / f"{table}.csv": csv_bytes(rows) for table, rows in tables.items()}
-    if as_workbook:
-        files = {folder / case / "region.xlsx": workbook_bytes(tables)}
+    files = table_files(tables, folder / case, case.name if as_workbook else None)
     hours = read_series(series_files(workflow_folder() / "resources" / "tutorial"))
     for kind, columns in _PRACTICE.items():
         if is_taken(file := folder / "practice" / f"{kind}.csv"):
@@ -101,17 +99,15 @@ def _new_region(typed: str, folder: Path, case: Path, as_workbook: bool) -> dict
 def _copy_of_case(source: Path, target: Path, as_workbook: bool) -> dict[Path, bytes]:
     """The copy stands alone: it holds the tables that the shipped case takes from its base."""
     from fcvplan.inputs.case.files import BASED_ON, locate
-    from fcvplan.inputs.case.series import series_files, series_folder
+    from fcvplan.inputs.case.writing import copied_series, table_files
     from fcvplan.inputs.sheets.faults import Faults
-    from fcvplan.inputs.sheets.write_xlsx import workbook_bytes
 
     sheets = _sheets(source) if as_workbook else {}
-    files = {target / f"{source.name}.xlsx": workbook_bytes(sheets)} if sheets else {}
+    files = table_files(sheets, target, source.name) if as_workbook else {}
     for name, table in locate(source, None, Faults()).items():
         if name not in (*sheets, BASED_ON.name):
             files[target / table.path.name] = table.path.read_bytes()
-    for file in series_files(source).values():
-        files[series_folder(target) / file.name] = file.read_bytes()
+    files |= copied_series(source, target)
     for file in source.glob(f"{SCENARIOS}/*.csv"):
         files[target / SCENARIOS / file.name] = file.read_bytes()
     return files
