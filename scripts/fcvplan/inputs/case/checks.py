@@ -139,7 +139,8 @@ def resolve_names(tables: Mapping[str, Table], draft: DraftParameters, faults: F
             elif column.kind == "name":
                 home, defining = column.defined_in or (table.spec.name, column.name)
                 _respell(table, column.name, tables[home], defining, faults)
-    _resolve_curve(tables["transition"], draft, faults)
+    if "transition" in tables:
+        _resolve_curve(tables["transition"], draft, faults)
     if "hydrogen_sources" in tables:  # a source may burn the same fuel as generators do
         sources, known = tables["hydrogen_sources"], _spellings(tables["generation"], "fuel")
         same = {fuel: known.get(fold(fuel), fuel) for fuel in sources.frame.fuel.dropna()}

@@ -1,6 +1,6 @@
 """Load a case from a folder of CSV files or from one workbook."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -34,9 +34,57 @@ class Outline:
     zones: list[str]
     periods: list[str]
     years: int
-    stages: int  # at most
+    stages: int  # about how many years are operated
     steps_per_year: int | str
     tables: dict[str, pd.DataFrame]  # those that decide which inputs are uncertain
+
+
+class CaseReader:
+    """Finds a case's tables, and decides whether it names a set of defaults."""
+
+    def __init__(
+        self, path: PathLike, overrides: Overrides, replacements: Replacements, faults: Faults
+    ) -> None:
+        self.sources = locate(path, replacements, faults)
+        self._overrides, self._faults = overrides or {}, faults
+        self._in_workbook = Path(path).is_file() or any(s.sheet for s in self.sources.values())
+        self.has_defaults = self._asks_for_defaults()
+
+    def read(
+        self, names: Iterable[str], may_lack: Container[str] = ()
+    ) -> tuple[dict[str, Table], DraftParameters]:
+        """The tables as they were typed, each checked by itself; and the parameters."""
+        tables = {name: self._table(name, name in may_lack) for name in dict.fromkeys(names)}
+        if self.has_defaults:
+            add_period(tables["periods"])
+        draft = DraftParameters.from_table(tables[PARAMETERS.name])
+        draft.override(self._overrides, self._faults)
+        return tables, draft
+
+    def _asks_for_defaults(self) -> bool:
+        """Even a misspelt set counts, so that its blanks are not all reported as faults."""
+        for name, value in self._overrides.items():
+            if PARAMETERS.value_named(str(name)) is SCALARS["defaults"]:
+                return not (value is None or is_blank(value))
+        if PARAMETERS.name not in self.sources:
+            return False
+        untyped = replace(PARAMETERS, values=())
+        rows = read_source(self.sources[PARAMETERS.name], untyped, Faults()).frame.dropna()
+        return any(identifier(name) == "defaults" for name in rows.name[rows.value != ""])
+
+    def _table(self, name: str, may_lack: bool) -> Table:
+        spec = (TYPED if self.has_defaults else SPECS)[name]
+        if source := self.sources.get(name):
+            has_drivetrains = self.has_defaults or "drivetrains" in self.sources
+            if name == "vehicles" and not has_drivetrains:
+                return read_vehicles(source, spec, self._faults)
+            return read_source(source, spec, self._faults)
+        label = f"sheet {name}" if self._in_workbook else f"{name}.csv"
+        is_needed = not (spec.optional or may_lack)
+        if is_needed:
+            message = f"it is missing. Add it, with the columns {spec.needed}."
+            self._faults.add(Place(label), message)
+        return replace(empty_table(spec, label, spoilt=is_needed), is_absent=True)
 
 
 def load_case(
@@ -52,7 +100,7 @@ def load_case(
     `series` for kinds of hourly series.
     """
     faults = Faults()
-    read, draft = read_tables(path, SPECS, parameters, tables, faults)
+    read, draft = CaseReader(path, parameters, tables, faults).read(SPECS)
     set_notes_aside(read, faults)
     notes = read.pop(PARAMETERS.name).frame
     return checked_case(
@@ -63,14 +111,14 @@ def load_case(
 def read_outline(
     path: PathLike, *, parameters: Overrides = None, tables: Replacements = None
 ) -> Outline:
-    """Without the demand, corridors, routes and series, which may be long or not made yet."""
+    """Read a case without its demand, lines, roads and series, which may be long or unmade."""
     faults = Faults()
     ranked = [n for n in SPECS if any(i.uncertain and i.uncertain.ranked for i in DECLARATIONS[n])]
     names = [PARAMETERS.name, "zones", "periods", "batteries", *ranked]
     names += ["hydrogen_demand", "policies", "transition"]
-    has_defaults = names_a_set(path, parameters, tables)
-    read, draft = read_tables(path, SPECS if has_defaults else names, parameters, tables, faults)
-    if has_defaults:
+    reader = CaseReader(path, parameters, tables, faults)
+    read, draft = reader.read(SPECS if reader.has_defaults else names)
+    if reader.has_defaults:
         notes = read.pop(PARAMETERS.name).frame
         set_notes_aside(read, faults)
         read = fill(read, draft, notes, None, faults, path).tables
@@ -87,18 +135,11 @@ def read_outline(
 
 
 def names_a_set(path: PathLike, parameters: Overrides, tables: Replacements) -> bool:
-    """Whether the case asks for defaults, even by a name that is not known."""
-    for name, value in (parameters or {}).items():
-        if PARAMETERS.value_named(str(name)) is SCALARS["defaults"]:
-            return not (value is None or is_blank(value))
+    """Whether the case asks for defaults. It is left to `load_case` to say what is wrong."""
     try:
-        source = locate(path, tables, Faults()).get(PARAMETERS.name)
+        return CaseReader(path, parameters, tables, Faults()).has_defaults
     except CaseError:
         return False
-    if source is None:
-        return False
-    rows = read_source(source, replace(PARAMETERS, values=()), Faults()).frame.dropna()
-    return any(identifier(name) == "defaults" for name in rows.name[rows.value != ""])
 
 
 def case_files(path: PathLike, tables: Replacements = None) -> list[Path]:
@@ -126,30 +167,3 @@ def read_side_table(case_path: PathLike, spec: TableSpec) -> pd.DataFrame | None
     """A table that the plan itself does not need, or None if the case has no such table."""
     source = locate(case_path, None, Faults()).get(spec.name)
     return read_finished(source, spec, case_path) if source else None
-
-
-def read_tables(
-    path: PathLike,
-    names: Iterable[str],
-    overrides: Overrides,
-    replacements: Replacements,
-    faults: Faults,
-) -> tuple[dict[str, Table], DraftParameters]:
-    """The tables as they were typed, each checked by itself."""
-    sources = locate(path, replacements, faults)
-    in_workbook = any(source.sheet for source in sources.values()) or Path(path).is_file()
-    specs, tables = TYPED if names_a_set(path, overrides, replacements) else SPECS, {}
-    for name in dict.fromkeys(names):
-        spec, label = specs[name], f"sheet {name}" if in_workbook else f"{name}.csv"
-        if name in sources:
-            is_spare = name == "vehicles" and "drivetrains" not in sources and specs is SPECS
-            tables[name] = (read_vehicles if is_spare else read_source)(sources[name], spec, faults)
-            continue
-        tables[name] = replace(empty_table(spec, label, spoilt=not spec.optional), is_absent=True)
-        if not spec.optional:
-            faults.add(Place(label), f"it is missing. Add it, with the columns {spec.needed}.")
-    if specs is TYPED:
-        add_period(tables["periods"])
-    draft = DraftParameters.from_table(tables[PARAMETERS.name])
-    draft.override(overrides or {}, faults)
-    return tables, draft

@@ -59,7 +59,7 @@ def fill(
     subject: object,
 ) -> Filled:
     """Adds the set's parameters to the draft, or raises. With no `series`, demand is left out."""
-    add_period(tables["periods"])
+    add_period(tables["periods"])  # `Case.with_tables` may have emptied them
     draft.check_years(faults)
     rate = exchange_rate(draft, faults) if draft.has("defaults") else 1.0
     faults.raise_any(subject)

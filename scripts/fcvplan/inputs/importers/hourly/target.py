@@ -8,15 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from fcvplan.inputs.case.checks import DraftParameters, resolve_names
-from fcvplan.inputs.case.defaults.levels import add_period
 from fcvplan.inputs.case.defaults.typed import NAMEPLATE, TYPED
-from fcvplan.inputs.case.files import locate
-from fcvplan.inputs.case.load import names_a_set
+from fcvplan.inputs.case.load import CaseReader
 from fcvplan.inputs.case.schema import SPECS
 from fcvplan.inputs.importers.hourly.titles import Titles
-from fcvplan.inputs.sheets.faults import Faults, Place, fold, tidy
-from fcvplan.inputs.sheets.source import Source, read_source
-from fcvplan.inputs.sheets.spec import Table, TableSpec, empty_table
+from fcvplan.inputs.sheets.faults import Faults, fold, tidy
+from fcvplan.inputs.sheets.source import Source
+from fcvplan.inputs.sheets.spec import Table, TableSpec
 from fcvplan.storage import PathLike
 
 NEEDED = ("parameters", "zones", "periods")
@@ -61,7 +59,7 @@ class Target:
         return float([0, *own[NAMEPLATE][:1], *own[NAMEPLATE][own.year <= year]][-1])
 
     def needs_rows(self, kind: str, name: str) -> bool:
-        """A case with defaults takes these levels from the series themselves."""
+        """Whether a table holds this series' level. With defaults, the series may give its own."""
         if kind == "generation":
             return self.rating(name, self.years[0]) is None
         return self.specs is SPECS or kind != "demand" or name in set(self.tables[kind].zone)
@@ -107,29 +105,20 @@ def read_target(
 ) -> Target:
     """The arguments are those of `load_case`."""
     faults = Faults()
-    sources, read = locate(path, tables, faults), {}
-    specs = TYPED if names_a_set(path, parameters, tables) else SPECS
-    for name in (*NEEDED, *CHANGED, "transition", *(["projects"] if specs is TYPED else [])):
-        is_needed = name in NEEDED and not specs[name].optional
-        if name in sources:
-            read[name] = read_source(sources[name], specs[name], faults)
-        else:
-            spoilt = is_needed or name == "transition"
-            read[name] = empty_table(specs[name], f"{name}.csv", spoilt)
-            if is_needed:
-                faults.add(Place(f"{name}.csv"), "it is missing, and the import needs it. Add it.")
-    settings = DraftParameters.from_table(read["parameters"])
-    settings.override(parameters or {}, faults)
+    reader = CaseReader(path, parameters, tables, faults)
+    names = [*NEEDED, *CHANGED, *(["projects"] if reader.has_defaults else [])]
+    read, settings = reader.read(names, may_lack=CHANGED)
     settings.check(faults)
     frames = frames_of(read, settings, faults, path)
-    return Target(Path(path), parameters or {}, tables or {}, sources, frames, settings.years)
+    return Target(
+        Path(path), parameters or {}, tables or {}, reader.sources, frames, settings.years
+    )
 
 
 def frames_of(
     tables: Mapping[str, Table], settings: DraftParameters, faults: Faults, subject: object
 ) -> dict[str, pd.DataFrame]:
     """The tables by row number, with their names spelt one way."""
-    add_period(tables["periods"])
     resolve_names(tables, settings, faults)
     faults.raise_any(subject)
     return {name: table.finished().set_axis(table.frame.index) for name, table in tables.items()}
