@@ -14,6 +14,7 @@ from fcvplan.inputs.case.defaults.figures import CURRENCIES, file_of, names_in
 from fcvplan.inputs.case.defaults.taking import Taker
 from fcvplan.inputs.prepare.expand import prepare_years
 from fcvplan.inputs.prepare.hours import hours_of
+from fcvplan.inputs.prepare.inputs import salvage
 from helpers import ROOT
 
 DAY_AND_NIGHT = (
@@ -120,6 +121,46 @@ def test_a_changed_case_is_filled_in_afresh(region, hours):
         pd.testing.assert_frame_equal(changed.drivetrains, loaded.drivetrains)
     windier = case.with_series(generation=hours["generation"] * 600)  # in MW
     assert cell(windier.generation, "capacity_mw", technology="wind") == approx(0.35 * 600)
+
+
+@pytest.mark.parametrize("kind", ["demand", "generation"])
+def test_a_part_year_gives_no_level_unless_that_is_allowed(region, hours, kind):
+    case, january = load_case(region()), {kind: hours[kind][:744] / 2}
+    with pytest.raises(CaseError, match=r"(?s)part year.*allow_part_years=True"):
+        case.with_series(**january)
+    allowed = case.with_series(**january, allow_part_years=True)
+    assert any("is the mean of only 744 hours" in warning for warning in allowed.warnings)
+
+
+@pytest.mark.slow
+def test_a_part_year_keeps_the_levels_that_the_case_gives(region, hours):
+    demand = "zone,period,year,demand_mw\nTown,all year,2030,310\nCape,all year,2030,25"
+    shaped = load_case(region(demand=demand)).with_series(demand=hours["demand"][:744])
+    assert shaped.demand.demand_mw.tolist() == [310, 25]
+
+
+@pytest.mark.slow
+def test_a_shared_column_gives_a_level_only_as_a_capacity_factor(region, hours):
+    units = "zone,technology,year,nameplate_mw\nTown,wind,2030,500\nCape,wind,2030,400"
+    case, factors = load_case(region(generation=units)), hours["generation"]
+    with pytest.raises(CaseError, match="no level of demand for Cape"):
+        case.with_series(demand=hours["demand"][["Town"]], column={"Town": "Town + Cape"})
+    both = {"Cape/wind": "Town/wind + Cape/wind"}
+    with pytest.raises(CaseError, match="capacity factor of Cape/wind is not known"):
+        case.with_series(generation=factors * 700, column=both)
+    with pytest.raises(CaseError, match="part year"):
+        case.with_series(generation=factors[:744], column=both)
+    shared = case.with_series(generation=factors, column=both)
+    assert cell(shared.generation, "capacity_mw", zone="Town") == approx(0.35 * 500)
+
+
+def test_storage_pays_the_same_annuity_as_a_purchase(region):
+    """A purchase in the last year pays one year's annuity."""
+    par = load_case(region()).parameters
+    tank = {c: f.at(2030) for c, f in Taker("europe", 1, range(0)).figures("storage").items()}
+    annuity = 1 - salvage(par, par.last_year, round(float(tank["life_years"])))
+    rent = tank["cost_per_kg"] * (annuity + tank["upkeep_share"])
+    assert par.storage_cost_per_kg_year == approx(rent, rel=1e-5)
 
 
 @pytest.mark.parametrize(

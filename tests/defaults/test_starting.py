@@ -60,6 +60,7 @@ def test_a_study_on_the_hours_asks_for_less_unless_its_config_says_otherwise(reg
     assert not lighter["sensitivity"]["enabled"]
     assert (lighter["joint"]["samples"], lighter["joint"]["sobol_samples"]) == (512, 0)
     assert load_config({"case": case, "sensitivity": {"draws": 4}}, ROOT)["sensitivity"]["enabled"]
+    assert load_config({"case": case, "joint": {"enabled": "no"}}, ROOT)["sensitivity"]["enabled"]
     assert load_config({"case": str(region(series=False))}, ROOT)["sensitivity"]["enabled"]
 
 

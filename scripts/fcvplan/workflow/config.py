@@ -36,7 +36,7 @@ def load_config(given: Mapping[str, Any], workflow_folder: PathLike) -> Config:
     faults = sorted(fault for error in errors for fault in _explained(error))
     if not faults:
         if _has_defaults_and_hours(config):
-            config = _completed(_with_less_effort(given, workflow_folder), schema, ())
+            config = _completed(_with_less_effort(given, config, workflow_folder), schema, ())
         if not config["joint"]["enabled"] and "by" not in (given.get("recommend") or {}):
             config["recommend"]["by"] = "budget"  # the only rule that needs no joint draws
         config["study"] = config["study"] or _after_case(config["case"])
@@ -55,13 +55,12 @@ def _has_defaults_and_hours(config: Config) -> bool:
     return bool(has_hours) and names_a_set(config["case"], config["parameters"], config["tables"])
 
 
-def _with_less_effort(given: Mapping[str, Any], workflow_folder: PathLike) -> Config:
+def _with_less_effort(given: Mapping[str, Any], usual: Config, workflow_folder: PathLike) -> Config:
     """A plan on the hours takes far longer than one on means, so such a study asks for fewer."""
     lighter = read_config(Path(workflow_folder, "config", "on-hours.yaml"))
-    if "sensitivity" in given or (given.get("recommend") or {}).get("by") == "budget":
+    by_budget = usual["recommend"]["by"] == "budget" or not usual["joint"]["enabled"]
+    if "sensitivity" in given or by_budget:  # that rule needs the sensitivity draws
         del lighter["sensitivity"]
-    if (given.get("joint") or {}).get("enabled") in (False, "false"):
-        lighter.pop("sensitivity", None)
     return merged(lighter, given)
 
 

@@ -24,6 +24,7 @@ from fcvplan.storage import PathLike
 KINDS = ("demand", "generation", "prices")
 TIME = "time"
 NO_PERIOD = -1
+LEAST_COVERAGE = 0.95  # of the hours, for a year to count as whole
 MAX_HOURS = 2_000_000  # of a case's series: more than the longest horizon has
 MAX_READINGS = 20_000_000  # rows of a file to import, which may list each zone's hours in turn
 MAX_CELLS = 500_000_000

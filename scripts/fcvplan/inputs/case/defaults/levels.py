@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.defaults.taking import ROW, Taker, add_to_empty, joined, rounded, with_rows
 from fcvplan.inputs.case.defaults.typed import NAMEPLATE
-from fcvplan.inputs.case.series import period_of
-from fcvplan.inputs.sheets.faults import Faults
+from fcvplan.inputs.case.series import LEAST_COVERAGE, period_of
+from fcvplan.inputs.sheets.faults import Faults, Place
 from fcvplan.inputs.sheets.spec import Table
 
 MOST_SHARE = 1.05  # a farm may pass its rating by a little
@@ -17,6 +18,7 @@ _OFFERED, _NEEDS_SHARE, _IN_SERIES = "offered", "needs_share", "in_series"
 
 
 def add_period(periods: Table) -> None:
+    """A case with no periods gets one that holds the whole year."""
     if periods.frame.empty and not periods.spoilt:
         add_to_empty(periods, [{"period": "all year", "hours_per_day": 24, "days_per_year": 365}])
 
@@ -41,6 +43,7 @@ def demand_rows(
             )
             faults.add(zones.place(row, "zone"), message, "no demand")
             continue
+        _warn_of_part_year(hours[zone], zones.place(row, "zone"), faults)
         source = "derived: the mean of the zone's series, taken as the first year's"
         added += [
             {
@@ -72,6 +75,8 @@ def generation_rows(
     for title, own in rows.groupby(titles.where(titles.isin(hours.columns)), sort=False):
         peak, periods = hours[title].max(), tables["periods"].frame
         parts.append(_with_shares(own, hours[title], periods) if peak <= MOST_SHARE else own)
+        for row in own[ROW][own[NAMEPLATE] > 0][:1]:
+            _warn_of_part_year(hours[title], table.place(row, NAMEPLATE), faults)
         for row in own[ROW][(own[NAMEPLATE] > 0) & (peak > MOST_SHARE)][:1]:
             message = (
                 f"the series of {title} reaches {peak:,.4g}, but with a rating it must be a share "
@@ -98,6 +103,15 @@ def generation_rows(
     # The share has done its work, unless the plan may build more.
     rows.loc[rated & ~rows[_OFFERED], "available_share"] = np.nan
     return rows
+
+
+def _warn_of_part_year(readings: pd.Series, place: Place, faults: Faults) -> None:
+    if (count := readings.count()) < LEAST_COVERAGE * HOURS_PER_YEAR:
+        message = (
+            f"the level of {readings.name} is the mean of only {count:,} hours, so it may favour "
+            "some seasons. Import a whole year's series."
+        )
+        faults.warn(place, message)
 
 
 def _check_ratings(table: Table, faults: Faults) -> None:

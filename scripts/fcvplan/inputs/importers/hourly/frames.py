@@ -16,7 +16,7 @@ from fcvplan.inputs.importers.hourly.review import review
 from fcvplan.inputs.importers.hourly.rows import table_of
 from fcvplan.inputs.importers.hourly.sheet import sheet_of
 from fcvplan.inputs.importers.hourly.target import Target, frames_of
-from fcvplan.inputs.importers.hourly.years import LEFT_OUT, hours_of, part_years
+from fcvplan.inputs.importers.hourly.years import LEFT_OUT, Year, hours_of, part_years
 from fcvplan.inputs.sheets.faults import Faults, listing, suggest
 
 _OPTIONS = (*(field.name for field in fields(FileOptions)), "year", "co2", "allow_part_years")
@@ -35,17 +35,13 @@ def imported(
     horizon = range(case.parameters.first_year, case.parameters.last_year + 1)
     typed = case._typed.copy() if case._typed else None
     tables = frames_of(typed.tables, typed.draft, Faults(), "The case") if typed else case.tables()
-    target, notes = Target(Path(), {}, {}, {}, tables, horizon), []
+    tables["periods"] = case.periods  # with the one that a set of defaults adds
+    target = Target(Path(), {}, {}, {}, tables, horizon)
     try:
         years = years_of(sheets, target, FileOptions.among(options), options.get("year"))
-        for year in [] if options.get("allow_part_years") else years:
-            for part in part_years(year, hours_of(year, target.periods)):
-                year.shapes |= set(part.names)
-                notes.append(
-                    f"{year.origin} is a part year, so the case keeps its own levels for "
-                    f"{listing(part.names)}. To take its means, give allow_part_years=True."
-                )
-        made = rows_of(target, years, True, options.get("co2", {}))
+        allowed = bool(options.get("allow_part_years"))
+        notes = [] if allowed else [note for year in years for note in _keep_levels(year, target)]
+        made = rows_of(target, years, allowed, options.get("co2", {}))
     except NeedsOptions as error:
         ways = (", ".join(f"{name}={value!r}" for name, value in way.items()) for way in error.ways)
         raise CaseError(f"{error.problem} Give with_series {' or '.join(ways)}.") from None
@@ -55,3 +51,16 @@ def imported(
     notes += [f"{finding.report}: {finding.problem} is left out." for finding in unread]
     notes += review(years, target)[1]
     return changed, notes
+
+
+def _keep_levels(year: Year, target: Target) -> list[str]:
+    """Let a part year give only the shape of each series whose level the case's tables hold."""
+    notes = []
+    for part in part_years(year, hours_of(year, target.periods)):
+        if names := [name for name in part.names if target.needs_rows(year.kind, name)]:
+            year.shapes |= set(names)
+            notes.append(
+                f"{year.origin} is a part year, so the case keeps its own levels for "
+                f"{listing(names)}. To take its means, give allow_part_years=True."
+            )
+    return notes

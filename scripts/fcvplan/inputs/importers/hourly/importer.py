@@ -118,10 +118,30 @@ def rows_of(
     for technology, rate in co2.items():
         if not (math.isfinite(rate) and 0 <= rate <= 10):
             raise ConfigError(f"The CO2 of {technology} is {rate:g}. Give 0 to 10 tonnes a MWh.")
+    for year in years:
+        _check_shapes(year, target)
     means = pd.concat([period_means(years, target.periods, allow_part_years), other_means])
     _check_demand(means[means.kind == "demand"], target)
     shapes = {name for year in years for name in year.shapes}
     return [make_rows(kind, rows, target, co2, shapes) for kind, rows in means.groupby("kind")]
+
+
+def _check_shapes(year: Year, target: Target) -> None:
+    """A column that several series share cannot give the level of each, unless it is a share."""
+    for name in sorted(name for name in year.shapes if not target.needs_rows(year.kind, name)):
+        if year.kind == "demand":
+            raise CaseError(
+                f"{year.report}: one column gives the hours of several zones, but the case has no "
+                f"level of demand for {name}. Add its row to the table demand, or give it a column "
+                "of its own."
+            )
+        if year.readings[name].max() > MOST_SHARE:
+            raise CaseError(
+                f"{year.report}: one column in MW gives the hours of several generators, so the "
+                f"capacity factor of {name} is not known. Give it a column of its own, or add "
+                "--scale with 1 divided by their total nameplate_mw."
+            )
+        year.shapes.remove(name)  # its mean is its level, so it must cover the whole year
 
 
 def _check_demand(means: pd.DataFrame, target: Target) -> None:

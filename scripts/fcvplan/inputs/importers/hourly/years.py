@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.series import period_of
+from fcvplan.inputs.case.series import LEAST_COVERAGE, period_of
 from fcvplan.inputs.importers.hourly.options import NeedsOptions
 from fcvplan.inputs.sheets.faults import listing
 
 KEPT, LEFT_OUT = "kept", "left out"
-LEAST_COVERAGE = 0.95  # of a period's hours, for a year to count as whole
 
 Hours = dict[str, np.ndarray]  # for each period, which of a year's hours it holds
 
