@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fcvplan.errors import CaseError, FcvplanError, InfeasibleError, SolveError, StoppedError
 
 if TYPE_CHECKING:
-    from fcvplan.api import solve
+    from fcvplan.api import replay, solve
     from fcvplan.inputs.case.case import Case
     from fcvplan.inputs.case.load import load_case
     from fcvplan.plan.compare import compare
@@ -26,6 +26,7 @@ __all__ = [
     "compare",
     "load_case",
     "read_plan",
+    "replay",
     "solve",
 ]
 
@@ -35,6 +36,7 @@ _HOMES = {
     "compare": "plan.compare",
     "Plan": "plan.plan",
     "read_plan": "plan.plan",
+    "replay": "api",
     "solve": "api",
 }
 
@@ -44,3 +46,8 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'fcvplan' has no attribute {name!r}")
     return getattr(import_module(f"fcvplan.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    """So that a notebook completes the names that are not yet imported."""
+    return sorted({*globals(), *__all__})

@@ -1,14 +1,19 @@
-"""Solve a case from Python."""
+"""Solve a case, or replay a plan, from Python."""
 
+import logging
 import math
 
-from fcvplan.errors import FcvplanError
+from fcvplan.analyses.replay.whole import replayed, with_planned_parameters
+from fcvplan.errors import CaseError, FcvplanError
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.prepare.expand import prepare
-from fcvplan.plan.plan import Plan
+from fcvplan.plan.plan import Plan, require_plan
 from fcvplan.plan.refine import solve_refined
 from fcvplan.solver.program import release_threads
 from fcvplan.solver.settings import AUTO, Clock, Settings, usable_cores
+from fcvplan.storage import FORMAT_VERSION
+
+_log = logging.getLogger("fcvplan")
 
 
 def solve(
@@ -40,6 +45,28 @@ def solve_within(
         return solve_refined(prepare(case), settings, budget, clock).plan
     finally:
         release_threads()
+
+
+def replay(case: Case, plan: Plan, *, year: int | None = None) -> Plan:
+    """Run what a plan has bought on all the hours of all its years, with the plan's parameters.
+
+    The hourly tables are those of `year`, by default the last. The result has the `summary` and
+    `tables` that `fcvplan replay --all-years` stores.
+    """
+    if not isinstance(case, Case):
+        raise FcvplanError(f"replay's case is a {type(case).__name__}. Give one from load_case.")
+    require_plan(plan, "replay's plan")
+    if not case.series_files:
+        raise CaseError(
+            "The case has no hourly series. Add them with Case.with_series, or with "
+            "`fcvplan import-hourly`."
+        )
+    case = with_planned_parameters(case, plan, _log.warning)
+    try:
+        found = replayed(case, plan, year, all_years=True, tell=_log.info)
+    finally:
+        release_threads()
+    return Plan({"format_version": FORMAT_VERSION} | found.summary, found.tables)
 
 
 def require_amounts(**amounts: float | None) -> None:

@@ -2,19 +2,19 @@
 
 import argparse
 import sys
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fcvplan.cli.options import add_table_argument, chosen_tables
 from fcvplan.errors import CaseError, FcvplanError
-from fcvplan.solver.settings import usable_cores
 
 if TYPE_CHECKING:
     from fcvplan.analyses.replay.summary import Replay
     from fcvplan.analyses.replay.years import OnHours
     from fcvplan.inputs.case.case import Case
     from fcvplan.inputs.case.parameters import Parameters
+    from fcvplan.plan.plan import Plan
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
@@ -33,12 +33,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fcvplan.analyses.replay.summary import gathered
-    from fcvplan.analyses.replay.weeks import replay_weeks
-    from fcvplan.analyses.replay.years import run_years
-    from fcvplan.inputs.case.parameters import UNRECORDED
-    from fcvplan.inputs.case.series import read_series
-    from fcvplan.inputs.prepare.expand import prepare
+    from fcvplan.analyses.replay.whole import replayed
     from fcvplan.plan.folder import check_folder, is_replay
     from fcvplan.plan.plan import read_plan
 
@@ -46,47 +41,30 @@ def run(args: argparse.Namespace) -> None:
     if is_replay(plan.summary):
         raise FcvplanError(f"{args.plan} holds a replay. Name the folder of a plan.")
     check_folder(args.out, for_replay=True)  # before the replay, which may be long
-    planned = UNRECORDED | plan.headline.parameters
-    if plan.detail.steps.empty:  # the series may have been imported since
-        planned["steps_per_year"] = 0
-    case = _case_as_planned(args.case, chosen_tables(args), planned)
-    if not (files := case.series_files):
+    case = _case_as_planned(args.case, chosen_tables(args), plan)
+    if not case.series_files:
         raise CaseError(f"{args.case} has no hourly series. Add them with `fcvplan import-hourly`.")
-    inputs, series = prepare(case), read_series(files)
-    tables = replay_weeks(inputs, series, plan, args.year)
-    if args.all_years:
-        tables |= run_years(inputs, series, plan, threads=usable_cores(), progress=_progress)
-    replay = gathered([tables], inputs, plan, args.year)
+    replay = replayed(case, plan, args.year, args.all_years, partial(print, file=sys.stderr))
     replay.write(args.out)
     for caution in case.cautions:
         print(caution, file=sys.stderr)
     for warning in replay.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    print("\n".join(_lines(replay, co2_known=inputs.co2_known)))
+    print("\n".join(_lines(replay, co2_known=replay.tables["generation"].co2_t.notna().all())))
     if replay.all_years:
         print(_held(replay.all_years, case.parameters))
     print(f"The replay is in {args.out}")
 
 
-def _case_as_planned(path: Path, tables: dict[str, str], planned: dict[str, Any]) -> "Case":
+def _case_as_planned(path: Path, tables: dict[str, str], plan: "Plan") -> "Case":
+    from fcvplan.analyses.replay.whole import planned_parameters, with_planned_parameters
     from fcvplan.inputs.case.load import load_case
 
     try:
         case = load_case(path, tables=tables)
     except CaseError:  # it may be whole only with the plan's values
-        return load_case(path, parameters=planned, tables=tables)
-    own = asdict(case.parameters)
-    if not (
-        differing := {name: value for name, value in planned.items() if own.get(name) != value}
-    ):
-        return case
-    listed = ", ".join(f"{name}={value}" for name, value in differing.items())
-    print(f"As in the plan, and not as in the case: {listed}.")
-    return case.with_parameters(**differing)
-
-
-def _progress(done: int, total: int) -> None:
-    print(f"Years run on their hours: {done} of {total}", file=sys.stderr)
+        return load_case(path, parameters=planned_parameters(plan), tables=tables)
+    return with_planned_parameters(case, plan, print)
 
 
 def _held(found: "OnHours", parameters: "Parameters") -> str:

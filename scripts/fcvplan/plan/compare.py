@@ -8,7 +8,7 @@ import pandas as pd
 from fcvplan.errors import FcvplanError
 from fcvplan.plan.plan import Plan, require_plan
 
-PROJECTS = {
+_PROJECTS = {
     "generator": "New generators",
     "battery": "New batteries",
     "corridor": "New transmission",
@@ -84,7 +84,7 @@ def _sizes(plan: Plan) -> list[KeyFigure]:
         _if_any("tank_t", "Hydrogen storage", "t", tank_kg and tank_kg / 1000),
         _if_any("trucks", "Tube trailers", "", said.trucks),
         _if_any("stations", "Filling stations", "", last(detail.stations, "count")),
-        *(_if_any(f"{k}_mw", label, "MW", built(k)) for k, label in PROJECTS.items()),
+        *(_if_any(f"{k}_mw", label, "MW", built(k)) for k, label in _PROJECTS.items()),
     ]
 
 

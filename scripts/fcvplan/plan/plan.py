@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, asdict, dataclass, field, fields, replace
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin
@@ -136,6 +137,7 @@ class Detail:
     policies: pd.DataFrame
     allowances: pd.DataFrame
     hydrogen_cost: pd.DataFrame
+    places: pd.DataFrame
     steps: pd.DataFrame
     step_shifted_charging: pd.DataFrame
     step_turbines: pd.DataFrame
@@ -166,12 +168,18 @@ class Detail:
         return pd.Series(found, years).fillna(0)
 
     @property
+    def years_with_hydrogen(self) -> pd.Index:
+        """In the others FCVs use under 1 % of their most, so a figure per kg means little."""
+        used = self.vehicles.groupby("year").hydrogen_t_per_day.sum()
+        return used.index[used > 0.01 * used.max()]
+
+    @property
     def has_fcvs(self) -> bool:
         """Whether it has FCVs in any year. They may have worn out by the last."""
         return round(self.vehicles.groupby("year").vehicles.sum().max()) > 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan:
     """`summary` holds the status, objective, gap and headline figures; `tables` the detail."""
 
@@ -186,6 +194,21 @@ class Plan:
     @cached_property
     def detail(self) -> Detail:
         return Detail.of(self.tables)
+
+    def __repr__(self) -> str:
+        from fcvplan.plan.card import card  # which needs this module
+
+        return card(self, brief=True).text()
+
+    def _repr_html_(self) -> str:
+        from fcvplan.plan.card import card
+
+        return card(self, brief=False).html()
+
+    def plot(self, name: str) -> Any:
+        """A Matplotlib figure: `fleet`, `build`, `hydrogen_cost` or `map`."""
+        # Imported by name, so that no solve's receipt takes in the figures' code, or Matplotlib.
+        return import_module("fcvplan.report.figures.one_plan").plot(self, name)
 
     def write(self, folder: PathLike) -> None:
         """Write the tables as Parquet and CSV, and `summary.json`, all or nothing.

@@ -55,6 +55,8 @@ def plan_tables(m: Model, found: Solution, without: Solution | None = None) -> T
     tables["hydrogen_cost"] = hydrogen_cost(m, terms, kg, _added_mwh(amounts))
     tables |= {"quantities": amounts, "costs": _costs(m, amounts, exposure, exposed)}
     tables |= {"energy": _energy(m, amounts), "co2": _co2(m, amounts), "exposure": exposure}
+    if (places := m.inputs.zones[["zone", "longitude", "latitude"]]).notna().all(axis=None):
+        tables["places"] = places  # so that a stored plan can draw its map
     return {name: table for name, table in tables.items() if len(table.columns)}
 
 

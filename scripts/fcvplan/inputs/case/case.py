@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from fcvplan.display import Card, figure
 from fcvplan.errors import CaseError
 from fcvplan.inputs.case.checks import DraftParameters, check_case
 from fcvplan.inputs.case.defaults.fill import fill
@@ -26,7 +27,7 @@ from fcvplan.inputs.case.suspects import (
     uptake,
 )
 from fcvplan.inputs.case.suspects.review import OVERRIDDEN, Objection, Review
-from fcvplan.inputs.sheets.faults import Faults, Place, suggest
+from fcvplan.inputs.sheets.faults import Faults, Place, listing, suggest
 from fcvplan.inputs.sheets.source import read_frame
 from fcvplan.inputs.sheets.spec import Table
 
@@ -109,8 +110,23 @@ class Case:
     _typed: Typed | None = None  # before a set of defaults filled it in
 
     def __repr__(self) -> str:
-        years = f"{self.parameters.first_year}-{self.parameters.last_year}"
-        return f"<Case: {len(self.zones)} zones, {len(self.periods)} periods, {years}>"
+        return self._card().text()
+
+    def _repr_html_(self) -> str:
+        return self._card().html()
+
+    def _card(self) -> Card:
+        par = self.parameters
+        rows = {
+            "Zones": listing(self.zones.zone, 4),
+            "Periods": listing(self.periods.period, 4),
+            "Technologies": listing(self.generation.technology.unique(), 4),
+            "Vehicles": figure(self.zones.vehicles.sum()),
+            "Hourly series": ", ".join(self.series_files) or "none",
+            "Tables": ", ".join(name for name in FRAMES if len(getattr(self, name))),
+        }
+        title = f"Case of {par.first_year} to {par.last_year}, in {par.currency}"
+        return Card(title, rows, (*self.cautions, *self.warnings))
 
     @property
     def cautions(self) -> tuple[str, ...]:

@@ -9,8 +9,8 @@ from fcvplan.report.wording import capital, number
 
 _LOOKS: dict[str, style.Look] = {
     "fuel_cell": style.FIRST,
-    "battery": style.SECOND,
-    "combustion": {"color": style.INK, "linestyle": ":"},
+    "battery": {"color": style.ORANGE, "marker": "D"},
+    "combustion": style.LEVEL,
 }
 _MOST_TYPES = 6
 
@@ -21,7 +21,11 @@ def contest(results: Results) -> Figure:
     about = f"Energy, CO₂ and the extra price, over its life. {results.about(results.distinct[-1])}"
     count = max(len(types), 1)
     figure, rows = style.panels(
-        "The cost of a kilometre, by year of purchase", about, count, 1.4 + 1.6 * count, sharex=True
+        "Total cost of ownership a kilometre, by year of purchase",
+        about,
+        count,
+        1.4 + 1.6 * count,
+        sharex=True,
     )
     for axes, name in zip(rows, types, strict=False):
         own = table[table.type == name].set_index("year")

@@ -15,18 +15,17 @@ _SLIGHT = 0.02
 
 
 def costs(results: Results) -> Figure:
-    gains = -results.changes(results.quoted).sort_values()
+    gains = results.gains().sort_values(ascending=False)
     gains = pd.concat([gains[gains > 0], gains[gains < 0][::-1]])
     slight = gains.abs() < _SLIGHT * gains.abs().max()
     if slight.sum() > 1:
         gains = pd.concat([gains[~slight], pd.Series({"Other": gains[slight].sum()})])
-    about = f"The {results.quoted} plan over all the years, against having no FCVs"
-    # The answer beside this chart gives the gain on average, or on the hours.
-    total = "Net benefit as planned"
+    first, last = results.inputs.parameters.first_year, results.last_year
+    years = f"from {first} to {last}" if last > first else f"in {last}"
+    about = f"The {results.quoted} plan {years}, against having no FCVs"
     if results.headline(results.quoted).budget is not None:
         about += ", in the adverse case that it guards against"
-        total = "Net benefit in that case"
-    gains[total] = gains.sum()
+    gains["Net benefit"] = gains.sum()
     size, unit = scale(gains.abs().max() / 5, results.currency)
     figure, axes = style.ranking("What the FCVs save and cost", about, list(gains.index), 0.25)
     axes.set_xlabel(f"{capital(unit)}, in present value")
@@ -66,6 +65,9 @@ def co2(results: Results) -> Figure:
         size, unit = scale(values.abs().max(axis=None), "t")
         if column == "co2_kg_per_kg":
             size, unit = 1, "kg/kg"
+            for plan in tables:
+                is_used = values.index.isin(results.plans[plan].detail.years_with_hydrogen)
+                values[plan] = values[plan].where(is_used)
         _plot_co2(axes, values / size)
         axes.set(title=heading, ylabel=capital(unit) if size > 1 else unit)
     style.by_year(rows[-1], results.inputs.years.year)

@@ -47,7 +47,7 @@ def regret(results: Results) -> Figure:
         axes, pd.concat([real.ci_high, felt.adi]), pd.concat([real.regret, felt.adi / 10])
     )
     _dots(axes, real, "regret", least, color=BLUE, marker="o", label="Regret, with 95 % interval")
-    axes.plot(felt.adi, felt.index, "s", color=ORANGE, fillstyle="none", ms=6, label="ADI")
+    axes.plot(felt.adi, felt.index, "|", color=ORANGE, ms=10, mew=2, label="ADI")
     nil = shown.drop(real.index)
     _mark_nil(axes, nil.index[nil.gap < 1], "no regret")
     _mark_nil(axes, nil.index[nil.gap >= 1], "within gap")
@@ -67,7 +67,7 @@ def adi_convergence(results: Results) -> Figure:
         rows, named = steps[steps.parameter == parameter], place < 5
         look: Look = {"color": GREY, "linewidth": 0.6, "zorder": 1}
         if named:
-            look = {"color": COLOURS[place], "linestyle": ("-", "--", "-.")[place % 3]}
+            look = {"color": COLOURS[place], "marker": "osD^v"[place], "markevery": 0.2}
         name = style.short(label(parameter), 28) if named else "The others"
         (entries[name],) = axes.plot(rows.draws, 100 * rows.adi / value, **look)
     if final.empty:

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fcvplan.report import style
 from fcvplan.report.results import Results
-from fcvplan.report.style import BLUE, COLOURS, GREY, INK, ORANGE, RED, Entry
+from fcvplan.report.style import BLUE, COLOURS, GREY, INK, LEVEL, ORANGE, RED, Entry
 from fcvplan.report.wording import capital, counted, limit_name, scale
 
 _PRICE = ["capital_per_kg", "upkeep_per_kg", "electricity_per_kg", "break_even_price_per_kg"]
@@ -33,7 +33,7 @@ def limits(results: Results) -> Figure:
         if top.empty:
             style.say(axes, "No limit binds")
             continue
-        entries["Marginal value"] = axes.barh(top.index, top.worth / size, 0.65, color=BLUE)
+        entries["Shadow price"] = axes.barh(top.index, top.worth / size, 0.65, color=BLUE)
         if top.resolved_worth.notna().any():
             again = top.resolved_worth / size
             entries["Solved again"] = axes.scatter(again, top.index, c=ORANGE, marker="D", zorder=3)
@@ -51,7 +51,7 @@ def power_prices(results: Results) -> Figure:
 
 def hydrogen_costs(results: Results) -> Figure:
     table = results.tables["hydrogen_costs"].rename(columns={"cost_per_kg": "value"})
-    title = "Marginal cost of hydrogen"
+    title = "Marginal cost of hydrogen, before filling stations"
     return _by_zone(results, table, title, f"{results.currency}/kg")
 
 
@@ -81,8 +81,8 @@ def _by_zone(results: Results, table: pd.DataFrame, title: str, unit: str) -> Fi
 def hydrogen_price(results: Results) -> Figure:
     rows = results.tables["economics"].set_index("quantity").loc[_PRICE]
     figure, axes = style.ranking(
-        "What a kilogram of hydrogen costs",
-        "One unit at the internal price; part of neither plan",
+        "One small unit's break-even price of hydrogen",
+        "It buys power at the internal price, and is part of neither plan",
         list(rows.label),
         0.36,
     )
@@ -124,9 +124,7 @@ def spare_power(results: Results) -> Figure:
     _duration(axes, hours.spare_mw, "All hours", GREY)
     if len(running):
         _duration(axes, running.spare_mw, "The hours in which they run", BLUE)
-        axes.axhline(
-            running.planned_mw.max(), color=ORANGE, ls="--", label="Electrolysers' highest load"
-        )
+        axes.axhline(running.planned_mw.max(), label="Electrolysers' highest load", **LEVEL)
     axes.axhline(0, color=INK, linewidth=0.8)
     axes.set(xlabel="Share of those hours with at least this much, %", ylabel="MW", xlim=(0, 101))
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,g}".replace("-", "−"))

@@ -1,20 +1,32 @@
-"""Many plans side by side: by CO2 cost, budget and scenario, and against the paper's."""
+"""Many plans side by side: by CO2 cost, budget and scenario."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fcvplan.analyses.validation.published import SWEEP, WITH_EMISSIONS, WITHOUT_EMISSIONS, evidence
 from fcvplan.report import style
+from fcvplan.report.figures.paper import papers_points, robust_rows, sweep_look
 from fcvplan.report.results import Results
 from fcvplan.report.sentences.cost_and_risk import budgeted
 from fcvplan.report.sentences.uncertainty import distinct_plans
-from fcvplan.report.style import BLUE, FIRST, GREEN, GREY, INK, ORANGE, PLANS, SECOND, Look
+from fcvplan.report.style import (
+    BLUE,
+    BUDGET,
+    FIRST,
+    GREEN,
+    GREY,
+    INK,
+    LEVEL,
+    ORANGE,
+    PLANS,
+    RED,
+    SECOND,
+    Look,
+)
 from fcvplan.report.wording import amount, capital, joined, number, scale, share
 from fcvplan.solver.settings import OPTIMAL
 
-BUDGET = "Budget of uncertainty, Γ"
 _ROBUST = "Robust plans, one for each budget"
 
 
@@ -24,13 +36,13 @@ def emission_cost_sweep(results: Results) -> Figure:
         "FCVs as the value of tailpipe CO₂ rises", results.ranked("deterministic plans")
     )
     cost, trucked = sweep.urban_co2_cost_per_t, sweep.trucks > 0
-    axes.plot(cost, sweep.vehicles, clip_on=False, **FIRST)
+    axes.plot(cost, sweep.vehicles, clip_on=False, **sweep_look(results, results.ranked_charged))
     if trucked.any():
-        name = "With delivery trucks"
-        axes.plot(cost[trucked], sweep.vehicles[trucked], "D", c=ORANGE, ms=6, label=name)
+        name = "With tube trailers"
+        axes.plot(cost[trucked], sweep.vehicles[trucked], "D", c=RED, ms=6, label=name)
     _mark_unproven(axes, cost, sweep.vehicles, sweep.status)
     own = results.inputs.parameters.urban_co2_cost_per_t
-    axes.axvline(own, color=INK, linestyle=":", label=f"This study: {own:g}")
+    axes.axvline(own, label=f"This study: {own:g}", **LEVEL)
     trend = results.as_entered("urban_co2_cost_per_t")
     axes.set_xlabel(f"Value of tailpipe CO₂, {results.currency}/t{trend}")
     axes.set_ylabel(f"FCVs in {results.last_year}")
@@ -42,8 +54,8 @@ def emission_cost_sweep(results: Results) -> Figure:
 
 
 def cost_by_budget(results: Results) -> Figure:
-    """Figure 6."""
-    figure, axes = style.chart("The robust cost under each budget", _ROBUST)
+    title = _numbered(results, 6, "The robust cost under each budget")
+    figure, axes = style.chart(title, _ROBUST, 4.9)
     size, unit = scale(results.tables["robust_sweep"].objective.abs().max(), results.currency)
     _plot_sweep(figure, results, "budget", "objective", y_unit=size)
     axes.set(xlabel=BUDGET, ylabel=f"Robust cost, {unit}")
@@ -51,10 +63,9 @@ def cost_by_budget(results: Results) -> Figure:
 
 
 def cost_by_risk(results: Results) -> Figure:
-    """Figure 7."""
     extent = share(results.coverage.share) if results.coverage.share else "none"
     about = f"{_ROBUST}. The risk covers {extent} of the recommended plan's cost"
-    figure, axes = style.chart("The price of a lower risk", about)
+    figure, axes = style.chart(_numbered(results, 7, "The price of a lower risk"), about, 4.72)
     _plot_sweep(figure, results, "violation_probability", "change", 0.01, 0.01)
     axes.set_xlabel("Bound on the risk of passing the robust cost, %")
     axes.set_ylabel("Over the deterministic cost, %")
@@ -62,8 +73,8 @@ def cost_by_risk(results: Results) -> Figure:
 
 
 def vehicles_by_budget(results: Results) -> Figure:
-    figure, axes = style.chart("FCVs that still pay under each budget", _ROBUST)
-    _plot_sweep(figure, results, "budget", "vehicles")
+    figure, axes = style.chart("FCVs that still pay under each budget", _ROBUST, 4.2)
+    _plot_sweep(figure, results, "budget", "vehicles", with_paper=False)
     axes.set(xlabel=BUDGET, ylabel=f"FCVs in {results.last_year}")
     robust = results.tables["robust_sweep"].dropna(subset="budget")
     style.count_axis(axes.yaxis, robust.vehicles.max())
@@ -74,7 +85,7 @@ def vehicles_by_budget(results: Results) -> Figure:
 
 def scenarios(results: Results) -> Figure:
     table = results.tables["scenarios"]
-    about = "Each plan pays its scenario's cost for generation CO₂"
+    about = "Each plan pays its scenario's charge for the power stations' CO₂"
     about += "" if (table.status == OPTIMAL).all() else ". * Not proven the best"
     figure, axes = style.ranking("FCVs in each scenario", about, list(table.scenario.unique()), 0.4)
     of_plan = {plan: table[table.plan == plan] for plan in PLANS}
@@ -93,6 +104,10 @@ def scenarios(results: Results) -> Figure:
     return figure
 
 
+def _numbered(results: Results, place: int, title: str) -> str:
+    return f"Figure {place}. {title}" if "published" in results.tables else title
+
+
 def _none(plans: pd.DataFrame) -> str:
     """A search that stopped has not shown that none pay."""
     return "No FCVs pay" if (plans.status == OPTIMAL).all() else "No FCVs were found"
@@ -105,21 +120,30 @@ def _mark_unproven(axes: Axes, x: pd.Series, y: pd.Series, status: pd.Series) ->
 
 
 def _plot_sweep(
-    figure: Figure, results: Results, x: str, y: str, x_unit: float = 1, y_unit: float = 1
+    figure: Figure,
+    results: Results,
+    x: str,
+    y: str,
+    x_unit: float = 1,
+    y_unit: float = 1,
+    with_paper: bool = True,
 ) -> None:
     """One line only where the case has no charge, as the two are then the same."""
     sweep, axes = results.tables["robust_sweep"].dropna(subset="budget"), figure.axes[0]
     across, up = sweep[x] / x_unit, sweep[y] / y_unit
-    looks = {True: FIRST, False: SECOND} if results.charges_co2 else {True: FIRST}
-    for charged, look in looks.items():
-        rows, name = sweep.generation_emissions == charged, capital(results.basis(charged))
+    for charged in (True, False) if results.charges_co2 else (True,):
+        rows, look = sweep.generation_emissions == charged, sweep_look(results, charged)
+        name = capital(results.basis(charged))
         axes.plot(across[rows], up[rows], clip_on=False, label=name, **look)
+        if with_paper and {x, y} <= set(theirs := robust_rows(results, charged)) and len(theirs):
+            name = f"The paper's Table {4 if charged else 3}"
+            papers_points(axes, theirs[x] / x_unit, theirs[y] / y_unit, look, name)
     _mark_unproven(axes, across, up, sweep.status)
-    chosen = across[sweep.recommended], up[sweep.recommended]
     if sweep.recommended.any():
-        ring: Look = {"c": INK, "fillstyle": "none", "ms": 12, "clip_on": False}
-        axes.plot(*chosen, "o", label="Recommended plan", **ring)
-    style.legend(figure, axes)
+        star: Look = {"color": INK, "markersize": 8, "clip_on": False}
+        chosen = across[sweep.recommended], up[sweep.recommended]
+        axes.plot(*chosen, "*", label="Recommended plan", **star)
+    style.legend(figure, axes, 1)
 
 
 def stress_test(results: Results) -> Figure:
@@ -138,7 +162,7 @@ def stress_test(results: Results) -> Figure:
     axes.plot(bounds.budget, 100 * bounds.exact_bound, "x", color=INK, ms=6, label="Exact bound")
     if results.risk:
         name = f"Accepted risk, {100 * results.risk:g} %"
-        axes.axhline(100 * results.risk, color=GREEN, linestyle=":", label=name)
+        axes.axhline(100 * results.risk, label=name, **LEVEL)
     if not table.budget_for_risk.any() and not table.violations.any():
         style.say(axes, "No draw raises these plans' costs")
     axes.set(xlabel=BUDGET, ylabel="% of draws", ylim=(0, None))
@@ -174,7 +198,7 @@ def benefit_by_loss(results: Results) -> Figure:
     # These can lose so much that the others would shrink to a dot.
     if (losing := ~plans.generation_emissions & (plans.mean_net_benefit < 0)).any():
         plans = plans[~losing]
-        about += ". Left out: plans made with generation CO₂ free that lose on average"
+        about += f". Left out: plans made with {results.basis(False)} that lose on average"
     figure, axes = style.chart("Net benefit against the chance of a loss", about, 4)
     size, unit = scale(plans.mean_net_benefit.abs().max(), results.currency)
     axes.set(xlabel="Chance of a loss, %", ylabel=f"Mean net benefit, {unit}")
@@ -186,7 +210,7 @@ def benefit_by_loss(results: Results) -> Figure:
         "Recommended": (plans.is_recommended, {"color": BLUE, "marker": "o", "ms": 8, "zorder": 3}),
         "Deterministic": (plans.plan == "deterministic", {"color": ORANGE, "marker": "s", "ms": 7}),
         "Other plans": (~headline & plans.generation_emissions, {"color": INK, "marker": "D"}),
-        "Made with generation CO₂ free": (
+        capital(results.basis(False)): (
             ~plans.generation_emissions,
             {"color": GREEN, "marker": "^", "ms": 5},
         ),
@@ -212,44 +236,6 @@ def _name_points(axes: Axes, plans: pd.DataFrame, headline: pd.DataFrame, size: 
     for row in plans.itertuples():
         point = (100 * row.chance_of_loss, row.mean_net_benefit / size)
         if not any((abs(np.subtract(point, other)) < room).all() for other in named):
-            name = row.title.partition(" with ")[0]  # its marker says if generation CO2 is free
+            name = row.title.partition(" with ")[0]  # its marker says if it pays for CO2
             axes.annotate(name, point, (5, 3), textcoords="offset points", size=8)
             named.append(point)
-
-
-def comparison(results: Results) -> Figure:
-    cells = results.tables["comparison"]
-    about = (
-        f"{SWEEP}: {results.ranked('deterministic plans')}. "
-        f"{WITHOUT_EMISSIONS}: robust plans with {results.basis(False)}. "
-        f"{WITH_EMISSIONS}: robust plans with {results.basis()}"
-    )
-    cost = f"Value of tailpipe CO₂, {results.currency}/t"
-    shown = [
-        (SWEEP, "penetration", "share of FCVs", cost, "% of the fleet"),
-        (WITHOUT_EMISSIONS, "vehicles", "FCVs", BUDGET, "FCVs"),
-        (WITH_EMISSIONS, "vehicles", "FCVs", BUDGET, "FCVs"),
-        (WITHOUT_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
-        (WITH_EMISSIONS, "change", "rise in cost", BUDGET, "%"),
-    ]
-    figure, rows = style.panels("This study against the paper", about, len(shown), 10)
-    for axes, (table, quantity, title, across, up) in zip(rows, shown, strict=True):
-        chosen = cells[(cells.table == table) & (cells.quantity == quantity)]
-        chosen = chosen.assign(x=pd.to_numeric(chosen.row, errors="coerce")).dropna(subset="x")
-        _both(axes, chosen.sort_values("x"), 1 if quantity == "vehicles" else 100)
-        role = "" if chosen.empty else f" ({evidence(chosen)})"
-        axes.set(title=f"{table}, {title}{role}", xlabel=across, ylabel=up)
-        if chosen.empty:
-            style.say(axes, "Not among the published figures")
-        elif quantity == "vehicles":
-            style.count_axis(axes.yaxis, chosen[["ours", "published"]].max(axis=None))
-    style.legend(figure, rows[0])
-    return figure
-
-
-def _both(axes: Axes, cells: pd.DataFrame, factor: float) -> None:
-    """The paper's markers are hollow and larger, so that ours show where the two agree."""
-    ours = cells.dropna(subset="ours")
-    axes.plot(ours.x, factor * ours.ours, label="This study", clip_on=False, **FIRST)
-    hollow: Look = SECOND | {"markersize": 6.5, "markerfacecolor": "none"}
-    axes.plot(cells.x, factor * cells.published, label="The paper", clip_on=False, **hollow)
