@@ -1,5 +1,8 @@
 # The hydrogen price, the comparison with the paper, the figures and the report.
 
+from fcvplan.report.catalogue import MORE_TABLES, WITH_PAPER
+from fcvplan.workflow.layout import AGAINST_PAPER
+
 
 # The economics of section 5.1.
 use rule python_job as price_hydrogen with:
@@ -16,7 +19,7 @@ use rule python_job as price_hydrogen with:
         job=runs("scripts/price_hydrogen.py", study.sources[BASE]),
 
 
-# The published figure, ours and the difference, for every cell.
+# The published figure, ours and the difference, for every cell; and the paper's four tables.
 use rule python_job as compare_with_paper with:
     input:
         **reads(
@@ -24,7 +27,7 @@ use rule python_job as compare_with_paper with:
             tables=study.among("emission_cost_sweep", "adi", "robust_sweep", "economics"),
         ),
     output:
-        **tables("comparison", "scorecard"),
+        **tables(*AGAINST_PAPER),
     log:
         f"{LOGS}/compare_with_paper.log",
     localrule: True
@@ -54,19 +57,23 @@ use rule python_job as record with:
 # The tables in one spreadsheet, in which a name such as 01 stays text.
 use rule python_job as workbook with:
     input:
-        **reads(tables=[study.table(name) for name in study.tables if name != "replay_hours"]),
+        **reads(
+            tables=[study.table(name) for name in study.tables if name != "replay_hours"],
+            plans=list(study.headline_plans().values()),
+        ),
     output:
         **writes(workbook=f"{OUT}/tables.xlsx"),
     log:
         f"{LOGS}/workbook.log",
     localrule: True
     params:
-        job=runs("scripts/workbook.py"),
+        job=runs("scripts/workbook.py", dict(plans=study.headline_plans())),
 
 
 for stage in FIGURES:
     if needs := figures_of(stage, study.tables + study.features):
         plans = study.headline_plans() if stage in OF_PLANS else {}
+        published = study.side_table("published") if stage in WITH_PAPER else []
 
         rule:
             name:
@@ -74,7 +81,8 @@ for stage in FIGURES:
             input:
                 **reads(
                     inputs=study.inputs(),
-                    tables=sorted(study.among(*set(needs.values()))),
+                    tables=sorted(study.among(*{*needs.values(), *MORE_TABLES.get(stage, [])})),
+                    published=published,
                     plans=list(plans.values()),
                 ),
             output:
@@ -95,6 +103,7 @@ for stage in FIGURES:
                     "scripts/plot.py",
                     dict(
                         plans=plans,
+                        published_in=settings["case"] if published else None,
                         ranked_charged=settings["sensitivity"]["generation_emissions"],
                         risk=settings["robust"]["risk"] if stage == "trust" else None,
                     ),

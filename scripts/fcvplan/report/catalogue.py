@@ -7,9 +7,11 @@ FIGURES: dict[str, dict[str, str | None]] = {
     "solve": {"emission_cost_sweep": "emission_cost_sweep"},
     "sensitivity": {"adi": "adi", "adi_convergence": "adi_convergence"},
     "robust": {
-        "costs": None,
         "co2": None,
+        "fleet": None,
+        "build": None,
         "hydrogen_cost": None,
+        "map": None,
         "hydrogen_balance": "hydrogen_market",
         "cost_by_budget": "robust_sweep",
         "cost_by_risk": "robust_sweep",
@@ -27,10 +29,18 @@ FIGURES: dict[str, dict[str, str | None]] = {
     },
     "replay": {"short_hours": "replay_hours", "spare_power": "replay_hours"},
     "joint": {"benefit_by_loss": "programme_risk", "sobol_indices": "joint_sensitivity"},
-    "report": {"hydrogen_price": "economics", "scenarios": "scenarios", "comparison": "comparison"},
+    "report": {
+        "costs": None,
+        "hydrogen_price": "economics",
+        "scenarios": "scenarios",
+        "comparison": "comparison",
+    },
 }
 # The stages whose figures need those plans, if only to tell whether they are one.
-OF_PLANS = ("robust", "trust")
+OF_PLANS = ("robust", "trust", "report")
+# What a stage's figures also show, if the study has it: more tables, and the paper's points.
+MORE_TABLES = {"report": ["replay"]}
+WITH_PAPER = ("robust",)
 
 
 def figures_of(stage: str, tables: Collection[str]) -> dict[str, str | None]:

@@ -36,6 +36,7 @@ from fcvplan.workflow.sources import Sources
 
 EMISSIONS = {False: "without_emissions", True: "with_emissions"}
 MOST_JOBS = 25_000
+AGAINST_PAPER = [*(f"paper_table_{place}" for place in range(1, 5)), "comparison", "scorecard"]
 _TRUST = {
     "stress": ["stress_test"],
     "regret": ["regret"],
@@ -178,7 +179,7 @@ class Study(Sources):
         made += self.replay_tables + self.joint_tables
         made += ["scenarios"] if self.config["scenarios"] else []
         made += ["economics"] if self.side_table("economics") else []
-        return made + (["comparison", "scorecard"] if self.side_table("published") else [])
+        return made + (AGAINST_PAPER if self.side_table("published") else [])
 
     @property
     def features(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -84,7 +84,10 @@ def compare(case_path: PathLike, tables: Mapping[str, pd.DataFrame]) -> pd.DataF
     """Every published cell with ours, which is NaN where the study did not run that row."""
     cells = read_published(case_path)
     keys = cells[["table", "row", "quantity"]]
-    ours = pd.Series([_our_value(tables, *key) for key in keys.to_numpy()], cells.index, float)
+    found = {
+        key: our_row(tables, *key) for key in set(zip(cells["table"], cells["row"], strict=True))
+    }
+    ours = pd.Series([found[t, row].get(q) for t, row, q in keys.to_numpy()], cells.index, float)
     published = cells["value"]
     return keys.assign(
         published=published,
@@ -115,19 +118,19 @@ def middle_rank_correlation(comparison: pd.DataFrame) -> float:
     return math.nan if indices["ours"].isna().any() else _rank_correlation(indices)
 
 
-def _our_value(tables: Mapping[str, pd.DataFrame], table: str, row: str, quantity: str) -> float:
+def our_row(tables: Mapping[str, pd.DataFrame], table: str, row: str) -> dict[str, Any]:
+    """Our figures for a row of a published table. There are none if the study did not run it."""
     name, key = OURS[table]
     rows = tables.get(name)
     if rows is None or rows.empty:
-        return math.nan
+        return {}
     if table in ROBUST_TABLES:
         rows = rows[rows["generation_emissions"] == (table == WITH_EMISSIONS)]
     if table in (INDICES, ECONOMICS):
         rows = rows[rows[key] == row]
     else:
         rows = rows[rows[key].isna() if row == DETERMINISTIC else rows[key] == float(row)]
-    found = rows[quantity].dropna()
-    return float(found.iloc[0]) if len(found) else math.nan
+    return rows.iloc[0].dropna().to_dict() if len(rows) else {}
 
 
 def _percent_off(cells: pd.DataFrame) -> float:
