@@ -132,7 +132,10 @@ def test_the_range_that_is_quoted_is_the_yardstick_and_it_sets_the_rounding(resu
         row | {"size": 0.1, "fewest": 6177, "most": 6301},
     ]
     found = replace(results, tables={"vehicle_ranges": pd.DataFrame(rows)})
-    assert "Fleets of 6,180 to 6,300 keep 90\u00a0% of its gain." in answer(found).figures[0].note
+    assert (
+        "Fleets of 6,180 to 6,300 keep 90\u00a0% of its net benefit."
+        in answer(found).figures[0].notes
+    )
 
 
 @pytest.mark.parametrize(

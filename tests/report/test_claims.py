@@ -88,31 +88,32 @@ def test_a_ranking_of_another_plan_is_named_with_both_fleets(results, page):
     fleet = free.vehicles.item()
     assert fleet > 1000
     text = plain(page(results))
-    assert f"has {round(fleet, -3):,.0f} FCVs with generation CO2 free, and no FCVs with it" in text
+    assert f"has {round(fleet, -3):,.0f} FCVs with no charge for the power" in text
+    assert "and no FCVs with that charge" in text
     assert "far from" not in page(replace(results, ranked_charged=True))
     change(results, "robust_sweep", vehicles=lambda t: 1000 - 100 * t.generation_emissions)
     assert "far from" not in page(results)
 
 
 def test_figures_name_their_plan(study, results):
-    assert "generation CO₂ charged" in (study / "figures" / "co2.svg").read_text("utf-8")
+    assert "a charge for the power" in (study / "figures" / "co2.svg").read_text("utf-8")
     for figure in (rankings.adi, rankings.regret, sweeps.emission_cost_sweep):
-        assert "with generation CO₂ free" in words(figure(results))
-        assert "CO₂ charged" in words(figure(replace(results, ranked_charged=True)))
+        assert "with no charge for" in words(figure(results))
+        assert "with a charge for" in words(figure(replace(results, ranked_charged=True)))
 
 
 def test_a_case_with_no_charge_is_not_said_to_pay_one(results, page):
     free = replace(results, inputs=results.inputs.with_generation_emissions(False))
-    assert "CO2 charged" not in plain(page(free))
+    assert "a charge for the power" not in plain(page(free))
 
 
 @pytest.mark.parametrize(
     ("status", "cost", "low", "expected"),
     [
-        ("optimal", 97.86, 97.86, "pay once a tonne of tailpipe CO2 is worth 97.9 CAD"),
+        ("optimal", 97.86, 97.86, "pay once tailpipe CO2 is worth 97.9 CAD a tonne"),
         ("optimal", np.nan, np.nan, "pay at none of the values"),
-        ("node_limit", 141.2, 88.88, "node limit, so the least value at which they pay lies betw"),
-        ("node_limit", 141.2, 88.88, "between 88.8 and 142."),
+        ("node_limit", 141.2, 88.88, "worth 142 CAD a tonne. The search stopped at its node limit"),
+        ("node_limit", 141.2, 88.88, "down to 88.8 CAD a tonne."),
         ("time_limit", np.nan, 40.26, "There may still be one, but not below 40.2 CAD"),
         ("time_limit", np.nan, 0, "There may still be one."),
     ],
@@ -133,7 +134,7 @@ def test_an_unproven_plan_gives_its_gap_in_money_and_as_a_share(results, page):
     shown = words(sweeps.emission_cost_sweep(results))
     assert "No FCVs were found" in shown and "No FCVs pay" not in shown
     results.plans["recommended"].summary.update(gap=None, net_benefit=None)
-    assert "How much another could save is not known" in plain(page(results))
+    assert "How much another plan could save is not known" in plain(page(results))
 
 
 def test_draws_that_stopped_are_not_taken_for_inputs_that_do_not_matter(results, page):
@@ -151,7 +152,7 @@ def test_a_limit_whose_solve_stopped_is_not_said_to_hold_nothing_back(results, p
     row |= {"unit": "MW a year", "worth": 9.0, "resolved_worth": 9.0, "resolved_gap": 0.0}
     results.tables["limits"] = pd.DataFrame([row]).assign(vehicles_gained=0.0)
     change(results, "limits", resolved_status="optimal")
-    assert "None of the limits that were tried adds FCVs to the recommended" in plain(page(results))
+    assert "that were tried adds no FCVs to the recommended" in plain(page(results))
     change(results, "limits", resolved_status="node_limit")
     assert "did not settle whether easing the build rate in Town" in plain(page(results))
     change(results, "limits", resolved_worth=np.nan, resolved_gap=np.nan, vehicles_gained=np.nan)
@@ -184,7 +185,7 @@ def test_the_page_shows_no_folder_and_no_trucks_where_there_is_no_road(study, re
     text = plain(page(results))
     assert "The case is case ." in text
     assert str(study.parents[1]) not in text
-    assert "Delivery trucks" not in text
+    assert "Tube trailers" not in text
 
 
 def test_no_net_co2_is_shown_that_rests_on_a_placeholder(results, page):
@@ -193,7 +194,7 @@ def test_no_net_co2_is_shown_that_rests_on_a_placeholder(results, page):
     units = results.inputs.generation.assign(co2_is_placeholder=True)
     inputs = replace(results.inputs, generation=units, warnings=("Caution: It is <old>.",))
     text = plain(page(replace(results, inputs=inputs)))
-    assert "Not known" in text and "Net CO2 saved" not in text and "1,234" not in text
+    assert "Not known" in text and "Net CO2 saved" not in text and "1,23" not in text
     assert text.count("It is <old>.") == 1
 
 

@@ -13,7 +13,7 @@ from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.report.cautions import all_warnings
 from fcvplan.report.figures import headline_plans
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, cost_and_risk
+from fcvplan.report.sentences import break_evens, co2, cost_and_risk, hydrogen
 from helpers import CASES
 
 
@@ -57,7 +57,7 @@ def test_a_plan_that_adds_co2_says_so(dirty):
     text = plain(co2.net(dirty))
     # Its FCVs come in the last year alone, so the total is not said twice.
     assert added.sum() == pytest.approx(added.iloc[-1])
-    assert f"recommended plan adds {added.iloc[-1]:,.0f} t of CO2 in {dirty.last_year}." in text
+    assert f"plan adds {float(f'{added.iloc[-1]:.3g}'):,.0f} t of CO2 in {dirty.last_year}." in text
     assert "saves" not in text and "imports" not in text
     assert headline_plans.co2(dirty).axes[0].lines[0].get_ydata() == pytest.approx(-added / 1000)
 
@@ -96,11 +96,19 @@ def test_a_kilograms_co2_follows_from_the_case(dirty):
 
 
 def test_only_the_costs_at_zero_are_said_to_be_left_out(results, dirty):
-    assert not cost_and_risk.zeros(results)
+    no_fees = replace(results, inputs=results.inputs.with_parameters(power_charge_per_mwh=0))
+    assert not cost_and_risk.left_out(no_fees)
     free = replace(results, inputs=results.inputs.with_parameters(storage_cost_per_kg_year=0))
-    assert cost_and_risk.zeros(free) == ["tanks"]
-    assert "the vehicles' extra cost" in cost_and_risk.zeros(dirty)
-    assert "tanks" not in cost_and_risk.zeros(dirty)
+    assert cost_and_risk.left_out(free) == "It treats hydrogen storage as free."
+    assert "vehicles as free" in cost_and_risk.left_out(dirty)
+    assert "storage" not in cost_and_risk.left_out(dirty)
+
+
+def test_the_parts_of_a_kilogram_add_up_to_the_plans_own_cost(results):
+    parts = hydrogen.cost_by_part(results)
+    assert {"power", "electrolysers", "stations"} <= set(parts.index)
+    assert parts.sum() == pytest.approx(results.headline().cost_per_kg)
+    assert "free" not in hydrogen.cost(results)
 
 
 def test_batteries_beyond_the_fleet_get_no_co2(results, dirty):
@@ -131,14 +139,14 @@ def test_the_risk_covers_own_costs_only_where_the_fuel_is_named(case, results):
 def test_a_value_with_a_trend_is_not_given_as_every_years(results):
     row = {"generation_emissions": True, "urban_co2_cost_per_t": 150.0, "status": "optimal"}
     results.tables["break_even"] = pd.DataFrame([row | {"lower_bound": 150.0}])
-    assert "worth 150 CAD in 2030" in break_evens.break_even(results, True)
+    assert "worth 150 CAD a tonne in 2030" in break_evens.break_even(results, True)
     text = break_evens.per_tonne(results, "urban_co2_cost_per_t")
-    assert "226 CAD a tonne in 2030 and 262.2 in 2034" in text
+    assert "226 CAD a tonne in 2030 and 262 CAD in 2034" in text
     assert break_evens.per_tonne(results, "generation_co2_cost_per_t") == "72 CAD a tonne"
 
     years = results.inputs.years.assign(urban_co2_cost_per_t_trend=2.0)
     doubled = replace(results, inputs=replace(results.inputs, years=years))
-    assert "worth 150 CAD before its trend." in break_evens.break_even(doubled, True)
+    assert "worth 300 CAD a tonne in 2030." in break_evens.break_even(doubled, True)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +158,7 @@ def test_a_value_with_a_trend_is_not_given_as_every_years(results):
         (False, 3.5211, "optimal", "The first FCVs pay once it rises to 3.53."),
         (False, np.nan, "optimal", "No FCVs pay at any value that was tried, from 0 to 130."),
         (True, np.nan, "optimal", "Some FCVs pay at every value that was tried, from 0 to 130."),
-        (False, np.nan, "time_limit", "Not settled: the search stopped at its time limit."),
+        (False, np.nan, "time_limit", "is known, as the search stopped at its time limit."),
         (False, 1.0, "node_limit", "known to pay at 1. The search stopped at its node limit"),
     ],
 )

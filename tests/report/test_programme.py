@@ -16,8 +16,9 @@ from fcvplan.report.answer import answer
 from fcvplan.report.figures import supply
 from fcvplan.report.figures.sweeps import benefit_by_loss
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import co2, uncertainty
+from fcvplan.report.sentences import benefit, co2, uncertainty
 from fcvplan.report.sentences.uncertainty import distinct_plans
+from fcvplan.report.wording import NOT_CHARGED
 from helpers import CASES
 
 # A loss in 10 of the 100 draws, and a mean of 3,950.
@@ -41,7 +42,7 @@ def shared():
 
 @pytest.fixture
 def results(shared):
-    ranges = pd.DataFrame({"parameter": ["cab_cost"], "low": 0.9, "high": 1.1})
+    ranges = pd.DataFrame({"parameter": ["cab_cost"], "low": 0.5, "high": 1.1})
     return replace(shared, tables={"joint_inputs": ranges}, plans=deepcopy(shared.plans))
 
 
@@ -59,18 +60,30 @@ def sweep(results, **benefits):
     results.tables["programme_risk"] = programme_risk(draws, plans, set(benefits) - {"free"})
 
 
-def test_the_chance_of_paying_is_that_of_no_loss_and_names_its_range(results):
+def test_the_answer_has_the_chance_of_no_loss_but_no_second_gain(results):
     sweep(results, recommended=BENEFIT)
-    assert "Chance that it pays: 90 %. On average it gains 4,000 CAD" in said(results)
-    assert "nothing for electrolysers" in said(results) and "vary by only 10 %" in said(results)
-    results.tables["joint_inputs"]["high"] = 2.0
-    assert "vary by only" not in said(results)
+    assert "Chance that it pays: 90 %. It pays in 90 of 100 random draws" in said(results)
+    assert "3,950" not in said(results)
+    joined = plain(benefit.on_average(results))
+    assert "gains 3,950 CAD on average" in joined
+    assert f"{plain(answer(results).figures[1].value)}, differs because" in joined
+
+
+def test_the_answer_has_no_chance_that_cannot_be_quoted(results):
+    sweep(results, recommended=BENEFIT)
+    row = {"plan": "recommended", "net_benefit": 900.0, "net_benefit_on_hours": 500.0}
+    row |= {"holds_on_hours": False, "steps_to_try": None, "needs_unserved_cost": False}
+    row |= {"warnings": "", "net_co2_t_on_hours": results.headline().net_co2_t}
+    refuted = replace(results, tables=results.tables | {"replay": pd.DataFrame([row])})
+    assert "Chance" not in said(refuted)
+    results.tables["joint_inputs"]["low"] = 0.9
+    assert "Chance" not in said(results)
 
 
 @pytest.mark.parametrize(("shift", "expected"), [(2000, "over 96 %"), (-20_000, "under 4 %")])
 def test_draws_that_all_agree_are_not_a_certainty(results, shift, expected):
     sweep(results, recommended=BENEFIT + shift)
-    assert f": {expected}. On average it {'gains' if shift > 0 else 'loses'}" in said(results)
+    assert f"Chance that it pays: {expected}." in said(results)
     assert ("would probably make a loss" in answer(results).verdict) == (shift < 0)
 
 
@@ -78,7 +91,7 @@ def test_a_plan_with_no_fcvs_is_not_said_to_pay(results):
     sweep(results, recommended=0 * BENEFIT, deterministic=BENEFIT)
     results.plans["recommended"].summary["vehicles"] = 0.0
     assert "too uncertainly to recommend any" in answer(results).verdict
-    assert "That is the deterministic plan" in said(results) and "pays: 90 %" in said(results)
+    assert "The deterministic plan, which" in said(results) and "pays: 90 %" in said(results)
     results.plans["deterministic"].summary["vehicles"] = 0.0
     assert said(results).startswith("No fuel-cell") and "Chance that" not in said(results)
 
@@ -90,7 +103,7 @@ def test_plans_that_fare_the_same_are_merged(results):
     results.tables["programme_risk"].loc[0, "vehicles"] = 950.0
     plans = distinct_plans(results)
     assert list(plans.title.map(plain)) == ["Recommended", "Γ = 3"]
-    assert plain(plans.also[0]) == "deterministic and Γ = 1; Γ = 4 with generation CO₂ free"
+    assert plain(plans.also[0]) == "deterministic and Γ = 1; Γ = 4 with " + NOT_CHARGED
     assert list(plans.counts) == ["800 to 950", "800"]
     lines = {line.get_label(): line for line in benefit_by_loss(results).axes[0].lines}
     assert lines["Recommended"].get_xydata().tolist() == [[10, 3.95]]
@@ -107,10 +120,11 @@ def test_the_best_plan_that_surely_beats_the_recommended_one_is_named(results):
     sweep(results, recommended=BENEFIT, slight=BENEFIT + 50, deterministic=2 * BENEFIT - 50)
     best, slight = map(plain, uncertainty.rivals(results))
     assert best == (
-        "Deterministic: it gains 3,900 CAD more on average (likely 3,320 to 4,480), and makes a "
-        "loss in 11 of the 100 against 10, a difference that may be chance."
+        "Deterministic: it gains 3,900 CAD more on average (95 % interval: 3,320 to 4,480). It "
+        "makes a loss in 11 of the 100 draws, and the recommended plan in 10. That difference may "
+        "be chance."
     )
-    assert slight == "Γ = 1: it gains 50 CAD more on average, and makes a loss no more often."
+    assert slight == "Γ = 1: it gains 50 CAD more on average. It makes a loss no more often."
 
 
 def test_a_plan_that_gains_more_but_is_surely_riskier_is_not_said_to_be_better(results):
@@ -127,8 +141,8 @@ def test_an_input_that_is_held_is_not_said_to_vary(results):
     )
     text = plain(uncertainty.not_drawn(results))
     assert uncertainty.narrow(results).tolist() == [False, True]
-    assert re.search("held fixed: level of demand, supply of power, .*year of weather", text)
-    assert "cab cost" not in text.partition("held fixed")[2]
+    assert re.search("inputs fixed: level of demand, supply of power, .*year of weather", text)
+    assert "cab cost" not in text.partition("fixed")[2]
 
 
 def test_correlated_prices_stand_beside_the_highest_adi_among_them(results):
@@ -158,7 +172,7 @@ def test_co2_that_differs_hour_by_hour_is_told(results):
     row = {"plan": "recommended", "year": results.last_year, "plant_hours": 1}
     for added, told in ((planned + 3, True), (planned + 0.1, False), (None, False)):
         results.tables["replay"] = pd.DataFrame([row | {"co2_kg_per_kg_added": added}])
-        assert ("the picture is worse" in co2.by_hour(results)) == told
+        assert ("kept to their planned loads" in co2.by_hour(results)) == told
 
 
 def test_every_input_of_the_joint_draws_has_a_label_of_its_own():

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from fcvplan.analyses.budgets import YARDSTICK
 from fcvplan.report.cautions import all_warnings, case_warnings, cautions
 from fcvplan.report.results import Results
-from fcvplan.report.sentences import break_evens, co2, contest, cost_and_risk, hours, uncertainty
-from fcvplan.report.wording import about, counted, joined, roughly, round_range, share
+from fcvplan.report.sentences import benefit, break_evens, co2, contest, hydrogen, uncertainty
+from fcvplan.report.wording import about, counted, joined, money, round_range, share, span
 
 MOST_WORDS = 150
 # The caution is cut to fit, but not below this.
-_LEAST_CAUTION_WORDS = 40
+_LEAST_CAUTION_WORDS = 30
 _MOST_CHANGES = 3
 
 
@@ -22,15 +22,20 @@ class Figure:
     key: str
     label: str
     value: str
-    note: str = ""
+    note: str = ""  # what must be quoted with the value
+    aside: str = ""  # what is left out if the answer would be too long
     is_adverse: bool = False
+
+    @property
+    def notes(self) -> str:
+        return f"{self.note} {self.aside}".strip()
 
 
 @dataclass(frozen=True)
 class Answer:
     verdict: str
     figures: list[Figure]
-    change: str  # what would make FCVs pay, where none do
+    change: str  # what would make FCVs start, or cease, to pay
     caution: str  # the gravest, or as much of it as fits
     more: str  # how many other cautions and warnings there are
     cautions: list[str]  # all of them, for the page
@@ -38,13 +43,13 @@ class Answer:
 
     @property
     def text(self) -> str:
-        lines = [f"{figure.label}: {figure.value}. {figure.note}" for figure in self.figures]
+        lines = [f"{figure.label}: {figure.value}. {figure.notes}" for figure in self.figures]
         last = f"Caution: {self.caution} " if self.caution else ""
         if self.more:
             last += f"The report has {self.more}."
         paragraphs = [[self.verdict], lines, [self.change], [last]]
         wrapped = ("\n".join(map(_wrapped, lines)) for lines in paragraphs)
-        plain = str.maketrans("\u00a0−₂", " -2")
+        plain = str.maketrans("\u00a0−₂“”", ' -2""')
         return "\n\n".join(filter(None, wrapped)).translate(plain) + "\n"
 
     @property
@@ -68,11 +73,23 @@ def answer(results: Results, sources: Iterable[str] = ()) -> Answer:
     # One word holds the caution's place until it is known how many words are left for it.
     found = Answer(verdict, figures, "", "…" if first else "", more, told, warned)
     kept = min(sum(len(text.split()) for text in first), _LEAST_CAUTION_WORDS)
-    if found.words_left < kept:  # only long names can do this
-        found = replace(found, figures=[replace(figure, note="") for figure in found.figures])
-    fitting = (text for text in _changes(results) if len(text.split()) <= found.words_left - kept)
-    found = replace(found, change=next(fitting, ""))
+    fitting = (own for own in _wordings(found, list(_changes(results))) if own.words_left >= kept)
+    found = next(fitting, replace(found, figures=_without_asides(figures, len(figures))))
     return replace(found, caution=_cut("".join(first), found.words_left + 1))
+
+
+def _wordings(found: Answer, changes: list[str]) -> Iterator[Answer]:
+    """From the fullest to the shortest. What would change the answer is the last thing to go."""
+    for choices in (changes, [""]):
+        for count in range(len(found.figures) + 1):
+            figures = _without_asides(found.figures, count)
+            yield from (replace(found, figures=figures, change=text) for text in choices)
+
+
+def _without_asides(figures: list[Figure], count: int) -> list[Figure]:
+    """Without those of the last `count` figures."""
+    kept = len(figures) - count
+    return figures[:kept] + [replace(figure, aside="") for figure in figures[kept:]]
 
 
 def _cut(text: str, most_words: int) -> str:
@@ -101,7 +118,7 @@ def _verdict(results: Results) -> str:
         return f"The grid needs electrolysers for its surplus, which fuels about {fleet} in {year}."
     if said.budget is None and said.net_benefit < -said.gap:
         return f"The policies call for about {fleet} in {year}, which make a loss."
-    if any(row["net_benefit_on_hours"] < 0 for row in hours.checked(results)[:1]):
+    if (results.gain_on_hours(results.quoted) or 0) < 0:
         return f"A plan for about {fleet} in {year} makes a loss on all the hours."
     if (row := uncertainty.headline(results)) is not None and row.chance_of_loss > 0.5:
         return f"A plan for about {fleet} in {year} would probably make a loss."
@@ -114,82 +131,74 @@ def _figures(results: Results) -> Iterator[Figure]:
     said, year = results.headline(results.quoted), results.last_year
     if not results.with_fcvs:
         yield Figure("vehicles", f"FCVs in {year}", "none", _in_scenarios(results))
-        yield Figure(
-            "net-co2", "Net CO₂", "no change", "Without FCVs there is no chance of a loss."
-        )
+        yield Figure("net-co2", "Net CO₂", "no change", aside="There is also no gain or loss.")
         if said.battery_fleet >= 1:
             value = f"{share(said.battery_fleet / said.fleet)} of the fleet"
             yield Figure("batteries", f"Battery vehicles in {year}", value)
         return
     yield _count(results)
-    if (row := uncertainty.headline(results)) is not None:
-        value, adverse = uncertainty.chance(row), row.chance_of_loss > 0.5
-        yield Figure("chance", "Chance that it pays", value, _gain(results), adverse)
+    if (gain := results.gain) is not None:
+        years = span(results.inputs.parameters.first_year, year)
+        label = f"Net {'loss' if gain < 0 else 'benefit'} {years}"
+        value, note = money(abs(gain), results.currency), benefit.condition(results)
+        yield Figure("gain", label, value, note, is_adverse=gain < 0)
+    if (row := uncertainty.headline(results)) is not None and uncertainty.can_quote_chance(results):
+        value, aside = uncertainty.chance(row), f"It pays in {uncertainty.paying_draws(row)}."
+        yield Figure("chance", "Chance that it pays", value, "", aside, row.chance_of_loss > 0.5)
     yield _net_co2(results)
 
 
 def _count(results: Results) -> Figure:
     said = results.headline(plan := results.quoted)
-    note = f"That is the {plan} plan"
-    note += ", with every input as expected." if plan == "deterministic" else "."
-    if (good := results.good_fleets) is not None:
+    which = ", which takes every input as expected," if plan == "deterministic" else ""
+    note, aside = f"The {plan} plan{which} {hydrogen.supply(results)}.", ""
+    if (good := results.good_fleets) is not None and results.holds(plan):
         fewest, _, most = round_range(good.fewest, said.vehicles, good.most)
         ends = fewest if fewest == most else f"{fewest} to {most}"
-        note += f" Fleets of {ends} keep {share(1 - YARDSTICK)} of its gain."
+        aside = f"Fleets of {ends} keep {share(1 - YARDSTICK)} of its net benefit."
     value = f"about {results.count(said.vehicles)}" if round(said.vehicles) else "none"
-    return Figure("vehicles", f"FCVs in {said.last_year}", value, note)
-
-
-def _gain(results: Results) -> str:
-    """On the hours if that is known, unless it also allows for adverse prices."""
-    row, checked = uncertainty.headline(results), hours.checked(results)
-    assert row is not None
-    where, gain = "On average", row.mean_net_benefit
-    if checked and results.headline(results.quoted).budget is None:
-        where, gain = "On all the hours", checked[0]["net_benefit_on_hours"]
-    text = f"{where} it {'loses' if gain < 0 else 'gains'} {roughly(abs(gain))} {results.currency}"
-    if free := cost_and_risk.zeros(results):
-        text += f", counting nothing for {free[0]}"
-        text += f" or {counted(len(free) - 1, 'other item')}" if free[1:] else ""
-    if uncertainty.narrow(results).all():
-        text += ". The chance assumes that inputs vary by only 10\u00a0%"
-    return f"{text}."
+    return Figure("vehicles", f"FCVs in {said.last_year}", value, note, aside)
 
 
 def _net_co2(results: Results) -> Figure:
-    said, label = results.headline(results.quoted), f"Net CO₂ in {results.last_year}"
+    label = f"Net CO₂ in {results.last_year}"
     if not results.co2_known:
         return Figure("net-co2", label, "not known", "Some generators' CO₂ is a placeholder.")
-    if said.net_co2_t is None or said.total_net_co2_t is None:
+    last_t, total_t = co2.saved_t(results, results.quoted)
+    if last_t is None or total_t is None:
         return Figure("net-co2", label, "not known", "The grid has no plan without FCVs.")
-
-    def change(tonnes: float) -> str:
-        return f"{'adds' if round(tonnes) < 0 else 'saves'} {roughly(abs(tonnes))}\u00a0t"
-
-    net_t, note = said.net_co2_t, f"That counts {results.co2_counted}."
-    if (hourly_t := co2.differs_on_hours(results)) is not None:
-        net_t, note = hourly_t, f"That is on all the hours. The plan claims it {change(net_t)}."
-    elif (round(net_t) < 0) != (round(said.total_net_co2_t) < 0):
-        note = f"Over all the years it {change(said.total_net_co2_t)}."
-    return Figure("net-co2", label, change(net_t), note, round(net_t) < 0)
+    adds = round(last_t) < 0
+    note = f"Over all the years it {co2.change(total_t)}." if adds != (round(total_t) < 0) else ""
+    aside = f"That counts {results.co2_counted}."
+    return Figure("net-co2", label, co2.change(last_t), note, aside, adds)
 
 
 def _in_scenarios(results: Results) -> str:
     if (table := results.tables.get("scenarios")) is None:
         return ""
     # The study's own case stands first.
-    fleets = table[table.plan == "deterministic"].vehicles.iloc[1:].round()
-    if not fleets.any():
+    rows = table[table.plan == "deterministic"].iloc[1:]
+    some = rows[rows.vehicles.round() > 0]
+    if some.empty:
         return "No scenario has any either."
-    some = (fleets > 0).sum()
-    return f"Some pay in {some} of {counted(len(fleets), 'scenario')}: up to {about(fleets.max())}."
+    # FCVs that a policy forces or subsidises need not pay.
+    paying = int((some.get("net_benefit_without_transfers", some.net_benefit) > 0).sum())
+    text = (
+        f"There are some in {len(some)} of {counted(len(rows), 'scenario')}, with fleets of up to "
+        f"{about(some.vehicles.max())}."
+    )
+    if paying < len(some):
+        text += f" They pay their own way in {paying or 'none'} of those."
+    return text
 
 
 def _changes(results: Results) -> Iterator[str]:
-    """What would have to change for FCVs to pay, from the fullest wording to the shortest."""
-    if results.with_fcvs:
-        return
-    changes = break_evens.what_would_pay(results)[:_MOST_CHANGES]
-    for count in range(len(changes), 0, -1):
-        yield f"Some would pay if {', or if '.join(changes[:count])}."
-    yield results.headline("deterministic").why_no_fcvs or ""
+    """What would overturn the verdict, from the fullest wording to the shortest."""
+    if not results.with_fcvs:
+        changes = break_evens.what_would_pay(results)[:_MOST_CHANGES]
+        for count in range(len(changes), 0, -1):
+            yield f"Some FCVs would pay if {', or if '.join(changes[:count])}."
+        if not changes:
+            yield results.headline("deterministic").why_no_fcvs or ""
+    elif results.holds(results.quoted) and (results.gain or 0) > 0:
+        yield from (f"No FCVs would pay if {c}." for c in break_evens.what_would_stop(results)[:1])

@@ -48,8 +48,9 @@ def all_warnings(results: Results) -> list[str]:
     own = list(dict.fromkeys([*case_warnings(results), *stored, *of_series]))
     known = {*own, *(line for plan in results.plans.values() for line in plan.headline.warnings)}
     added = []
-    scenarios = results.tables.get("scenarios")
-    for row in () if scenarios is None else scenarios[scenarios.plan == "recommended"].itertuples():
+    scenarios = results.tables.get("scenarios", pd.DataFrame(columns=["scenario"]))
+    # A scenario's last row is its recommended plan, if it has one.
+    for row in scenarios.drop_duplicates("scenario", keep="last").itertuples():
         lines = (line for line in row.warnings.splitlines() if line not in known)
         added += [f"Scenario '{row.scenario}': {_of_plan(row.plan, line)}" for line in lines]
     return [line for line in (*own, *added) if not _is_caveat(line)]
@@ -78,9 +79,9 @@ def _fitted(results: Results) -> str:
     cells = results.tables.get("comparison")
     targeted = cells is not None and (cells.fitted & (cells.quantity == "vehicles")).any()
     return (
-        "Some of this case's inputs are fitted and not observed"
-        + (", and the paper's counts of FCVs are among their targets" if targeted else "")
-        + ". So its counts, costs and CO₂ are not estimates for the real grid."
+        "These figures are not estimates for the real grid. Some of the case's inputs are fitted "
+        "and not observed"
+        + (", and the paper's counts of FCVs were among the fit's targets." if targeted else ".")
     )
 
 
@@ -115,7 +116,7 @@ def _guarded_elsewhere(results: Results) -> str:
     if not results.has_fcvs("recommended") or covers_all or idle <= len(guarded) / 2:
         return ""
     return (
-        f"The recommended plan guards the whole grid's bill against {len(guarded)} adverse "
-        f"prices, and {idle} of them are in years when it has no FCVs. So its size may be set by "
-        "prices that have nothing to do with FCVs, and not by what makes them pay."
+        "The size of the recommended plan may be set by prices that have nothing to do with FCVs. "
+        f"It guards the whole grid's bill against {len(guarded)} adverse prices, and {idle} of "
+        "them are in years when it has no FCVs."
     )

@@ -4,14 +4,13 @@
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fcvplan.errors import CaseError
-from fcvplan.inputs.case.calendar import HOURS_PER_YEAR
 from fcvplan.inputs.case.schema import BATTERY, FUEL_CELL
 from fcvplan.inputs.case.series import NO_PERIOD, period_of
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
@@ -23,9 +22,12 @@ from fcvplan.workflow.config import BASE
 
 # With the charting library and the figures, this keeps the page under 15 MB.
 _MOST_BYTES = 6_000_000
-# Less than this is not shown, in MW, vehicles or tonnes a day.
-_LEAST = 0.005
-_MAP = ["kind", "name", "zone", "to_zone", "amount", "unit", "without_fcvs", "fullest"]
+# Less than this is not shown: in GWh, vehicles or tonnes a day, and in MW.
+_LEAST, _LEAST_MW = 0.005, 0.05
+# Nor is less than this share of the largest of its kind in that year.
+_SLIGHT = 0.001
+# The columns that every row fills come first, as a phone shows only those.
+_MAP = ["kind", "zone", "amount", "unit", "to_zone", "name", "without_fcvs", "fullest"]
 _T_A_DAY = "t of hydrogen a day"
 _DRIVETRAINS = {"combustion": "Combustion", BATTERY: "Battery", FUEL_CELL: "Fuel cell"}
 _PROJECTS = {"generator": "New generator", "battery": "New battery"}
@@ -91,7 +93,7 @@ def _plan(scenario: str, name: str, results: Results) -> dict[str, Any]:
         "title": title if scenario == BASE else f"{scenario}: {title.lower()}",
         "zones": places(inputs.zones, links).round(4).reset_index().to_numpy().tolist(),
         "isLocated": is_located(inputs.zones),
-        "onSteps": len(detail.steps) > 0,
+        "operated": _operated(detail).to_dict() if len(detail.steps) else None,
         "hasChanges": results.has_fcvs(name) and results.headline(name).net_benefit is not None,
         "years": years,
     }
@@ -113,7 +115,7 @@ def _map(detail: Detail, inputs: Inputs) -> pd.DataFrame:
         parts += [of(projects, projects.kind.map(_PROJECTS), "size_mw", "MW")]
     if len(detail.flows):
         parts += [of(_mean_flows(detail, inputs), "Power", "flow_mw", "MW, mean")]
-    for kind, table in (("Pipeline", detail.pipelines), ("Delivery trucks", detail.routes)):
+    for kind, table in (("Pipeline", detail.pipelines), ("Tube trailers", detail.routes)):
         if len(table):
             parts += [of(table, kind, "hydrogen_t_per_day", _T_A_DAY)]
     for kind, table, name, amount, unit in (
@@ -124,7 +126,12 @@ def _map(detail: Detail, inputs: Inputs) -> pd.DataFrame:
         if len(table):
             parts += [of(table.rename(columns={name: "name"}), kind, amount, unit)]
     rows = pd.concat(parts, ignore_index=True)
-    shown = (rows[["amount", "without_fcvs"]].abs().max(axis=1) >= _LEAST) | (rows.kind == "Power")
+    size = rows[["amount", "without_fcvs"]].abs().max(axis=1)
+    # Hydrogen's flows are all of one kind here, or a lone trickle would be the largest of its own.
+    kind = rows.kind.mask(rows.unit == _T_A_DAY, _T_A_DAY)
+    least = (_SLIGHT * size.groupby([rows.year, kind]).transform("max")).clip(lower=_LEAST)
+    least = least.mask(rows.unit == "MW", least.clip(lower=_LEAST_MW))
+    shown = (size >= least.mask(rows.kind == "FCVs", _LEAST)) | (rows.kind == "Power")
     return rows[shown].astype({"name": "str", "to_zone": "str"}).fillna({"name": "", "to_zone": ""})
 
 
@@ -141,11 +148,14 @@ def _mean_flows(detail: Detail, inputs: Inputs) -> pd.DataFrame:
     return _in_every_year(means, detail) if len(detail.steps) else means
 
 
-def _in_every_year(table: pd.DataFrame, detail: Detail) -> pd.DataFrame:
-    """A year in which the grid is not operated shows the nearest year in which it is."""
+def _operated(detail: Detail) -> pd.Series:
+    """For each year, the nearest one in which the grid is operated."""
     operated, years = detail.steps.year.unique(), detail.plants.year.unique()
-    nearest = operated[np.abs(years[:, None] - operated).argmin(axis=1)]
-    shown = pd.DataFrame({"shown": years, "year": nearest}).merge(table)
+    return pd.Series(operated[np.abs(years[:, None] - operated).argmin(axis=1)], years)
+
+
+def _in_every_year(table: pd.DataFrame, detail: Detail) -> pd.DataFrame:
+    shown = _operated(detail).rename_axis("shown").reset_index(name="year").merge(table)
     return shown.drop(columns="year").rename(columns={"shown": "year"})
 
 
@@ -177,55 +187,72 @@ def energy(detail: Detail) -> pd.DataFrame:
     return table[table[["gwh", "gwh_without_fcvs"]].abs().max(axis=1) >= _LEAST]
 
 
-def _steps(detail: Detail) -> pd.DataFrame:
-    """Runs of hours: when each starts, the electrolysers' load, and the tanks at its end."""
-    steps = detail.steps[detail.steps.hours > 0]
-    first_weather = steps.groupby("year").weather_year.transform("min")
-    steps = steps[steps.weather_year == first_weather].set_index(["year", "step"])
-    load_mw, level_kg = (
-        table.groupby(["year", "step"])[column].sum().reindex(steps.index, fill_value=0)
-        for table, column in ((detail.step_plant_loads, "load_mw"), (detail.step_tanks, "level_kg"))
+def _power(detail: Detail, by: str) -> pd.DataFrame:
+    """By year and step or period: the region's generation, trade and electrolysers' load."""
+
+    def total(table: pd.DataFrame, column: str) -> pd.Series:
+        if table.empty:
+            return pd.Series(dtype=float)
+        return table.groupby(["year", by], sort=False)[column].sum()
+
+    load_mw = total(detail.plant_loads, "load_mw")
+    columns = {
+        "generation_mw": total(detail.dispatch, "generation_mw"),
+        "net_import_mw": total(detail.trade, "import_mw") - total(detail.trade, "export_mw"),
+    }
+    table = pd.DataFrame(
+        {name: mw.reindex(load_mw.index, fill_value=0) for name, mw in columns.items() if len(mw)},
+        load_mw.index,
     )
-    start = steps.start.dt.strftime("%Y-%m-%d %H:%M")
-    runs = steps.assign(start=start, load_mw=load_mw, tank_t=level_kg / 1000)
-    runs = runs[runs.groupby("year").load_mw.transform("max") >= _LEAST]
-    return runs.reset_index()[["year", "start", "hours", "load_mw", "tank_t"]]
+    return table.round(1).assign(load_mw=load_mw)
+
+
+def _steps(detail: Detail) -> pd.DataFrame:
+    """Runs of hours: when each starts, its power, and the hydrogen in storage at its end."""
+    steps = detail.steps[detail.steps.hours > 0]
+    steps = steps[steps.weather_year == steps.groupby("year").weather_year.transform("min")]
+    level_t = detail.step_tanks.groupby(["year", "step"]).level_kg.sum().rename("tank_t") / 1000
+    runs = steps[["year", "step", "start", "hours"]].assign(start=_stamps(steps.start))
+    for figures in (_power(detail.at_points(), "step"), level_t):
+        runs = runs.join(figures, on=["year", "step"])
+    return runs.drop(columns="step").fillna(0)
 
 
 def _periods(detail: Detail, inputs: Inputs) -> pd.DataFrame:
     """The same for a plan on means. If its periods have no calendar, a row for each."""
-    loads = detail.plant_loads.groupby(["year", "period"], sort=False).load_mw.sum()
-    loads = loads[loads.groupby("year").transform("max") >= _LEAST]
-    if loads.empty or (runs := _calendar(inputs)) is None:
-        return loads.reset_index()
+    power, years = _power(detail, "period"), []
     made_t = detail.plants.groupby("year").hydrogen_t_per_day.sum() * KG_A_YEAR / 1000
+    for year in power.index.unique("year"):
+        if (runs := _calendar(inputs, year)) is None:
+            return power.reset_index()
+        # Outside the periods, electrolysers are off and the grid is not planned.
+        runs = runs.join(power.loc[year], on="period").fillna({"load_mw": 0})
+        mwh = runs.load_mw * runs.hours
+        # Vehicles take hydrogen evenly, and the storage takes up the difference.
+        held = (mwh / (mwh.sum() or 1) - runs.hours / runs.hours.sum()).cumsum() * made_t[year]
+        years.append(runs.assign(year=year, tank_t=held - held.min()))
+    return pd.concat(years).drop(columns="period")
 
-    def years() -> Iterator[pd.DataFrame]:
-        for year in loads.index.unique("year"):
-            load_mw = runs.period.map(loads[year]).fillna(0)
-            mwh = load_mw * runs.hours
-            # Vehicles take hydrogen evenly, and the tanks take up the difference.
-            held = (mwh / mwh.sum() - runs.hours / HOURS_PER_YEAR).cumsum() * made_t[year]
-            yield runs.assign(year=year, load_mw=load_mw, tank_t=held - held.min())
 
-    return pd.concat(years()).drop(columns="period")
-
-
-def _calendar(inputs: Inputs) -> pd.DataFrame | None:
-    """The last year's runs of hours in one period, if the periods' calendars fit their lengths."""
-    times = pd.date_range(str(inputs.parameters.last_year), periods=HOURS_PER_YEAR, freq="h")
+def _calendar(inputs: Inputs, year: int) -> pd.DataFrame | None:
+    """The year's runs of hours in one period, if the periods' calendars fit their lengths."""
+    times = pd.date_range(str(year), str(year + 1), freq="h", inclusive="left")
     try:
         period = period_of(times, inputs.periods)
     except CaseError:
         return None
     counts = np.bincount(period[period != NO_PERIOD], minlength=len(inputs.periods))
-    if not np.allclose(counts, inputs.periods.hours_per_year, rtol=0.05):
+    if not np.allclose(counts, inputs.periods.hours_per_year, rtol=0.1):
         return None
     starts = np.flatnonzero(np.diff(period, prepend=NO_PERIOD - 1))
     return pd.DataFrame(
         {
-            "start": times[starts].strftime("%Y-%m-%d %H:%M"),
+            "start": _stamps(pd.Series(times[starts])),
             "hours": np.diff(starts, append=len(times)),
             "period": pd.Series(period[starts]).map(inputs.periods.period),
         }
     )
+
+
+def _stamps(times: pd.Series) -> pd.Series:
+    return times.dt.strftime("%Y-%m-%d %H:%M")

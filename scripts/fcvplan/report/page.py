@@ -15,12 +15,13 @@ from fcvplan.analyses.sensitivity.adi import caveats
 from fcvplan.analyses.validation.published import middle_rank_correlation
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.prepare.uncertain import label
-from fcvplan.report import wording
+from fcvplan.report import side_by_side, wording
 from fcvplan.report.answer import answer
 from fcvplan.report.cautions import sources_of
 from fcvplan.report.explorer import energy, explorer_json
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import (
+    benefit,
     break_evens,
     co2,
     contest,
@@ -37,7 +38,8 @@ TEMPLATES = Path(__file__).with_name("templates")
 _FROM_RESULTS = ["tables", "plans", "recommended", "correlated", "coverage", "co2_known"]
 _FROM_RESULTS += ["costed_hours", "by_benefit", "distinct", "with_fcvs", "quoted", "last_year"]
 _FROM_RESULTS += ["currency", "ranked", "final", "as_entered"]
-_FILTERS = ["amount", "brief", "capital", "gap", "joined", "number", "percent", "share", "signed"]
+_FILTERS = ["amount", "brief", "capital", "gap", "joined", "money", "number", "percent"]
+_FILTERS += ["roughly", "share", "signed"]
 
 
 def render(
@@ -65,14 +67,16 @@ def render(
         "limit_name": wording.limit_name,
         "gap_note": wording.gap_note,
         "scale": wording.scale,
+        "span": wording.span,
     }
     scripts = [get_plotlyjs(), (TEMPLATES / "explorer.js").read_text(encoding="utf-8")]
-    given = answer(results, sources.source)
+    given, (first_chart, first_finding) = answer(results, sources.source), _first_chart(results)
     page = environment.get_template("report.html").render(
         {name: getattr(results, name) for name in _FROM_RESULTS},
         title=config["title"] or config["study"],
         answer=given,
-        first_chart=_first_chart(results),
+        first_chart=first_chart,
+        first_finding=first_finding,
         explorer=explorer_json(scenarios),
         # The page may run these scripts, and no others.
         scripts={_hash(script): script for script in scripts},
@@ -87,6 +91,9 @@ def render(
         clean_limits=CLEAN_LIMITS,
         # A section asks these for the sentences and tables that it alone uses.
         results=results,
+        scenarios=scenarios,
+        side_by_side=side_by_side,
+        benefit=benefit,
         break_evens=break_evens,
         co2=co2,
         contest=contest,
@@ -115,11 +122,13 @@ def _hash(script: str) -> str:
     return "sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
 
 
-def _first_chart(results: Results) -> str:
-    """The one that best explains the verdict."""
-    if results.with_fcvs and results.headline(results.quoted).net_benefit is not None:
-        return "costs"
-    return "last_contest" if len(results.tables.get("contest", ())) else "emission_cost_sweep"
+def _first_chart(results: Results) -> tuple[str, str]:
+    """The one that best explains the verdict, and its finding for a reader who cannot see it."""
+    if results.with_fcvs and results.gain is not None:
+        return "costs", f"Chart of what the FCVs save and cost. {benefit.by_part(results)}"
+    if len(results.tables.get("contest", ())):
+        return "last_contest", f"Chart of the cost of a kilometre. {contest.last_winners(results)}"
+    return "emission_cost_sweep", break_evens.sweep(results)
 
 
 def _ranking_caveats(ranked: pd.DataFrame) -> list[str]:

@@ -15,7 +15,7 @@ from fcvplan.inputs.prepare.inputs import POINT, Inputs, read_inputs
 from fcvplan.inputs.prepare.seasons import seasons
 from fcvplan.inputs.prepare.uncertain import FUEL, GASOLINE, PRICES
 from fcvplan.plan.plan import Headline, Plan, read_plan
-from fcvplan.report.wording import PARTS, about, round_range
+from fcvplan.report.wording import CHARGED, NOT_CHARGED, PARTS, about, round_range
 from fcvplan.solver.settings import OPTIMAL
 from fcvplan.storage import PathLike, read_files
 
@@ -24,7 +24,7 @@ HEADLINE_PLANS = ("recommended", "deterministic")
 LITTLE = 0.1
 _NEVER_EXPOSED = {
     "the CO₂ charge": ["generation_co2"],
-    "trucks": ["truck_purchases", "truck_running"],
+    "tube trailers": ["truck_purchases", "truck_running"],
     "unserved demand": ["unserved"],
     "projects and batteries": ["project_investment", "project_upkeep", "battery_wear"],
     "other users of hydrogen": ["unmet_hydrogen"],
@@ -225,7 +225,7 @@ class Results:
         return bool(self.inputs.yearly("generation_co2_cost_per_t").any())
 
     def basis(self, charged: bool = True) -> str:
-        return f"generation CO₂ {'charged' if charged and self.charges_co2 else 'free'}"
+        return CHARGED if charged and self.charges_co2 else NOT_CHARGED
 
     def about(self, *plans: str) -> str:
         """What a figure says of the headline plans that it shows, which by default are both."""
@@ -264,18 +264,19 @@ class Results:
         valued = (row for row in rows if pd.notna(row.get("net_benefit_on_hours")))
         return next((row for row in valued if row["plan"] == plan), None)
 
-    @property
-    def gain_on_hours(self) -> float | None:
-        """The quoted plan's, by the replay, or else by the check that chose its time segments."""
-        row = self.on_hours(self.quoted)
-        return (
-            row["net_benefit_on_hours"] if row else self.headline(self.quoted).net_benefit_on_hours
-        )
+    def gain_on_hours(self, plan: str) -> float | None:
+        """By the replay, or else by the check that chose the plan's time segments."""
+        row = self.on_hours(plan)
+        return row["net_benefit_on_hours"] if row else self.headline(plan).net_benefit_on_hours
+
+    def holds(self, plan: str) -> bool:
+        """False only if the replay has refuted the plan's own figures."""
+        return (row := self.on_hours(plan)) is None or bool(row["holds_on_hours"])
 
     @property
     def gain(self) -> float | None:
         """The one net benefit that the answer gives: on all the hours, where that is known."""
-        hourly = self.gain_on_hours
+        hourly = self.gain_on_hours(self.quoted)
         return self.headline(self.quoted).net_benefit if hourly is None else hourly
 
     def gains(self) -> pd.Series:
@@ -293,13 +294,18 @@ class Results:
     def has_trend(self, parameter: str) -> bool:
         return bool(np.any(self.inputs.years.get(f"{parameter}_trend", 1) != 1))
 
-    def as_entered(self, parameter: str) -> str:
-        """What follows a value of a parameter that a trend moves, such as " in 2026"."""
+    def trend_start(self, parameter: str) -> tuple[float, str]:
+        """The factor that turns an entered value into one year's, and words such as " in 2026"."""
         if not self.has_trend(parameter):
-            return ""
-        first = self.inputs.years.iloc[0]
-        is_first = first[f"{parameter}_trend"] == 1
-        return f" in {self.inputs.parameters.first_year}" if is_first else " before its trend"
+            return 1.0, ""
+        factors = self.inputs.years.set_index("year")[f"{parameter}_trend"]
+        year = factors.ne(0).idxmax()
+        return float(factors[year]), f" in {year}"
+
+    def as_entered(self, parameter: str) -> str:
+        """What follows the entered value of a parameter that a trend moves."""
+        factor, when = self.trend_start(parameter)
+        return when if factor == 1 else ", times the case's trend"
 
 
 def read_results(

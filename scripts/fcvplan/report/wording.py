@@ -1,7 +1,8 @@
 """Numbers and names as a reader would say them."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any, TypeGuard
 
 import pandas as pd
@@ -11,6 +12,8 @@ from fcvplan.model.protection import PROTECTION
 from fcvplan.solver.settings import OPTIMAL
 
 MISSING = "–"
+CHARGED = "a charge for the power stations' CO₂"
+NOT_CHARGED = "no charge for the power stations' CO₂"
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 PARTS = {name: part.label for name, part in COSTS.items()} | {PROTECTION: "Allowance for risk"}
@@ -156,6 +159,22 @@ def roughly(value: float, figures: int = 2) -> str:
         if abs(rounded) >= size:
             return f"{brief(rounded / size)}\u00a0{word}"
     return number(rounded)
+
+
+def money(value: float, currency: str) -> str:
+    """Such as 10.2 million CAD. A net benefit is written in this one way throughout."""
+    return f"{roughly(value, 3)}\u00a0{currency}"
+
+
+def span(first: int, last: int) -> str:
+    return f"in {last}" if first == last else f"from {first} to {last}"
+
+
+def runs_of_years(years: Iterable[int]) -> str:
+    """Such as "in 2009 and from 2011 to 2014"."""
+    runs = groupby(enumerate(years), lambda pair: pair[1] - pair[0])
+    ends = ([year for _, year in run] for _, run in runs)
+    return joined([span(run[0], run[-1]) for run in ends])
 
 
 def signed(value: float, digits: int = 0) -> str:

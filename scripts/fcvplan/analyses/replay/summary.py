@@ -20,8 +20,6 @@ CLEAN_LIMITS = {
     "EU low-carbon fuel": 3.38,
     "US and Canadian credits, lowest tier": 4.0,
 }
-# If the FCVs change the load by under this share of the electrolysers', no CO2 is ascribed to it.
-_SLIGHT = 0.01
 
 
 @dataclass(frozen=True)
@@ -100,8 +98,9 @@ def gathered(
         share = float(max(round(1 - got / planned, 9), 0.0)) if planned else 0.0
 
         # As in a plan, a kilogram bears only its own part of what the FCVs change in the grid.
-        added = got + hours.other_change_mw.sum()
-        own_part = got / added if abs(added) > _SLIGHT * got else np.nan
+        # If the other changes nearly cancel its load, that part would be a ratio of two traces.
+        others = hours.other_change_mw.sum()
+        own_part = got / (got + others) if abs(got + others) > abs(others) / 2 else np.nan
 
         def per_kg(column: str, unit: float) -> float | None:
             total = unit * hours[prefix + column].sum(min_count=1)

@@ -7,7 +7,7 @@ from fcvplan.inputs.prepare.points import TRADED_CO2
 from fcvplan.plan.refine import is_near
 from fcvplan.report.results import Results
 from fcvplan.report.sentences import hours
-from fcvplan.report.wording import about, amount, number
+from fcvplan.report.wording import about, amount, number, roughly, runs_of_years
 
 _VISIBLE = 0.001
 _FAR_KG = 0.5  # of CO2 in a kilogram of hydrogen
@@ -19,52 +19,81 @@ def net(results: Results) -> str:
             "The CO₂ of some generators is a placeholder, so neither net CO₂ nor whether the "
             "hydrogen is clean is known. Give their co2_t_per_mwh in the table generation."
         )
-
     if any(results.headline(plan).net_co2_t is None for plan in results.distinct):
         return "There is no plan without FCVs to compare with, so net CO₂ is not known."
-    effects = [
-        f"{plan} plan {_effect(results, plan, '' if place else ' of CO₂')}."
-        for place, plan in enumerate(results.with_fcvs)
-    ]
-    if not effects:
+    if not results.with_fcvs:
         return ""
-    text = f"Counting {results.co2_counted}, the {' The '.join(effects)}"
+    texts = [f"The {plan} plan {_effect(results, plan)}." for plan in results.with_fcvs]
     if results.has_fcvs("recommended") and _is_hedged(results):
-        text += (
-            " The recommended plan's figures are not the FCVs' alone: it also changes which "
+        texts.append(
+            "The recommended plan's figures are not the FCVs' alone, as it also changes which "
             "generators run, to guard against prices."
         )
-    return f"{text} {trade_left_out(results)}".strip()
+    return " ".join([*texts, trade_left_out(results)]).strip()
 
 
-def differs_on_hours(results: Results) -> float | None:
-    """The quoted plan's net CO2 on all the hours, if its own figure is off by more than a tenth."""
-    own_t = results.headline(results.quoted).net_co2_t
-    rows = [row for row in hours.checked(results) if row["plan"] == results.quoted]
-    if not rows or own_t is None:
-        return None
-    hourly_t = rows[0]["net_co2_t_on_hours"]
-    return None if is_near(own_t, hourly_t, slack=1) else hourly_t
+def differs_on_hours(results: Results, plan: str) -> bool:
+    """Whether the plan's own net CO2 in the last year is over a tenth from that of the hours."""
+    own_t, row = results.headline(plan).net_co2_t, results.on_hours(plan)
+    return not (row is None or own_t is None or is_near(own_t, row["net_co2_t_on_hours"], slack=1))
 
 
-def net_on_hours(results: Results) -> str:
-    if (hourly_t := differs_on_hours(results)) is None:
+def saved_t(results: Results, plan: str) -> tuple[float | None, float | None]:
+    """The net CO2 to quote, in the last year and in all. It is the hours' if those differ."""
+    said, row = results.headline(plan), results.on_hours(plan)
+    if not results.co2_known:
+        return None, None
+    if row is None or not differs_on_hours(results, plan):
+        return said.net_co2_t, said.total_net_co2_t
+    return row["net_co2_t_on_hours"], float(_yearly_on_hours(results, plan).net_co2_t.sum())
+
+
+def _yearly_on_hours(results: Results, plan: str) -> pd.DataFrame:
+    years = results.tables["replay_years"]
+    return years[years.plan == plan].groupby("year").mean(numeric_only=True)
+
+
+def yearly(results: Results, plan: str) -> pd.DataFrame:
+    """By year, the figures that add up to those of `saved_t`."""
+    table = results.plans[plan].detail.co2.set_index("year")
+    if differs_on_hours(results, plan):
+        hourly = _yearly_on_hours(results, plan)
+        avoided_t = table.avoided_t * (1 - hourly.hydrogen_short_share)
+        added_t = avoided_t - hourly.net_co2_t
+        table = table[[]].assign(avoided_t=avoided_t, added_t=added_t, net_co2_t=hourly.net_co2_t)
+        table["co2_kg_per_kg"] = (
+            added_t / _used_t(results, plan) / (1 - hourly.hydrogen_short_share)
+        )
+    years = results.plans[plan].detail.years_with_hydrogen
+    return table.assign(co2_kg_per_kg=table.co2_kg_per_kg.reindex(years))
+
+
+def _used_t(results: Results, plan: str) -> pd.Series:
+    """Each year's hydrogen for FCVs."""
+    vehicles = results.plans[plan].detail.vehicles
+    return vehicles.groupby("year").hydrogen_t_per_day.sum() * DAYS_PER_YEAR
+
+
+def as_planned(results: Results) -> str:
+    """Joins the plan's own net CO2 to that of the answer, where the hours correct it."""
+    if not differs_on_hours(results, plan := results.quoted):
         return ""
     return (
-        f"On all the hours of {results.last_year}, the {results.quoted} plan {change(hourly_t)}, "
-        "which is the figure to quote. The others in this section are the plans' own."
+        f"By its own estimate, the {plan} plan {change(results.headline(plan).net_co2_t or 0)} of "
+        f"CO₂ in {results.last_year}. That is over a tenth from what all the hours give, so the "
+        "top of this page gives the figure of the hours."
     )
 
 
 def change(net_co2_t: float, of: str = "") -> str:
     """Such as "adds 1,200 t", so that no reader has to decode a sign."""
-    return f"{'adds' if round(net_co2_t) < 0 else 'saves'} {amount(abs(net_co2_t))}\u00a0t{of}"
+    return f"{'adds' if round(net_co2_t) < 0 else 'saves'} {roughly(abs(net_co2_t), 3)}\u00a0t{of}"
 
 
 def trade_left_out(results: Results) -> str:
     ties = results.inputs.interties
     if ties[list(TRADED_CO2)].any(axis=None):
-        return "That counts the CO₂ that trade adds or avoids abroad, at the case's rates."
+        return "The CO₂ that trade adds or avoids abroad is counted, at the case's rates."
     imports = any((plan.detail.trade.import_mw > 1e-6).any() for plan in results.plans.values())
     # A plan that exports nothing may have taken all that would have been exported.
     exports = (ties.export_max_mw > 0).any()
@@ -76,15 +105,29 @@ def trade_left_out(results: Results) -> str:
 
 def of_hydrogen(results: Results) -> str:
     """Both sides, as net CO2 can be a small difference between them."""
-    if (added := results.headline().co2_kg_per_kg) is None:
+    plan, year = results.quoted, results.last_year
+    last = yearly(results, plan).loc[year]
+    if pd.isna(added := last.co2_kg_per_kg):
         return ""
-    used_t = results.final("recommended", "vehicles").hydrogen_t_per_day.sum() * DAYS_PER_YEAR
-    avoided = results.final("recommended", "co2").avoided_t.sum() / used_t
+    avoided = results.final(plan, "co2").avoided_t.sum() / _used_t(results, plan)[year]
     return (
-        f"In {results.last_year}, each kilogram of the recommended plan's hydrogen "
+        f"In {year}, each kilogram of the {plan} plan's hydrogen "
         f"{'cuts' if added < 0 else 'adds'} "
         f"{number(abs(added), 1)}\u00a0kg of CO₂ {results.where_emitted} and avoids "
         f"{number(avoided, 1)}\u00a0kg at tailpipes."
+    )
+
+
+def years_that_add(results: Results) -> str:
+    """The last year's figures must not hide earlier years in which the FCVs add CO2."""
+    table = yearly(results, results.quoted).dropna(subset="co2_kg_per_kg")
+    adding = table[table.net_co2_t.round() < 0]
+    if adding.index.difference([results.last_year]).empty:
+        return ""
+    ends = dict.fromkeys(number(kg, 1) for kg in adding.co2_kg_per_kg.agg(["min", "max"]))
+    return (
+        f"The plan adds more CO₂ than it avoids {runs_of_years(adding.index)}, when each kilogram "
+        f"adds {' to '.join(ends)}\u00a0kg {results.where_emitted}."
     )
 
 
@@ -116,29 +159,28 @@ def _is_hedged(results: Results) -> bool:
     return bool(plan.headline.budget and idle_t > 1 + _VISIBLE * table.net_co2_t.abs().sum())
 
 
-def _effect(results: Results, plan: str, of: str) -> str:
-    summary = results.headline(plan)
-    last, total = summary.net_co2_t or 0, summary.total_net_co2_t or 0
-    if round(last) == round(total):
-        return f"{change(last, of)} in {results.last_year}"
-    overall = change(total)
-    agree = (round(last) < 0) == (round(total) < 0)
-    overall = f"and {overall.partition(' ')[2]}" if agree else f"but {overall}"
-    return f"{change(last, of)} in {results.last_year}, {overall} over all the years"
+def _effect(results: Results, plan: str) -> str:
+    last, total = (tonnes or 0 for tonnes in saved_t(results, plan))
+    text = f"{change(last, ' of CO₂')} in {results.last_year}"
+    if round(last) != round(total):
+        agree, overall = (round(last) < 0) == (round(total) < 0), change(total)
+        text += f", and {overall.partition(' ')[2]}" if agree else f", but {overall}"
+        text += " over all the years"
+    return f"{text}, when it is run on all the hours" if differs_on_hours(results, plan) else text
 
 
 def by_hour(results: Results) -> str:
-    """Said where the hours tell another story than the periods' means, from which net CO2 comes."""
-    # The hours of one year leave out the other sources, which the plan's own figure counts.
+    """Joins the CO2 of a kilogram to that of the run at the planned loads, where the two differ."""
+    # That run leaves out the other sources, which the plan's own figure counts.
     for row in results.replays[:1] if results.inputs.hydrogen_sources.empty else ():
-        by_year = results.plans[row["plan"]].detail.co2.set_index("year").co2_kg_per_kg
-        planned, hourly = by_year[row["year"]], row["co2_kg_per_kg_added"]
-        if pd.notna([planned, hourly]).all() and abs(hourly - planned) >= _FAR_KG:
+        quoted = yearly(results, row["plan"]).co2_kg_per_kg[row["year"]]
+        hourly = row["co2_kg_per_kg_added"]
+        differ = pd.notna([quoted, hourly]).all() and abs(hourly - quoted) >= _FAR_KG
+        if differ and hours.schedule_agrees(results, row):
             return (
-                f"Hour by hour the picture is {'worse' if hourly > planned else 'better'}: in "
-                f"{row['year']} a kilogram of the {row['plan']} plan's hydrogen adds "
-                f"{number(hourly, 1)}\u00a0kg at power stations, where these figures take "
-                f"{number(planned, 1)}\u00a0kg."
+                f"If the electrolysers kept to their planned loads in every hour of {row['year']}, "
+                f"each kilogram would add {number(hourly, 1)}\u00a0kg of CO₂ at power stations, in "
+                f"place of {number(quoted, 1)}\u00a0kg."
             )
     return ""
 
@@ -146,9 +188,9 @@ def by_hour(results: Results) -> str:
 def means_only(results: Results) -> str:
     """What follows the CO2 of a kilogram, where no replay has checked it."""
     on_hours = "replay" in results.tables or results.inputs.on_steps
-    if on_hours or results.headline().co2_kg_per_kg is None:
+    if on_hours or results.headline(results.quoted).co2_kg_per_kg is None:
         return ""
     return (
-        "That takes each period as one mean hour, and was not checked hour by hour. Where clean "
-        "power is spare in only some hours, a kilogram can add much more."
+        "These figures treat each time slice as one mean hour, and were not checked hour by hour. "
+        "Where clean power is spare in only some hours, a kilogram can add much more CO₂."
     )

@@ -23,6 +23,17 @@ def winners(results: Results) -> list[str]:
     return [_of_type(results, *typed) for typed in results.tables["contest"].groupby("type")]
 
 
+def last_winners(results: Results) -> str:
+    """What the chart of the last year shows."""
+    table = results.tables["contest"]
+    last = table[table.year == table.year.max()]
+    wins = [
+        f"{_NAMES[name]} for a {joined(list(own.type), 'or')}"
+        for name, own in last.groupby("winner")
+    ]
+    return f"In {table.year.max()}, the cheapest kilometre is with {', and with '.join(wins)}."
+
+
 def _of_type(results: Results, name: str, rows: pd.DataFrame) -> str:
     spans = []
     for winner, run in groupby(rows.itertuples(), lambda row: row.winner):
@@ -37,15 +48,17 @@ def _of_type(results: Results, name: str, rows: pd.DataFrame) -> str:
 
 def _needs(row: Any, money: str) -> str:
     loss = number(max(row.fcv_loses_per_km, 0), 3)
-    text = f"In {row.year} an FCV loses by {loss} {money} a kilometre"
+    text = f"In {row.year} an FCV costs {loss} {money} a kilometre more than that"
     if row.fuel_cell_sales_share >= 0.005:
         text += f", though FCVs still take {share(row.fuel_cell_sales_share)} of sales"
-    price = f"a price {number(row.extra_cost - row.extra_cost_to_win)} {money} lower"
+    cut = roughly(row.extra_cost - row.extra_cost_to_win, 3)
+    price = f"its purchase price were {cut} {money} lower"
     if row.hydrogen_to_win_per_kg < 0:
-        return f"{text}. It would win at {price}, but not with free hydrogen."
+        return f"{text}. It would win if {price}. Even free hydrogen would not be enough."
     return (
-        f"{text}. It would win with hydrogen at {number(row.hydrogen_to_win_per_kg, 2)} {money} a "
-        f"kilogram in place of {number(row.hydrogen_per_kg, 2)}, or at {price}."
+        f"{text}. It would win if {price}, or if the marginal cost of its hydrogen fell from "
+        f"{number(row.hydrogen_per_kg, 2)} to {number(row.hydrogen_to_win_per_kg, 2)} {money} a "
+        "kilogram."
     )
 
 
@@ -58,16 +71,17 @@ def subsidies(results: Results) -> list[str]:
             texts.append(f"{start} can get no hydrogen, so no subsidy would do.")
         elif round(row.per_vehicle):
             texts.append(
-                f"{start} needs {roughly(row.per_vehicle)} {money}, or {number(row.per_kg, 2)} "
-                f"{money} a kilogram, to beat {_RIVALS[row.rival]}."
+                f"{start} needs a grant of {roughly(row.per_vehicle)} {money}, or "
+                f"{number(row.per_kg, 2)} {money} on each kilogram of hydrogen, to beat "
+                f"{_RIVALS[row.rival]}."
             )
         else:
             texts.append(f"{start} needs no subsidy.")
     outlay = table.groupby("year").outlay.sum()
     if outlay.max() >= 1:
         texts.append(
-            f"For the FCVs that the {results.distinct[-1]} plan sells, the outlay would be "
-            f"{roughly(outlay.sum())} {money} in all. It is highest in {outlay.idxmax()}, at "
+            f"For the FCVs that the {results.distinct[-1]} plan sells, the subsidies would cost "
+            f"{roughly(outlay.sum())} {money} in all. They peak in {outlay.idxmax()}, at "
             f"{roughly(outlay.max())} {money}."
         )
     return texts

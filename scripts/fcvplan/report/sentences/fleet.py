@@ -19,16 +19,16 @@ def unproven_plans(results: Results) -> str:
         summary = results.headline(name)
         if summary.status == OPTIMAL:
             continue
-        known = "How much another could save is not known."
+        known = "How much another plan could save is not known."
         if is_known(summary.gap):
             part = of_benefit(summary.gap, summary.net_benefit)
             known = (
-                f"Another could save at most {amount(summary.gap)} {results.currency}"
+                f"Another plan could save at most {amount(summary.gap)} {results.currency}"
                 f"{f', or {part}' if part else ''}."
             )
         sentences.append(
-            f"The {name} plan meets every limit of the case, but the solver "
-            f"{stopped(summary.status)} before it proved it the best. {known}"
+            f"The {name} plan meets every limit of the case, but is not proven the best, as the "
+            f"solver {stopped(summary.status)}. {known}"
         )
     if sentences:
         sentences.append("A cheaper plan, if there is one, may have another number of FCVs.")
@@ -63,5 +63,5 @@ def what_limits(results: Results) -> str:
             unmoved.append(f"the {plan} plan")
     if unmoved:
         plans = "either plan" if unmoved[1:] else unmoved[0]
-        sentences.insert(0, f"None of the limits that were tried adds FCVs to {plans} when eased.")
+        sentences.insert(0, f"Easing any of the limits that were tried adds no FCVs to {plans}.")
     return " ".join(sentences)

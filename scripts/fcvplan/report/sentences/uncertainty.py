@@ -1,7 +1,7 @@
 """Whether a plan pays when everything is uncertain, its rivals, and which inputs matter."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from fcvplan.analyses.joint.sampling import drawable
 from fcvplan.inputs.prepare.uncertain import WEATHER, label
 from fcvplan.report.results import HEADLINE_PLANS, Results
 from fcvplan.report.wording import (
+    NOT_CHARGED,
     amount,
     brief,
     capital,
@@ -58,10 +59,20 @@ def chance(row: pd.Series) -> str:
     return share(1 - row.chance_of_loss)
 
 
+def paying_draws(row: pd.Series) -> str:
+    paying = round((1 - row.chance_of_loss) * row.samples)
+    return f"{number(paying)} of {number(row.samples)} random draws of the inputs"
+
+
+def can_quote_chance(results: Results) -> bool:
+    """Not if every range is the narrow default, or if the hours refute what the draws rest on."""
+    return results.holds(results.quoted) and not narrow(results).all()
+
+
 def rivals(results: Results) -> list[str]:
     """Each plan that surely beats the recommended one, the best first."""
     plans = distinct_plans(results).query("beats_recommended")
-    return [f"{row.title}: it {_compared(results, row)}." for _, row in plans.iterrows()]
+    return [f"{row.title}: {_compared(results, row)}" for _, row in plans.iterrows()]
 
 
 def drawn(results: Results) -> pd.DataFrame:
@@ -83,7 +94,7 @@ def not_drawn(results: Results) -> str:
         names += [in_sentence(kind if held == members else some)] if held else []
     if len(names) > _MOST_NAMED + 1:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} other kinds of input"]
-    return f"These were held fixed: {joined(names)}." if names else ""
+    return f"The draws hold these inputs fixed: {joined(names)}." if names else ""
 
 
 def narrow(results: Results) -> pd.Series:
@@ -98,8 +109,8 @@ def unsettled_indices(results: Results) -> str:
         return ""
     names = joined([in_sentence(label(name)) for name in table.parameter[~table.settled]])
     return (
-        f"The Sobol indices of {names} have not settled, as their intervals are too wide. Do not "
-        "quote them, or else raise joint.sobol_samples."
+        f"The Sobol indices of {names} have not settled, as their intervals are too wide. "
+        "Raise joint.sobol_samples before you quote them."
     )
 
 
@@ -120,14 +131,17 @@ def _compared(results: Results, plan: pd.Series) -> str:
     losses = round(plan.chance_of_loss * plan.samples)
     ours = losses - round(plan.extra_chance_of_loss * plan.samples)
     sure = plan.extra_chance_of_loss_ci_low > 0 or plan.extra_chance_of_loss_ci_high < 0
-    risk = f"makes a loss in {number(losses)} of the {number(plan.samples)} against {number(ours)}"
+    risk = (
+        f"It makes a loss in {number(losses)} of the {number(plan.samples)} draws, and the "
+        f"recommended plan in {number(ours)}."
+    )
     if losses == ours:
-        risk = "makes a loss no more often"
+        risk = "It makes a loss no more often."
     elif not sure:
-        risk += ", a difference that may be chance"
+        risk += " That difference may be chance."
     lead, low, high = (roughly(plan[name], 3) for name in ("lead", "lead_ci_low", "lead_ci_high"))
-    likely = "" if low == high else f" (likely {low} to {high})"
-    return f"gains {lead} {results.currency} more on average{likely}, and {risk}"
+    likely = "" if low == high else f" (95\u00a0% interval: {low} to {high})"
+    return f"it gains {lead} {results.currency} more on average{likely}. {risk}"
 
 
 def distinct_plans(results: Results) -> pd.DataFrame:
@@ -171,15 +185,20 @@ def _like_first(figures: pd.DataFrame) -> np.ndarray:
     return np.isclose(values, values[0], 0, room, equal_nan=True).all(axis=1)
 
 
+def candidate(row: Mapping[str, Any]) -> str:
+    """The most cautious candidate still has the FCVs that policies or the grid call for."""
+    return "fewest FCVs" if row["plan"] == "no FCVs" and round(row["vehicles"]) else row["plan"]
+
+
 def _names(plans: pd.DataFrame) -> str:
     parts = []
-    for charged, note in ((True, ""), (False, " with generation CO₂ free")):
+    for charged, note in ((True, ""), (False, f" with {NOT_CHARGED}")):
         own = plans[plans.generation_emissions == charged]
         recommended = own.plan == "recommended"
         names = ["recommended"] * recommended.sum() + ["deterministic"] * own.plan.str.startswith(
             "deterministic"
         ).sum()
-        names += own.plan[own.plan.str.match("margin|no FCVs")].tolist()
+        names += map(candidate, own[own.plan.str.match("margin|no FCVs")].to_dict("records"))
         if budgets := [brief(budget) for budget in own.budget[~recommended].dropna()]:
             names.append(f"Γ\u00a0=\u00a0{', '.join(budgets)}")
         if names:
@@ -190,23 +209,20 @@ def _names(plans: pd.DataFrame) -> str:
 def what_matters(results: Results) -> str:
     ranking = results.tables["adi"].query("draws > 0")
     if ranking.empty:
-        return f"No draw gave a plan, so the inputs of the {results.ranked()} are not ranked."
+        return "No draw gave a plan, so the inputs are not ranked."
     drawn = f"the {counted(len(ranking), 'input')} drawn"
     if not ranking.above_tolerance.any():
         return (
-            f"No single input, of {drawn}, moves the cost of the {results.ranked()} by more than "
-            "the solver's margin of error when it is misjudged."
+            f"No single input, of {drawn}, moves the plan's cost by more than the solver's margin "
+            "of error."
         )
     if not (top := _settled_lead(ranking, ranking.above_tolerance)):
-        return (
-            f"For the {results.ranked()}, the ranking of {drawn} has not settled, so none is "
-            "named. Raise sensitivity.draws."
-        )
-    text = f"Of {drawn}, the {results.ranked()} is most sensitive to {top}."
+        return f"The ranking of {drawn} has not settled, so none is named. Raise sensitivity.draws."
+    text = f"Of {drawn}, the plan's cost is most sensitive to {top}."
     regret = results.tables.get("regret")
     if regret is not None and (top := _settled_lead(regret, regret.regret > regret.gap + 1, (1,))):
         text += (
-            f" For that plan, the one that costs most to misjudge is {top}: "
+            f" The input that costs most to misjudge is {top}, at "
             f"{amount(regret.regret.iloc[0])} {results.currency} on average."
         )
     return text
@@ -232,7 +248,7 @@ def draws_left_out(results: Results) -> str:
     if not reasons:
         return ""
     total = number(counts.sum() + ranking.draws.sum())
-    return f"Of the {total} draws, {joined(reasons)}; the ranking leaves those out."
+    return f"Of the {total} draws, {joined(reasons)}. The ranking leaves those out."
 
 
 def other_plan(results: Results) -> str:
@@ -243,8 +259,8 @@ def other_plan(results: Results) -> str:
         return ""
     free, charged = (results.count(fleets[key]) if fleets[key] else "no" for key in (False, True))
     return (
-        f"The ranking is of a plan far from the headline one: the deterministic plan has {free} "
-        f"FCVs with generation CO₂ free, and {charged} FCVs with it charged. The recommended "
+        f"The ranking is of a plan far from the headline one. The deterministic plan has {free} "
+        f"FCVs with {NOT_CHARGED}, and {charged} FCVs with that charge. The recommended "
         "plan's worst case comes from the same ranking. To rank the headline plan's inputs, set "
         "sensitivity.generation_emissions to true."
     )

@@ -12,10 +12,11 @@ const MOST_SOURCES = 20;
 const SIDES = { "top center": [0, 1], "bottom center": [0, -1], "middle left": [-1, 0], "middle right": [1, 0] };
 const TITLES = {
   kind: "What", name: "Name", zone: "Zone", to_zone: "To", amount: "Amount", unit: "Unit",
-  without_fcvs: "Without FCVs", fullest: "At its fullest, %", type: "Type",
+  without_fcvs: "Without FCVs", fullest: "Peak loading, %", type: "Type",
   drivetrain: "Drivetrain", vehicles: "Vehicles", source: "Source", gwh: "GWh",
-  gwh_without_fcvs: "Without FCVs", change_gwh: "Change", time: "Hour from", period: "Period",
-  load_mw: "Electrolysers, MW", tank_t: "Tanks at its end, t",
+  gwh_without_fcvs: "Without FCVs, GWh", change_gwh: "Change, GWh", time: "Hour from",
+  period: "Time slice", generation_mw: "Generation, MW", net_import_mw: "Net imports, MW",
+  load_mw: "Electrolysers, MW", tank_t: "Hydrogen stored, t",
 };
 
 // Plotly reads tags and formulas in its labels.
@@ -25,8 +26,11 @@ const shown = (value) => {
   const digits = Math.abs(value) < 100 ? 2 : 0;
   return (value + 0).toLocaleString("en", { maximumFractionDigits: digits }).replace("-", "−");
 };
+const moment = (time) => Date.parse(`${time.replace(" ", "T")}Z`);
+const stamp = (ms) => new Date(ms).toISOString().slice(0, 16).replace("T", " ");
 const signed = (value) => (value > 0 ? "+" : "") + shown(value);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), 0);
+const largest = (rows, size) => rows.reduce((best, row) => (size(row) > size(best) ? row : best), rows[0]);
 const unique = (values) => [...new Set(values)];
 
 function records({ columns, data: rows }) {
@@ -57,7 +61,13 @@ function roomiest(zone, zones) {
   return sides.reduce((best, next) => (next.room > best.room ? next : best)).side;
 }
 
-function map(rows, plan) {
+// A plan on time segments runs the grid only in some years, and the nearest stands in for the rest.
+function standIn(plan, year, what) {
+  const operated = plan.operated?.[year] ?? year;
+  return String(operated) === year ? "" : ` The plan does not run the grid in ${year}, so ${what} those of ${operated}.`;
+}
+
+function map(rows, plan, year) {
   const at = new Map(plan.zones.map(([name, x, y]) => [name, { x, y }]));
   const of = (...kinds) => rows.filter((row) => kinds.includes(row.kind));
   const forFcvs = (row) =>
@@ -68,9 +78,15 @@ function map(rows, plan) {
   const traces = [];
 
   // Each flow is a line, with an arrowhead at its middle. Hydrogen bows out, clear of the power.
+  // A line's width shows its size beside the largest flow in the same unit.
   function flows(some, name, look, bow) {
-    const [path, heads] = [{ x: [], y: [] }, []];
+    if (!some.length) return;
+    const links = of("Power", "Pipeline", "Tube trailers").filter((row) => row.unit === some[0].unit);
+    const [paths, heads, peak] = [new Map(), [], most(links.map((row) => Math.abs(row.amount))) || 1];
     for (const row of some) {
+      const width = Math.max(Math.round(4 * Math.sqrt(Math.abs(row.amount) / peak)), 0.6);
+      if (!paths.has(width)) paths.set(width, { x: [], y: [] });
+      const path = paths.get(width);
       const [from, to] = row.amount < 0 ? [row.to_zone, row.zone] : [row.zone, row.to_zone];
       const [a, b] = [at.get(from), at.get(to)];
       const [dx, dy] = [b.x - a.x, b.y - a.y];
@@ -79,24 +95,26 @@ function map(rows, plan) {
       path.y.push(a.y, middle.y, b.y, null);
       const tip = [
         `${row.kind}: ${plain(from)} to ${plain(to)}`, `${shown(Math.abs(row.amount))} ${row.unit}`,
-        ...(row.fullest === null ? [] : [`${shown(row.fullest)} % of its limit at the fullest`]),
+        ...(row.fullest === null ? [] : [`${shown(row.fullest)} % of its limit at the peak`]),
         ...of("New line", "New pipeline").filter((built) => built.name === row.name).map(line),
       ];
-      heads.push({ ...middle, angle: (Math.atan2(dx, dy) * 180) / Math.PI, tip: tip.join("<br>") });
+      heads.push({ ...middle, size: 9 + 2 * width, angle: (Math.atan2(dx, dy) * 180) / Math.PI, tip: tip.join("<br>") });
     }
-    if (!some.length) return;
-    const marker = { symbol: "arrow", size: 13, color: look.color };
+    const marker = { symbol: "arrow", size: heads.map((head) => head.size), color: look.color };
     marker.angle = heads.map((head) => head.angle);
     traces.push(
-      { ...path, name, mode: "lines", hoverinfo: "skip", line: { shape: "spline", ...look } },
-      trace(heads, (h) => h.x, (h) => h.y, (h) => h.tip, { mode: "markers", marker, showlegend: false }),
+      ...[...paths].map(([width, path], place) => ({
+        ...path, name, legendgroup: name, showlegend: !place, mode: "lines", hoverinfo: "skip",
+        line: { shape: "spline", width, ...look },
+      })),
+      trace(heads, (h) => h.x, (h) => h.y, (h) => h.tip, { mode: "markers", marker, legendgroup: name, showlegend: false }),
     );
   }
   const isFull = (row) => row.fullest >= 99.9;
-  flows(of("Power").filter((row) => !isFull(row)), "Power", { color: GREY, width: 1.5 }, 0);
-  flows(of("Power").filter(isFull), "Power, at times full", { color: RED, width: 2.5 }, 0);
-  flows(of("Pipeline"), "Pipeline", { color: GREEN, width: 2 }, 0.15);
-  flows(of("Delivery trucks"), "Delivery trucks", { color: GREEN, width: 2, dash: "dot" }, 0.3);
+  flows(of("Power").filter((row) => !isFull(row)), "Power", { color: GREY }, 0);
+  flows(of("Power").filter(isFull), "Power, on a line that is at times full", { color: RED }, 0);
+  flows(of("Pipeline"), "Pipeline", { color: GREEN }, 0.15);
+  flows(of("Tube trailers"), "Tube trailers", { color: GREEN, dash: "dot" }, 0.3);
 
   const local = of(
     "Electrolysers", "FCVs", "Filling stations", "Source", "New source", "Other user", "New generator", "New battery",
@@ -112,10 +130,10 @@ function map(rows, plan) {
   const widest = isCrowded ? 15 : 30;
   function discs(key, name, look, scale, unit = " MW") {
     const some = zones.filter((zone) => zone[key] > 0);
-    const largest = most(some.map((zone) => zone[key]));
-    const size = some.map((zone) => Math.max(scale * widest * Math.sqrt(zone[key] / largest), 7));
+    const peak = most(some.map((zone) => zone[key]));
+    const size = some.map((zone) => Math.max(scale * widest * Math.sqrt(zone[key] / peak), 7));
     some.forEach((zone, at) => (zone.size = Math.max(zone.size, size[at])));
-    const style = { name: `${name}, up to ${shown(largest)}${unit}`, mode: "markers", marker: { size, ...look } };
+    const style = { name: `${name}, up to ${shown(peak)}${unit}`, mode: "markers", marker: { size, ...look } };
     if (some.length) traces.push(trace(some, (z) => z.x, (z) => z.y, (z) => z.tip, style));
   }
   discs("projects", "New supply", { symbol: "square", color: ORANGE, opacity: 0.45 }, 1);
@@ -134,9 +152,14 @@ function map(rows, plan) {
   const span = (key) => most(zones.map((z) => z[key] - zones[0][key])) + most(zones.map((z) => zones[0][key] - z[key]));
   const height = Math.min(200 + (part("map").clientWidth * span("y")) / (span("x") || 1), zones.length > 5 ? 720 : 460);
   const layout = { xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" }, height };
-  const note = "Point at a zone or an arrow for its figures."
+  const top = largest(zones, (zone) => zone.plants);
+  const source = largest(of("Source"), (row) => row.amount);
+  const finding = (top.plants ? `${top.name} has the most electrolysers, at ${shown(top.plants)} MW.` : "There are no electrolysers.")
+    + (source ? ` The largest other source of hydrogen is ${source.name} in ${source.zone}, at ${shown(source.amount)} t a day.` : "");
+  const note = `${finding} Point at a zone or an arrow for its figures. Wider lines carry more, and negligible sizes are left out.`
+    + (of("Power").length ? standIn(plan, year, "the flows of power are") : "")
     + (plan.isLocated ? "" : " The case has no coordinates, so positions are schematic.");
-  return { traces, layout, note, zoom: true };
+  return { traces, layout, finding, note, zoom: true };
 }
 
 function fleet(rows) {
@@ -150,7 +173,8 @@ function fleet(rows) {
       { type: "bar", orientation: "h", name, marker: { color } }));
   const xaxis = { title: { text: "% of the type's vehicles" }, range: [0, 100] };
   const layout = { barmode: "stack", xaxis, yaxis: namedAxis(types), height: 130 + 45 * types.length };
-  return { traces, layout };
+  const shares = rows.filter((row) => row.drivetrain === "Fuel cell").map((row) => `${row.type}, ${shown(share(row))} %`);
+  return { traces, layout, finding: `FCVs' share of the vehicles: ${shares.join("; ") || "none"}.` };
 }
 
 function energy(rows, plan) {
@@ -165,67 +189,90 @@ function energy(rows, plan) {
   const bars = trace(some, (row) => row[key], (_, at) => at, tip, { type: "bar", orientation: "h", marker });
   const xaxis = { title: { text: key === "gwh" ? "GWh" : "Change, GWh" } };
   const yaxis = namedAxis(some.map((row) => row.source));
-  const exports = key === "gwh" ? "Exports count below zero. " : "Exports count below zero, so a rise means fewer. ";
+  const exports = key === "gwh" ? "Exports count below zero. " : "Exports count below zero, so a rise means fewer exports. ";
   const note = (some.some((row) => row.source === "Exports") ? exports : "")
     + (some.length < rows.length ? "The table has the smaller sources." : "");
-  return { traces: [bars], layout: { xaxis, yaxis, showlegend: false, height: 100 + 24 * some.length }, note };
+  const top = largest(some, (row) => Math.abs(row[key]));
+  const finding = top ? `The largest ${key === "gwh" ? "source" : "change"} is ${top.source}, at ${shown(top[key])} GWh.` : "";
+  return { traces: [bars], layout: { xaxis, yaxis, showlegend: false, height: 100 + 24 * some.length }, finding, note };
 }
 
-// Within a run the load is level, so the tanks change evenly. They end the year as they began.
+// Within a run the power is level, so the storage changes evenly. It ends the year as it began.
 function everyHour(runs) {
   let before = runs.at(-1).tank_t;
-  return runs.flatMap(({ start, hours, load_mw, tank_t }) => {
-    const [first, from] = [Date.parse(`${start.replace(" ", "T")}Z`), before];
+  return runs.flatMap(({ start, hours, tank_t, ...power }) => {
+    const [first, from] = [moment(start), before];
     before = tank_t;
     return Array.from({ length: hours }, (_, hour) => ({
-      time: new Date(first + hour * HOUR_MS).toISOString().slice(0, 16).replace("T", " "),
-      load_mw,
+      time: stamp(first + hour * HOUR_MS),
+      ...power,
       tank_t: Math.round(100 * (from + ((tank_t - from) * (hour + 1)) / hours)) / 100,
     }));
   });
 }
 
-function hours(rows, plan) {
-  const slider = part("week");
-  slider.parentElement.hidden = !rows[0]?.start;
-  if (!rows.length) return { note: "No electrolysers run in this year." };
-  if (!rows[0].start) {
-    const tip = (row) => `${plain(row.period)}<br>${shown(row.load_mw)} MW`;
-    const look = { type: "bar", orientation: "h", marker: { color: BLUE } };
-    const layout = { xaxis: { title: { text: "MW" } }, yaxis: namedAxis(rows.map((row) => row.period)) };
-    const note = "The case does not say when its periods fall, so this is each period's load.";
-    return { traces: [trace(rows, (row) => row.load_mw, (_, at) => at, tip, look)], note,
-      layout: { ...layout, showlegend: false, height: Math.min(100 + 30 * rows.length, 600) } };
-  }
-  const year = everyHour(rows);
-  slider.max = Math.ceil(year.length / WEEK);
-  part("week-number").textContent = slider.value;
-  const week = year.slice((slider.value - 1) * WEEK, slider.value * WEEK);
-  const tip = (row) => `${row.time.slice(5)}<br>${shown(row.load_mw)} MW<br>${shown(row.tank_t)} t`;
-  const series = (key, look) => trace(week, (row) => row.time, (row) => row[key], tip, { mode: "lines", ...look });
-  const axis = (key, text, domain) =>
-    ({ title: { text }, domain, range: [0, 1.05 * most(year.map((row) => row[key])) || 1] });
+function byPeriod(rows) {
+  const key = rows.some((row) => row.load_mw) ? "load_mw" : "generation_mw";
+  const tip = (row) => `${plain(row.period)}<br>${shown(row[key])} MW`;
+  const bars = trace(rows, (row) => row[key], (_, at) => at, tip, { type: "bar", orientation: "h", marker: { color: BLUE } });
+  const [xaxis, yaxis] = [{ title: { text: TITLES[key] } }, namedAxis(rows.map((row) => row.period))];
+  const top = largest(rows, (row) => row[key]);
   return {
-    rows: week,
-    traces: [
-      series("load_mw", { fill: "tozeroy", line: { shape: "hv", color: BLUE } }),
-      series("tank_t", { yaxis: "y2", line: { color: GREEN } }),
-    ],
-    layout: {
-      xaxis: { type: "date", tickformat: "%a<br>%e %b", anchor: "y2" }, hovermode: "x",
-      yaxis: axis("load_mw", "Load, MW", [0.55, 1]), yaxis2: axis("tank_t", "Tanks, t", [0, 0.45]),
-      showlegend: false, height: 340,
-    },
-    note: plan.onSteps
-      ? "All zones together, on the plan's steps. The dates are those of the case's first year of weather. "
-        + "A year between two stages shows the nearest year in which the grid is operated."
-      : "All zones together. This plan is made on mean hours, and buys tanks only for the seasons. "
-        + "The lower line is what would have to be held for vehicles to fill up evenly.",
+    traces: [bars], layout: { xaxis, yaxis, showlegend: false, height: Math.min(100 + 30 * rows.length, 600) },
+    finding: `${TITLES[key]}: the highest is ${shown(top[key])}, in ${top.period}.`,
+    note: "The case does not say when its time slices fall, so this chart has a bar for each.",
   };
 }
 
+function hours(rows, plan, year) {
+  const slider = part("week");
+  slider.parentElement.hidden = !rows[0].start;
+  if (!rows[0].start) return byPeriod(rows);
+  const all = everyHour(rows);
+  slider.max = Math.ceil(all.length / WEEK);
+  const week = all.slice((slider.value - 1) * WEEK, slider.value * WEEK);
+  const day = (row) => new Date(moment(row.time)).toLocaleDateString("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
+  part("week-number").textContent = `${slider.value}: ${unique([day(week[0]), day(week.at(-1))]).join(" to ")}`;
+
+  const has = (key) => all.some((row) => row[key]);
+  const panels = [
+    { title: "Grid, MW", lines: [["generation_mw", "Generation", ORANGE], ["net_import_mw", "Net imports", "#555"]] },
+    { title: "Load, MW", lines: [["load_mw", "Electrolysers", BLUE]] },
+    { title: "Stored, t", lines: [["tank_t", "Hydrogen stored", GREEN]] },
+  ].filter((panel, at) => !at || has(panel.lines[0][0]));
+  const tip = (key) => (row) => `${row.time.slice(5)}<br>${TITLES[key]}: ${row[key] === null ? "" : shown(row[key])}`;
+  // One tick a day on an axis of seven days, however short the year's last week is.
+  const start = moment(week[0].time);
+  const range = [start, start + Math.min(WEEK, all.length) * HOUR_MS].map(stamp);
+  const xaxis = { type: "date", range, dtick: 24 * HOUR_MS, tickformat: "%a<br>%e", tickangle: 0, ticklabelmode: "period" };
+  const [layout, traces] = [{ xaxis, hovermode: "x", height: 90 + 120 * panels.length }, []];
+  panels.forEach(({ title, lines }, at) => {
+    const [suffix, own] = [at ? at + 1 : "", lines.filter(([key]) => has(key))];
+    const values = own.flatMap(([key]) => all.map((row) => row[key] ?? 0));
+    const top = 1 - at / panels.length;
+    const limits = [-1.05 * most(values.map((value) => -value)), 1.05 * most(values) || 1];
+    layout[`yaxis${suffix}`] = { title: { text: title }, domain: [Math.max(top - 0.88 / panels.length, 0), top], range: limits };
+    xaxis.anchor = `y${suffix}`;
+    for (const [key, name, color] of own) {
+      const look = { name, mode: "lines", yaxis: `y${suffix}`, line: { color, shape: key === "tank_t" ? "linear" : "hv" } };
+      traces.push(trace(week, (row) => row.time, (row) => row[key], tip(key), look));
+    }
+  });
+  const peak = (key) => shown(most(week.map((row) => row[key] ?? 0)));
+  const finding = `Generation peaks at ${peak("generation_mw")} MW in this week`
+    + (has("load_mw") ? `, and the electrolysers' load at ${peak("load_mw")} MW.` : ". No electrolysers run in this year.");
+  const note = plan.operated
+    ? `The dates are those of the case's hourly series for ${all[0].time.slice(0, 4)}.${standIn(plan, year, "the hours are")}`
+    : "The plan has one mean hour for each time slice, and does not plan the grid outside them."
+      + (has("tank_t") ? " It buys storage only for the seasons, but the chart shows all that vehicles would need to fill up evenly." : "");
+  return { rows: week, traces, layout, finding, note: `${finding} All zones are added together. ${note}`, when: `week ${slider.value}` };
+}
+
+// The table and its download have the same columns: those that any row fills.
+const filled = (rows) => Object.keys(rows[0] ?? {}).filter((key) => rows.some((row) => (row[key] ?? "") !== ""));
+
 function fillTable(table, rows) {
-  const columns = Object.keys(rows[0] ?? {}).filter((key) => rows.some((row) => (row[key] ?? "") !== ""));
+  const columns = filled(rows);
   const cell = (tag, key, text) => Object.assign(document.createElement(tag), {
     textContent: text, className: typeof rows[0][key] === "string" ? "text" : "",
   });
@@ -236,31 +283,40 @@ function fillTable(table, rows) {
   for (const row of rows) body.insertRow().append(...columns.map((key) => cell("td", key, write(row[key]))));
 }
 
-function download(rows, name) {
+function download(rows, words) {
   // As in the study's own CSV files, an apostrophe keeps a name from running as a formula.
   const text = (value) => `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
-  const cells = (row) => Object.values(row).map((value) => (typeof value === "string" ? text(value) : value));
-  const lines = [Object.keys(rows[0]), ...rows.map(cells)].map((row) => `${row.join(",")}\n`);
+  const columns = filled(rows);
+  const cells = (row) => columns.map((key) => (typeof row[key] === "string" ? text(row[key]) : row[key]));
+  const lines = [columns, ...rows.map(cells)].map((row) => `${row.join(",")}\n`);
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
-  link.download = name;
+  link.download = `${words.join(" ").toLowerCase().match(/[\p{L}\p{N}]+/gu).join("-")}.csv`;
   link.click();
 }
 
 const VIEWS = { map, fleet, energy, hours };
 
+// With a viewBox, the print style can scale a chart to the paper, whatever the window's width was.
+function makeScalable(chart) {
+  for (const svg of chart.querySelectorAll("svg.main-svg")) {
+    const [width, height] = ["width", "height"].map((side) => svg.getAttribute(side));
+    svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    chart.style.setProperty("--shape", `${width} / ${height}`);
+  }
+}
+
 function draw(name) {
   const [plan, year, box] = [data.plans[part("plan").value], part("year").value, part(name)];
   const all = records(data.tables[plan.years[year][name]]);
-  const { traces, layout, note = "", rows = all, zoom = false } = VIEWS[name](all, plan);
+  const { traces, layout, finding, note = "", rows = all, when = "", zoom = false } = VIEWS[name](all, plan, year);
   const chart = box.querySelector(".chart");
-  chart.hidden = !traces;
-  box.querySelector(".about").textContent = note;
+  chart.setAttribute("aria-label", `${plan.title}, ${year}. ${finding}`);
+  box.querySelector(".about").textContent = `${plan.title}, ${year}. ${note}`;
   box.querySelector("details").hidden = !rows.length;
-  box.querySelector("button").onclick = () => download(rows, `${name}-${year}.csv`);
+  box.querySelector(".download").onclick = () => download(rows, [name, plan.title, year, when]);
   fillTable(box.querySelector("table"), rows);
-  if (!traces) return;
-  for (const axis of ["xaxis", "yaxis", "yaxis2"].filter((axis) => layout[axis])) {
+  for (const axis of Object.keys(layout).filter((key) => key.includes("axis"))) {
     Object.assign(layout[axis], { automargin: true, fixedrange: !zoom, exponentformat: "none", separatethousands: true });
   }
   chart.style.height = `${layout.height}px`;
@@ -275,22 +331,33 @@ function draw(name) {
 
 const drawAll = () => Object.keys(VIEWS).forEach(draw);
 
-function choosePlan() {
-  const plan = data.plans[part("plan").value];
-  const [years, before] = [Object.keys(plan.years), part("year").value];
+function choosePlan(wanted) {
+  const years = Object.keys(data.plans[part("plan").value].years);
   part("year").replaceChildren(...years.map((year) => new Option(year)));
-  part("year").value = years.includes(before) ? before : years.at(-1);
+  part("year").value = years.includes(wanted) ? wanted : years.at(-1);
   if (part("basis").disabled) part("basis").value = "change_gwh";
   drawAll();
 }
 
+// The choices are kept in the page's history, so that Back finds them again.
+function remember() {
+  history.replaceState(Object.fromEntries(["plan", "year", "week", "basis"].map((name) => [name, part(name).value])), "");
+}
+
 part("note").textContent = data.note;
 if (data.plans.length) {
+  const chosen = history.state?.plan in data.plans ? history.state : { plan: 0, week: 1, basis: "change_gwh" };
   part("plan").append(...data.plans.map((plan, at) => new Option(plan.title, at)));
-  part("plan").onchange = choosePlan;
+  for (const name of ["plan", "week", "basis"]) part(name).value = chosen[name];
+  part("plan").onchange = () => choosePlan(part("year").value);
   part("year").onchange = drawAll;
   part("basis").onchange = () => draw("energy");
   part("week").oninput = () => draw("hours");
+  part("views").onchange = window.onhashchange = remember;
   part("views").hidden = false;
-  choosePlan();
+  choosePlan(chosen.year);
+  for (const chart of part("views").querySelectorAll(".chart")) {
+    makeScalable(chart);
+    chart.on("plotly_afterplot", () => makeScalable(chart));
+  }
 }
