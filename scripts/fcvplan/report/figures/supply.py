@@ -103,7 +103,7 @@ def short_hours(results: Results) -> Figure:
         "The grid is short anyway": (grid_short, INK),
     }
     shown = {title: kind for title, kind in kinds.items() if kind[0].any()} or kinds
-    about = f"{plan} plan, {results.basis()}"
+    about = f"{plan} plan, with {results.basis()}"
     figure, rows = style.panels(
         "Short hours on each day", about, len(shown), 0.6 + 2.2 * len(shown)
     )
