@@ -133,6 +133,14 @@ def test_a_plan_that_gains_more_but_is_surely_riskier_is_not_said_to_be_better(r
     assert not uncertainty.rivals(results)
 
 
+@pytest.mark.parametrize(("limit", "told"), [(0.1, True), (0.05, False), (0.2, False)])
+def test_a_candidate_that_only_the_fresh_draws_would_choose_is_named(results, limit, told):
+    sweep(results, recommended=0 * BENEFIT, deterministic=BENEFIT)
+    first = {"plan": ["deterministic"], "chance_of_loss": 0.13}
+    results.tables["recommendation"] = pd.DataFrame(first)
+    assert ("loss in 13 % of the draws" in plain(uncertainty.close_call(results, limit))) == told
+
+
 def test_an_input_that_is_held_is_not_said_to_vary(results):
     sweep(results, recommended=BENEFIT)
     results.tables["joint_inputs"] = pd.DataFrame(

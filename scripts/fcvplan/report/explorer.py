@@ -27,7 +27,7 @@ _LEAST, _LEAST_MW = 0.005, 0.05
 # Nor is less than this share of the largest of its kind in that year.
 _SLIGHT = 0.001
 # The columns that every row fills come first, as a phone shows only those.
-_MAP = ["kind", "zone", "amount", "unit", "to_zone", "name", "without_fcvs", "fullest"]
+_MAP = ["kind", "zone", "amount", "unit", "name", "to_zone", "without_fcvs", "fullest"]
 _T_A_DAY = "t of hydrogen a day"
 _DRIVETRAINS = {"combustion": "Combustion", BATTERY: "Battery", FUEL_CELL: "Fuel cell"}
 _PROJECTS = {"generator": "New generator", "battery": "New battery"}
@@ -39,7 +39,8 @@ def explorer_json(scenarios: Mapping[str, Results]) -> str:
     plans = [
         _plan(scenario, name, results)
         for scenario, results in scenarios.items()
-        for name in results.distinct
+        # The explorer opens on the plan that the answer describes.
+        for name in sorted(results.distinct, key=results.quoted.__ne__)
     ]
     own = plans[: len(scenarios[BASE].distinct)]
     last = [plan | {"years": dict(list(plan["years"].items())[-1:])} for plan in own]

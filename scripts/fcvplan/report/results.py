@@ -155,6 +155,11 @@ class Results:
             inputs.burns_hydrogen or len(inputs.hydrogen_sources) + len(inputs.hydrogen_demand) > 0
         )
 
+    @property
+    def builds_anyway(self) -> bool:
+        """Whether the plan with no FCVs may build too."""
+        return len(self.inputs.projects) > 0 or self.inputs.has_other_users
+
     @cached_property
     def coverage(self) -> Coverage:
         return coverage(self.plans["recommended"], self.inputs)

@@ -79,9 +79,10 @@ def _table(rows: Sequence[Row]) -> SideBySide:
         if not any(figure.is_shown and figure.value is not None for figure in column):
             continue
         # Scenarios may differ in their currency.
-        is_one_unit = len({figure.unit for figure in column}) == 1
-        headers.append(", ".join(filter(None, [column[0].label, is_one_unit and column[0].unit])))
-        columns.append([_cell(figure, digits, not is_one_unit) for figure in column])
+        units_differ = len({figure.unit for figure in column}) > 1
+        label, unit = column[0].label, column[0].unit
+        headers.append(f"{label}, {unit}" if unit and not units_differ else label)
+        columns.append([_cell(figure, digits, units_differ) for figure in column])
     cells = [list(own) for own in zip(*columns, strict=True)]
     return SideBySide(headers, list(zip(rows, cells, strict=True)), on_hours, replayed)
 

@@ -20,7 +20,7 @@ def checked(results: Results) -> list[dict[str, Any]]:
 
 
 def made_on(results: Results) -> str:
-    steps = results.inputs.step_count
+    steps = results.headline(results.quoted).steps or results.inputs.step_count
     return f"{number(steps)} time segments a year" if steps else "the mean hour of each time slice"
 
 

@@ -129,7 +129,7 @@ def cost_trend(results: Results) -> str:
     if len(yearly) < 2:
         return ""
     ends = (f"{number(yearly[y], 2)} {results.currency} in {y}" for y in yearly.index[[0, -1]])
-    return f"It is a mean over the years, in which a kilogram goes from {' to '.join(ends)}."
+    return f"It is a mean over the years: a kilogram costs {' and '.join(ends)}."
 
 
 def unit_price(results: Results) -> str:

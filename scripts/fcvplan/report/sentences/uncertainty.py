@@ -75,6 +75,24 @@ def rivals(results: Results) -> list[str]:
     return [f"{row.title}: {_compared(results, row)}" for _, row in plans.iterrows()]
 
 
+def close_call(results: Results, most_chance: float) -> str:
+    """Said where the fresh draws would have chosen a candidate that the first ones turned down."""
+    if (first := results.tables.get("recommendation")) is None:
+        return ""
+    risky = first[first.chance_of_loss > most_chance][["plan", "chance_of_loss"]]
+    fresh = results.tables["programme_risk"].merge(risky, on="plan", suffixes=("", "_at_first"))
+    better = fresh[(fresh.chance_of_loss <= most_chance) & (fresh.lead > 0)]
+    if better.empty:
+        return ""
+    row = better.loc[better.lead.idxmax()]
+    return (
+        f"The recommendation is a close call. The candidate “{row.plan}” was turned down, as it "
+        f"made a loss in {share(row.chance_of_loss_at_first)} of the draws that chose the plan. It "
+        f"makes one in only {share(row.chance_of_loss)} of these fresh draws. Raise joint.samples "
+        "to settle the choice."
+    )
+
+
 def drawn(results: Results) -> pd.DataFrame:
     """The inputs that vary. One whose range is a single value is held there."""
     return results.tables["joint_inputs"].query("low < high")

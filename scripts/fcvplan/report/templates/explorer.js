@@ -150,8 +150,10 @@ function map(rows, plan, year) {
   }));
   traces.push({ ...traces.at(-1), mode: "markers", marker: { size: 4, color: "#222" } });
   const span = (key) => most(zones.map((z) => z[key] - zones[0][key])) + most(zones.map((z) => zones[0][key] - z[key]));
-  const height = Math.min(200 + (part("map").clientWidth * span("y")) / (span("x") || 1), zones.length > 5 ? 720 : 460);
+  const height = Math.min(240 + (part("map").clientWidth * span("y")) / (span("x") || 1), zones.length > 5 ? 720 : 460);
   const layout = { xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" }, height };
+  // Plotly would give zones that lie in one line a wide margin, and so shrink them to a spot.
+  if (span("y") < span("x") / 20) layout.yaxis.range = [-1, 1].map((side) => zones[0].y + (side * span("x")) / 10);
   const top = largest(zones, (zone) => zone.plants);
   const source = largest(of("Source"), (row) => row.amount);
   const finding = (top.plants ? `${top.name} has the most electrolysers, at ${shown(top.plants)} MW.` : "There are no electrolysers.")
