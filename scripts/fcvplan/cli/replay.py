@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
         print(caution, file=sys.stderr)
     for warning in replay.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    print("\n".join(_lines(replay, co2_known=replay.tables["generation"].co2_t.notna().all())))
+    print("\n".join(_lines(replay)))
     if replay.all_years:
         print(_held(replay.all_years, case.parameters))
     print(f"The replay is in {args.out}")
@@ -88,7 +88,7 @@ def _held(found: "OnHours", parameters: "Parameters") -> str:
     return text
 
 
-def _lines(replay: "Replay", co2_known: bool) -> list[str]:
+def _lines(replay: "Replay") -> list[str]:
     from fcvplan.analyses.replay.summary import CLEAN_LIMITS
 
     lines = [
@@ -110,13 +110,13 @@ def _lines(replay: "Replay", co2_known: bool) -> list[str]:
         if found.power_cost_per_kg is not None:
             cost = f"{found.power_cost_per_kg:,.2f} {replay.currency}"
             line = f"{title}: a kilogram's power costs {cost}."
-            if co2_known:
-                line += (
-                    f" It has {found.co2_kg_per_kg_average:.2f} kg of CO2 on the average mix, and "
-                    f"adds {found.co2_kg_per_kg_added:.2f} kg."
-                )
+            if found.co2_kg_per_kg_average is not None:
+                line += f" It has {found.co2_kg_per_kg_average:.2f} kg of CO2 on the average mix"
+                # FCVs that hardly change the grid's load have no CO2 that a kilogram adds.
+                added = found.co2_kg_per_kg_added
+                line += "." if added is None else f", and adds {added:.2f} kg."
             lines.append(f"{line} The tanks must hold {found.tank_kg:,.0f} kg.")
-    if not co2_known:
+    if replay.tables["generation"].co2_t.isna().any():
         return [*lines, "A kilogram's CO2 is not known, as some generators' CO2 is a placeholder."]
     limits = "; ".join(f"{kg:g} kg ({scheme})" for scheme, kg in CLEAN_LIMITS.items())
     return [*lines, f"The limits for clean hydrogen are {limits}."]
