@@ -35,7 +35,9 @@ def costs(results: Results) -> Figure:
         return figure
     colours = [*(BLUE if gain > 0 else ORANGE for gain in gains.iloc[:-1]), INK]
     bars = axes.barh(range(len(gains)), gains / size, 0.7, color=colours)
-    style.label_bars(axes, bars, lambda gain: number(gain, 1 if abs(gain) < 100 else 0))
+    style.label_bars(
+        axes, bars, lambda gain: number(gain, int(abs(gain) < 100) + int(abs(gain) < 10))
+    )
     axes.axvline(0, color=INK, linewidth=0.8)
     axes.margins(x=0.18)
     axes.locator_params(axis="x", nbins=4)

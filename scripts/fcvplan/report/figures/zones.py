@@ -27,8 +27,10 @@ def draw_zones(plan: Plan, named: str) -> Figure:
     detail, year = plan.detail, plan.headline.last_year
     plant_mw = _last(detail.plants, year, ["zone"], "plant_mw")
     pipelines = detail.pipelines.rename(columns={"zone": "from_zone"})
+    electrolysed_t = _last(detail.plants, year, ["zone"], "hydrogen_t_per_day").sum()
     amounts = (
-        _last(detail.plants, year, ["zone"], "hydrogen_t_per_day"),
+        # At their mean output, so that capacities are to scale with each other and with sources.
+        plant_mw * electrolysed_t / (plant_mw.sum() or 1),
         _last(detail.hydrogen_sources, year, ["zone"], "t_per_day"),
         _last(pipelines, year, _ENDS, "hydrogen_t_per_day"),
         _last(detail.routes, year, _ENDS, "hydrogen_t_per_day"),
@@ -39,11 +41,7 @@ def draw_zones(plan: Plan, named: str) -> Figure:
 
     zones, lines = _zones(detail), _links(detail.flows)
     at = places(zones, lines if len(lines) else _links(pipelines, detail.routes))
-    about = (
-        f"{named}. Areas show each zone's output"
-        if len(made_t) + len(bought_t)
-        else f"{named} makes none"
-    )
+    about = f"{named}. Areas are to scale" if len(made_t) + len(bought_t) else f"{named} makes none"
     if sum(map(len, kept)) < sum((own.abs() >= _LEAST_T).sum() for own in amounts):
         about += f". Anything under {100 * NEGLIGIBLE:g}\u00a0% of all the hydrogen is left off"
     about += "" if is_located(zones) else ". Positions are schematic"
