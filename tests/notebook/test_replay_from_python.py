@@ -42,6 +42,8 @@ def test_it_gives_what_the_command_stores(tmp_path, caplog):
 def test_what_is_missing_is_named(town, with_fcvs):
     with pytest.raises(fcvplan.CaseError, match=r"no hourly series\. Add them with"):
         fcvplan.replay(town, with_fcvs)
+    with pytest.raises(fcvplan.FcvplanError, match="other zones than this case"):
+        fcvplan.replay(fcvplan.load_case(CASES / "hours"), with_fcvs)
     with pytest.raises(fcvplan.FcvplanError, match="case is a Plan"):
         fcvplan.replay(with_fcvs, town)
     with pytest.raises(fcvplan.FcvplanError, match="plan is a str"):

@@ -7,6 +7,7 @@ from typing import Any
 from fcvplan.analyses.replay.summary import Replay, gathered
 from fcvplan.analyses.replay.weeks import replay_weeks
 from fcvplan.analyses.replay.years import run_years
+from fcvplan.errors import FcvplanError
 from fcvplan.inputs.case.case import Case
 from fcvplan.inputs.case.parameters import UNRECORDED
 from fcvplan.inputs.case.series import read_series
@@ -23,6 +24,8 @@ def planned_parameters(plan: Plan) -> dict[str, Any]:
 
 
 def with_planned_parameters(case: Case, plan: Plan, tell: Callable[[str], None]) -> Case:
+    if set(case.zones.zone) != set(plan.detail.plants.zone):
+        raise FcvplanError("The plan has other zones than this case. Give the plan's own case.")
     own, planned = asdict(case.parameters), planned_parameters(plan)
     differing = {name: value for name, value in planned.items() if own.get(name) != value}
     if not differing:
