@@ -41,7 +41,7 @@ def draw_zones(plan: Plan, named: str) -> Figure:
 
     zones, lines = _zones(detail), _links(detail.flows)
     at = places(zones, lines if len(lines) else _links(pipelines, detail.routes))
-    about = f"{named}. Areas are to scale" if len(made_t) + len(bought_t) else f"{named} makes none"
+    about = f"{named}, zone by zone" if len(made_t) + len(bought_t) else f"{named} makes none"
     if sum(map(len, kept)) < sum((own.abs() >= _LEAST_T).sum() for own in amounts):
         about += f". Anything under {100 * NEGLIGIBLE:g}\u00a0% of all the hydrogen is left off"
     about += "" if is_located(zones) else ". Positions are schematic"
@@ -59,8 +59,8 @@ def draw_zones(plan: Plan, named: str) -> Figure:
     texts = at.index.to_series().map(style.short)
     largest = max([*made_t, *bought_t], default=0)
     for own, said, unit, name, colour, marker in (
-        (made_t, plant_mw, "MW", "Electrolysers", BLUE, "o"),
         (bought_t, bought_t, "t/day", "Other sources", ORANGE, "s"),
+        (made_t, plant_mw, "MW", "Electrolysers", BLUE, "o"),
     ):
         if len(own):
             width = (_WIDEST_PT * np.sqrt(own / largest)).clip(lower=5)
