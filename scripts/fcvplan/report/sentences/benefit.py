@@ -10,7 +10,7 @@ def condition(results: Results) -> str:
     said, gain, parts = results.headline(results.quoted), results.gain or 0, results.gains()
     credit, fuel = (parts.get(PARTS[name], 0) for name in ("co2_credit", "gasoline_saved"))
     valued = f"tailpipe CO₂ at {break_evens.per_tonne(results, 'urban_co2_cost_per_t')}"
-    clauses = ["allows for adverse prices"] if said.budget else []
+    clauses = ["assumes adverse inputs"] if said.budget or said.factors else []
     if has_transfers(results):
         clauses.append("counts taxes, fines and subsidies")
     if 0 < gain <= credit:

@@ -58,12 +58,12 @@ def yearly(results: Results, plan: str) -> pd.DataFrame:
     table = results.plans[plan].detail.co2.set_index("year")
     if differs_on_hours(results, plan):
         hourly = _yearly_on_hours(results, plan)
-        avoided_t = table.avoided_t * (1 - hourly.hydrogen_short_share)
-        added_t = avoided_t - hourly.net_co2_t
-        table = table[[]].assign(avoided_t=avoided_t, added_t=added_t, net_co2_t=hourly.net_co2_t)
-        table["co2_kg_per_kg"] = (
-            added_t / _used_t(results, plan) / (1 - hourly.hydrogen_short_share)
+        fuelled = 1 - hourly.hydrogen_short_share
+        table = pd.DataFrame(
+            {"avoided_t": table.avoided_t * fuelled, "net_co2_t": hourly.net_co2_t}
         )
+        table["added_t"] = table.avoided_t - table.net_co2_t
+        table["co2_kg_per_kg"] = table.added_t / (_used_t(results, plan) * fuelled[fuelled > 0])
     years = results.plans[plan].detail.years_with_hydrogen
     return table.assign(co2_kg_per_kg=table.co2_kg_per_kg.reindex(years))
 
