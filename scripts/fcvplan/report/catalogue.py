@@ -29,17 +29,13 @@ FIGURES: dict[str, dict[str, str | None]] = {
     },
     "replay": {"short_hours": "replay_hours", "spare_power": "replay_hours"},
     "joint": {"benefit_by_loss": "programme_risk", "sobol_indices": "joint_sensitivity"},
-    "report": {
-        "costs": None,
-        "hydrogen_price": "economics",
-        "scenarios": "scenarios",
-        "comparison": "comparison",
-    },
+    "answer": {"costs": None},
+    "report": {"hydrogen_price": "economics", "scenarios": "scenarios", "comparison": "comparison"},
 }
 # The stages whose figures need those plans, if only to tell whether they are one.
-OF_PLANS = ("robust", "trust", "report")
+OF_PLANS = ("robust", "trust", "answer")
 # What a stage's figures also show, if the study has it: more tables, and the paper's points.
-MORE_TABLES = {"report": ["replay"]}
+MORE_TABLES = {"answer": ["replay"]}
 WITH_PAPER = ("robust",)
 
 
