@@ -97,6 +97,17 @@ def test_the_one_gain_has_its_years_and_its_condition(results):
     )
 
 
+def test_the_first_screen_says_what_makes_the_hydrogen(results):
+    assert plain(tiles(results)["vehicles"].note).endswith("plan has 20 MW of electrolysers.")
+    tables = results.plans["recommended"].tables
+    tables["plants"][["plant_mw", "hydrogen_t_per_day"]] = 0.0
+    bought = {"zone": "Town", "source": ["ships", "reformer"], "t_per_day": [1.0, 3.0]}
+    tables["hydrogen_sources"] = pd.DataFrame(bought).assign(year=2031)
+    assert tiles(results)["vehicles"].note.endswith(
+        "has no electrolysers, and gets all of its hydrogen from other sources, chiefly “reformer”."
+    )
+
+
 def test_a_plan_that_loses_on_the_hours_has_that_one_valuation(results):
     assert answer(results).verdict == "About 6,300 fuel-cell vehicles (FCVs) pay in 2031."
     own = plain(tiles(results)["gain"].value)
@@ -194,8 +205,8 @@ def test_none_comes_with_what_would_change_it(results):
     results.tables["scenarios"] = pd.DataFrame(scenarios).assign(plan="deterministic", warnings="")
     found = answer(results)
     assert found.change == (
-        "Some FCVs would pay if electrolyser cost were 412,000 CAD/MW, or if fuel price (gas) were "
-        "0.5 times the case's value."
+        "Some FCVs would pay if the electrolyser cost were 412,000 CAD/MW, or if the fuel price "
+        "(gas) were 0.5 times the case's value."
     )
     assert found.figures[0].note == (
         "There are some in 2 of 3 scenarios, with fleets of up to 7,000. They pay their own way in "

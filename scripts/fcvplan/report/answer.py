@@ -68,7 +68,8 @@ def answer(results: Results, sources: Iterable[str] = ()) -> Answer:
     first = case_warnings(results)[:1] or told[:1]
     others = {"caution": [t for t in told if t not in first]}
     others["warning"] = [t for t in warned if t not in first]
-    more = joined([counted(len(left), f"more {noun}") for noun, left in others.items() if left])
+    word = "more " if first else ""
+    more = joined([counted(len(left), word + noun) for noun, left in others.items() if left])
     verdict, figures = _verdict(results), list(_figures(results))
     # One word holds the caution's place until it is known how many words are left for it.
     found = Answer(verdict, figures, "", "…" if first else "", more, told, warned)

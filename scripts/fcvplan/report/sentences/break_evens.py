@@ -36,7 +36,7 @@ def what_would_pay(results: Results) -> list[str]:
             shares.append(f"{math.floor(100 * most)}\u00a0% of {member} sales")
         else:
             name, unit = _named(results, row.parameter)
-            changes.append(f"{in_sentence(name)} were {_paying(row)} {unit}".strip())
+            changes.append(f"the {in_sentence(name)} were {_paying(row)} {unit}".strip())
     for cost in _least_co2_values(results)[_URBAN]:
         changes.append(f"tailpipe CO₂ were worth about {_worth(results, cost)}")
     return [f"batteries could serve only {joined(shares, 'or')}", *changes] if shares else changes
@@ -49,7 +49,7 @@ def what_would_stop(results: Results) -> list[str]:
     for _, row in found[(found.value != 0) & (found.break_even != found.value)].iterrows():
         name, unit = _named(results, row.parameter)
         moves = "rose above" if row.break_even > row.value else "fell below"
-        text = f"{in_sentence(name)} {moves} about {_paying(row)} {unit}".strip()
+        text = f"the {in_sentence(name)} {moves} about {_paying(row)} {unit}".strip()
         changes.append((abs(row.break_even / row.value - 1), text))
     own, values = results.inputs.parameters.urban_co2_cost_per_t, _least_co2_values(results)
     for cost in values[_URBAN][values.status.eq(OPTIMAL) & (values[_URBAN] <= own)]:

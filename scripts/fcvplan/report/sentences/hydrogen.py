@@ -46,6 +46,17 @@ def supply(results: Results) -> str:
     )
 
 
+def by_zone(results: Results, plan: str) -> pd.DataFrame:
+    """The last year's zones with hydrogen or FCVs. `bought_t` is from other sources."""
+    zones = results.final(plan, "plants").merge(results.final(plan, "vehicles"), on="zone")
+    zones["bought_t"] = 0.0
+    if len(results.plans[plan].detail.hydrogen_sources):
+        bought = results.final(plan, "hydrogen_sources").groupby("zone").t_per_day.sum()
+        zones["bought_t"] = zones.zone.map(bought[bought >= _LEAST_T]).fillna(0)
+    shown = zones.query("plant_mw > 0.05 or vehicles > 0.5 or bought_t > 0")
+    return shown.sort_values(["plant_mw", "vehicles"], ascending=False)
+
+
 def balance(results: Results) -> str:
     plan, year = results.plans[results.quoted], results.last_year
     supply, use = (table.loc[year] for table in supply_and_use(plan).values())
