@@ -13,6 +13,7 @@ from fcvplan.inputs.sheets.faults import Faults
 from fcvplan.inputs.sheets.source import read_frame
 from fcvplan.inputs.sheets.spec import Column, TableSpec
 from helpers import CASES
+from reference_tables import DESCRIBED
 
 NUMBERS = [name for name, scalar in SCALARS.items() if scalar.is_numeric]
 
@@ -23,7 +24,12 @@ def case():
 
 
 def test_every_number_is_explained_and_labels_are_distinct():
-    numbers = [item for items in DECLARATIONS.values() for item in items if item.is_numeric]
+    numbers = [
+        item
+        for name in ("parameters", *DESCRIBED)
+        for item in DECLARATIONS[name]
+        if item.is_numeric
+    ]
     assert [item.name for item in numbers if not item.meaning and item.name != "year"] == []
     for labels in ([s.label for s in SCALARS.values()], [label(name) for name in UNCERTAIN]):
         assert all(labels) and len(set(labels)) == len(labels)

@@ -89,7 +89,7 @@ def test_formulas_give_their_saved_values(book, path):
         ("=6*7", "its formula has no saved value"),
         ("#REF!", "it holds the error #REF!"),
         (datetime.date(2030, 5, 1), "the spreadsheet holds a date"),
-        (True, "'True' is not a finite number"),
+        (True, "'True' is not a number"),
         ("1.200", "'1.200' is ambiguous"),
     ],
 )

@@ -288,3 +288,8 @@ def test_the_first_row_of_a_frame_is_checked_too(region):
 def test_a_blank_parameter_is_left_to_the_set(region):
     par = load_case(region("currency,\nsalvage_method,\ndiscount_rate,")).parameters
     assert (par.currency, par.salvage_method, par.discount_rate) == ("EUR", "annuity", 0.07)
+
+
+def test_unreadable_parameters_do_not_make_faults_of_the_blanks(region):
+    with pytest.raises(CaseError, match=r"1 fault:\n  - parameters.csv: it has a header but no"):
+        load_case(region(parameters="name,value"))

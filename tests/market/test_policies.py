@@ -178,9 +178,9 @@ def test_the_audit_catches_a_plan_that_breaks_a_policy():
         ("P,2031,co2_t,gass,,,,,5,,", "column of: .* Did you mean 'gas'"),
         ("P,2031,co2_t,,Town + City,,,,5,,", "column zone: the case has no zone 'City'"),
         ("P,2031,co2_t,,,,,,5,,hour", "column every: co2_t is counted by the year"),
-        ("P,2031,co2_t,,,,,,5,-1,", "column price: beside a bound it is a fine"),
+        ("P,2031,co2_t,,,,,,5,-1,", "column price: a fine cannot be negative"),
         ("P,2031,co2_t,,,,,9,5,,", "column at_least: 9 is above at_most"),
-        ("P,2031,co2_t,,,plant_mwh,,,,5,", "column per: only a bound"),
+        ("P,2031,co2_t,,,plant_mwh,,,,5,", "column per: it applies only to a bound"),
         ("P,2031,clean_sales,,,sales,,90,,,", "For 90%, write 0.9"),
         ("P,2031,clean_sales,,,sales,,0.9,,,", "the table drivetrains has no row"),
         ("P,2031,co2_t,,,,,,,,", "it does nothing"),
@@ -189,6 +189,11 @@ def test_the_audit_catches_a_plan_that_breaks_a_policy():
 def test_a_mistake_is_named(line, message):
     with pytest.raises(fcvplan.CaseError, match=message):
         gas_town(line)
+
+
+def test_a_fine_whose_bound_is_forgotten_is_warned_of():
+    inputs = gas_town("Cap,2031,co2_t,,,,,,450000,80,", "Cap,2032,co2_t,,,,,,,80,")
+    assert any("column price: 'Cap' has a bound in another row" in w for w in inputs.warnings)
 
 
 def market(*lines, **parameters):

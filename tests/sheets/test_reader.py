@@ -167,3 +167,16 @@ def test_mangled_files_give_a_table_or_a_case_error(read):
         except CaseError:
             refused += 1
     assert 0 < refused < 200
+
+
+def test_a_row_of_units_is_named_where_only_one_number_is_required(read):
+    with pytest.raises(CaseError, match=r"(?s)1 fault:.*row 2: it holds no numbers"):
+        read("site,mw,cost\n,MW,EUR\nA,1,2\n")
+
+
+@pytest.mark.parametrize(("body", "warns"), [("A,1\nB,2\nTOTAL:,3", True), ("Total,3", False)])
+def test_a_row_of_totals_is_warned_of(tmp_path, body, warns):
+    (path := tmp_path / "loads.csv").write_text(f"site,mw\n{body}\n", encoding="utf-8")
+    read_source(Source(path, path.name), LOADS, faults := Faults())
+    assert any("row 4: this looks like a row of totals" in w for w in faults.warnings) == warns
+    assert len(faults.warnings) == warns

@@ -271,7 +271,7 @@ def test_forcing_every_job_solves_again_and_loses_no_file_of_the_users(study):
 def test_snakemakes_touch_marks_results_as_up_to_date_and_says_so(study):
     append(study / "config/config.yaml", CHEAP_CO2)
     (results(study) / "tables/adi.csv").write_text("my edit")
-    assert "now pass for current" in snakemake(study, "--touch")
+    assert "are marked as current" in snakemake(study, "--touch")
     assert "Nothing to be done" in snakemake(study)
     assert vehicles(study) > 0
     assert (results(study) / "kept/1/tables/adi.csv").read_text() == "my edit"

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser("check", help="report every fault of a case")
+    parser = commands.add_parser("check", help="list a case's faults and warnings")
     parser.add_argument("case", type=Path, help="a folder of CSV files, or an .xlsx workbook")
     parser.set_defaults(run=run)
 
@@ -43,8 +43,8 @@ def run(args: argparse.Namespace) -> None:
         cycles = steps.steps.groupby(["year", "weather_year"]).hours.sum()
         is_refined = case.parameters.steps_per_year == AUTO and steps.step_count < cycles.max()
         first = " at first" if is_refined else ""
-        hours, operated = cycles.max(), len(steps.blend.columns)
-        print(f"  steps: {steps.step_count:,}{first} from {hours:,} hours, in {operated} stages")
+        print(f"  steps (time segments): {steps.step_count:,}{first}, from {cycles.max():,} hours")
+        print(f"  years in which the grid is dispatched: {len(steps.blend.columns)}")
         print(f"  years of weather: {listing(cycles.index.unique('weather_year'))}")
     links = case.corridors.loc[case.corridors["reactance_pu"].isna(), "corridor"].nunique()
     of_which = f", with {links:,} controllable {'link' if links == 1 else 'links'}" if links else ""
@@ -56,6 +56,10 @@ def run(args: argparse.Namespace) -> None:
         ("batteries", list((case.batteries.zone + "/" + case.batteries.battery).unique())),
         ("projects", list(case.projects["name"].unique())),
         ("drivetrains", list((case.drivetrains.drivetrain + " " + case.drivetrains.type).unique())),
+        ("hydrogen sources", list(case.hydrogen_sources.source.unique())),
+        ("other users of hydrogen", list(case.hydrogen_demand.user.unique())),
+        ("zones that need filling stations", list(case.stations.zone.unique())),
+        ("policies", list(case.policies.policy.unique())),
         ("fuels", members(case.generation, FUEL)),
         ("trends", list(case.trends["name"].unique())),
     ):

@@ -36,25 +36,26 @@ def _add_hourly(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "import-hourly",
         help="put hourly demand, generation and prices into a case",
-        description="Average hourly series over the case's periods, and keep them for the replay. "
-        "A file is CSV, a workbook or Parquet, with a column of times and one for each series.",
+        description="Put hourly series into a case, and write each period's mean into its tables. "
+        "A file may be CSV, a workbook or Parquet, with a column of times and a "
+        "column for each series.",
     )
     add = parser.add_argument
     add("case", type=Path, nargs="?", metavar="CASE", help="a case's folder or workbook")
     files = partial(add, type=Path, nargs="+", action="extend", metavar="FILE")
-    files("--demand", help="with a column for each zone")
-    files("--generation", help="what is available, with a column for each zone/technology")
-    files("--prices", help="with columns internal, import or export")
+    files("--demand", help="files of demand, with a column for each zone")
+    files("--generation", help="files of available power, with a column for each zone/technology")
+    files("--prices", help="files of prices, with the columns internal, import or export")
     add(
         "--column",
         action="append",
         default=[],
         metavar="TITLE=SERIES",
-        help="the column, or the label in --by, that holds a series; may be repeated. TITLE may be "
-        "a place such as #3 or a sum such as 'A + B', and SERIES may be 'North + South'",
+        help="read the column TITLE as the series SERIES; may be repeated. TITLE may be a "
+        "position such as #3, or a sum such as 'A + B'. SERIES may be 'North + South'",
     )
-    add("--no-header", action="store_true", help="the first row is a reading")
-    add("--encoding", metavar="NAME", help="of files that are not UTF-8, such as shift_jis")
+    add("--no-header", action="store_true", help="the files have no row of titles")
+    add("--encoding", metavar="NAME", help="the files' encoding, such as shift_jis")
     add(
         "--time-column",
         action="append",
@@ -62,20 +63,23 @@ def _add_hourly(commands: argparse._SubParsersAction) -> None:
         metavar="TITLE",
         help="the column of times; may be repeated, for a date and an hour",
     )
-    add("--time-format", metavar="FORMAT", help="as strptime reads it, such as '%%d.%%m.%%Y %%Hh'")
+    add("--time-format", metavar="FORMAT", help="how times are written, such as '%%d.%%m.%%Y %%Hh'")
     add(
-        "--scale", type=float, metavar="NUMBER", help="MW, or money a MWh, for one unit of the file"
+        "--scale",
+        type=float,
+        metavar="NUMBER",
+        help="multiply each reading by this, to get MW or money per MWh",
     )
-    add("--by", metavar="COLUMN", help="names each row's zone, in files with a row for each")
-    add("--value", metavar="COLUMN", help="holds the readings of such files")
-    add("--unit", choices=CHOICES["unit"], help="energy is that of one reading")
+    add("--by", metavar="COLUMN", help="the column of zones, if each zone has its own rows")
+    add("--value", metavar="COLUMN", help="with --by: the column of readings")
+    add("--unit", choices=CHOICES["unit"], help="the unit of files that state none")
     add("--timezone", metavar="NAME", help="the case's local clock, such as Europe/Berlin")
     add("--file-timezone", metavar="NAME", help="the clock of the files' times, such as UTC")
     add("--dates", choices=CHOICES["dates"], help="how to read 01/02/2021")
-    add("--stamps", choices=CHOICES["stamps"], help="what a time marks of its reading")
+    add("--stamps", choices=CHOICES["stamps"], help="which moment of its reading a time marks")
     add("--decimal", choices=CHOICES["decimal"], help="the decimal mark of the numbers")
-    add("--repeats", choices=CHOICES["repeats"], help="for a time with differing readings")
-    add("--year", type=int, help="write the means of all the hours for this year of the case")
+    add("--repeats", choices=CHOICES["repeats"], help="what to do if one time has two readings")
+    add("--year", type=int, help="let all the hours stand for this year of the case")
     _add_co2(parser)
     add("--allow-part-years", action="store_true", help="average part years too, and mark them")
     add("--out", type=Path, metavar="DIR", help="leave CASE alone, and make a case based on it")
@@ -118,9 +122,10 @@ def _planned(target: "Target", settings: dict[str, Any]) -> "tuple[list[Year], C
 
 
 def _with_way_on(error: NeedsOptions, target: "Target", args: argparse.Namespace) -> str:
-    """A refusal and its command. That is tried first, so that it also mends what would come next.
+    """A refusal, with a command that gets past it.
 
-    The trials stop at a choice that only the user can make.
+    The command is tried first, so that it also mends any later refusal. The trials stop at a
+    choice that only the user can make.
     """
     from fcvplan.inputs.importers.hourly.importer import files_of
 
@@ -188,10 +193,20 @@ def _add_ieso(commands: argparse._SubParsersAction) -> None:
         help="a period's days and hours ending; repeat for each period "
         "(default: weekday=mon-fri:24,1-7 and weekend=sat-sun:24,1-13)",
     )
-    add("--import-price-ratio", type=float, metavar="RATIO", help="to the HOEP (default: 1.1)")
-    add("--export-price-ratio", type=float, metavar="RATIO", help="to the HOEP (default: 0.9)")
+    add(
+        "--import-price-ratio",
+        type=float,
+        metavar="RATIO",
+        help="the price of imports, as a multiple of the market price (default: 1.1)",
+    )
+    add(
+        "--export-price-ratio",
+        type=float,
+        metavar="RATIO",
+        help="the price of exports, as a multiple of the market price (default: 0.9)",
+    )
     add("--allow-part-years", action="store_true", help="average part years too, and mark them")
-    add("--carry-to", type=int, metavar="YEAR", help="repeat the last year up to YEAR, marked so")
+    add("--carry-to", type=int, metavar="YEAR", help="repeat the last year's figures up to YEAR")
     add("--overwrite", action="store_true", help="replace tables that are already in DIR or CASE")
     parser.set_defaults(run=_import_ieso)
 
@@ -206,7 +221,10 @@ def _import_ieso(args: argparse.Namespace) -> None:
     elif args.out and not args.co2:
         _into_tables(args, ratios)
     else:
-        raise ConfigError("Give --out DIR for tables of means, or --case CASE, which --co2 needs.")
+        raise ConfigError(
+            "Give --out DIR to write tables of means, or --case CASE to change a case. "
+            "--co2 works only with --case."
+        )
 
 
 def _into_case(args: argparse.Namespace, ratios: dict[str, float]) -> None:
@@ -319,6 +337,6 @@ def _save_and_tell(imported: "Changes", out: Path | None, overwrite: bool) -> No
 def _tell_findings(findings: "pd.DataFrame", file: Path) -> None:
     from fcvplan.inputs.importers.hourly.years import summary
 
-    print(f"{file}: {len(findings):,} findings")
+    print(f"{file}: {len(findings):,} {'finding' if len(findings) == 1 else 'findings'}")
     for line in summary(findings):
         print(f"  {line}")

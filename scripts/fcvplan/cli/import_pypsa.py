@@ -35,8 +35,17 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         action=OnOrOff,
         help="whether lines lose power (default: no, as in PyPSA's own dispatch)",
     )
-    add("--year", type=int, help="the first year, or the investment period (default: its own)")
-    add("--years", type=int, metavar="COUNT", help="to plan (default: 5, or 1 for snapshots)")
+    add(
+        "--year",
+        type=int,
+        help="the first year, or the investment period (default: the network's first)",
+    )
+    add(
+        "--years",
+        type=int,
+        metavar="COUNT",
+        help="how many years to plan (default: 5, or 1 with --periods snapshots)",
+    )
     add(
         "--carrier",
         action="append",
@@ -51,7 +60,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         metavar="NAME",
         help="components, carriers or attributes that may be dropped; a refusal prints the names",
     )
-    add("--currency", metavar="LABEL", help="that of the network's costs (default: EUR)")
+    add("--currency", metavar="LABEL", help="the currency of the network's costs (default: EUR)")
     add("--overwrite", action="store_true", help="move a case that is in CASE to CASE.old-N")
     parser.set_defaults(run=run)
 

@@ -40,7 +40,7 @@ COMMANDS = (
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser(
         prog="fcvplan",
-        description="Plan the fuel-cell vehicles that a grid can fuel from its off-peak hours.",
+        description="Find how many fuel-cell vehicles a grid can fuel, and how sure that is.",
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in COMMANDS:

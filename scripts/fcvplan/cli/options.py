@@ -81,7 +81,10 @@ def add_case_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_table_argument(parser)
     parser.add_argument(
-        "--budget", type=float, metavar="GAMMA", help="withstand this many deviations of 10 %%"
+        "--budget",
+        type=float,
+        metavar="GAMMA",
+        help="make a robust plan, which allows for this many prices being 10 %% worse",
     )
 
 

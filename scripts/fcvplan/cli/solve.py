@@ -3,11 +3,17 @@
 import argparse
 import logging
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fcvplan.cli.options import add_case_arguments, chosen_case
 from fcvplan.errors import SolveError
 from fcvplan.solver.settings import NODE_LIMIT, OPTIMAL, TIME_LIMIT, Clock, Settings
+
+if TYPE_CHECKING:
+    from fcvplan.inputs.case.case import Case
+    from fcvplan.plan.plan import Headline
 
 _STOPS = {
     TIME_LIMIT: "The solver ran out of time. Raise --time-limit to let it go on.",
@@ -18,22 +24,30 @@ _STOPS = {
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser("solve", help="make one plan")
     add_case_arguments(parser)
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the plan's folder")
     parser.add_argument(
-        "--gap", type=float, metavar="AMOUNT", help="in money (default: 0.1 %% of the net benefit)"
+        "--out", type=Path, required=True, metavar="DIR", help="the folder for the plan"
     )
     parser.add_argument(
-        "--prove", action="store_true", help="go on until the gap is proven, as --gap does"
+        "--gap",
+        type=float,
+        metavar="AMOUNT",
+        help="prove the plan to within this sum of money",
+    )
+    parser.add_argument(
+        "--prove", action="store_true", help="prove the plan to within 0.1 %% of its net benefit"
     )
     parser.add_argument(
         "--time-limit",
         type=float,
         default=Settings.time_limit_s,
         metavar="SECONDS",
-        help="for the whole solve (default: %(default)g)",
+        help="stop after this time, with the best plan so far (default: %(default)g)",
     )
     parser.add_argument(
-        "--solver", default=Settings.name, metavar="NAME", help="any that Pyomo knows"
+        "--solver",
+        default=Settings.name,
+        metavar="NAME",
+        help="any solver that Pyomo knows (default: %(default)s)",
     )
     parser.set_defaults(run=run)
 
@@ -41,7 +55,6 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     clock = Clock(args.time_limit)
     from fcvplan.api import solve_within
-    from fcvplan.inputs.sheets.faults import listing
     from fcvplan.plan.folder import PLAN_FILES, SUMMARY, check_folder
 
     log = logging.getLogger("fcvplan")
@@ -57,37 +70,7 @@ def run(args: argparse.Namespace) -> None:
         raise
     plan.write(args.out)
     said = plan.headline
-    trucks = f", {said.trucks} delivery trucks" if len(case.routes) else ""
-    print(
-        f"{said.vehicles:,.0f} FCVs in {said.last_year} ({said.penetration:.2%} of the fleet)"
-        f"{trucks}.\n"
-        f"Cost {said.objective:,.0f} {said.currency}, proven within {said.gap:,.0f}."
-    )
-    if said.objective_on_hours is not None:
-        weather = f"the weather of {listing(said.weather_years)}"
-        gain = said.net_benefit_on_hours
-        gains = "" if gain is None else f", and its net benefit is {gain:,.0f}"
-        print(
-            f"It was made on {said.steps:,} steps a year. On all the hours, in {weather}, it costs "
-            f"{said.objective_on_hours:,.0f} {said.currency}{gains}."
-        )
-    if said.cost_per_kg is not None:
-        print(f"The levelised cost of a kilogram is {said.cost_per_kg:,.2f} {said.currency}.")
-    if abs(said.transfers) >= 1:
-        print(f"Of the cost, {said.transfers:,.0f} is taxes and fines, less subsidies.")
-    if len(case.drivetrains):
-        print(f"{said.battery_fleet:,.0f} battery vehicles in {said.last_year}.")
-    if said.why_no_fcvs:
-        print(said.why_no_fcvs)
-    elif not said.co2_known:
-        print("Its net CO2 is not known, as the CO2 of some generators is a placeholder.")
-    elif said.net_co2_t is not None:
-        effect = "avoids" if said.net_co2_t >= 0 else "adds"
-        print(
-            f"In {said.last_year} it {effect} {abs(said.net_co2_t):,.0f} t of CO2, "
-            f"tailpipes{', other sources of hydrogen' if len(case.hydrogen_sources) else ''} and "
-            "power stations together."
-        )
+    print("\n".join(_account(said, case)))
     for warning in said.warnings[len(case.warnings) :]:
         print(warning if warning in case.cautions else f"Warning: {warning}", file=sys.stderr)
     if said.status != OPTIMAL:
@@ -96,3 +79,42 @@ def run(args: argparse.Namespace) -> None:
         stop = _STOPS.get(said.status, "The solver ended without proving the gap.")
         print(f"This is the best plan found, and not a proven optimum{share}. {stop}")
     print(f"The plan is in {args.out}")
+
+
+def _account(said: "Headline", case: "Case") -> Iterator[str]:
+    from fcvplan.inputs.sheets.faults import listing
+
+    def money(amount: float) -> str:
+        return f"{amount:,.0f} {said.currency}"
+
+    trailers = f", supplied with {said.trucks} tube trailers" if said.trucks else ""
+    share = f"{said.penetration:.2%} of the fleet"
+    yield f"{said.vehicles:,.0f} FCVs in {said.last_year} ({share}){trailers}."
+    if len(case.drivetrains):
+        yield f"{said.battery_fleet:,.0f} battery vehicles in {said.last_year}."
+    yield f"Cost {money(said.objective)} over all years, proven within {money(said.gap)}."
+    if abs(said.transfers) >= 1:
+        yield f"Of the cost, {money(said.transfers)} is taxes and fines, less subsidies."
+    gain = said.net_benefit
+    if said.objective_on_hours is not None:
+        gain = said.net_benefit_on_hours
+        yield (
+            f"The plan was made on {said.steps:,} time segments a year. On all the hours, in the "
+            f"weather of {listing(said.weather_years)}, it costs {money(said.objective_on_hours)}."
+        )
+    if gain is not None and not said.why_no_fcvs:
+        basis = "" if said.objective_on_hours is None else " on all the hours"
+        yield f"The net benefit{basis} is {money(gain)}, against the best plan with no FCVs."
+    if said.cost_per_kg is not None:
+        yield f"The levelised cost of hydrogen is {said.cost_per_kg:,.2f} {said.currency}/kg."
+    if said.why_no_fcvs:
+        yield said.why_no_fcvs
+    elif not said.co2_known:
+        yield "Its net CO2 is not known, as the CO2 of some generators is a placeholder."
+    elif said.net_co2_t is not None:
+        effect = "avoids" if said.net_co2_t >= 0 else "adds"
+        sources = ", other sources of hydrogen" if len(case.hydrogen_sources) else ""
+        yield (
+            f"In {said.last_year} it {effect} {abs(said.net_co2_t):,.0f} t of CO2, counting "
+            f"tailpipes{sources} and power stations."
+        )

@@ -167,8 +167,8 @@ def _other_faults(config: Config) -> Iterator[str]:
         yield "recommend.by: benefit needs the joint draws. Set joint.enabled to true."
     if config["recommend"]["by"] == "budget" and not config["sensitivity"]["enabled"]:
         yield (
-            "sensitivity.enabled: the plan recommended by budget rests on the draws. "
-            "Set this to true, or recommend.by to benefit with joint.enabled true."
+            "sensitivity.enabled: the rule `budget` needs the sensitivity draws. Set this to true. "
+            "Or set recommend.by to benefit, and joint.enabled to true."
         )
     if BASE in config["scenarios"]:
         yield f"scenarios.{BASE}: that is the name of the study itself. Choose another."

@@ -56,7 +56,7 @@ class Handlers:
             if cause := noted_failure(self.folder / name):
                 logs[cause].append(self.folder / name)
         for cause, paths in logs.items():
-            others = f" ({len(paths)} jobs failed so)" if paths[1:] else ""
+            others = f" ({len(paths)} jobs failed like this)" if paths[1:] else ""
             _say(f"\n{cause}\nThe job's log is {min(paths)}{others}.\n")
 
     def _conclude(self) -> list[str]:
@@ -89,7 +89,7 @@ class Handlers:
         for receipt in touched:
             results.issue(replace(receipt, recipe=self.jobs.recipe(receipt, results)))
         if touched:
-            _say(f"The results of {len(touched)} jobs now pass for current, though none has run.")
+            _say(f"The results of {len(touched)} jobs are marked as current, but none has run.")
 
     def _stop(self, number: int, frame: Any) -> None:
         """Snakemake would wait for its jobs. Ours end when their scratch folder goes."""

@@ -55,7 +55,7 @@ class Sources:
         }
 
     def unimported(self, variant: str) -> dict[str, Any]:
-        """The same, before the means of the hourly files go into its tables."""
+        """The arguments of `load_case`, before the hourly files' means go into the tables."""
         own = self.changes(variant)
         return {
             "path": self.config["case"],
@@ -117,7 +117,7 @@ class Sources:
         return {table: f"{self.folder}/ieso/{table}.csv" for table in listed}
 
     def hourly_files(self, variant: str = BASE) -> dict[str, list[str]]:
-        """The config's, but for the kinds of which a scenario has its own table."""
+        """The config's hourly files by kind, except where a scenario has its own table."""
         kinds = [kind for kind in KINDS if kind not in self.changes(variant)["tables"]]
         return {kind: _matched(own) for kind in kinds if (own := self.config["hourly"][kind])}
 

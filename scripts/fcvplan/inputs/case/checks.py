@@ -102,7 +102,7 @@ class DraftParameters:
         self.check_years(faults)
         values = self.values
         if values.get("exchange_rate") and not values.get("defaults"):
-            message = "it converts only a set of defaults. Name one in defaults, or remove this."
+            message = "it applies only to a set of defaults. Name a set, or remove this row."
             faults.add(self.places["exchange_rate"], message)
         if self.has("plant_efficiency", "plant_efficiency_gain"):
             final = values["plant_efficiency"] + values["plant_efficiency_gain"]
@@ -120,7 +120,9 @@ class DraftParameters:
             faults.add(self._blame(low, high), message)
         weather = values.get("weather_years", ALL)
         if not re.fullmatch(rf"{ALL}|\d{{4}}( ?[+,; ] ?\d{{4}})*", weather, re.IGNORECASE):
-            message = f"{quoted(weather)} is no list of years. Write it like 2030+2031, or {ALL}."
+            message = (
+                f"{quoted(weather)} is not a list of years. Write it like 2030+2031, or {ALL}."
+            )
             faults.add(self.places["weather_years"], message)
         if (rate := values.get("discount_rate", 0)) > 0.3:
             message = f"it means {rate:.0%} a year. For {rate:g}%, write {rate / 100:g}."
@@ -269,7 +271,7 @@ def check_size(tables: Mapping[str, Table], draft: DraftParameters, faults: Faul
         sizes.append(("corridors x periods x years x loss_blocks", flows, MAX_FLOW_BLOCKS))
     for what, size, limit in sizes:
         if size > limit:
-            message = f"{what} is {size:,}, and the limit is {limit:,}. Use fewer of one of them."
+            message = f"{what} is {size:,}, and the limit is {limit:,}. Reduce one of them."
             faults.add(Place("the case"), message)
     return len(faults) == before
 
@@ -416,7 +418,9 @@ def _note_skipped_years(table: Table, years: range, faults: Faults) -> None:
     present = {int(year) for year in series.get_group(names)}
     gaps = [year for year in range(min(present), max(present)) if year not in present]
     others = f" {len(suspects) - 1} more series skip years too." if len(suspects) > 1 else ""
-    message = f"{_describe(table, names)} has a gap at {listing(gaps)}, so the row before holds."
+    message = (
+        f"{_describe(table, names)} has a gap at {listing(gaps)}, where the row before applies."
+    )
     faults.warn(table.place(), message + others)
 
 

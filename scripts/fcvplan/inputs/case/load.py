@@ -62,7 +62,7 @@ class CaseReader:
         return tables, draft
 
     def _asks_for_defaults(self) -> bool:
-        """Even a misspelt set counts, so that its blanks are not all reported as faults."""
+        """A misspelt set or an unreadable file counts too, or every blank would be a fault."""
         for name, value in self._overrides.items():
             if PARAMETERS.value_named(str(name)) is SCALARS["defaults"]:
                 return not (value is None or is_blank(value))
@@ -70,7 +70,8 @@ class CaseReader:
             return False
         untyped = replace(PARAMETERS, values=())
         rows = read_source(self.sources[PARAMETERS.name], untyped, Faults()).frame.dropna()
-        return any(identifier(name) == "defaults" for name in rows.name[rows.value != ""])
+        named = any(identifier(name) == "defaults" for name in rows.name[rows.value != ""])
+        return named or rows.empty
 
     def _table(self, name: str, may_lack: bool) -> Table:
         spec = (TYPED if self.has_defaults else SPECS)[name]

@@ -37,16 +37,33 @@ def check_policies(tables: Mapping[str, Table], faults: Faults) -> None:
             "this row is to end another policy, spell the two alike."
         )
         faults.add(policies.place(number, "policy"), message, "idle")
+    _warn_of_lost_bounds(policies, faults)
+
+
+def _warn_of_lost_bounds(policies: Table, faults: Faults) -> None:
+    """A row inherits nothing, so a forgotten bound turns a fine into a tax on every unit."""
+    rows = policies.frame
+    bounded = rows[["at_least", "at_most"]].notna().any(axis=1)
+    taxed = ~bounded & (rows.price > 0) & bounded.groupby(rows.policy).transform("any")
+    for number, name in rows.policy[taxed].items():
+        message = (
+            f"'{name}' has a bound in another row but none here, so this price is a tax on every "
+            "unit, and not a fine. Repeat the bound, or give the tax a policy of its own."
+        )
+        faults.warn(policies.place(number, "price"), message)
 
 
 def _mismatches(row: Any) -> Iterator[tuple[str, str]]:
     bounds = {"at_least": row.at_least, "at_most": row.at_most}
     if not (bounds := {name: value for name, value in bounds.items() if not math.isnan(value)}):
         if row.per and not math.isnan(row.price):
-            yield "per", "only a bound is a multiple of another quantity. Add one, or clear this."
+            yield "per", "it applies only to a bound. Give at_least or at_most, or clear this."
         return
     if row.price < 0:
-        yield "price", "beside a bound it is a fine. Give a subsidy a policy of its own, unbounded."
+        yield (
+            "price",
+            "a fine cannot be negative. Enter a subsidy as its own policy, with no bound.",
+        )
     if row.per_of and not row.per:
         yield "per", f"it is empty, but per_of is '{row.per_of}'. Name the second quantity."
     if row.every == "hour" and (yearly := {row.quantity, row.per} - {"", *HOURLY}):
@@ -55,27 +72,31 @@ def _mismatches(row: Any) -> Iterator[tuple[str, str]]:
         yield "per", "sales can be a multiple only of other sales. Choose another quantity."
     for name, value in bounds.items():
         if row.per == "sales" and value > 1 and row.of == row.per_of:
-            yield name, f"{value:g} is over all the sales. For {value:g}%, write {value / 100:g}."
+            yield (
+                name,
+                f"{value:g} is more than all the sales. For {value:g}%, write {value / 100:g}.",
+            )
 
 
 def _unknown_names(
     row: Any, policies: pd.DataFrame, frames: Mapping[str, pd.DataFrame]
 ) -> Iterator[tuple[str, str]]:
-    def respelt(column: str, known: list[str], what: str) -> Iterator[tuple[str, str]]:
+    def respelt(column: str, known: list[str], problem: str) -> Iterator[tuple[str, str]]:
         spellings, typed = {fold(name): name for name in known}, getattr(row, column).strip()
         parts = [typed] if fold(typed) in spellings else typed.split("+") if typed else []
         for part in (part.strip() for part in parts if fold(part) not in spellings):
             hint = suggest(part, dict.fromkeys(known)) if known else "Leave this blank."
-            yield column, f"the case has no {what} '{part}'. {hint}"
+            yield column, f"{problem} '{part}'. {hint}"
         policies.loc[row.Index, column] = JOIN.join(spellings.get(fold(p), p) for p in parts)
 
-    yield from respelt("zone", frames["zones"].zone.tolist(), "zone")
+    yield from respelt("zone", frames["zones"].zone.tolist(), "the case has no zone")
     zones = policies.at[row.Index, "zone"]
     for column, names in (("quantity", "of"), ("per", "per_of")):
         if not (quantity := getattr(row, column)):
             continue
         members = _members(quantity, frames)
-        yield from respelt(names, [name for _, name in members if name], f"{quantity} of")
+        known = [name for _, name in members if name]
+        yield from respelt(names, known, f"{quantity} counts nothing named")
         chosen = policies.at[row.Index, names]
         here = {name for zone, name in members if zone is None or selected(zones, zone)}
         if not here and (quantity in SALES or quantity == "project_mw"):

@@ -42,7 +42,7 @@ def _misplaced(kind: str, zone: str, to_zone: str) -> tuple[str, str] | None:
     if kind != "corridor" and not zone:
         return "zone", f"it is empty. Name the {kind}'s zone."
     if kind != "pipeline" and to_zone:
-        return "to_zone", "only a pipeline has one. Leave this blank."
+        return "to_zone", "only a pipeline has a to_zone. Leave this blank."
     if kind == "pipeline" and to_zone in ("", zone):
         return "to_zone", f"a pipeline joins two zones. Name the one that is not '{zone}'."
     return None

@@ -166,7 +166,7 @@ def _number(cell: object, column: Column, style: Style) -> float:
     text = str(cell)
     found = readings(text)
     if not found:
-        raise BadCell("number", f"{quoted(text)} is not a finite number. {_write_a_number(column)}")
+        raise BadCell("number", f"{quoted(text)} is not a number. {_write_a_number(column)}")
     if text.rstrip(")").endswith(("%", "％")) and column.kind != "fraction":
         mend = column.mend or "Write the amount itself."
         raise BadCell("percent", f"{quoted(text)} is a percentage. {mend}")

@@ -20,6 +20,7 @@ WORKING_PREFIX = "basis_"  # marks an extra column as meant, so that it draws no
 # What is left of 1,200 or 0,08 in a comma-separated file when it is not in quotation marks.
 _SPLIT_NUMBER = re.compile(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?|-?\d+,0\d+|-?0,\d+")
 _ANY_SPLIT = re.compile(r"-?\d+,\d+(\.\d+)?%?")
+_TOTALS = ("total", "totals", "grandtotal", "sum")
 _MEND_SPLIT = "Write numbers with a decimal point and no thousands separator"
 
 
@@ -73,9 +74,7 @@ def find_header(raw: RawSheet, spec: TableSpec, faults: Faults) -> Header:
     scores = [header_score(cells, spec) for _, cells in candidates]
     if not any(scores):
         problem = "no row names its columns" if raw.rows else "it is empty"
-        raise UnreadableFile(
-            f"{problem}. Start it with a row of these, a cell each: {spec.needed}."
-        )
+        raise UnreadableFile(f"{problem}. Start it with a header of these columns: {spec.needed}.")
     index = scores.index(max(scores))
     number, cells = raw.rows[index]
     titles = ["" if is_blank(cell) else tidy(str(cell)) for cell in cells]
@@ -107,7 +106,7 @@ def _match(titles: list[str], spec: TableSpec, place: Place, faults: Faults) -> 
             )
         elif slip and column.kind != "text":
             extras.remove(slip)
-            keep = ", or to something unlike it if it is not" if column.optional else ""
+            keep = ", or give it a clearly different name" if column.optional else ""
             faults.add(place, f"'{slip}' looks like the column {column.name}. Rename it so{keep}.")
         elif not column.optional:
             others = f" These are not known: {listing(extras)}." if extras else ""
@@ -172,6 +171,9 @@ def data_rows(raw: RawSheet, header: Header, faults: Faults) -> tuple[list[Row],
             f"it is missing, and write the row out in full.{others}"
         )
         faults.warn(short[0], message)
+    if _ends_in_totals(body):
+        message = "this looks like a row of totals, but it is read as data. If so, remove it."
+        faults.warn(Place(raw.origin, body[-1][0]), message)
     if noted:
         faults.warn(Place(raw.origin, noted[0]), "cells under no column name are not read.")
     return rows, len(faults) == before
@@ -205,11 +207,17 @@ def _is_data(cells: list[object], header: Header) -> bool:
 
 def _is_words(cells: list[object], header: Header) -> bool:
     """Whether a row is a footnote or a row of units, which would be a fault in every cell."""
-    needed = (c for c in header.spec.columns if c.is_numeric and not c.may_be_blank)
-    numeric = [header.positions.get(column.name) for column in needed]
-    given = (cells[at] for at in numeric if at is not None and at < len(cells))
+    numeric = {at: column for at, column in header.columns.items() if column.is_numeric}
+    if len(numeric) < 2 or all(column.may_be_blank for column in numeric.values()):
+        return False
+    given = (cells[at] for at in numeric if at < len(cells))
     numberless = all(isinstance(cell, str) and not readings(cell) for cell in given)
-    return len(numeric) > 1 and None not in numeric and numberless and not all(map(is_blank, cells))
+    return numberless and not all(map(is_blank, cells))
+
+
+def _ends_in_totals(rows: list[Row]) -> bool:
+    labels = [identifier(str(cells[0])) for _, cells in rows]
+    return len(labels) > 1 and labels[-1] in _TOTALS and labels[-1] not in labels[:-1]
 
 
 def _overflow(beyond: list[object], too_long: bool, delimiter: str | None) -> str | None:

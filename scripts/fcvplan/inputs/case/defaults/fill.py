@@ -36,8 +36,8 @@ _GENERAL = (
     "general, many are assumed, and none includes taxes."
 )
 _BATTERIES_SERVE_ALL = (
-    "Batteries are assumed to be able to serve every vehicle in time, which nobody knows for "
-    "trucks. To limit them, give max_sales_share in the table drivetrains."
+    "Batteries are assumed to suit every vehicle in the end, though that is not known for trucks. "
+    "To limit them, give max_sales_share in the table drivetrains."
 )
 
 Rows = dict[str, pd.DataFrame]

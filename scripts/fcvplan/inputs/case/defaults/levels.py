@@ -80,8 +80,8 @@ def generation_rows(
         for row in own[ROW][(own[NAMEPLATE] > 0) & (peak > MOST_SHARE)][:1]:
             message = (
                 f"the series of {title} reaches {peak:,.4g}, but with a rating it must be a share "
-                "of that, from 0 to 1. Import it with `fcvplan import-hourly`, which divides MW by "
-                "the rating."
+                "of the rating, from 0 to 1. Import it with `fcvplan import-hourly`, which divides "
+                "MW by the rating."
             )
             faults.add(table.place(row, NAMEPLATE), message, "share")
     rows = pd.concat(parts, ignore_index=True)
@@ -118,7 +118,7 @@ def _check_ratings(table: Table, faults: Faults) -> None:
     given = table.frame[["capacity_mw", NAMEPLATE]].notna().sum(axis=1)
     for row, count in given[given != 1].items():
         problem = "capacity_mw is given too" if count else "it is empty, and so is capacity_mw"
-        message = f"{problem}. Give either the rating here, or the mean power available there."
+        message = f"{problem}. Give either the rating here, or the mean power in capacity_mw."
         faults.add(table.place(row, NAMEPLATE), message, "rating")
 
 

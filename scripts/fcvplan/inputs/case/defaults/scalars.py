@@ -28,7 +28,7 @@ def exchange_rate(draft: DraftParameters, faults: Faults) -> float:
     if currency is not None and fold(currency) not in (fold(own), *_OTHER_SPELLINGS[own]):
         message = (
             f"the set {name} is in {own}, and the case is in {currency}. Add the parameter "
-            f"exchange_rate, which is the {currency} that one {own} of 2025 is worth."
+            f"exchange_rate, which is the price of one {own} of 2025 in {currency}."
         )
         faults.add(draft.places["currency"], message)
     return 1.0

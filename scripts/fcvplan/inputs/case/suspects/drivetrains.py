@@ -72,7 +72,7 @@ def _replaced_parameters(review: Review) -> None:
                 f"drivetrains a row with the {column} of each year."
             )
             review.refuse("trends", row, "name", message)
-    replaced = {name: f"drivetrains gives each its own {c}" for name, c in economies.items()}
+    replaced = {name: f"drivetrains gives each row a {c}" for name, c in economies.items()}
     for column, name in OWN_TERMS.items():
         if types[column].notna().all():
             replaced[name] = f"vehicles gives each type its own {column}"

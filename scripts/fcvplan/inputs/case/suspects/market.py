@@ -34,9 +34,9 @@ def _money(review: Review, per_mwh: float) -> None:
         rows = review.used[table]
         for row, price in rows[column][rows[column] > MOST_MWH_PER_KG * per_mwh].items():
             message = (
-                f"{price:,.10g} looks like the price of a tonne, as a kilogram takes only about "
-                f"{0.055 * per_mwh:,.2g} of power to make. Give that of a kilogram, which would be "
-                f"{price / 1000:,.10g}. {other_mend}"
+                f"{price:,.10g} looks like the price of a tonne, because the power for a kilogram "
+                f"costs only about {0.055 * per_mwh:,.1f} {review.parameters.currency}. Give the "
+                f"price of a kilogram, which would be {price / 1000:,.10g}. {other_mend}"
             )
             review.refuse(table, row, column, message)
     stations, zones = review.used["stations"], review.zones
@@ -44,8 +44,8 @@ def _money(review: Review, per_mwh: float) -> None:
         "stations",
         stations[stations.cost < LEAST_STATION_MWH * per_mwh],
         "cost",
-        "{cost:,.10g} is very little for a station. Give the whole price of one, in whole "
-        f"{review.parameters.currency}.",
+        "{cost:,.10g} is very little for a station. Give the price of one station in "
+        f"{review.parameters.currency}, and not in thousands or millions.",
     )
     usual = SCALARS["storage_cost_per_kg_year"].usual_mwh
     assert usual
@@ -53,14 +53,15 @@ def _money(review: Review, per_mwh: float) -> None:
         "zones",
         zones[zones.storage_cost_per_kg_year > usual.high * per_mwh],
         "storage_cost_per_kg_year",
-        f"{{storage_cost_per_kg_year:,.10g}} is out of scale with power. Give it {usual.wanted}.",
+        f"{{storage_cost_per_kg_year:,.10g}} is out of scale with the price of power. "
+        f"Give it {usual.wanted}.",
     )
     rows = review.used["drivetrains"]
     review.warn_of(
         "drivetrains",
         rows[rows.extra_cost_per_km.abs() > MOST_MWH_PER_KM * per_mwh],
         "extra_cost_per_km",
-        "{extra_cost_per_km:,.10g} is very much for a kilometre. Give it for one, in whole "
+        "{extra_cost_per_km:,.10g} is very much for a kilometre. Give the cost of one km in "
         f"{review.parameters.currency}, and not in cents or for 100 km.",
     )
 
@@ -73,8 +74,8 @@ def _first_year(review: Review) -> None:
         if (needed := own.t_per_day.sum()) > supply.get(zone, 0) + 1e-9:
             message = (
                 f"'{zone}' must have {needed:,.6g} t a day in {year}, but its sources give only "
-                f"{supply.get(zone, 0):,.6g}, and the first year has no electrolysers, trucks or "
-                "pipelines. Add today's supply to hydrogen_sources, start this row a year later, "
+                f"{supply.get(zone, 0):,.6g}, and the first year has no electrolysers or "
+                "deliveries. Add today's supply to hydrogen_sources, start this row a year later, "
                 "or give it a value_per_kg."
             )
             review.refuse("hydrogen_demand", own.t_per_day.idxmax(), "t_per_day", message)
@@ -104,7 +105,7 @@ def _flexible_charging(review: Review) -> None:
 def _needs_steps(review: Review, table: str, rows: pd.Index, column: str, what: str) -> None:
     steps = review.parameters.steps_per_year
     for row in rows[:1] if steps in (0, AUTO) else ():
-        why = "the case has none. Add them with `fcvplan import-hourly`"
-        why = why if steps else "steps_per_year is 0. Set it to auto"
+        no_series = "the case has none. Add them with `fcvplan import-hourly`"
+        why = no_series if steps == AUTO else "steps_per_year is 0. Set it to auto"
         message = f"{what} needs a plan on hourly series, and {why}, or leave this blank."
         review.refuse(table, row, column, message, ANY_SERIES if steps else None)

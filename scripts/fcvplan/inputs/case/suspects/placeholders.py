@@ -47,7 +47,7 @@ def review_placeholders(case: Review) -> None:
             message = (
                 f"{len(left):,} {'row holds' if len(left) == 1 else 'rows hold'} placeholders for "
                 f"{listing(columns)}, so do not quote the plan yet. Give your own figures. To "
-                "keep one, write its real origin in the row's source."
+                "keep a figure, write its real origin in the row's source."
             )
             case.warn(name, left, columns[0], message)
 

@@ -19,8 +19,8 @@ from fcvplan.inputs.sheets.spec import Table
 class Objection(NamedTuple):
     """Why a case that opens may still not be planned.
 
-    Series may be imported after the case is read, and an objection falls if they have the column
-    `unless_series`. With ANY_SERIES, any column will do.
+    Series may be imported after the case is read. The objection is dropped if they then have the
+    column `unless_series`. With ANY_SERIES, any column will do.
     """
 
     text: str
@@ -46,7 +46,7 @@ class Review:
         self.years, self.objections = self.parameters.years, list[Objection]()
         self.zones, self.periods, self.roads = frames["zones"], frames["periods"], frames["routes"]
         self.hours_per_year = self.periods.hours_per_day @ self.periods.days_per_year
-        self.is_one_share = frames["drivetrains"].empty  # the fleet is the paper's
+        self.is_one_share = frames["drivetrains"].empty  # FCVs are one share of all vehicles
         self.held = self._held()
         # Each dated table's rows, as they were typed, that hold at some time in the horizon.
         self.used = {n: frames[n][frames[n].index.isin(self.held[n].index)] for n in DATED}

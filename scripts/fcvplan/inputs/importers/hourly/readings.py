@@ -97,7 +97,7 @@ def years_of(
         own = _years(kind, [o for s in sheets[kind] for o in s.origins], *_merged(parts), year)
         remarks = {problem: action for part in parts for problem, action in part.remarks.items()}
         if unread := list(dict.fromkeys(title for part in parts for title in part.unread)):
-            remarks[f"what names no series of the case: {listing(unread)}"] = LEFT_OUT
+            remarks[f"columns that name no series of the case: {listing(unread)}"] = LEFT_OUT
         for problem, action in remarks.items():
             own[0].remark(problem, action)
         own[0].warnings += titles[kind].slips(unread, list(own[0].readings))
@@ -174,9 +174,9 @@ def _part_hours(part: Part, titles: Titles, options: FileOptions) -> _Hours:
     }
     local = timeline.local(readings.index)
     offsets = pd.Series(local - readings.index, readings.index) if timeline.placed else None
-    remarks[f"its times {timeline.how}"] = "read so"
+    remarks[f"its times {timeline.how}"] = "read that way"
     if stamps.ending:
-        remarks["its times mark the end of each reading"] = "read so"
+        remarks["its times mark the end of each reading"] = "read that way"
     if (length := lengths.min(axis=None)) < 1:
         remarks[f"readings every {length * 60:.0f} minutes"] = "averaged over each hour"
     others = [sheet.titles[n] or f"column {n + 1}" for n in unread]

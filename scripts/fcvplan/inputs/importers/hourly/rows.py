@@ -90,7 +90,7 @@ def make_rows(
     rows = Rows(kind, target, {fold(technology): rate for technology, rate in co2.items()})
     grouped: dict[tuple[Any, ...], Record] = {}
     if kept := [name for name in means.name.unique() if not target.needs_rows(kind, name)]:
-        rows.say("the case takes the level from the series itself, and needs no row.", *kept)
+        rows.say("the series gives the level, so the table needs no new row.", *kept)
         means, shapes = means[~means.name.isin(kept)], {*shapes, *kept}
     for name in sorted(shapes & set(means.name)):
         if target.levels(kind, name, target.years[0]).isna().all():

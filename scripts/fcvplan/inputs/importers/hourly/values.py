@@ -58,7 +58,7 @@ def numbers(sheet: Sheet, positions: Iterable[int], decimal: str | None) -> pd.D
 def _column(sheet: Sheet, position: int, style: Style) -> pd.Series:
     cells = sheet.cells[position]
     if pd.api.types.is_any_real_numeric_dtype(cells):
-        sheet.refuse(np.isinf(cells.astype(float)), position, "is not a finite number. Mend it.")
+        sheet.refuse(np.isinf(cells.astype(float)), position, "is not a number. Mend it.")
         return cells.astype(float)
     known = {}
     for row, cell in cells.dropna().drop_duplicates().items():
@@ -108,7 +108,7 @@ def _power_units(sheet: Sheet, column: int, name: str = "") -> tuple[set[str], s
 
 
 def _not_known(sheet: Sheet, column: int, text: str, wanted: str) -> CaseError:
-    problem = f"the unit in '{text}' is not known. Say how much one of it is, in {wanted}."
+    problem = f"the unit in '{text}' is not known. Give the size of that unit in {wanted}."
     return needs(f"{sheet.place(column=column)}: {problem}", "scale", "NUMBER")
 
 
@@ -133,7 +133,7 @@ def power_unit(sheet: Sheet, column: int, name: str, options: FileOptions, is_sh
         others = sorted({unit for other in sheet.cells for unit in _power_units(sheet, other)[0]})
         if is_short and others and all(unit.endswith("h") for unit in others):
             doubt = f"it has no unit, and other columns are in {others[0]} for part of an hour."
-            raise needs(f"{place}: {doubt} Its own is in doubt.", "unit", others[0])
+            raise needs(f"{place}: {doubt} Give its unit.", "unit", others[0])
         beside = f", though other columns are in {listing(others)}" if {*others} - {"MW"} else ""
         unit, why = "MW", f"assumed{beside}"
     return Unit(_SIZES[unit.removesuffix("h")], unit.endswith("h"), f"{unit} ({why})")

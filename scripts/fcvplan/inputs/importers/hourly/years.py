@@ -123,9 +123,9 @@ def part_years(year: Year, periods: Hours) -> list[PartYear]:
 def _refusal(parts: list[PartYear]) -> CaseError:
     lines = "".join(f"\n  - {p.year.report} for {p.year.year}: {p.why}. {p.mend}" for p in parts)
     return NeedsOptions(
-        f"The mean of a part year leans towards its seasons:{lines}\n",
-        "You can also leave such a year out, or have its means marked as a part year's "
-        "(--allow-part-years, or allow_part_years under ieso or hourly in a config).",
+        f"The mean of a part year would favour some seasons:{lines}\n",
+        "You can also leave such a year out, or accept its means with --allow-part-years "
+        "(in a config, allow_part_years under ieso or hourly).",
         {"allow_part_years": True},
     )
 

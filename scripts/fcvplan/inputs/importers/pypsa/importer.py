@@ -125,11 +125,11 @@ def _account(case: Case, converted: Converted, out: Path) -> Iterator[str]:
     yield from (f"Note: {note}" for note, warns in converted.omissions.notes.items() if not warns)
     yield from (*case.cautions, *(f"Warning: {warning}" for warning in case.warnings))
     if converted.omissions.notes:
-        yield f"Every name is in {out / NOTES}."
+        yield f"The full list is in {out / NOTES}."
     if len(case.zones) == len(converted.buses) > MANY_ZONES:
         yield f"Each bus is a zone, which makes a study slow. {HOW_TO_GROUP}"
     if case.parameters.last_year == case.demand.year.max():
         yield "The case has only the network's year. To plan FCVs, import with --years."
-    yield "Next, replace the placeholders. To have trucks, add roads to routes.csv. Then run:"
+    yield "Next, replace the placeholders. For tube trailers, add roads to routes.csv. Then run:"
     yield f"  fcvplan check {shlex.quote(str(out))}"
     yield f"  fcvplan solve {shlex.quote(str(out))} --out plan"
