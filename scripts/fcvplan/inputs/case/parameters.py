@@ -136,7 +136,7 @@ class Parameters:
         usual_mwh=Usual(0.005, 100, "per tonne"),
     )
     truck_capacity_t: float = declare(
-        "Truck capacity",
+        "Tube trailer capacity",
         "t",
         "The hydrogen that one tube trailer carries.",
         low=0.001,
@@ -144,7 +144,7 @@ class Parameters:
         usual=Usual(0.1, 6, "the tonnes of hydrogen alone that one truck carries"),
     )
     truck_cost_per_km: float = _truck_cost(
-        "Truck running cost",
+        "Tube trailer running cost",
         "money/km",
         "The running cost of a tube trailer and its cab.",
         high=MAX_PRICE,
@@ -223,7 +223,7 @@ class Parameters:
         usual=Usual(0.01, 1, "a share of the electrolysers' size, such as 0.1"),
     )
     storage_cost_per_kg_year: float = _whole_cost(
-        "Tank cost",
+        "Hydrogen storage cost",
         "money/kg a year",
         "The yearly cost of storage for one kilogram of hydrogen.",
         break_even="if asked",
@@ -278,7 +278,7 @@ class Parameters:
         words=(ANNUITY, STRAIGHT_LINE),
     )
     truck_km_per_day: float = declare(
-        "A delivery truck's daily distance",
+        "A tube trailer's daily distance",
         "km",
         "The most that a tube trailer travels in a day. With 0 there is no limit, as in the paper.",
         default=1800.0,
@@ -303,7 +303,7 @@ class Parameters:
         default=None,
     )
     steps_per_year: int | str = declare(
-        "Steps a year",
+        "Time segments a year",
         "",
         "The most [time segments](model.md#steps) in a year. `auto` adds segments until "
         "the plan holds on all the hours. With 0, the plan sees only each time slice's "
@@ -315,7 +315,7 @@ class Parameters:
         high=100_000,
     )
     years_per_stage: int = declare(
-        "Years in a stage",
+        "Years in an investment period",
         "years",
         "With 5, the grid is [dispatched](model.md#stages) in only about one year in "
         "five, which saves time.",
