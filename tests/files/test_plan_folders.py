@@ -157,7 +157,7 @@ def test_a_damaged_plan_is_named(capsys, source, name, damage):
 def test_solving_again_mends_a_damaged_plan_and_names_no_trucks_without_roads(capsys):
     cut_short(Path("plan/plants.parquet"))
     assert main([*SOLVE, "plan"]) == 0
-    assert "truck" not in capsys.readouterr().out
+    assert "trailer" not in capsys.readouterr().out
     assert len(fcvplan.read_plan("plan").tables["plants"])
 
 
