@@ -12,6 +12,11 @@ import yaml
 
 import fcvplan
 from fcvplan.cli.main import main
+from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.report.catalogue import FIGURES, figures_of
+from fcvplan.report.draw import figure_of
+from fcvplan.report.results import HEADLINE_PLANS, Results
+from fcvplan.storage import read_tables
 from fcvplan.workflow.config import load_config
 from helpers import ROOT, SMALL_STUDY, run_snakemake
 
@@ -25,6 +30,8 @@ ON_SINGLE_YEARS = {"1.2": 2_104_732_905.15}
 def upgraded(folder):
     """The case, once the changelog's steps for its old answers are followed."""
     case = fcvplan.load_case(folder)
+    if Path(folder).parent.name not in ("1.0", "1.1", "1.2"):
+        return case
     old = {"salvage_method": "straight line", "truck_km_per_day": 0, "keep_yearly_levels": False}
     if case.parameters.steps_per_year == "auto":
         old["steps_per_year"] = 0
@@ -70,6 +77,28 @@ def test_the_forward_case_of_1_1_gives_that_releases_plans(name):
     assert again["vehicles"] == pytest.approx(stored["vehicles"], rel=0.01)
 
 
+@pytest.mark.slow
+def test_the_results_of_1_3_open_whole_and_replay_as_they_did(tmp_path):
+    sample = Path(__file__).parent / "1.3"
+    case, plan = fcvplan.load_case(sample / "case"), fcvplan.read_plan(sample / "plan")
+    for name in ("hydrogen_sources", "hydrogen_demand", "stations", "policies"):
+        assert len(getattr(case, name)) == len(pd.read_csv(sample / f"case/{name}.csv"))
+        assert len(plan.tables[name])
+
+    paths = [str(sample / "case"), str(sample / "plan"), "--out", str(tmp_path)]
+    assert main(["replay", *paths, "--all-years"]) == 0
+    stored, again = fcvplan.read_plan(sample / "replay"), fcvplan.read_plan(tmp_path)
+    assert set(stored.summary) <= set(again.summary)
+    assert all(set(table) <= set(again.tables[name]) for name, table in stored.tables.items())
+    benefit = stored.summary["net_benefit_on_hours"]
+    assert again.summary["net_benefit_on_hours"] == pytest.approx(benefit, rel=1e-3)
+
+    tables, plans = read_tables(sample / "tables"), dict.fromkeys(HEADLINE_PLANS, plan)
+    results = Results(prepare(case), tables, plans, ranked_charged=True)
+    for name in (name for stage in FIGURES for name in figures_of(stage, tables)):
+        assert any(axes.has_data() for axes in figure_of(results, name).axes), name
+
+
 def test_a_later_format_is_refused(tmp_path):
     (tmp_path / "summary.json").write_text('{"format_version": 99}')
     with pytest.raises(fcvplan.FcvplanError, match="later fcvplan"):
@@ -78,7 +107,7 @@ def test_a_later_format_is_refused(tmp_path):
 
 def test_released_python_names_remain():
     names = "Case CaseError FcvplanError InfeasibleError Plan SolveError load_case read_plan solve"
-    names += " StoppedError"
+    names += " StoppedError compare replay"
     assert all(callable(getattr(fcvplan, name)) for name in names.split())
 
 
