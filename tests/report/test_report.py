@@ -19,11 +19,13 @@ from helpers import CASES, SMALL_STUDY, rules_in, run_snakemake
 
 pytestmark = pytest.mark.slow
 NAMES = ["NA", "01", "Sept-Îles", "a/b", "<b>x</b>", "$x$", "=1+1"]
-FOCUS_SHOWS = """() => {
-    const box = document.activeElement.getBoundingClientRect();
-    const top = document.elementFromPoint(box.x + box.width / 2, box.y + 5);
-    return document.activeElement.contains(top);
-}"""
+# Each control is scrolled to the top of the window, where the menus stick, and is then focused.
+HIDDEN_FOCUS = """() => [...document.querySelectorAll('.views summary')].filter(own => {
+    scrollBy(0, own.getBoundingClientRect().top - 5);
+    own.focus();
+    const box = own.getBoundingClientRect();
+    return document.elementFromPoint(box.x + 5, box.y + 5) !== own;
+}).length"""
 CUT_OFF = """() => [...document.querySelectorAll('.chart text, table')]
     .filter(own => own.getBoundingClientRect().right > document.body.getBoundingClientRect().right)
     .map(own => own.textContent.slice(0, 80))"""
@@ -218,11 +220,7 @@ def test_the_focus_is_never_hidden_and_print_cuts_nothing(results, browser):
         page.evaluate("document.querySelector('#explore-map details').open = true")
         for width, height in ((640, 360), (1280, 720)):  # the first is a zoom of 200 %
             page.set_viewport_size({"width": width, "height": height})
-            page.focus("#explore-energy summary")
-            for _ in range(6):
-                page.evaluate("scrollBy(0, document.activeElement.getBoundingClientRect().top)")
-                page.keyboard.press("Shift+Tab")
-                assert page.evaluate(FOCUS_SHOWS)
+            assert not page.evaluate(HIDDEN_FOCUS)
         page.wait_for_function("document.querySelector('#explore-map svg').clientWidth > 1000")
         page.emulate_media(media="print")
         page.add_style_tag(content="body { width: 700px }")
