@@ -50,8 +50,9 @@ def test_every_public_name_and_plan_column_is_described():
     assert all(re.search(rf"`{name}[`(]", text("python")) for name in fcvplan.__all__)
     plan = fcvplan.solve(fcvplan.load_case(CASES / "one-zone"))
     assert all(f"`{key}`" in text("results") for key in plan.summary)
+    of_a_plan = text("results").partition("\n## A plan\n")[2]
     for name, table in plan.tables.items():
-        (row,) = re.findall(rf"^\| `{name}` \| (.*)", text("results"), re.MULTILINE)
+        (row,) = re.findall(rf"^- (?:`\w+`, )?`{name}`(.*)", of_a_plan, re.MULTILINE)
         assert set(table.columns) <= set(re.findall(r"\w+", row))
 
 
