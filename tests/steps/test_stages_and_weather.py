@@ -45,10 +45,15 @@ def test_stages_open_no_gap_for_fcvs_where_batteries_win_and_their_charging_leve
     offers = rows(
         list(case.drivetrains)[:7], *batteries, ("car", "fuel cell", 2030, 2000, 100, None, 1)
     )
-    bought = fcvplan.solve(case.with_tables(drivetrains=offers)).detail.drivetrains
-    assert bought.groupby("drivetrain").bought.sum().to_dict() == pytest.approx(
+    case = case.with_tables(drivetrains=offers)
+    staged, yearly = (fcvplan.solve(case.with_parameters(years_per_stage=n)) for n in (5, 1))
+    assert staged.detail.drivetrains.groupby("drivetrain").bought.sum().to_dict() == pytest.approx(
         {"battery": 20 * 100_000 / 14, "fuel cell": 0}, abs=1e-3
     )
+    # A slight bend in the charging does not call for every year after the first wear out.
+    assert not prepare(case).years.set_index("year").operated.loc[2045:].all()
+    power = [plan.detail.costs.query("part == 'generation'").cost for plan in (staged, yearly)]
+    assert power[0].tolist() == pytest.approx(power[1].tolist(), rel=0.01)
 
 
 @pytest.mark.slow

@@ -28,8 +28,8 @@ class Link:
     """`stands_for` takes a member's key and a piece, and gives the horizon's variable.
 
     A year that is not operated pays for a blend of two that are. So it must have `at least` the
-    blend's capacities, and `at most` its loads. A link that belongs to `each piece` has no blend,
-    and one that is a `part` of another link follows that.
+    blend's capacities, and `at most` its loads, times the `room` of that member and year. A link
+    that belongs to `each piece` has no blend, and one that is a `part` of another link follows it.
 
     While the solver searches, a piece may miss an `elastic` link at a high price. That says
     whether the link is a rate, such as MW, a level in MWh, or a sum over the piece's hours.
@@ -41,6 +41,7 @@ class Link:
     between: Literal["at least", "at most", "each piece", "part"]
     elastic: Literal["rate", "level", "sum"] | None = None
     usual: float = 0.0
+    room: Callable[..., float] = lambda *_: 1.0
 
 
 def pieces_of(points: Points) -> list[Piece]:
@@ -65,7 +66,7 @@ def add_blends(m: pyo.ConcreteModel) -> None:
                     if id(own) in held:  # it is the same in every period
                         continue
                     held.add(id(own))
-                    mix = sum(
+                    mix = link.room(*key, year) * sum(
                         w * link.stands_for(*key, Piece(y, period)) for y, w in weights.items()
                     )
                     m.like_the_blend.add(own >= mix if link.between == "at least" else own <= mix)

@@ -16,6 +16,7 @@ from fcvplan.inputs.case.schema import BATTERY, FUEL_CELL
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR
 from fcvplan.inputs.prepare.drivetrains import sales_and_ages
 from fcvplan.inputs.prepare.inputs import DRIVETRAIN, Inputs, salvage
+from fcvplan.inputs.prepare.stages import charging_room
 from fcvplan.model.compiled import Compiled
 from fcvplan.model.links import Link
 from fcvplan.model.quantities import Quantity, Terms
@@ -36,7 +37,12 @@ def add_variables(m: pyo.ConcreteModel, inputs: Inputs) -> None:
         pyo.Var(m.zones, g.charging, m.years),
         pyo.Var(g.zones, g.charging),
     )
-    g.linked[g.charging_mw] = Link(lambda z, name, at: m.charging_mw[z, name, at.year], "at most")
+    room = {} if inputs.years.operated.all() else charging_room(inputs).to_dict()
+    g.linked[g.charging_mw] = Link(
+        lambda z, name, at: m.charging_mw[z, name, at.year],
+        "at most",
+        room=lambda _, name, year: room[name][year],
+    )
 
 
 def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:

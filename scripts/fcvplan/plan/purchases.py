@@ -10,6 +10,7 @@ from fcvplan.inputs.case.schema import BATTERY
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, nominal
 from fcvplan.inputs.prepare.inputs import DRIVETRAIN, PROJECT, Inputs, salvage
 from fcvplan.inputs.prepare.points import GRID_KINDS
+from fcvplan.inputs.prepare.stages import charging_room
 from fcvplan.plan.plan import Detail
 
 # A check: its name, by how much each row breaks it, and how much is the solver's rounding.
@@ -182,14 +183,18 @@ def blend_checks(plan: Detail, inputs: Inputs) -> Iterator[Check]:
     """A year that is not operated has at least its blend's capacities, and at most its charging."""
     if inputs.years.operated.all():
         return
-    sizes = (
-        [(plan.projects[plan.projects.kind.isin(GRID_KINDS)], PROJECT, "size_mw", 1)]
-        if len(plan.projects)
-        else []
-    )
-    sizes += [(plan.charging, ["zone", "type"], "mean_mw", -1)] if len(plan.charging) else []
-    sizes += [(plan.plants, ["zone"], "plant_mw", 1)] if inputs.on_steps else []
-    for table, key, column, sign in sizes:
+
+    def and_blend(table: pd.DataFrame, key: list[str], column: str) -> tuple[pd.DataFrame, ...]:
         own = table.pivot(index="year", columns=key, values=column)
-        short = sign * (inputs.blend @ own.loc[inputs.blend.columns] - own)
-        yield f"{column} between the operated years", short.max(axis=1).fillna(0), MW
+        return own, inputs.blend @ own.loc[inputs.blend.columns]
+
+    sizes = [(plan.plants, ["zone"], "plant_mw")] if inputs.on_steps else []
+    if len(plan.projects):
+        sizes.append((plan.projects[plan.projects.kind.isin(GRID_KINDS)], PROJECT, "size_mw"))
+    for table, key, column in sizes:
+        own, blend = and_blend(table, key, column)
+        yield f"{column} between the operated years", (blend - own).max(axis=1).fillna(0), MW
+    if len(plan.charging):
+        own, blend = and_blend(plan.charging, ["zone", "type"], "mean_mw")
+        most = blend.mul(charging_room(inputs), level="type")
+        yield "charging between the operated years", (own - most).max(axis=1).fillna(0), MW

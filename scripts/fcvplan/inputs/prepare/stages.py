@@ -20,6 +20,7 @@ _MOST_MW_ERROR, _MOST_ERROR = 0.05, 0.1
 # its price falls by this share of its highest.
 _LEAP, _FALL = 1 / 3, 0.15
 _MOST_BOUND_ERROR = 0.002  # of a policy's largest bound
+_MOST_CHARGING_ERROR = 0.01  # of the blend's charging
 _ROUNDING = 1e-6
 _MW = ["demand_mw", "capacity_mw", "minimum_mw", "forward_mw", "reverse_mw", "battery_mw"]
 _MW += ["import_min_mw", "import_max_mw", "export_min_mw", "export_max_mw"]
@@ -92,8 +93,8 @@ class _Errors:
         )
         self._others = others / np.abs(others).max(axis=0).clip(min=1e-9)
         users, supply = inputs.hydrogen_demand.t_per_day, inputs.hydrogen_sources.capacity_t_per_day
-        loads = [_most_charging(inputs), _by_year(inputs, users), _by_year(inputs, -supply)]
-        self._loads = np.hstack(loads)
+        self._loads = np.hstack([_by_year(inputs, users), _by_year(inputs, -supply)])
+        self._charging = _most_charging(inputs).to_numpy()
 
     def of_blends(self, first: int, last: int) -> np.ndarray:
         """For the years from place `first` to place `last`, of which those two are operated."""
@@ -106,11 +107,15 @@ class _Errors:
         in_others = abs(over_blend(self._others)).max(axis=(1, 2)) / _MOST_ERROR
         # The date on which anything opens or closes is kept exactly, however small it is.
         in_dates = abs(over_blend(self._is_open)).max(axis=(1, 2)) * count
-        # A year may draw no more than its blend. That must not hold battery vehicles back at all,
-        # or FCVs would take their place. Nor may it starve the other users of hydrogen.
+        # A year may draw no more than its blend, which must not starve other users of hydrogen.
         in_loads = over_blend(self._loads).max(axis=1, initial=0) / _ROUNDING
+        more_kwh, own_kwh = over_blend(self._charging), self._charging[first : last + 1]
+        more_share = (more_kwh / (own_kwh - more_kwh).clip(min=_ROUNDING)).max(axis=1, initial=0)
         in_bounds = abs(over_blend(self._bounds)).max(axis=(1, 2), initial=0) / _MOST_BOUND_ERROR
-        return np.max([in_mw, in_others, in_dates, in_loads, in_bounds], axis=0)
+        return np.max(
+            [in_mw, in_others, in_dates, in_loads, in_bounds, more_share / _MOST_CHARGING_ERROR],
+            axis=0,
+        )
 
 
 def _by_year(inputs: Inputs, column: pd.Series) -> np.ndarray:
@@ -118,15 +123,25 @@ def _by_year(inputs: Inputs, column: pd.Series) -> np.ndarray:
     return column.to_numpy().reshape(-1, len(inputs.years)).T
 
 
-def _most_charging(inputs: Inputs) -> np.ndarray:
-    """By year and type, the charging if batteries took all the sales they may, over its peak."""
-    given, years, paths = nominal(inputs), inputs.years.year.to_numpy(), []
+def charging_room(inputs: Inputs) -> pd.DataFrame:
+    """By year and type, the most charging that a year may have, as a multiple of its blend's.
+
+    Charging levels off as the first battery vehicles wear out. A blend is a straight line, so with
+    no such room it would hold battery vehicles back, and FCVs would take their place.
+    """
+    most = _most_charging(inputs)
+    blend = inputs.blend @ most.loc[inputs.blend.columns]
+    return (most / blend).fillna(1).clip(1, 1 + _MOST_CHARGING_ERROR)
+
+
+def _most_charging(inputs: Inputs) -> pd.DataFrame:
+    """By year and type, the kWh of charging if batteries took all the sales that they may."""
+    given, years, paths = nominal(inputs), inputs.years.year.to_numpy(), {}
     rows, fleet = sales_and_ages(inputs), given["fleet"].groupby("year").sum().to_numpy()
     ages = years[:, None] - years
     for name, own in rows[rows.drivetrain == BATTERY].groupby("type"):
         sold = (own.sales * own.max_sales_share).to_numpy() * (years > years[0]) * fleet
         kwh_per_km = sold * given["use_per_km"][name, BATTERY].to_numpy()
         on_the_road = (ages >= 0) & (ages < own.life_years.to_numpy())
-        kwh = on_the_road @ kwh_per_km * given["type_annual_mileage_km"][name].to_numpy()
-        paths.append(kwh / (kwh.max() or 1))
-    return np.reshape(paths, (-1, len(years))).T
+        paths[name] = on_the_road @ kwh_per_km * given["type_annual_mileage_km"][name].to_numpy()
+    return pd.DataFrame(paths, years, dtype=float)
