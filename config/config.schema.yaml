@@ -73,6 +73,7 @@ properties:
         type: array
         items: { type: number, exclusiveMinimum: 0 }
         default: [0.25, 0.5, 1, 2]
+      scenarios: { type: boolean, default: true }
 
   stress:
     type: object

@@ -2,7 +2,7 @@
 # hourly series. A plan on the hours is too slow to be made thousands of times.
 # docs/configuration.md lists every key.
 solver: { gap_share: 0.01 }
-recommend: { margins: [1] }
+recommend: { margins: [1], scenarios: false }
 joint: { samples: 64, shard_size: 32, sobol_samples: 0 }
 emission_costs: []
 sensitivity: { enabled: false }

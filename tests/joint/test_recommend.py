@@ -20,6 +20,8 @@ from fcvplan.plan.solve import solve
 from fcvplan.report.wording import about
 from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_csv
+from fcvplan.workflow.config import load_config
+from fcvplan.workflow.layout import Study
 from helpers import CASES, EXACT, ROOT, SMALL_STUDY, run_snakemake
 
 CREDIT = "urban_co2_cost_per_t"
@@ -186,6 +188,20 @@ def test_the_year_of_weather_is_drawn_where_there_are_several():
         joint_ranges(prepare(two_supplies()), ["weather_year"])
 
 
+@pytest.mark.slow
+def test_a_plan_that_saw_all_the_weather_is_run_in_the_year_that_is_drawn():
+    """The cheap supply is 105 MW in 2028 and 115 in 2030, so electrolysers draw 15 MW in both."""
+    case = two_supplies().with_parameters(steps_per_year=2, plant_min_load=0)
+    days = [pd.date_range(f"{year}-01-01", periods=24, freq="h") for year in (2028, 2030)]
+    shape = {f"{case.zones.zone[0]}/cheap": np.repeat([105.0, 115], 24)}
+    series = pd.DataFrame(shape, days[0].append(days[1])).rename_axis("time")
+    inputs = prepare(case, {"generation": series})
+    draws, _ = factors(joint_ranges(inputs, ["weather_year"]), range(16), 0, 0)
+    found = outcomes(inputs, {"p": solve(inputs, EXACT)}, draws)
+    expected = np.where(draws.weather_year < 2029, 5 * 60 + 10 * 10, 15 * 60)
+    assert (found.net_benefit / 8760).tolist() == pytest.approx(expected)
+
+
 def test_tied_inputs_take_the_same_place_in_their_ranges(inputs):
     ranges = joint_ranges(inputs, inputs=WIDE, together=[[CREDIT, "supply"]])
     for draws in factors(ranges, range(32), 0, 0.5):
@@ -274,3 +290,12 @@ def test_a_study_recommends_by_benefit_and_a_new_limit_solves_nothing(tmp_path):
     assert "rule solve_margin" not in done.stderr and "rule draw_candidates" not in done.stderr
     fresh = pd.read_parquet(results / "tables" / "programme_risk.parquet").set_index("plan")
     assert 0 < abs(fresh.mean_net_benefit["deterministic"] / table.mean_net_benefit[0] - 1) < 0.02
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+def test_scenarios_may_go_without_a_recommended_plan(wanted):
+    given = {"case": str(CASES / "trucks"), "recommend": {"scenarios": wanted}}
+    given["scenarios"] = {"dear": {"parameters": {"cab_cost": 1e6}}}
+    plans = Study.planned(load_config(given, ROOT)).scenario_plans
+    assert list(plans["base"]) == ["deterministic", "recommended"]
+    assert ("recommended" in plans["dear"]) == wanted

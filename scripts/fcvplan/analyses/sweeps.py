@@ -37,12 +37,12 @@ def robust_sweep(
 
 
 def compare_scenarios(scenarios: Mapping[str, Sequence[Headline]]) -> pd.DataFrame:
-    """Each scenario's deterministic and recommended plans, against those of the first."""
+    """Each scenario's deterministic plan and any recommended one, against those of the first."""
     parts = []
     for scenario, plans in scenarios.items():
         part = side_by_side(plans, "budget", "last_year").astype({"last_year": int})
         part.insert(0, "scenario", scenario)
-        part.insert(1, "plan", ["deterministic", "recommended"])
+        part.insert(1, "plan", ["deterministic", "recommended"][: len(plans)])
         warnings = ["\n".join(plan.warnings) for plan in plans]
         parts.append(part.assign(currency=[plan.currency for plan in plans], warnings=warnings))
     table = pd.concat(parts, ignore_index=True)

@@ -84,7 +84,8 @@ class Study(Sources):
 
     def _refuse_too_many_jobs(self) -> None:
         """Snakemake holds every job in memory, and takes minutes to list this many."""
-        config, variants = self.config, len(self.sources)
+        config = self.config
+        variants = len(self.sources) if config["recommend"]["scenarios"] else 1
         sensitivity, joint = config["sensitivity"], config["joint"]
         jobs = {"emission_costs": len(config["emission_costs"])}
         if self.has_draws:
@@ -242,6 +243,8 @@ class Study(Sources):
         return self.plan(self.config["sensitivity"]["generation_emissions"])
 
     def headline_plans(self, variant: str = BASE) -> dict[str, str]:
+        if variant != BASE and not self.config["recommend"]["scenarios"]:
+            return {"deterministic": self.plan(True, None, variant)}
         budget = recommended_budget(self.config["robust"]["risk"], self.coefficients(variant))
         chosen = self._charged(variant, "recommended")
         return {

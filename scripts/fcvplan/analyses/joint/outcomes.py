@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from fcvplan.analyses.joint.weather import in_weather
+from fcvplan.analyses.joint.weather import in_weather, picked, sees_all_weather
 from fcvplan.inputs.prepare.coefficients import coefficients
 from fcvplan.inputs.prepare.hours import with_reach
 from fcvplan.inputs.prepare.inputs import Inputs
@@ -51,7 +51,7 @@ def outcomes(
     """A row for each plan and each row of `draws`, which has a factor for each input.
 
     `middles` has the middle of each factor's range, where that is not 1. If the year of weather is
-    drawn, `weather` has each plan's `weather_effects`.
+    drawn, and the plans did not see them all, `weather` has each plan's `weather_effects`.
     """
     return BuiltPlans(inputs, plans, middles, weather).outcomes(draws)
 
@@ -122,17 +122,21 @@ class BuiltPlans:
     def on_grid(self, names: Iterable[str]) -> list[str]:
         """Those of these inputs that call for a new dispatch."""
         driving = _DRIVING if self.m.inputs.has_drivetrains else ()
-        kinds = dict.fromkeys([*self.points.moved_by, EFFICIENCY, *driving])
+        weather = [WEATHER] if sees_all_weather(self.m.inputs) else []
+        kinds = dict.fromkeys([*self.points.moved_by, EFFICIENCY, *driving, *weather])
         return [name for kind in kinds for name in names if name.partition(".")[0] == kind]
 
     def outcomes(self, draws: pd.DataFrame) -> pd.DataFrame:
         # Draws that the grid cannot tell apart go side by side, and are dispatched once.
-        on_grid, own = self.on_grid(draws.columns), draws.drop(columns=WEATHER, errors="ignore")
+        on_grid, own = self.on_grid(draws.columns), draws
+        if WEATHER in on_grid:
+            years = self.m.inputs.weather.planned(self.m.inputs.parameters.last_year)
+            own = draws.assign(**{WEATHER: picked(draws[WEATHER], years)})
         ordered = own.sort_values(on_grid, kind="stable") if on_grid else own
         size = max(_NUMBERS // (self.held[_LOADS].size + self.x.size), 1)
         parts = [self._under(ordered[n : n + size], on_grid) for n in range(0, len(draws), size)]
         found = pd.concat(parts).sort_index(kind="stable")
-        if WEATHER in draws:
+        if WEATHER in draws and WEATHER not in on_grid:
             found = in_weather(found, draws[WEATHER].reindex(found.index), self.weather)
         return found.reset_index()
 
@@ -221,9 +225,12 @@ class BuiltPlans:
     ) -> tuple[np.ndarray, np.ndarray]:
         """By side, draw and point: the grid's cost, and how much of each zone's load is met."""
         m, costs, got, grid = self.m, np.zeros(loads.shape[:3]), np.zeros(loads.shape), None
-        own = draws[[n for n in draws if n.partition(".")[0] in self.points.moved_by]].to_numpy()
+        own = draws[
+            [n for n in draws if n.partition(".")[0] in (*self.points.moved_by, WEATHER)]
+        ].to_numpy()
         given, chain = self.points.numbers, m.tied(self.points.a_cycle)
         unserved = given["hours"] * given["discount"] * self.unserved_cost
+        weather_years = m.inputs.steps.reindex(columns=[WEATHER]).to_numpy()
         columns = grid_links(np.arange(m.master.width), m, self.points.keys.year)
         for draw, stack in enumerate(self._stacks(draws)):
             if is_new := grid is None or (own[draw] != own[draw - 1]).any():
@@ -231,6 +238,10 @@ class BuiltPlans:
             assert grid
             prices = stack.costs * m.money_unit
             prices[:, m.at["short_mw"]] = unserved
+            # A draw's own year of weather is run alone, and stands for them all.
+            weights = np.ones((len(self.points), 1))
+            if WEATHER in draws:
+                weights = self.points.cycles * (weather_years == draws[WEATHER].iloc[draw])
             for at, side in enumerate(sides):
                 now, before = (at, draw), (at, draw - 1)
                 if not is_new and all((v[now] == v[before]).all() for v in (loads, x)):
@@ -238,9 +249,9 @@ class BuiltPlans:
                     continue
                 links = {name: x[now][places] for name, places in columns.items()}
                 links |= {name: values[side] for name, values in self.held.items()}
-                y = grid.run(**links | {_LOADS: loads[now]})
-                costs[now] = (prices * y).sum(axis=1)
-                got[now] = (loads[now] - y[:, m.at["missed_mw"]]).clip(min=0)
+                y = grid.run(weights[:, 0] > 0, **links | {_LOADS: loads[now]})
+                costs[now] = (weights * prices * y).sum(axis=1)
+                got[now] = loads[now] - weights * np.minimum(y[:, m.at["missed_mw"]], loads[now])
         return costs, got
 
     def _stacks(self, draws: pd.DataFrame) -> Iterator[Stack]:
@@ -251,4 +262,5 @@ class BuiltPlans:
 
 
 def _factors(draws: pd.DataFrame) -> dict[str, np.ndarray]:
+    draws = draws.drop(columns=WEATHER, errors="ignore")
     return dict(zip(draws, draws.to_numpy(float).T[:, :, None], strict=True))

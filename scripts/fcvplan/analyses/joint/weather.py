@@ -1,6 +1,10 @@
-"""The year of weather in the joint draws. Its effect is found once, and added to each draw's."""
+"""The year of weather in the joint draws.
 
-from collections.abc import Mapping
+A plan that saw every year has its own operation for each. Any other plan is run once in each year,
+and that year's effect is added to the draws that pick it.
+"""
+
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -11,6 +15,19 @@ from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.plan.bought import as_planned
 from fcvplan.plan.on_hours import run_year, valued
 from fcvplan.plan.plan import Plan
+
+
+def sees_all_weather(inputs: Inputs) -> bool:
+    if not inputs.on_steps:
+        return False
+    weather, last_year = inputs.weather, inputs.parameters.last_year
+    return set(weather.planned(last_year)) == set(weather.checked(last_year))
+
+
+def picked(drawn: pd.Series, years: Sequence[int]) -> np.ndarray:
+    """Each value that is `drawn` lies between the first year and the last. All are as likely."""
+    place = (drawn.to_numpy() - min(years)) / np.ptp(years) * len(years)
+    return np.sort(years)[place.astype(int).clip(max=len(years) - 1)]
 
 
 def weather_effects(inputs: Inputs, plan: Plan) -> pd.DataFrame:
@@ -36,12 +53,9 @@ def weather_effects(inputs: Inputs, plan: Plan) -> pd.DataFrame:
 def in_weather(
     found: pd.DataFrame, drawn: pd.Series, by_plan: Mapping[str, pd.DataFrame]
 ) -> pd.DataFrame:
-    """Each value that is `drawn` lies between the first year and the last. All are as likely."""
     effects = pd.concat({name: own.set_index("weather_year") for name, own in by_plan.items()})
-    years = effects.index.unique("weather_year").to_numpy()
-    place = (drawn.to_numpy() - years[0]) / np.ptp(years) * len(years)
-    picked = years[place.astype(int).clip(max=len(years) - 1)]
-    gains, loses = effects.loc[list(zip(found.plan, picked, strict=True))].to_numpy().T
+    years = picked(drawn, effects.index.unique("weather_year").tolist())
+    gains, loses = effects.loc[list(zip(found.plan, years, strict=True))].to_numpy().T
     return found.assign(
         net_benefit=(found.net_benefit + gains).round(2),
         vehicles=found.vehicles * (1 - loses),
