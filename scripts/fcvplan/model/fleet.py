@@ -25,7 +25,7 @@ BASIS_POINT = 1e-4
 LITRES = Quantity("fuel_saved_litres", "Fuel saved", "litres", needs_hydrogen=True)
 AVOIDED = Quantity("avoided_t", "Tailpipe CO₂ avoided", "t", needs_hydrogen=True)
 CREDIT = cost("co2_credit", "Credit for tailpipe CO₂", "value of CO2", needs_hydrogen=True)
-FUEL_SAVED = cost("gasoline_saved", "Gasoline saved", "vehicles", needs_hydrogen=True)
+FUEL_SAVED = cost("gasoline_saved", "Fuel saved", "vehicles", needs_hydrogen=True)
 VEHICLE_COST = cost("vehicle_cost", "Vehicles' extra cost", "vehicles")
 RUNNING_COST = cost("running_cost", "Vehicles' extra running cost", "vehicles", needs_hydrogen=True)
 

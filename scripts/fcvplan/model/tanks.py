@@ -187,7 +187,7 @@ def free_tank_warnings(plants: pd.DataFrame, inputs: Inputs) -> list[str]:
 
 SUBJECT = Subject(
     add,
-    yearly={hydrogen_cost("storage", "Tanks", "storage"): storage},
+    yearly={hydrogen_cost("storage", "Hydrogen storage", "storage"): storage},
     point_tables=[tanks],
     levels=[Decision("level_mwh_at_end", "step_tanks", ("zone",), "level_kg", per="kg_per_mwh")],
     decisions=[

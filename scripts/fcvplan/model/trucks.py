@@ -18,7 +18,7 @@ from fcvplan.model.subject import Decision, Limit, Subject
 from fcvplan.solver.problem import Solution, Trucks
 
 _ROUTE = ("from_zone", "to_zone", "year")
-PURCHASES = hydrogen_cost("truck_purchases", "Truck purchases", "transport")
+PURCHASES = hydrogen_cost("truck_purchases", "Tube trailer purchases", "transport")
 
 
 def add(m: pyo.ConcreteModel, inputs: Inputs) -> None:
@@ -145,7 +145,7 @@ SUBJECT = Subject(
     yearly={
         RECEIVED: received,
         PURCHASES: truck_purchases,
-        hydrogen_cost("truck_running", "Truck running", "transport"): truck_running,
+        hydrogen_cost("truck_running", "Tube trailer running", "transport"): truck_running,
     },
     lives={PURCHASES: life_years},
     most_hydrogen=most_hydrogen,

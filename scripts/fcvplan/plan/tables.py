@@ -23,6 +23,8 @@ from fcvplan.plan.plan import Detail, Headline, Tables
 from fcvplan.solver.problem import Solution
 
 _KEY, _VALUES = ["quantity", "zone", "name", "year"], ["value", "value_without_fcvs"]
+# A year with under this share of the peak's hydrogen has no CO2 for a kilogram. Its ratio is noise.
+_TRACE = 0.01
 
 
 def expected(m: Model, found: Solution) -> Solution:
@@ -172,7 +174,7 @@ def _co2(m: Model, amounts: pd.DataFrame) -> pd.DataFrame:
         "emitted_t": emitted,
         "added_t": added,
         "net_co2_t": avoided - added,
-        "co2_kg_per_kg": 1000 * own_t / kg.where(kg >= LEAST_KG),
+        "co2_kg_per_kg": 1000 * own_t / kg.where(kg >= max(LEAST_KG, _TRACE * kg.max())),
         "battery_vehicles": batteries,
         "battery_net_co2_t": batteries_t - added,
     }
