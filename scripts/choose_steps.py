@@ -5,6 +5,7 @@ from pathlib import Path
 from fcvplan.inputs.prepare.inputs import read_inputs, write_inputs
 from fcvplan.plan.refine import solve_refined, starting_from
 from fcvplan.solver.settings import Settings
+from fcvplan.storage import write_parquet
 from fcvplan.workflow.job import Job
 
 
@@ -16,4 +17,5 @@ def main(job: Job) -> None:
         found = solve_refined(inputs, Settings(**job.settings["solver"], threads=job.threads))
         inputs = found.inputs
         found.plan.write(Path(job.output.inputs, "plan"))
+        write_parquet(found.runs, Path(job.output.inputs, "runs.parquet"))
     write_inputs(inputs, job.output.inputs)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from fcvplan.analyses.replay.years import run_years
 from fcvplan.inputs.case.series import read_series
 from fcvplan.inputs.prepare.inputs import read_inputs
@@ -22,5 +24,8 @@ def main(job: Job) -> None:
     Path(job.output.years).mkdir(parents=True, exist_ok=True)  # there may be more shards than years
     if any(plan.headline.is_like(read_headline(other)) for other in job.input.run_anyway):
         return
-    for name, table in run_years(inputs, series, plan, shard, progress=_progress).items():
+    done = pd.DataFrame()
+    if inputs.on_steps and plan.headline.is_like(read_headline(Path(job.input.inputs, "plan"))):
+        done = pd.read_parquet(Path(job.input.inputs, "runs.parquet"))  # as its steps were chosen
+    for name, table in run_years(inputs, series, plan, shard, 1, _progress, done).items():
         write_parquet(table, Path(job.output.years, f"{name}.parquet"))

@@ -10,6 +10,7 @@ import fcvplan
 from fcvplan.analyses.replay.years import on_hours, run_years
 from fcvplan.cli.main import main
 from fcvplan.inputs.prepare.expand import prepare
+from fcvplan.inputs.prepare.hours import hours_of
 from fcvplan.plan.solve import solve
 from helpers import CASES, EXACT
 from random_cases import hourly_case, made_up_series, on_days
@@ -34,6 +35,30 @@ def test_a_plan_on_every_hour_has_the_same_net_benefit_in_its_replay(seed):
     assert found.net_benefit_on_hours == pytest.approx(plan.headline.net_benefit, rel=1e-5)
     assert found.holds_on_hours
     assert found.hydrogen_short_share_on_hours == pytest.approx(0, abs=1e-7)
+
+
+@pytest.mark.slow
+def test_runs_that_are_done_are_used_and_not_made_again():
+    series = made_up_series(case := hourly_case(0), 0)
+    plan = solve(inputs := prepare(case, series), EXACT)
+    whole = run_years(inputs, series, plan)["years"].set_index("year").sort_index()
+    done = whole[:2].drop(columns=["hours", "spells", "own"]).assign(grid_cost=7.0).reset_index()
+    shards = [run_years(inputs, series, plan, (n, 2), done=done)["years"] for n in (0, 1)]
+    costs = pd.concat(shards).sort_values("year").grid_cost
+    assert costs.tolist() == pytest.approx([7, 7, *whole.grid_cost[2:]], rel=1e-4)
+
+
+def test_prices_that_are_shifted_to_their_levels_stay_in_order():
+    """The import price is shifted down by 9 and the export price by 1, so they would cross."""
+    times = pd.date_range("2030-03-04", periods=24, freq="h", name="time")
+    paid = np.resize([-2.0, 42], 24)
+    given = pd.DataFrame({"import_per_mwh": paid, "export_per_mwh": paid / 2 - 1}, times)
+    case = hourly_case(0)
+    case = case.with_tables(prices=case.prices.assign(import_per_mwh=11, export_per_mwh=8))
+    inputs = prepare(case, {"prices": given})
+    shaped = hours_of(inputs.weather, inputs, 2030, 2030).series["prices"]
+    assert (shaped.export_per_mwh <= shaped.import_per_mwh).all()
+    assert shaped.import_per_mwh.mean() == pytest.approx(11)
 
 
 @pytest.mark.slow

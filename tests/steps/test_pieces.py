@@ -1,5 +1,7 @@
 """A year that is cut into pieces costs what one plain program does, and refined steps hold."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,10 +10,13 @@ import fcvplan
 from fcvplan.analyses.replay.years import on_hours, run_years
 from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.inputs import read_inputs, write_inputs
+from fcvplan.inputs.prepare.points import piece_size
+from fcvplan.inputs.prepare.steps import step_sizes, step_table
 from fcvplan.plan import refine
 from fcvplan.plan.on_hours import Signal
 from fcvplan.plan.refine import solve_refined, split_steps, starting_from
 from fcvplan.plan.solve import solve, solve_inputs
+from fcvplan.solver.cuts import Cuts
 from fcvplan.solver.settings import Clock, Settings
 from helpers import EXACT
 from random_cases import hourly_case, made_up_series, with_projects
@@ -170,3 +175,26 @@ def test_a_scenario_starts_from_the_cuts_of_its_base_and_finds_its_own_plan(grad
             warm.search.patterns.master.rounds_left - cold.search.patterns.master.rounds_left
         )
     assert work["dearer"] > 0
+
+
+def test_a_scenario_with_other_operated_years_takes_the_nearest_steps(few_first_steps):
+    base, longer = sunny(last_year=2031), sunny(last_year=2033)
+    sizes = {(2030, 2030): np.array([400, 80]), (2031, 2030): np.array([100, 380])}
+    base = replace(base, steps=step_table(sizes, base.weather), head_start={"any": np.zeros(1)})
+    started = starting_from(base, longer)
+    assert [own[0] for own in step_sizes(started).values()] == [400, 100, 100, 100]
+    assert "any" not in started.head_start
+
+
+def test_the_tightest_cuts_are_each_pieces_highest_and_all_those_on_feasibility(monkeypatch):
+    monkeypatch.setattr("fcvplan.solver.cuts._TIGHTEST", 1)
+    block, on_cost = np.array([1, 0, 0, 1, 0]), np.array([True, True, True, True, False])
+    cuts = Cuts(block, on_cost, np.arange(5.0), np.array([[4], [3], [1], [0], [-9.0]]))
+    assert cuts.tightest(np.array([[1.0], [0.5]])).level.tolist() == [1, 3, 4]
+
+
+@pytest.mark.parametrize("steps", [266, 267, 400, 801, 1600])
+def test_a_large_plan_has_long_pieces_that_fill_its_years(steps):
+    size = piece_size(steps, cycles=30)
+    assert size >= 160 if steps > 266 else size <= 100
+    assert -steps % size < 0.02 * steps

@@ -86,7 +86,9 @@ def abatement(inputs: Inputs, plan: Plan, settings: Settings) -> pd.DataFrame:
             policies=inputs.policies[~inputs.policies.quantity.isin(SALES)],
         )
         # The solve needs to be no closer than the plan that it is set against.
-        close = replace(settings, gap=max(settings.gap, plan.headline.net_benefit_gap or 0))
+        close = replace(
+            settings, gap=max(settings.gap, plan.headline.gap, plan.headline.net_benefit_gap or 0)
+        )
         try:
             rows[BATTERY] = _effect(without_fcvs, _totals(solve(neither, close), inputs))
         except SolveError:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from fcvplan.inputs.prepare.coefficients import KG_A_YEAR, coefficients
 from fcvplan.inputs.prepare.inputs import Inputs
@@ -76,7 +77,11 @@ class Model(Compiled):
         margin_per_kg: float = 0.0,
     ) -> None:
         self.budget, self.deviation, self.margin_per_kg = budget, deviation, margin_per_kg
-        points = points or operating_points(inputs)
+        with PauseGC():  # a model is a million objects, and none of them is garbage
+            self._build(inputs, points or operating_points(inputs), amend)
+
+    def _build(self, inputs: Inputs, points: Points, amend: Amend) -> None:
+        budget, deviation, margin_per_kg = self.budget, self.deviation, self.margin_per_kg
         m = _with_inputs(inputs, points)
         m.is_elastic = self.is_elastic
         for subject in SUBJECTS:
@@ -109,6 +114,7 @@ class Model(Compiled):
 
     @cached_property
     def problem(self) -> Problem:
+        start = self.inputs.head_start
         problem = Problem(
             master=self.master,
             blocks=self.blocks,
@@ -121,7 +127,7 @@ class Model(Compiled):
             waivers=self.columns("policy_waived"),
             money_unit=self.money_unit,
             is_undivided=self.points.periods_in_order,
-            head_start=HeadStart.of(self.inputs.head_start) if self.inputs.head_start else None,
+            head_start=HeadStart.of(start) if "solutions" in start else None,
         )
         return problem.baseline() if math.isinf(self.margin_per_kg) else problem
 

@@ -116,7 +116,8 @@ def planned_operation(detail: Detail, points: Points, fcvs: bool = True) -> dict
     """By point: the electrolysers' loads, and the output of the generators that burn hydrogen."""
 
     def read(table: pd.DataFrame, members: str, column: str) -> np.ndarray:
-        return np.nan_to_num(points.read(table if column in table else table[:0], members, column))
+        mw = points.read(table if column in table else table[:0], members, column)
+        return np.nan_to_num(mw).clip(min=0)  # a trace below zero would leave no dispatch
 
     load, output = ("load_mw", "generation_mw") if fcvs else _WITHOUT_FCVS
     return {
@@ -307,11 +308,12 @@ class Dispatcher:
         self._blocks: Blocks = Blocks(joined, warm_start._blocks if warm_start else None)
         self._pieces = joined
         self._master: Master | None = None
+        self.gap = 0.0  # of the latest year that was run, as a present value
 
-    def run(self, **links: np.ndarray) -> np.ndarray:
-        """Each copy's variables. The links go by name, with a row for each block or copy."""
+    def run(self, wanted: np.ndarray | None = None, /, **links: np.ndarray) -> np.ndarray:
+        """The variables of each copy, or of those `wanted`. A link has a row by block or copy."""
         values = self._model.link_values(links).reshape(len(self._blocks.stack), -1)
-        return self._with_true_losses(values, Clock())
+        return self._with_true_losses(values, Clock(), wanted)
 
     def run_year(
         self,
@@ -320,12 +322,14 @@ class Dispatcher:
         gap: Callable[[float], float],
         clock: Clock,
         threads: int,
+        bases: Mapping[int, Any],
     ) -> np.ndarray:
         """The same for the model's own steps, with the decisions `x`, to within a `gap`.
 
         The gap is a function of the cost, and both are present values. The storage levels between
         the pieces are chosen as in a plan. They start from those in `x`, or in a second call from
-        those that the first found. Each yearly rule on the grid is `allowed` so much more.
+        those that the first found. Each yearly rule on the grid is `allowed` so much more. The
+        pieces start from the `bases` of another year's run, if there are any.
         """
         m, free = self._model, self._model.operating_columns.copy()
         dearest = (self._dearest / m.points.numbers["hours"].clip(min=1e-9)).min()
@@ -353,24 +357,34 @@ class Dispatcher:
             x = np.where(free, self._master.starts[0].x, x)
         master = Master(problem, self._master, np.zeros(len(none), bool), none)
         master.clock, master.blocks.threads, master.hints = clock, threads, [x]
+        master.blocks.first_bases = dict(bases)
         master.rounds_left, money = _MOST_ROUNDS, m.money_unit / self._scale
         found = master.solve(lambda value: gap(value * money) / money)
         if found is NO_SOLUTION:
             raise SolveError("The solver failed: the plan could not be run on the hours.")
+        self.gap = (found.value - master.bound) * money
         self._master, self._blocks, master.starts = master, master.blocks, [found]
         return self._with_true_losses(found.x[pieces.links], clock)
+
+    def bases(self) -> dict[int, Any]:
+        return self._blocks.bases()
 
     def prices(self) -> np.ndarray:
         """What a MW more of demand would have cost at each point and zone, with the penalties."""
         rows = self._model.rows("grid.power_balance")
         return self._chain.split_rows(self._blocks.row_duals)[:, rows] / self._scale
 
-    def _with_true_losses(self, links: np.ndarray, clock: Clock) -> np.ndarray:
+    def _with_true_losses(
+        self, links: np.ndarray, clock: Clock, wanted: np.ndarray | None = None
+    ) -> np.ndarray:
         blocks, chain, costs = self._blocks, self._chain, self._costs.copy()
         every = np.arange(len(blocks.stack))
+        wanted = np.ones(len(costs), bool) if wanted is None else wanted
         for penalty in (*_LOSS_PENALTIES, None):
-            blocks.solve(links, every >= 0, clock)
-            wrong = self._losses.missed(blocks.y, every).reshape(len(costs), -1).any(axis=1)
+            blocks.solve(links, wanted[:: chain.size], clock)
+            wrong = (
+                self._losses.missed(blocks.y, every).reshape(len(costs), -1).any(axis=1) & wanted
+            )
             if not wrong.any():
                 return chain.split(blocks.y).copy()
             if penalty:

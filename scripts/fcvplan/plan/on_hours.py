@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,10 +45,15 @@ class Signal:
 
 @dataclass(frozen=True)
 class YearRun:
-    """`totals` has each figure for the plan, and with `_without` for its plan with no FCVs."""
+    """`totals` has each figure for the plan, and with `_without` for its plan with no FCVs.
+
+    A run `is_rough` if it was cut short before its usual gap.
+    """
 
     totals: dict[str, float]
     signals: list[Signal]
+    bases: dict[int, Any]
+    is_rough: bool
 
 
 def run_year(
@@ -58,10 +64,12 @@ def run_year(
     threads: int = 1,
     clock: Clock | None = None,
     hoped_for: Sequence[float] | np.ndarray = (np.inf, np.inf),
+    after: YearRun | None = None,
 ) -> YearRun:
     """On each hour, or else on so many `steps`.
 
     A run is cut short if the grid's cost is well above what is `hoped_for` with and without FCVs.
+    It takes half the time if it starts `after` the run of a nearby year in the same weather.
     """
     said, gap = plan.headline, _gap(inputs, plan, hours.year)
     inputs = with_room(inputs.operating([hours.year]), hours)
@@ -71,6 +79,7 @@ def run_year(
     ours, theirs = decided(plan, m), decided(plan, m, fcvs=False)
     discount = m.points.numbers["discount"].max()
     grid = Dispatcher(m, m.points.numbers, m.at_points, cleanest=True)
+    gaps: list[float] = []
 
     def run(x: np.ndarray, fcvs: bool, hope: float) -> tuple[dict[str, float], Signal]:
         rules = [m.pyomo.rule_in.get((rule, hours.year)) for rule in m.pyomo.summed_rules]
@@ -85,7 +94,9 @@ def run_year(
             lambda cost: max(gap * discount, _ROUGH * (cost - hope * discount)),
             clock or Clock(),
             threads,
+            after.bases if after else {},
         )
+        gaps.append(grid.gap / discount)
         totals, signal = _figures(m, inputs, x, y, grid.prices())
         fines, totals["policy_missed_share"] = _policies_missed(m, plan, x, y, allowed)
         return totals | {"grid_cost": totals["grid_cost"] + fines}, signal
@@ -97,7 +108,12 @@ def run_year(
         runs.append(run(theirs, False, hoped_for[1]))
     totals = {"year": hours.year, "weather_year": hours.weather_year, **runs[0][0]}
     totals |= {name + _WITHOUT: value for name, value in runs[-1][0].items()}
-    return YearRun(totals, [signal for _, signal in runs])
+    return YearRun(
+        totals,
+        [signal for _, signal in runs],
+        grid.bases(),
+        max(gaps) > gap and min(hoped_for) < np.inf,
+    )
 
 
 def _gap(inputs: Inputs, plan: Plan, year: int) -> float:

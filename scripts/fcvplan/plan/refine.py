@@ -8,7 +8,7 @@ the product of their means.
 import heapq
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,7 +20,7 @@ from fcvplan.inputs.prepare.hours import hours_of
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.steps import step_sizes, step_table
 from fcvplan.memory import release_memory
-from fcvplan.model.build import Model
+from fcvplan.model.build import COSTS, Model
 from fcvplan.plan.on_hours import MOST_MISSED, RUN, Signal, YearRun, run_year, valued
 from fcvplan.plan.plan import Headline, Plan
 from fcvplan.plan.solve import Solved, plan_of, solve_inputs
@@ -40,6 +40,12 @@ _MORE_STEPS, _NEARLY_ALL = 2, 0.5
 # A solve leaves this share of the time that is left for running its plan on the hours.
 _FOR_THE_HOURS = 0.4
 _LEAST_GAP = 100.0
+# Steps that have been refined may hide this many times more, and still hold.
+_MORE_HOPE = 4
+# The head start keeps the share of the hidden cost that the next refinement is expected to win
+# back. It is taken to be this many times the share that the last one did.
+_WON_BACK, _TO_BE_SAFE = "won_back", 1.5
+_SUPPLY = [name for name, cost in COSTS.items() if cost.side in ("grid", "hydrogen")]
 
 
 def is_near(own: float, on_hours: float, *, slack: float) -> bool:
@@ -53,6 +59,7 @@ class Refined:
 
     plan: Plan
     inputs: Inputs
+    runs: pd.DataFrame = field(default_factory=pd.DataFrame)  # the totals, once the plan holds
 
 
 def solve_refined(
@@ -70,14 +77,16 @@ def solve_refined(
             with clock.leaving(_FOR_THE_HOURS if is_auto and not on_every_hour else 0):
                 solved = solve_inputs(inputs, settings, budget, clock=clock, like=earlier)
             made = Refined(plan_of(solved), replace(inputs, head_start=_head_start(solved)))
+            known = inputs.head_start.get(_WON_BACK)
             said, found = made.plan.headline, before or made
             if on_every_hour:
                 return _on_hours(made, said.objective, said.net_benefit)
             if not is_auto:
                 return made
-            hopes = _hopes(solved, said.objective)
+            is_first = known is None and not before
+            hopes = _hopes(solved, _cost_at_stake(made.plan) * (1 if is_first else _MORE_HOPE))
             del solved
-            found, runs, holds = _checked(made, earlier, hopes, settings, clock)
+            found, runs, holds = _checked(made, earlier, known, hopes, settings, clock)
         except StoppedError:
             if found is None:
                 raise
@@ -90,47 +99,74 @@ def solve_refined(
 
 
 def _checked(
-    made: Refined, before: Plan | None, hopes: np.ndarray, settings: Settings, clock: Clock
+    made: Refined,
+    before: Plan | None,
+    won_back: np.ndarray | None,
+    hopes: np.ndarray,
+    settings: Settings,
+    clock: Clock,
 ) -> tuple[Refined, list[YearRun], bool]:
     """Run a plan on the hours. Returns it with the figures of that, the runs, and if it holds."""
-    inputs, runs = made.inputs, []
-    for cycle, hoped_for in zip(step_sizes(inputs), hopes, strict=True):
-        clock.say(f"Running the plan of {inputs.step_count:,} steps on the hours of {cycle[0]}.")
-        hours = hours_of(inputs.weather, inputs, *cycle)
-        runs.append(run_year(inputs, hours, made.plan, 0, settings.threads, clock, hoped_for))
-    totals = pd.DataFrame(run.totals for run in runs)
+    inputs, cycles, latest = made.inputs, list(step_sizes(made.inputs)), dict[int, YearRun]()
+
+    def run(year: int, weather_year: int, hoped_for: np.ndarray) -> YearRun:
+        clock.say(f"Running the plan of {inputs.step_count:,} steps on the hours of {year}.")
+        hours, after = (
+            hours_of(inputs.weather, inputs, year, weather_year),
+            latest.get(weather_year),
+        )
+        latest[weather_year] = run_year(
+            inputs, hours, made.plan, 0, settings.threads, clock, hoped_for, after
+        )
+        return latest[weather_year]
+
+    runs = [run(*cycle, hoped_for) for cycle, hoped_for in zip(cycles, hopes, strict=True)]
+    found, holds = _judged(made, before, won_back, runs)
+    if holds and any(own.is_rough for own in runs):  # their figures are about to be quoted
+        pairs = zip(cycles, runs, strict=True)
+        runs = [run(*cycle, np.full(2, np.inf)) if own.is_rough else own for cycle, own in pairs]
+        found, holds = _judged(made, before, won_back, runs)
+    return found, runs, holds
+
+
+def _judged(
+    made: Refined, before: Plan | None, won_back: np.ndarray | None, runs: list[YearRun]
+) -> tuple[Refined, bool]:
+    inputs, totals = made.inputs, pd.DataFrame(run.totals for run in runs)
     table = valued(totals, inputs, made.plan, inputs.weather.in_hindsight)
     found = _on_hours(made, table.whole_cost.mean(), table.whole_net_benefit.mean())
     # With no cost for it, no demand may go unserved, and the run has counted it as free.
     is_short = inputs.parameters.unserved_cost_per_mwh is None and table.unserved_mwh.any()
     is_small = _MORE_STEPS * len(inputs.steps) * len(inputs.zones) <= _FEW_ZONE_STEPS
-    holds = not (is_short or table.policy_missed_share.max() > MOST_MISSED) and _holds(
-        found.plan.headline, before.headline if before else None, is_small
-    )
-    over = totals[["grid_cost", "grid_cost_without"]].to_numpy() - hopes
-    if holds and over.clip(min=0).mean() > 0.01 * abs(table.net_benefit.mean()):
-        # Some runs were cut short, and their figures are about to be quoted.
-        return _checked(made, before, hopes + np.inf, settings, clock)
-    return found, runs, holds
+    share = 1.0 if won_back is None else float(won_back)
+    if before:
+        share = _share_won_back(before.headline, found.plan.headline)
+    is_missed = table.policy_missed_share.max() > MOST_MISSED
+    if is_short or is_missed or not _holds(found.plan, share, is_small):
+        return found, False
+    head_start = inputs.head_start and inputs.head_start | {_WON_BACK: np.array(share)}
+    return Refined(found.plan, replace(inputs, head_start=head_start), totals), True
 
 
-def _hopes(solved: Solved, objective: float) -> np.ndarray:
+def _hopes(solved: Solved, at_stake: float) -> np.ndarray:
     """By year of weather, with FCVs and without, the most that a plan which holds would cost."""
     m = solved.model
     results = solved.result, solved.without_fcvs or solved.result
     costs = [m.points.by_cycle(m.values("grid.cost", r.solution)).sum(axis=(1, 2)) for r in results]
-    slack = 2 * _SETTLED * abs(objective) / m.inputs.years.discount.sum()
+    slack = 2 * _SETTLED * at_stake / m.inputs.years.discount.sum()
     # A run's cost has the yearly fines too, which the plan counts apart from the grid's.
     return m.points.cycles * np.transpose(costs) + (np.inf if m.pyomo.summed_rules else slack)
 
 
 def starting_from(base: Inputs, inputs: Inputs) -> Inputs:
     """A scenario's inputs, with the steps and the head start of the base case where those hold."""
-    cycles = [own.steps.groupby(RUN).hours.sum() for own in (base, inputs) if own.on_steps]
-    if len(cycles) < 2 or not cycles[0].equals(cycles[1]) or not base.head_start:
+    if not (inputs.on_steps and base.head_start):
         return inputs
-    adopted = replace(inputs, steps=base.steps, head_start=base.head_start)
+    theirs, ours = (own.steps.groupby(RUN).hours.sum() for own in (base, inputs))
     asked = inputs.parameters.steps_per_year
+    if not theirs.equals(ours):
+        return _with_nearest_steps(base, inputs) if asked == AUTO else inputs
+    adopted = replace(inputs, steps=base.steps, head_start=base.head_start)
     if asked == AUTO:
         return adopted  # they are refined further if they do not hold
     same_grid = asked == base.parameters.steps_per_year and np.array_equal(
@@ -139,15 +175,33 @@ def starting_from(base: Inputs, inputs: Inputs) -> Inputs:
     return adopted if same_grid else replace(inputs, head_start=base.head_start)
 
 
+def _with_nearest_steps(base: Inputs, inputs: Inputs) -> Inputs:
+    """Each operated year takes the steps of the base case's nearest, if it has the same weather."""
+    theirs, sizes = step_sizes(base), {}
+    for (year, weather_year), own in step_sizes(inputs).items():
+        alike = [
+            y for (y, w), steps in theirs.items() if (w, steps.sum()) == (weather_year, own.sum())
+        ]
+        if not alike:
+            return inputs
+        sizes[year, weather_year] = theirs[
+            alike[np.abs(np.subtract(alike, year)).argmin()], weather_year
+        ]
+    known = {name: own for name, own in base.head_start.items() if name == _WON_BACK}
+    return replace(inputs, steps=step_table(sizes, inputs.weather), head_start=known)
+
+
 def _head_start(solved: Solved) -> dict[str, np.ndarray]:
     master = solved.search.patterns.master
     if not master.is_gradual:
         return {}
     results = filter(None, (solved.result, solved.without_fcvs))
     solutions = tuple(result.solution.x for result in results)
-    return HeadStart(
-        solutions, master.cuts + solved.cuts_without_fcvs, digests(solved.model.blocks)
-    ).arrays()
+    blocks = solved.model.blocks
+    # Far more cuts would slow the first solve of every master that starts from them.
+    cuts = master.cuts.tightest(solutions[0][blocks.links])
+    cuts += solved.cuts_without_fcvs.tightest(solutions[-1][blocks.links])
+    return HeadStart(solutions, cuts, digests(blocks)).arrays()
 
 
 def _on_hours(found: Refined, objective: float, net_benefit: float | None) -> Refined:
@@ -161,22 +215,40 @@ def _saying(found: Refined, **changes: object) -> Refined:
     return replace(found, plan=Plan(found.plan.summary | changes, found.plan.tables))
 
 
-def _holds(said: Headline, before: Headline | None, is_small: bool) -> bool:
-    """Whether the net benefit holds, and further steps would hardly lower the cost on the hours.
-
-    The cost on steps is about the least that any plan could cost on the hours. So more steps cannot
-    gain much if the two costs are close, and are unlikely to if the last refinement did not.
-    """
+def _hidden_cost(said: Headline) -> float:
+    """The cost on steps is about the least that any plan could cost on the hours."""
     assert said.objective_on_hours is not None
+    return abs(said.objective_on_hours - said.objective)
+
+
+def _share_won_back(before: Headline, after: Headline) -> float:
+    """Finer steps show costs that no plan can avoid, and so win back only some of what was hid."""
+    assert before.objective_on_hours is not None and after.objective_on_hours is not None
+    gained = abs(before.objective_on_hours - after.objective_on_hours)
+    # No refinement is expected to gain more than the last one did.
+    hidden = max(_hidden_cost(before) / _TO_BE_SAFE, _hidden_cost(after), 1)
+    return min(gained / hidden, 1)
+
+
+def _holds(plan: Plan, won_back: float, is_small: bool) -> bool:
+    """Whether the net benefit holds, and more steps would hardly lower the cost on the hours."""
+    said = plan.headline
     gap = max(said.gap + (said.net_benefit_gap or 0), _LEAST_GAP)
-    own, on_hours = said.net_benefit or 0, said.net_benefit_on_hours or 0
-    gains = [abs(said.objective_on_hours - said.objective)]
-    if is_small and gains[0] > max(_CLOSE * abs(on_hours), gap):
+    own, on_hours, hidden = (
+        said.net_benefit or 0,
+        said.net_benefit_on_hours or 0,
+        _hidden_cost(said),
+    )
+    if is_small and hidden > max(_CLOSE * abs(on_hours), gap):
         return False
-    if before and before.objective_on_hours is not None:
-        gains.append(abs(before.objective_on_hours - said.objective_on_hours))
-    settled = min(gains) <= max(_SETTLED * abs(said.objective_on_hours), gap)
+    settled = won_back * hidden <= max(_SETTLED * _cost_at_stake(plan), gap)
     return settled and is_near(own, on_hours, slack=gap)
+
+
+def _cost_at_stake(plan: Plan) -> float:
+    """The plan's cost, or else its cost of supply, which the fuel that vehicles save may cancel."""
+    costs = plan.detail.costs
+    return max(abs(plan.headline.objective), costs.present_value[costs.part.isin(_SUPPLY)].sum())
 
 
 def _out_of_time(found: Refined) -> Refined:

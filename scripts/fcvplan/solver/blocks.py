@@ -54,10 +54,14 @@ class Blocks:
         self._batch_of = np.arange(count) // size
         self._subproblems: dict[int, Subproblem] = {}
         self._first_basis: Any = None
+        self.first_bases: dict[int, Any] = {}  # by batch, from subproblems that are much the same
         alike = warm_start and np.array_equal(stack.entries, warm_start.stack.entries)
         if warm_start and alike and warm_start.elastic == elastic:
             self._subproblems, warm_start._subproblems = warm_start._subproblems, {}
             self._reload(np.arange(count))
+
+    def bases(self) -> dict[int, Any]:
+        return {number: subproblem.basis() for number, subproblem in self._subproblems.items()}
 
     def set_costs(self, blocks: np.ndarray, columns: np.ndarray, costs: np.ndarray) -> None:
         self.stack.costs[np.ix_(blocks, columns)] = costs
@@ -76,7 +80,7 @@ class Blocks:
     def solve(self, links: np.ndarray, wanted: np.ndarray, clock: Clock) -> None:
         """Bring the `wanted` subproblems up to date. Raises if one is infeasible at any links."""
         moved = wanted & ~(np.abs(links - self.asked) <= _SAME).all(axis=1)
-        if self.stack.pieces > 1 and moved.any() and not self._subproblems:
+        if self.stack.pieces > 1 and moved.any() and not (self._subproblems or self.first_bases):
             # One piece is much like another, so the first one's basis starts all the rest.
             first = int(moved.argmax())
             self._solve(first, links[first : first + 1], clock)
@@ -120,9 +124,8 @@ class Blocks:
         batch, at = self._batches[number], links
         if number not in self._subproblems:
             kept = batch.start * self.stack.height < _KEPT_ROWS
-            self._subproblems[number] = Subproblem(
-                self.stack[batch], self.elastic, kept, self._first_basis
-            )
+            basis = self.first_bases.get(number, self._first_basis)
+            self._subproblems[number] = Subproblem(self.stack[batch], self.elastic, kept, basis)
         subproblem, self.short[batch], self.asked[batch] = self._subproblems[number], 0, np.nan
         answer = subproblem.solve(links.ravel(), clock, nudge=nudge)
         if answer is None:

@@ -9,6 +9,8 @@ from scipy import sparse
 
 from fcvplan.solver.linear import Stack
 
+_TIGHTEST = 12
+
 
 @dataclass(frozen=True)
 class Cuts:
@@ -37,6 +39,15 @@ class Cuts:
         return Cuts(
             *map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True))
         )
+
+    def tightest(self, links: np.ndarray) -> "Cuts":
+        """The feasibility cuts, and each subproblem's highest at these values of the links."""
+        kept, block = ~self.on_cost, self.block
+        heights = self.level + (self.slopes * links[block]).sum(axis=1)
+        order = np.lexsort((-np.where(self.on_cost, heights, -np.inf), block))
+        rank = np.arange(len(self)) - np.searchsorted(block[order], block[order])
+        kept[order[rank < _TIGHTEST]] = True
+        return self[kept]
 
     def rows(
         self, links: np.ndarray, estimates: np.ndarray, origins: np.ndarray, width: int

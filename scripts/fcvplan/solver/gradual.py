@@ -27,8 +27,9 @@ _REACH = 0.1
 # A cut is dropped once it has not been binding for this many rounds, unless all the cuts together
 # have under this share of the pieces' entries.
 _IDLE_ROUNDS, _FEW_CUTS = 20, 0.1
-# A link that is missed by less than this is met.
-_MET = 1e-5
+# A link that is missed by less than this is met. A rate that is off by mere rounding adds up over
+# a piece's hours, so the second figure applies where no nearer feasible links can be found.
+_MET, _MET_BUT_FOR_ROUNDING = 1e-5, 1e-3
 _MOST_REPAIRS = 30
 _STIFFER = 10.0
 # Until the first repair, the pieces are solved with this many MW more of all that may be built.
@@ -60,6 +61,7 @@ class _Rounds:
     def __init__(self, master: "Master") -> None:
         self._master, self.best, self.valid = master, NO_SOLUTION, NO_SOLUTION
         self._idle, self._inward = np.zeros(0, int), 0.0
+        self._met = np.full(len(master.held), _MET)
 
     def run(self, tolerance: Callable[[float], float]) -> Solution:
         master, reach, closer, gaps = self._master, _REACH, 1.0, list[float]()
@@ -129,7 +131,7 @@ class _Rounds:
         return found
 
     def _missing(self) -> np.ndarray:
-        return ~self._master.held & (self._master.blocks.missed > _MET)
+        return ~self._master.held & (self._master.blocks.missed > self._met)
 
     def repaired(self) -> Solution:
         """The best valid solution, once the best of all has been moved to where it is valid."""
@@ -151,7 +153,8 @@ class _Rounds:
             master.add_cuts(
                 blocks.cuts(np.empty(0, int), np.flatnonzero(missing & (blocks.short > 0)))
             )
-            if (by_choice := missing & (blocks.short == 0)).any():
+            self._met[missing & (blocks.short == 0)] = _MET_BUT_FOR_ROUNDING
+            if (by_choice := self._missing() & (blocks.short == 0)).any():
                 # Their penalty was less than the links are worth, so the best value was too low.
                 blocks.stiffen(np.flatnonzero(by_choice), _STIFFER)
                 self.best = self.valid

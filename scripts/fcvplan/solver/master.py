@@ -121,7 +121,7 @@ class Master:
             self.add_cuts(warm_start.cuts[(same & ~self.held)[warm_start.cuts.block]])
             self.program.start_from(warm_start.program)
         if problem.head_start and self.is_gradual:
-            self.add_cuts(problem.head_start.cuts_for(stack, ~self.held))
+            self.add_cuts(problem.head_start.cuts_for(stack, ~(self.held | same)))
         self.hints = list(problem.head_start.solutions) if problem.head_start else []
 
     def _first_costs(self) -> np.ndarray:
@@ -143,9 +143,15 @@ class Master:
             master = replace(master, costs=self._problem.master.costs)
         return replace(self._problem, master=master, blocks=self.blocks.stack)
 
-    def linear(self) -> Linear:
-        """The master with its cuts. Its optimal value plus the layout's offset is a lower bound."""
-        return self.program.linear.with_rows(*self.rows_of(self.cuts))
+    def linear(self, near: np.ndarray | None = None) -> Linear:
+        """The master with its cuts. Its optimal value plus the layout's offset is a lower bound.
+
+        Long subproblems have many cuts. A search that stays `near` a solution gets the tightest.
+        """
+        cuts = self.cuts
+        if near is not None and self.is_gradual:
+            cuts = cuts.tightest(near[self.blocks.stack.links])
+        return self.program.linear.with_rows(*self.rows_of(cuts))
 
     def change(self, change: Change) -> None:
         """Apply new numbers, and drop the optimality cuts that they make invalid."""

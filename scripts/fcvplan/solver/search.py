@@ -36,7 +36,7 @@ _FEW_ROUTES = 100
 # If the gap is over this many times its target, a second MILP runs with HiGHS's heuristics on.
 _WIDE = 2.8
 _LARGE_ROWS = 8000
-# Until it is known, the net benefit is taken to be this share of the cost.
+# Until it is known, the net benefit is taken to be this share of the cost, or of the grid's.
 _ROUGH_BENEFIT = 0.02
 # A search that may stop early seeks no gap finer than this share of its long subproblems' costs.
 _FINEST = 1e-5
@@ -86,13 +86,14 @@ class Search:
         solve that stops outside the allowed gap has the status `node_limit`.
         """
         gap, master = self.allowed_gap(value), self.patterns.master
-        if self.is_rough and master.is_gradual and np.isfinite(value):
-            gap = self.settings.allowed_gap(_ROUGH_BENEFIT * abs(value), self.problem.money_unit)
+        if not master.is_gradual:
+            return gap
+        costs = np.abs(master.blocks.stack.costs * master.starts[0].y).sum() if master.starts else 0
+        if self.is_rough and np.isfinite(value):
+            benefit = _ROUGH_BENEFIT * max(abs(value), costs)
+            gap = self.settings.allowed_gap(benefit, self.problem.money_unit)
         is_limited = self.may_stop_early and self.settings.node_limit == AUTO
-        if is_limited and master.is_gradual and master.starts:
-            costs = np.abs(master.blocks.stack.costs * master.starts[0].y).sum()
-            gap = max(gap, _FINEST * costs)
-        return gap
+        return max(gap, _FINEST * costs) if is_limited else gap
 
     def status_at(self, value: float, bound: float) -> str | None:
         """The status with which a search ends at this cost and bound, or None if it would go on."""
@@ -175,13 +176,17 @@ class Search:
             # Under a ceiling on the cost, HiGHS takes minutes to rule out each choice of switches.
             # So the known solution's own switches stay.
             return
-        if not patterns.is_whole(relaxed.x):
+        if broken(trucks, self.problem.master.floor, relaxed.x).any():
             self._stage = "Looking for whole trucks"
-            roads = Roads.used_by(patterns.master.linear(), trucks, relaxed.x)
+            roads = Roads.used_by(patterns.master.linear(near=relaxed.x), trucks, relaxed.x)
             many = prove and trucks.counts.size > _FEW_ROUTES and not self._is_large()
             for way in WAYS if many else WAYS[:1]:
                 self._try(dive(roads, *way, self._clock))
                 yield NODE_LIMIT
+        elif not patterns.is_whole(relaxed.x):
+            self._stage = "Choosing where filling stations go"
+            self._try(relaxed.x)
+            yield NODE_LIMIT
         if self._best is NO_SOLUTION or (prove and not self._is_large()):
             yield from self._prove()
 

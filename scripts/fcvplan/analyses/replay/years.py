@@ -13,11 +13,12 @@ from fcvplan.inputs.prepare.hours import hours_of
 from fcvplan.inputs.prepare.inputs import Inputs
 from fcvplan.inputs.prepare.weather import Weather
 from fcvplan.plan.bought import as_planned
-from fcvplan.plan.on_hours import MOST_MISSED, RUN, run_year, valued
+from fcvplan.plan.on_hours import MOST_MISSED, RUN, YearRun, run_year, valued
 from fcvplan.plan.plan import Plan, Tables
 from fcvplan.plan.refine import is_near
 
 _FEWEST_STEPS = 800
+_CHAIN = 5
 
 
 @dataclass(frozen=True)
@@ -61,19 +62,34 @@ def run_years(
     shard: tuple[int, int] = (0, 1),
     threads: int = 1,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    done: pd.DataFrame | None = None,
 ) -> Tables:
-    """One `shard` of so many. The operated years are run in all the weather, the others in turn."""
-    inputs, weather, runs = as_planned(inputs, plan), Weather(series, inputs.parameters), []
+    """One `shard` of so many. The operated years are run in all the weather, the others in turn.
+
+    `done` has the totals of any runs of this plan that need not be made again.
+    """
+    inputs, weather, cycles = as_planned(inputs, plan), Weather(series, inputs.parameters), []
     for year, is_operated in zip(inputs.years.year, inputs.years.operated, strict=True):
         known = weather.checked(year)
-        runs += [(year, own) for own in (known if is_operated else [known[year % len(known)]])]
-    own, rows = runs[shard[0] :: shard[1]], []
-    for run in own:
-        hours = hours_of(weather, inputs, *run)
-        totals = run_year(inputs, hours, plan, threads=threads).totals
-        spells = 1 + np.count_nonzero(np.diff(hours.period == NO_PERIOD))
-        rows.append(totals | {"hours": len(hours), "spells": spells, "own": weather.in_hindsight})
-        progress(len(rows), len(own))
+        cycles += [(year, own) for own in (known if is_operated else [known[year % len(known)]])]
+    records = [] if done is None else done.to_dict("records")
+    totals = {(row["year"], row["weather_year"]): row for row in records}
+    # Each run starts from the last one in its chain. The chains do not depend on the shards.
+    waiting = sorted(set(cycles) - set(totals), key=lambda cycle: cycle[::-1])
+    chains = [waiting[at : at + _CHAIN] for at in range(0, len(waiting), _CHAIN)]
+    chains.append([cycle for cycle in cycles if cycle in totals])
+    own, rows = chains[shard[0] :: shard[1]], []
+    for chain in own:
+        latest: dict[int, YearRun] = {}
+        for year, weather_year in chain:
+            hours, after = hours_of(weather, inputs, year, weather_year), latest.get(weather_year)
+            if (year, weather_year) not in totals:
+                latest[weather_year] = run_year(inputs, hours, plan, threads=threads, after=after)
+                totals[year, weather_year] = latest[weather_year].totals
+            spells = 1 + np.count_nonzero(np.diff(hours.period == NO_PERIOD))
+            counts = {"hours": len(hours), "spells": spells, "own": weather.in_hindsight}
+            rows.append(totals[year, weather_year] | counts)
+            progress(len(rows), sum(map(len, own)))
     return {"years": pd.DataFrame(rows)} if rows else {}
 
 

@@ -173,6 +173,7 @@ def _shaped(
         shaped.setdefault(kind, {})[name] = values
         if kind == "generation" and values.any() and not wanted[kind][name].any():
             unscaled.append(name)
+    _keep_trade_in_order(shaped.get("prices", {}), table, prices)
     notes = [f"The case has nothing in {year} for the series {listing(unused)}."] if unused else []
     if unscaled:
         notes.append(
@@ -181,6 +182,16 @@ def _shaped(
             "period."
         )
     return {kind: pd.DataFrame(columns) for kind, columns in shaped.items()}, notes
+
+
+def _keep_trade_in_order(
+    shaped: dict[str, np.ndarray], given: pd.DataFrame, levels: pd.DataFrame
+) -> None:
+    """Each price is shifted by its own amount, which must not lift exports above imports."""
+    paid, earned = (price_column(name) for name in ("import_price", "export_price"))
+    if {paid, earned} <= shaped.keys() and (levels[earned] <= levels[paid]).all():
+        was_below = (given["prices", earned] <= given["prices", paid]).to_numpy()
+        shaped[earned] = np.where(was_below, np.fmin(shaped[earned], shaped[paid]), shaped[earned])
 
 
 def _profile(means: _Means, name: str) -> np.ndarray | float:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcvplan.inputs.case.annuity import paid_share
 from fcvplan.inputs.case.parameters import SCALARS, STRAIGHT_LINE, Parameters
 from fcvplan.inputs.case.schema import OWN_TERMS
 from fcvplan.inputs.case.series import KINDS, TIME
@@ -194,10 +195,10 @@ def salvage(par: Parameters, year: int, life_years: int) -> float:
     The horizon pays the annuities of the years that it holds. The paper instead credits a
     straight-line value at the horizon's end (25), (26).
     """
-    used_years, factor = min(par.last_year - year + 1, life_years), 1 / (1 + par.discount_rate)
-    if par.salvage_method == STRAIGHT_LINE or factor == 1:
-        return (1 - used_years / life_years) * factor**used_years
-    return 1 - (1 - factor**used_years) / (1 - factor**life_years)
+    used_years = min(par.last_year - year + 1, life_years)
+    if par.salvage_method == STRAIGHT_LINE:
+        return (1 - used_years / life_years) * (1 / (1 + par.discount_rate)) ** used_years
+    return 1 - paid_share(par.discount_rate, used_years, life_years)
 
 
 def write_inputs(inputs: Inputs, folder: PathLike) -> None:

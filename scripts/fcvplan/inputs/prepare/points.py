@@ -71,14 +71,20 @@ GRID_KINDS = {"generator": "generators", "battery": "batteries", "corridor": "co
 Over = Literal["step", "period", "year"]
 
 
-# With shorter pieces the master takes too long, and with longer ones the pieces do. Where only the
-# storage levels are left to choose, as when a plan is run on the hours, longer pieces are quicker.
-_PIECE_SIZES, _RUN_PIECE_SIZES = range(48, 101), range(300, 431)
+# With shorter pieces the master takes too long, and with longer ones the pieces do. The master's
+# time grows faster than the number of pieces, so a plan with many steps in all has longer ones.
+# Where only the storage levels are left to choose, as in a run on the hours, they are longer still.
+_PIECE_SIZES, _LARGE_PLAN_PIECE_SIZES = range(48, 101), range(160, 271)
+_RUN_PIECE_SIZES, _LARGE_PLAN_STEPS = range(300, 431), 8000
 
 
-def piece_size(steps: int, for_run: bool = False) -> int:
-    """The steps in each piece of a year. It needs the fewest empty steps to fill the last piece."""
-    sizes = _RUN_PIECE_SIZES if for_run else _PIECE_SIZES
+def piece_size(steps: int, cycles: int = 1, for_run: bool = False) -> int:
+    """The steps in each piece of a year. It needs the fewest empty steps to fill the last piece.
+
+    The `cycles` are the operated years times their years of weather.
+    """
+    is_large = cycles > 2 and steps * cycles > _LARGE_PLAN_STEPS
+    sizes = _RUN_PIECE_SIZES if for_run else _LARGE_PLAN_PIECE_SIZES if is_large else _PIECE_SIZES
     if steps <= max(sizes):
         return steps
     return min(sizes, key=lambda size: (-steps % size, abs(size - sizes[len(sizes) // 2])))

@@ -69,7 +69,7 @@ def hourly_points(inputs: Inputs, hours: Hours, steps: int = 0) -> Points:
     means = period_points(inputs.operating([hours.year]))
     check_memory(means, steps or len(hours), usable_memory(), "the number of zones")
     sizes = _merged(hours, means, inputs, steps or len(hours))
-    runs = [(hours, _padded(sizes, len(sizes), for_run=True))]
+    runs = [(hours, _padded(sizes, len(sizes), piece_size(len(sizes), for_run=True)))]
     return step_points(means, runs, for_run=True).scaled(inputs)
 
 
@@ -103,7 +103,7 @@ def step_table(sizes: Sizes, weather: Weather) -> pd.DataFrame:
     """The steps of an operated year are numbered on through its years of weather."""
     count, tables = max(int(np.count_nonzero(own)) for own in sizes.values()), []
     for (year, weather_year), own in sizes.items():
-        hours = _padded(own[own > 0], count)
+        hours = _padded(own[own > 0], count, piece_size(count, len(sizes)))
         start = weather.times(weather_year)[hours.cumsum() - hours]
         columns = {"year": year, "weather_year": weather_year, "start": start, "hours": hours}
         tables.append(pd.DataFrame(columns))
@@ -118,9 +118,9 @@ def _merged(hours: Hours, means: Points, inputs: Inputs, count: int) -> np.ndarr
     return merged_runs(_features(hours, means, inputs, count), count)
 
 
-def _padded(sizes: np.ndarray, count: int, for_run: bool = False) -> np.ndarray:
+def _padded(sizes: np.ndarray, count: int, piece: int) -> np.ndarray:
     """Every year has as many steps, in whole pieces. So a year may start with some empty ones."""
-    return np.pad(sizes, (count + -count % piece_size(count, for_run) - len(sizes), 0))
+    return np.pad(sizes, (count + -count % piece - len(sizes), 0))
 
 
 def calendar_warnings(periods: pd.DataFrame, counts: np.ndarray, outcome: str) -> list[str]:
@@ -236,15 +236,16 @@ def step_points(
     means: Points, runs: Iterable[tuple[Hours, np.ndarray]], for_run: bool = False
 ) -> Points:
     """A point for each run of each year's hours, with their mean numbers."""
-    cycles, years = [], []
+    cycles, years, steps = [], [], 0
     for hours, sizes in runs:
         cycles.append(_step_numbers(means, hours, sizes))
         years += [hours.year] * len(sizes)
+        steps = max(steps, int(np.count_nonzero(sizes)))
     numbers = {name: np.vstack([cycle[name] for cycle in cycles]) for name in cycles[0]}
     keys, count = pd.DataFrame({"year": years}), len(cycles) // len(means.blend.columns)
     keys.insert(0, "step", keys.groupby("year").cumcount() + 1)
     numbers["hours"] /= count  # the years of weather have equal weights
-    piece = piece_size(len(keys) // len(cycles), for_run)
+    piece = piece_size(steps, len(cycles), for_run)
     places = np.arange(len(keys))[:, None] % piece
     numbers |= {"starts_piece": 1.0 * (places == 0), "ends_piece": 1.0 * (places == piece - 1)}
     priced = [(price, period) for price in PRICES for period in means.periods]
