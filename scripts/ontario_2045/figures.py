@@ -1,6 +1,6 @@
-"""Published figures and assumptions. All are second-hand, and unchecked against their publishers.
+"""Ontario's own figures. All are second-hand, and unchecked against their publishers.
 
-A list of figures goes with the list of years above it.
+Every other figure comes from the set of defaults `north america`.
 """
 
 from collections.abc import Sequence
@@ -10,16 +10,15 @@ import numpy as np
 
 CASE = Path(__file__).resolve().parents[2] / "resources" / "ontario-2045"
 FIRST_YEAR, LAST_YEAR = 2026, 2045
-STAGES = (2026, 2030, 2035, 2040, 2045)
-DISCOUNT_RATE = 0.08
+# The tables run on past the horizon, so that it can be made longer.
+TABLE_YEARS = range(FIRST_YEAR, 2051)
 
 # Assumed: Canadian dollars of 2025 for one of each.
-CAD = {"EUR 2025": 1.58, "USD 2025": 1.40, "USD 2023": 1.41, "USD 2016": 1.69}
-CAD |= {"CAD 2019": 1.21, "CAD 2020": 1.20, "CAD 2021": 1.16, "CAD 2022": 1.09}
+CAD = {"EUR 2025": 1.58, "USD 2025": 1.40, "USD 2023": 1.41}
+CAD |= {"CAD 2019": 1.21, "CAD 2020": 1.20, "CAD 2022": 1.09}
 
 # The IESO's Annual Planning Outlooks.
-DEMAND_TWH_2025 = 151
-DEMAND_RISE_BY_2050 = {"low": 0.38, "reference": 0.65, "high": 0.92}
+DEMAND_TWH_2025, DEMAND_RISE_BY_2050 = 151, 0.65
 
 # By zone: its share of active passenger registrations in 2022 (Ministry of Transportation, with a
 # model-labelled key from counties to zones), and where its main town is.
@@ -35,33 +34,9 @@ ZONES = {
     "Niagara": (0.03843, -79.08, 43.09),
     "West": (0.09303, -81.25, 42.98),
 }
-
-PRICE_YEARS = (2025, 2030, 2035, 2040, 2045)
-# Environment and Climate Change Canada.
-SOCIAL_COST_OF_CARBON = (271, 294, 317, 341, 367)
-# PyPSA technology-data, in euros of 2025.
-ELECTROLYSER_PER_KW = (2263, 1886, 1697, 1509, 1383)
-ELECTROLYSER_KWH_PER_KG = (56.7, 53.6, 52.3, 51.0, 49.3)
-LINE_PER_MW_KM = (750, 750, 720, 680, 650)
-# Published for a MW by the lower heating value. The model's MW are by the higher.
-PIPELINE_PER_MW_KM = 382 * 33.33 / 39.45
-TANK_PER_KG = 566
-# NREL's ATB 2024, moderate case, in US dollars of 2025 a kW; then life in years, and upkeep.
-BUILDING = {
-    "wind": ((1689, 1515, 1437, 1358, 1279), 30, 0.021),
-    "solar": ((1606, 1285, 964, 887, 811), 30, 0.016),
-    "battery": ((1842, 1562, 1450, 1338, 1227), 15, 0.022),
-    "gas turbine": ((1420, 1367, 1315, 1262, 1209), 25, 0.02),
-}
-# CANOE's sites, summed by zone. Only zones with wind farms in the reports have an hourly shape.
-WIND_ROOM_MW = {"Bruce": 4900, "East": 6000, "Niagara": 2800, "Northeast": 14600}
-WIND_ROOM_MW |= {"Northwest": 15200, "Southwest": 40000, "West": 22500}
+# Sarnia lies in this zone, with its refineries and its salt caverns.
+SARNIA = "West"
 
 
-def in_year(year: int, figures: Sequence[float], years: Sequence[int] = PRICE_YEARS) -> float:
+def in_year(year: int, figures: Sequence[float], years: Sequence[int]) -> float:
     return float(np.interp(year, years, figures))
-
-
-def annuity(life_years: int) -> float:
-    """The share of a price that repays it each year."""
-    return DISCOUNT_RATE / (1 - (1 + DISCOUNT_RATE) ** -life_years)

@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ontario_2045.figures import CAD, DEMAND_RISE_BY_2050, FIRST_YEAR, LAST_YEAR, ZONES, in_year
+from ontario_2045.figures import (
+    CAD,
+    DEMAND_RISE_BY_2050,
+    FIRST_YEAR,
+    SARNIA,
+    TABLE_YEARS,
+    ZONES,
+    in_year,
+)
 
 _KM_A_MILE, _LITRES_A_GALLON = 1.609344, 3.785412
 _GROWTH = 0.01
@@ -29,13 +37,6 @@ class Class(NamedTuple):
     battery: Vehicle
 
 
-_MIDSIZE = Class(
-    4562,
-    16_708,
-    Vehicle((26.9, 31.1, 33.9, 39.2), (28_090, 28_850, 30_480, 30_350)),
-    Vehicle((66.1, 67.2, 71.2, 78.0), (44_720, 36_830, 35_150, 30_820)),
-    Vehicle((257.7, 257.4, 234.5, 207.0), (33_320, 30_810, 28_700, 25_510)),
-)
 _SMALL_SUV = Class(
     4075,
     17_546,
@@ -50,156 +51,151 @@ _PICKUP = Class(
     Vehicle((42.5, 43.2, 45.9, 50.0), (64_740, 52_190, 49_710, 42_800)),
     Vehicle((420.3, 419.6, 414.4, 367.0), (49_700, 44_960, 41_200, 36_480)),
 )
-_LONG_HAUL = Class(
-    132,
-    100_750,
-    Vehicle((7.69, 8.45, 9.13, 10.28), (161_560, 162_960, 163_880, 167_340)),
-    Vehicle((8.78, 9.88, 11.04, 12.89), (265_230, 227_790, 202_450, 168_030)),
-    Vehicle((2292, 2068, 1849, 1620), (550_480, 404_450, 329_740, 228_400)),
-)
 
-
-class Type(NamedTuple):
-    classes: tuple[Class, ...]
-    like: str
-    life_years: int  # the median in US survival curves, through CANOE
-    chargers: int  # CANOE, in CAD of 2020, for 15 years
-    all_from: int  # assumed: the year from which either drivetrain could take every sale
-
-
-_HEAVY = "heavy truck"
-_TYPES = {
-    "car": Type((_MIDSIZE,), "midsize car", 14, 4100, 2035),
-    "light truck": Type((_SMALL_SUV, _PICKUP), "small SUV and pickup", 16, 4100, 2035),
-    _HEAVY: Type((_LONG_HAUL,), "long-haul sleeper, as a hybrid for fuel cells", 19, 77_000, 2040),
-}
-_THOUSANDS = sum(own.thousands for kind in _TYPES.values() for own in kind.classes)
+_CAR, _LIGHT, _HEAVY = "car", "light truck", "long-haul truck"
+# In 2019 (Natural Resources Canada). The set has Ontario's distances for cars and heavy trucks.
+_THOUSANDS = {_CAR: 4562, _LIGHT: _SMALL_SUV.thousands + _PICKUP.thousands, _HEAVY: 132}
+# The set has no light truck. Its life is the median in US survival curves, and its chargers are in
+# CAD of 2020 and last for 15 years (both from CANOE).
+_LIGHT_LIFE_YEARS, _LIGHT_CHARGERS = 16, 4100
+# Assumed, as in the set: the year from which either drivetrain could take every sale.
+_ALL_FROM = {_CAR: 2035, _LIGHT: 2035, _HEAVY: 2040}
+_PLUG_IN_SHARE, _FLEXIBLE_SHARE = 0.087, 0.3
 # Per cent of a day's charging in each hour, in CANOE's simulation of Ontario's cars.
 _LIGHT_HOURS = [3.3, 2.6, 2.3, 2.1, 2.1, 2.0, 3.5, 5.3, 5.9, 6.0, 5.0, 4.0]
 _LIGHT_HOURS += [3.3, 3.0, 3.0, 3.7, 5.2, 6.2, 6.4, 6.2, 5.4, 4.7, 4.5, 4.3]
 # The share of each type's sales that batteries can serve, in each scenario.
 _REACH: dict[str, dict[str, float]] = {
     "batteries-no-long-haul": {_HEAVY: 0},
-    "batteries-four-fifths": dict.fromkeys(_TYPES, 0.8),
-    "batteries-none": dict.fromkeys(_TYPES, 0),
+    "batteries-four-fifths": dict.fromkeys(_THOUSANDS, 0.8),
+    "batteries-none": dict.fromkeys(_THOUSANDS, 0),
 }
+# A cavern costs 111 euros a kg (PyPSA technology-data). Assumed: it is rented at 8 % a year.
+_CAVERN_RENT = round(111 * CAD["EUR 2025"] * 0.08)
 
 
 def tables() -> dict[str, pd.DataFrame]:
-    drivetrains = pd.DataFrame(_drivetrains())
+    drivetrains = _drivetrains()
     return {
-        "zones": _zones("reference"),
-        "vehicles": pd.DataFrame(_vehicles()),
+        "zones": _zones(),
+        "vehicles": _vehicles(),
         "drivetrains": drivetrains,
         "charging": pd.DataFrame(_charging()),
-        **{f"scenarios/{level}-demand": _zones(level) for level in ("low", "high")},
         **{f"scenarios/{name}": _reaching(drivetrains, reach) for name, reach in _REACH.items()},
     }
 
 
-def _zones(level: str) -> pd.DataFrame:
-    rise, fleet = (
-        DEMAND_RISE_BY_2050[level],
-        1000 * _THOUSANDS * (1 + _GROWTH) ** (FIRST_YEAR - 2019),
-    )
+def _zones() -> pd.DataFrame:
+    fleet = 1000 * sum(_THOUSANDS.values()) * (1 + _GROWTH) ** (FIRST_YEAR - 2019)
     source = (
         "derived: the fleet of 2019 (Natural Resources Canada), split by passenger registrations "
         "in 2022 (Ontario Ministry of Transportation, with a model-labelled key to zones); "
-        f"assumed: it grows 1 % a year; derived: demand grows evenly by {100 * rise:.0f} % from "
-        "2025 to 2050 (IESO Annual Planning Outlook); assumed: all zones grow alike, each lies at "
-        "its main town, and each may build 500 MW of electrolysers a year"
+        "assumed: it grows 1 % a year; derived: demand grows evenly by "
+        f"{100 * DEMAND_RISE_BY_2050:.0f} % from 2025 to 2050 (IESO Annual Planning Outlook); "
+        "assumed: all zones grow alike, each lies at its main town, and each may build 500 MW of "
+        "electrolysers a year"
+    )
+    cavern = (
+        "; public: Sarnia has salt caverns, which cost 111 euros a kg (PyPSA technology-data); "
+        "assumed: one is rented at 8 % of that a year"
     )
     return pd.DataFrame(
         {
             "zone": zone,
             "vehicles": round(fleet * share),
             "vehicle_growth": _GROWTH,
-            "demand_growth": round((1 + rise) ** (1 / 25) - 1, 5),
+            "demand_growth": round((1 + DEMAND_RISE_BY_2050) ** (1 / 25) - 1, 5),
             "max_build_mw_per_year": 500,
-            "max_plant_mw": None,
+            "storage_cost_per_kg_year": _CAVERN_RENT if zone == SARNIA else None,
             "longitude": longitude,
             "latitude": latitude,
-            "source": source,
+            "source": source + cavern if zone == SARNIA else source,
         }
         for zone, (share, longitude, latitude) in ZONES.items()
     )
 
 
-def _mean(kind: Type, drivetrain: str, year: int) -> tuple[float, float]:
-    """Gallons or Wh a mile over the type's distance, and the price over its vehicles."""
-    models = [getattr(own, drivetrain) for own in kind.classes]
+def _light_truck(drivetrain: str, year: int) -> tuple[float, float]:
+    """Gallons or Wh a mile over all light trucks' distance, and their mean price."""
+    classes = _SMALL_SUV, _PICKUP
+    models = [getattr(own, drivetrain) for own in classes]
     use = np.array([in_year(year, model.use, _MODEL_YEARS) for model in models])
     prices = [in_year(year, model.price, _MODEL_YEARS) for model in models]
     return (
         np.average(
             use if drivetrain == "battery" else 1 / use,
-            weights=[own.thousands * own.km for own in kind.classes],
+            weights=[own.thousands * own.km for own in classes],
         ),
-        np.average(prices, weights=[own.thousands for own in kind.classes]) * CAD["USD 2023"],
+        np.average(prices, weights=[own.thousands for own in classes]) * CAD["USD 2023"],
     )
 
 
-def _vehicles() -> Iterator[dict[str, object]]:
-    diesel = round((0.74 * CAD["CAD 2019"] + 1.36 * CAD["CAD 2022"]) / 2, 2)
-    for name, kind in _TYPES.items():
-        count = sum(own.thousands for own in kind.classes)
-        source = (
-            "public: number and distance in 2019 (Natural Resources Canada), and median life (US "
-            f"survival curves, through CANOE); derived: a new {kind.like.partition(',')[0]} of "
-            f"that year ({_ARGONNE})"
-        )
-        if heavy := name == _HEAVY:
-            source += "; derived: diesel's mean wholesale price of 2019 and 2022 (Navius)"
-            source += "; assumed: the usual factor for its CO2"
-        for year in range(FIRST_YEAR, LAST_YEAR + 1):
-            gallons = _mean(kind, "combustion", year)[0]
-            yield {
-                "type": name,
-                "year": year,
-                "share": round(count / _THOUSANDS, 5),
-                "km_per_litre": round(_KM_A_MILE / _LITRES_A_GALLON / gallons, 3),
-                "life_years": kind.life_years,
-                "annual_mileage_km": round(sum(c.thousands * c.km for c in kind.classes) / count),
-                "fuel_price_per_litre": diesel if heavy else None,
-                "co2_kg_per_litre": 2.68 if heavy else None,
-                "source": source,
-            }
+def _vehicles() -> pd.DataFrame:
+    shares = {name: round(n / sum(_THOUSANDS.values()), 5) for name, n in _THOUSANDS.items()}
+    counted = "public: the fleet of 2019 (Natural Resources Canada)"
+    diesel = {
+        "fuel_price_per_litre": round((0.74 * CAD["CAD 2019"] + 1.36 * CAD["CAD 2022"]) / 2, 2),
+        "source": f"{counted}; assumed: every heavy truck is a long-haul one; derived: diesel's "
+        "mean wholesale price of 2019 and 2022 (Navius)",
+    }
+    km = sum(own.thousands * own.km for own in (_SMALL_SUV, _PICKUP)) / _THOUSANDS[_LIGHT]
+    light = [
+        {
+            "type": _LIGHT,
+            "year": year,
+            "km_per_litre": round(
+                _KM_A_MILE / _LITRES_A_GALLON / _light_truck("combustion", year)[0], 3
+            ),
+            "life_years": _LIGHT_LIFE_YEARS,
+            "annual_mileage_km": round(km),
+            "source": f"{counted}, and the median life in US survival curves (CANOE); derived: a "
+            f"new small SUV and pickup of that year ({_ARGONNE})",
+        }
+        for year in TABLE_YEARS
+    ]
+    car = {"type": _CAR, "year": FIRST_YEAR, "source": counted}
+    table = pd.DataFrame([car, *light, {"type": _HEAVY, "year": FIRST_YEAR} | diesel])
+    table.insert(2, "share", table.type.map(shares))
+    return _source_last(table.astype({"life_years": "Int64", "annual_mileage_km": "Int64"}))
 
 
-def _drivetrains() -> Iterator[dict[str, object]]:
-    for name, kind in _TYPES.items():
-        # Argonne's gallons are of diesel for the truck, whose power is that at the battery.
-        kg_a_gallon, charger_efficiency = (1.13, 0.88) if name == _HEAVY else (1, 1)
-        source = (
-            f"derived: a new {kind.like}, less the combustion one ({_ARGONNE}); assumed: "
-            f"{CAD['USD 2023']} CAD a US dollar of 2023; assumed: either drivetrain could take "
-            f"every sale from {kind.all_from}, rising evenly from none in 2025"
-        )
-        for year in range(FIRST_YEAR + 1, LAST_YEAR + 1):
-            _, price = _mean(kind, "combustion", year)
-            gallons, fuel_cell_price = _mean(kind, "fuel_cell", year)
-            wh, battery_price = _mean(kind, "battery", year)
-            battery_price += kind.chargers * CAD["CAD 2020"] * kind.life_years / 15
-            share = round(in_year(year, (0, 1), (2025, kind.all_from)), 3)
-            yield {
-                "type": name,
-                "drivetrain": "fuel cell",
-                "year": year,
-                "extra_cost": round(fuel_cell_price - price),
-                "km_per_kg": round(_KM_A_MILE / gallons / kg_a_gallon, 2),
-                "kwh_per_km": None,
-                "max_sales_share": share,
-                "source": source,
-            }
-            yield {
-                "type": name,
-                "drivetrain": "battery",
-                "year": year,
-                "extra_cost": round(battery_price - price),
-                "kwh_per_km": round(wh / 1000 / _KM_A_MILE / charger_efficiency, 4),
-                "max_sales_share": share,
-                "source": f"{source}; derived: all chargers for its life (CANOE)",
-            }
+def _source_last(table: pd.DataFrame) -> pd.DataFrame:
+    return table[[*table.columns.drop("source"), "source"]]
+
+
+def _drivetrains() -> pd.DataFrame:
+    table = pd.DataFrame(
+        _drivetrain(name, drivetrain, year)
+        for name in _THOUSANDS
+        for drivetrain in ("fuel cell", "battery")
+        for year in TABLE_YEARS[1:]
+    )
+    return _source_last(table.astype({"extra_cost": "Int64"}))
+
+
+def _drivetrain(name: str, drivetrain: str, year: int) -> dict[str, object]:
+    """For a car or a long-haul truck, the set gives the price and the use of energy."""
+    is_on_sale = drivetrain == "battery" and name != _HEAVY
+    since, first = (2024, _PLUG_IN_SHARE) if is_on_sale else (2025, 0)
+    share = round(in_year(year, (first, 1), (since, _ALL_FROM[name])), 4)
+    row = {"type": name, "drivetrain": drivetrain, "year": year, "max_sales_share": share}
+    source = f"assumed: its share of sales could rise evenly from {100 * first:g} % in {since}"
+    source += f" to all in {_ALL_FROM[name]}"
+    if is_on_sale:
+        source += "; public: the first is the share of plug-in vehicles (Statistics Canada)"
+        row["flexible_share"] = _FLEXIBLE_SHARE
+        source += f"; assumed: {100 * _FLEXIBLE_SHARE:.0f} % of its charging can wait for a day"
+    if name == _LIGHT:
+        use, price = _light_truck(drivetrain.replace(" ", "_"), year)
+        source += f"; derived: a new small SUV and pickup, less the combustion ones ({_ARGONNE})"
+        if drivetrain == "battery":
+            price += _LIGHT_CHARGERS * CAD["CAD 2020"] * _LIGHT_LIFE_YEARS / 15
+            row["kwh_per_km"] = round(use / 1000 / _KM_A_MILE, 4)
+            source += "; derived: all chargers for its life (CANOE)"
+        else:
+            row["km_per_kg"] = round(_KM_A_MILE / use, 2)
+        row["extra_cost"] = round(price - _light_truck("combustion", year)[1])
+    return row | {"source": source}
 
 
 def _reaching(drivetrains: pd.DataFrame, reach: dict[str, float]) -> pd.DataFrame:
@@ -212,8 +208,6 @@ def _reaching(drivetrains: pd.DataFrame, reach: dict[str, float]) -> pd.DataFram
 
 
 def _charging() -> Iterator[dict[str, object]]:
-    """Long-haul trucks have no rows, and so charge evenly: the only schedules found are depots'."""
     source = "derived: the mean of CANOE's simulation of Ontario's cars"
-    for name in ("car", "light truck"):
-        for hour, percent in enumerate(_LIGHT_HOURS, 1):
-            yield {"type": name, "hour": hour, "share": round(percent / 100, 3), "source": source}
+    for hour, percent in enumerate(_LIGHT_HOURS, 1):
+        yield {"type": _LIGHT, "hour": hour, "share": round(percent / 100, 3), "source": source}

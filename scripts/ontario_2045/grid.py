@@ -21,15 +21,15 @@ _NUCLEAR: dict[str, tuple[dict[int, float], str]] = {
         "public: 6,550 MW with one or two of eight units out until 2033, and over 7,000 after "
         "(press reports); assumed: one and a half are out",
     ),
-    "Toronto/Darlington nuclear": ({2026: 3500}, "assumed: 3,500 MW, recalled"),
+    "Toronto/Darlington nuclear": (
+        {2026: 3500, 2030: 3800, 2034: 4100, 2035: 4400, 2036: 4700},
+        "assumed: 3,500 MW, recalled; public: a first small reactor of 300 MW in 2029 or 2030 "
+        "(press reports); assumed: three more by 2036",
+    ),
     "Toronto/Pickering nuclear": (
         {2026: 2096, 2027: 0, 2035: 2200},
         "public: the B units are out from 2027 to the mid-2030s, and then give up to 2,200 MW "
         "(press reports); assumed: they are back in 2035",
-    ),
-    "Toronto/small reactors": (
-        {2030: 300, 2034: 600, 2035: 900, 2036: 1200},
-        "public: a first 300 MW in 2029 or 2030 (press reports); assumed: three more by 2036",
     ),
 }
 _REFURBISHED_OR_CLOSING = ("BRUCEA-G3", "DARLINGTON-G1", "DARLINGTON-G4", "PICKERINGA")
@@ -176,19 +176,23 @@ def _net_exports(observed: Observed) -> pd.DataFrame:
 def _interties(observed: Observed) -> pd.DataFrame:
     source = (
         f"derived: the period's mean net exports in the IESO's intertie report of {LATEST}; "
-        "assumed: they are the limit, so that nothing is built for export; public: the neighbour's "
-        f"mean CO2 in {LATEST} (Electricity Maps, ODbL); assumed: an export avoids that much"
+        "assumed: they are the limit, so that nothing is built for export; derived: imports may "
+        "reach the net flow that was passed in 1 % of that year's hours; public: the neighbour's "
+        f"mean CO2 in {LATEST} (Electricity Maps, ODbL); assumed: trade moves that much"
     )
+    net_exports = _net_exports(observed)
     return pd.DataFrame(
         {
             "zone": zone,
             "year": FIRST_YEAR,
-            **dict.fromkeys(("import_min_mw", "import_max_mw", "export_min_mw"), 0),
+            "import_min_mw": 0,
+            "import_max_mw": round(max(-net_exports[zone].quantile(0.01), 0)),
+            "export_min_mw": 0,
             "export_max_mw": round(max(mw, 0), 1),
             "period": period,
-            "export_co2_t_per_mwh": _NEIGHBOURS[zone],
+            **dict.fromkeys(("import_co2_t_per_mwh", "export_co2_t_per_mwh"), _NEIGHBOURS[zone]),
             "source": source,
         }
-        for zone, means in _means(_net_exports(observed)).items()
+        for zone, means in _means(net_exports).items()
         for period, mw in means.items()
     )

@@ -47,7 +47,8 @@ def test_the_case_covers_every_hour_and_draws_no_warning(case):
 )
 def test_every_row_has_a_source_and_none_is_fitted(path):
     assert path.stem != "fitted"
-    for source in pd.read_csv(path, keep_default_na=False).source:
+    table = pd.read_csv(path, keep_default_na=False)
+    for source in table.get("reference", table.source):
         assert re.match(r"(paper|public|derived|assumed): \S", source)
         assert "fitted" not in source
 
@@ -90,10 +91,23 @@ def test_demand_has_the_outlooks_level_and_growth(case):
 
 
 def test_a_long_haul_truck_of_2035_has_argonnes_figures(case):
-    rows = case.drivetrains.query("type == 'heavy truck' and year == 2035").set_index("drivetrain")
+    rows = case.drivetrains.query("type == 'long-haul truck' and year == 2035").set_index(
+        "drivetrain"
+    )
     assert rows.km_per_kg["fuel cell"] == pytest.approx(15.7, abs=0.05)
     assert rows.kwh_per_km["battery"] == pytest.approx(1.15 / 0.88, abs=0.005)
-    assert rows.extra_cost["fuel cell"] == pytest.approx((202_450 - 163_880) * 1.41, abs=1)
+    # The set turns US dollars of 2023 into those of 2025, and the case turns those into its own.
+    assert rows.extra_cost["fuel cell"] == pytest.approx(
+        (202_450 - 163_880) * 1.055 * 1.4, rel=1e-3
+    )
+
+
+def test_only_sarnias_zone_has_industry_caverns_and_a_store_for_co2(case):
+    assert case.hydrogen_demand.set_index("zone").t_per_day.to_dict() == {
+        "West": round(150e3 / 365)
+    }
+    assert case.zones.dropna(subset="storage_cost_per_kg_year").zone.tolist() == ["West"]
+    assert set(case.projects.zone[case.projects.name == "capture"]) == {"West"}
 
 
 def test_the_shipped_years_are_marked_and_have_the_real_ones_statistics(case):
