@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
 from fcvplan.analyses.sensitivity.draws import solve_factors
@@ -12,9 +13,13 @@ from fcvplan.model.build import Model
 from fcvplan.plan.solve import solve, solve_model
 from fcvplan.solver import draws, search
 from fcvplan.solver.duals import duals_at
+from fcvplan.solver.linear import Linear
 from fcvplan.solver.master import undivided
+from fcvplan.solver.problem import Trucks
+from fcvplan.solver.program import Program
 from fcvplan.solver.search import Search
-from fcvplan.solver.settings import Settings
+from fcvplan.solver.settings import Clock, Settings
+from fcvplan.solver.sifting import Sifted
 from helpers import EXACT, inputs_of
 from printed_model import printed_optimum
 from random_cases import random_case
@@ -117,3 +122,15 @@ def test_a_large_problem_ends_with_one_dive_and_a_true_gap_and_does_so_repeatabl
     assert (first["status"], first["trucks"] > 0) == ("node_limit", True)
     assert first["objective"] - first["gap"] <= 975_310_547 <= first["objective"] + 5
     assert solve(inputs, replace(settings, node_limit=None)).summary["status"] == "optimal"
+
+
+def test_a_master_whose_solution_breaks_a_row_is_factored_afresh(monkeypatch):
+    """Minimise x, with x >= 1. HiGHS's first answer is made to be off by 0.01."""
+    one = np.ones(1)
+    linear = Linear.of_columns(one, 0 * one, 9 * one).with_rows(sparse.eye_array(1), one, 9 * one)
+    master, errors, solution = Sifted(linear, Trucks.none(), None), [0.01], Program.solution
+    monkeypatch.setattr(Program, "solution", lambda program: solution(program) - sum(errors))
+    refactor = Program.refactor
+    monkeypatch.setattr(Program, "refactor", lambda program: (errors.clear(), refactor(program)))
+    assert master.solve_closely(Clock()) == 1
+    assert master.solution().tolist() == [1]

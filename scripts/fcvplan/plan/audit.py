@@ -70,7 +70,9 @@ def faults(plan: Detail, objective: float, inputs: Inputs) -> dict[str, str]:
     for name, excess, tolerance in checks:
         excess = excess.astype(float).fillna(np.inf)
         if (excess > tolerance).any():
-            found[name] = f"off by {excess.max():.6g} at {excess.idxmax()}"
+            key = excess.idxmax()
+            place = ", ".join(map(str, key)) if isinstance(key, tuple) else key
+            found[name] = f"off by {excess.max():.6g} at {place}"
     return found
 
 

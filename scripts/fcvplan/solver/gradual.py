@@ -68,7 +68,7 @@ class _Rounds:
         master.bound, stop_s = -np.inf, master.clock.used_s + 0.85 * master.clock.left_s()
         self._start()
         self._inward = _INWARD * np.any(master.blocks.stack.inward)
-        while (value := master.program.solve(master.clock)) < np.inf:
+        while (value := master.program.solve_closely(master.clock)) < np.inf:
             master.bound, x = value + master.layout.offset, master.program.solution()
             if master.bound >= master.cutoff:
                 return self.valid

@@ -127,6 +127,12 @@ class Program:
         self.highs.clearModel()
         self.highs.passModel(lp)
 
+    def refactor(self) -> None:
+        """Keep the basis, but drop the rounding errors that many updates of it have gathered."""
+        basis = self.basis()
+        self._reload()
+        self.highs.setBasis(basis)
+
     def basis(self) -> Any:
         return self.highs.getBasis()
 

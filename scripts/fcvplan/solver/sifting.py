@@ -16,7 +16,7 @@ from fcvplan.solver.problem import Trucks
 from fcvplan.solver.program import Program
 from fcvplan.solver.settings import Clock
 
-_PAYS = -1e-7
+_PAYS, _BROKEN = -1e-7, 1e-5
 _OUT = -1
 
 
@@ -108,6 +108,14 @@ class Sifted:
                 return value
             # Only the best eighth are added, as they change the prices that judged the rest.
             self._bring_in(np.argsort(best, kind="stable")[: math.ceil(paying / 8)])
+
+    def solve_closely(self, clock: Clock) -> float:
+        """With many dense cuts, HiGHS may call a solution optimal that breaks a row by 0.01."""
+        value = self.solve(clock)
+        if value < np.inf and self.linear.excess(self.solution()) > _BROKEN:
+            self._program.refactor()
+            value = self.solve(clock)
+        return value
 
     def solution(self) -> np.ndarray:
         return np.append(self._program.solution(), 0.0)[self._column]
