@@ -30,7 +30,7 @@ def held(case, series, budget=None, shards=1):
 def test_a_plan_on_every_hour_has_the_same_net_benefit_in_its_replay(seed):
     case = hourly_case(seed, years_per_stage=1 + seed // 6)
     case = case.with_tables(routes=case.routes[: seed % 2])
-    plan, found = held(case, made_up_series(case, seed), shards=1 + seed % 5)
+    plan, found = held(case, made_up_series(case, seed), [None, None, 3.5][seed % 3], 1 + seed % 5)
     assert plan.headline.net_benefit > 1000
     assert found.net_benefit_on_hours == pytest.approx(plan.headline.net_benefit, rel=1e-5)
     assert found.holds_on_hours

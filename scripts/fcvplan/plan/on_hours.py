@@ -97,7 +97,7 @@ def run_year(
             after.bases if after else {},
         )
         gaps.append(grid.gap / discount)
-        totals, signal = _figures(m, inputs, x, y, grid.prices())
+        totals, signal = _figures(m, inputs, x, y, grid.prices(), bool(said.budget))
         fines, totals["policy_missed_share"] = _policies_missed(m, plan, x, y, allowed)
         return totals | {"grid_cost": totals["grid_cost"] + fines}, signal
 
@@ -127,20 +127,26 @@ def _gap(inputs: Inputs, plan: Plan, year: int) -> float:
 
 
 def _figures(
-    m: ElasticModel, inputs: Inputs, x: np.ndarray, y: np.ndarray, prices: np.ndarray
+    m: ElasticModel,
+    inputs: Inputs,
+    x: np.ndarray,
+    y: np.ndarray,
+    prices: np.ndarray,
+    is_robust: bool,
 ) -> tuple[dict[str, float], Signal]:
     given, hours = m.points.numbers, m.points.numbers["hours"]
     found = Solution(0, x, m.chain.joined_values(y))
     short_mwh, unmade_mwh = ((y[:, m.at[name]] * hours).sum() for name in ("short_mw", "unmade_mw"))
     unserved = short_mwh * (inputs.parameters.unserved_cost_per_mwh or 0)
-    exposures = grid_exposure(m, found).set_index("parameter").exposure / given["discount"].max()
     totals = {
         "grid_cost": m.values("grid.cost", found).sum() + unserved,
         "co2_t": (m.rates(CO2, given) * y * hours).sum(),
         "unmade_mwh": unmade_mwh,
         "unserved_mwh": round(short_mwh, 3) + 0.0,
-        **exposures.add_prefix(_EXPOSURE),
     }
+    if is_robust:
+        exposures = grid_exposure(m, found).set_index("parameter").exposure
+        totals |= (exposures / given["discount"].max()).add_prefix(_EXPOSURE).to_dict()
     by_zone, traded = m.points.by_zone, y[:, m.at["export_mw"]] - y[:, m.at["import_mw"]]
     charging = m.values("grid.charging_mw", found).reshape(len(y), len(inputs.zones), -1)
     net_load = given["demand_mw"] + (charging * given["charging_shape"][:, None]).sum(axis=2)
@@ -212,22 +218,24 @@ def valued(runs: pd.DataFrame, inputs: Inputs, plan: Plan, in_hindsight: bool) -
 
     m = ElasticModel(inputs, period_points(inputs.operating([inputs.parameters.last_year])))
     valuer, said, values, costs = Valuer(m), plan.headline, [], []
+
+    def protection(savings: np.ndarray, bought: np.ndarray, suffix: str) -> np.ndarray:
+        names = [n for n in runs if n.startswith(_EXPOSURE) and not n.endswith(_WITHOUT)]
+        bills = {name: column(name + suffix) * inputs.years.discount.to_numpy() for name in names}
+        for name, own in sources_exposure(m, bought).groupby("parameter"):
+            bills[_EXPOSURE + name] += own.to_numpy()
+        exposures = map(pd.Series, np.hstack([savings, *bills.values()]))
+        return np.sum([protection_for(e, said.budget or 0, said.deviation) for e in exposures], 1)
+
     for fcvs, suffix in ((True, ""), (False, _WITHOUT)):
         bought = np.tile(decided(plan, m, fcvs), (len(weather), 1))
         # A shortage is shared by all the zones, so it does not matter from which it is taken.
         run, loads = bought.copy(), m.columns("mean_load_mw")[: len(inputs.years)]
         run[:, loads] -= column("unmade_mwh" + suffix).clip(min=0) / m.pyomo.all_hours.value
         value = valuer.value(bought, run, column("grid_cost" + suffix), column("co2_t" + suffix))
-        names = [n for n in runs if n.startswith(_EXPOSURE) and not n.endswith(_WITHOUT)]
-        bills = {name: column(name + suffix) * inputs.years.discount.to_numpy() for name in names}
-        for name, own in sources_exposure(m, bought[0]).groupby("parameter"):
-            bills[_EXPOSURE + name] += own.to_numpy()
-        exposures = np.hstack([value.savings, *bills.values()])
-        allowed = [
-            protection_for(pd.Series(e), said.budget or 0, said.deviation) for e in exposures
-        ]
         values.append(value)
-        costs.append(value.present_cost + np.sum(allowed, axis=1))
+        protected = protection(value.savings, bought[0], suffix) if said.budget else 0
+        costs.append(value.present_cost + protected)
     ours, theirs, count = *values, len(inputs.years)
     return table.index.to_frame(index=False)[RUN].assign(
         grid_cost_added=(column("grid_cost") - column("grid_cost" + _WITHOUT)).ravel(),
