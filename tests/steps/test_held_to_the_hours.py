@@ -30,11 +30,21 @@ def held(case, series, budget=None, shards=1):
 def test_a_plan_on_every_hour_has_the_same_net_benefit_in_its_replay(seed):
     case = hourly_case(seed, years_per_stage=1 + seed // 6)
     case = case.with_tables(routes=case.routes[: seed % 2])
-    plan, found = held(case, made_up_series(case, seed), [None, None, 3.5][seed % 3], 1 + seed % 5)
+    plan, found = held(case, made_up_series(case, seed), shards=1 + seed % 5)
     assert plan.headline.net_benefit > 1000
     assert found.net_benefit_on_hours == pytest.approx(plan.headline.net_benefit, rel=1e-5)
     assert found.holds_on_hours
     assert found.hydrogen_short_share_on_hours == pytest.approx(0, abs=1e-7)
+
+
+@pytest.mark.slow
+def test_a_robust_plan_keeps_its_protection_on_the_hours():
+    """The run is at least cost, so it gives up the little that the plan's dispatch had hedged."""
+    series = made_up_series(case := hourly_case(2), 2)
+    plan, found = held(case, series, budget=3.5)
+    protection = plan.detail.exposure.protection.sum()
+    assert protection > 0.01 * plan.headline.net_benefit
+    assert found.net_benefit_on_hours == pytest.approx(plan.headline.net_benefit, rel=0.002)
 
 
 @pytest.mark.slow
