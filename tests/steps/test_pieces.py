@@ -177,6 +177,25 @@ def test_a_scenario_starts_from_the_cuts_of_its_base_and_finds_its_own_plan(grad
     assert work["dearer"] > 0
 
 
+@pytest.mark.slow
+def test_a_scenario_with_other_variables_starts_from_the_base_plans_decisions(
+    short_pieces, gradually
+):
+    """This one has no batteries, whose levels the base plan has."""
+    short_pieces()
+    gradually()
+    series = made_up_series(case := small_case(2), 2)
+    base = solve_refined(prepare(case, series), CLOSE)
+    assert len(base.plan.detail.step_batteries)
+    others = case.projects[case.projects.kind != "battery"]
+    own = prepare(case.with_tables(projects=others, batteries=case.batteries[:0]), series)
+    warm = solve_inputs(starting_from(base.inputs, own), CLOSE, like=base.plan)
+    hint, sizes = warm.model.problem.head_start.solutions[0], warm.model.columns("plant_mw")
+    assert hint[sizes].sum() == pytest.approx(base.plan.detail.plants.plant_mw.sum())
+    cost = warm.model.cost(warm.result.solution)
+    assert cost == pytest.approx(solve(own, CLOSE).headline.objective, abs=101)
+
+
 def test_a_scenario_with_other_operated_years_takes_the_nearest_steps(few_first_steps):
     base, longer = sunny(last_year=2031), sunny(last_year=2033)
     sizes = {(2030, 2030): np.array([400, 80]), (2031, 2030): np.array([100, 380])}

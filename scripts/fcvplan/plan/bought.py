@@ -97,11 +97,11 @@ def with_levels(
             rows = table.merge(own.assign(end=own.hours.cumsum()))
             per = as_made[level.per][year] if isinstance(level.per, str) else level.per
             for key, path in rows.groupby(list(level.key)):
-                at = members.index(key), cycle
-                found[at] = (
-                    np.interp(ends[cycle], path.end, path[level.column], period=own.hours.sum())
-                    / per
-                )
+                if key in members:  # a scenario may lack some of the base plan's stores
+                    at = np.interp(
+                        ends[cycle], path.end, path[level.column], period=own.hours.sum()
+                    )
+                    found[members.index(key), cycle] = at / per
         x[columns] = found.ravel()
     return x
 

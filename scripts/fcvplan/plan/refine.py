@@ -63,9 +63,16 @@ class Refined:
 
 
 def solve_refined(
-    inputs: Inputs, settings: Settings, budget: float | None = None, clock: Clock | None = None
+    inputs: Inputs,
+    settings: Settings,
+    budget: float | None = None,
+    clock: Clock | None = None,
+    like: Plan | None = None,
 ) -> Refined:
-    """One plan that holds on all the hours. Unless the steps are `auto`, that is one solve."""
+    """One plan that holds on all the hours. Unless the steps are `auto`, that is one solve.
+
+    The first solve starts from the decisions of a plan `like` this one.
+    """
     clock, before = clock or Clock(settings.time_limit_s), None
     is_auto = inputs.on_steps and inputs.parameters.steps_per_year == AUTO
     while True:
@@ -75,7 +82,7 @@ def solve_refined(
             release_memory()
         try:
             with clock.leaving(_FOR_THE_HOURS if is_auto and not on_every_hour else 0):
-                solved = solve_inputs(inputs, settings, budget, clock=clock, like=earlier)
+                solved = solve_inputs(inputs, settings, budget, clock=clock, like=earlier or like)
             made = Refined(plan_of(solved), replace(inputs, head_start=_head_start(solved)))
             known = inputs.head_start.get(_WON_BACK)
             said, found = made.plan.headline, before or made

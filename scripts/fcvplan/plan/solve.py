@@ -55,14 +55,18 @@ def solve_inputs(
     margin_per_kg: float = 0.0,
     like: Plan | None = None,
 ) -> Solved:
-    """The search starts from the decisions of a plan `like` this one."""
+    """The search starts from the decisions of a plan `like` this one.
+
+    The inputs' own head start is better, unless this model has other variables than its model had.
+    """
     clock = clock or Clock(settings.time_limit_s)
     started_s = clock.used_s
     model = Model(inputs, budget, deviation, margin_per_kg=margin_per_kg)
-    if like:
+    start = model.problem.head_start or HeadStart(())
+    if like and not any(len(x) == model.master.width for x in start.solutions):
         cycles = list(step_sizes(inputs))
         hints = with_levels(decided(like, model), like, model, cycles), decided(like, model, False)
-        model.problem = replace(model.problem, head_start=HeadStart(hints))
+        model.problem = replace(model.problem, head_start=replace(start, solutions=hints))
     # Making and checking the tables takes about twice as long as building did.
     clock.kept_s = min(2 * (clock.used_s - started_s), clock.limit_s / 4)
     return solve_model(model, settings, clock=clock)
