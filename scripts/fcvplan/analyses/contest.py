@@ -14,6 +14,7 @@ from fcvplan.inputs.prepare.inputs import DRIVETRAIN, Inputs, salvage
 from fcvplan.model.balances import drop_implied_rows, ease
 from fcvplan.model.build import Model
 from fcvplan.plan.plan import Plan
+from fcvplan.plan.solve import start_from
 from fcvplan.solver.duals import duals_at
 from fcvplan.solver.search import Search
 from fcvplan.solver.settings import Settings
@@ -133,9 +134,10 @@ def _prices(inputs: Inputs, plan: Plan, settings: Settings, offered_per_kg: floa
         m.total_cost.expr -= sum(paid * m.discount[y] * t for (_, y), t in m.asked.items())
 
     m, gap = Model(inputs, amend=ask), max(plan.headline.gap, settings.gap)
+    start_from(plan, m)
     search = Search(m.problem, replace(settings.by_highs(), gap=gap, gap_share=0))
     search.patterns.relax()
-    duals = duals_at(m.problem, None, search).rows * m.money_unit
+    duals = duals_at(m.problem, None, search, of_blocks=False).rows * m.money_unit
 
     for name in _AT_THE_PUMP:  # one more kilogram needs its part of a station too
         zones = dict(zip(m.members("hydrogen_balance"), m.rows("hydrogen_balance"), strict=True))

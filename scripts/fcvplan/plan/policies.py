@@ -39,7 +39,8 @@ def shadow_prices(m: Model, found: Solution | None, search: Search) -> pd.Series
 
     For an hourly bound it is the mean over the hours, for each MWh.
     """
-    duals, points, years = duals_at(m.problem, found, search), m.points, m.inputs.years.year
+    duals = duals_at(m.problem, found, search, of_blocks=bool(m.pyomo.hourly_rules))
+    points, years = m.points, m.inputs.years.year
     present = pd.DataFrame(0.0, list(m.pyomo.rule), years)
     for key, dual in zip(
         m.members("yearly_policy"), duals.rows[m.rows("yearly_policy")], strict=True

@@ -55,21 +55,24 @@ def solve_inputs(
     margin_per_kg: float = 0.0,
     like: Plan | None = None,
 ) -> Solved:
-    """The search starts from the decisions of a plan `like` this one.
-
-    The inputs' own head start is better, unless this model has other variables than its model had.
-    """
+    """The search starts from the decisions of a plan `like` this one."""
     clock = clock or Clock(settings.time_limit_s)
     started_s = clock.used_s
     model = Model(inputs, budget, deviation, margin_per_kg=margin_per_kg)
-    start = model.problem.head_start or HeadStart(())
-    if like and not any(len(x) == model.master.width for x in start.solutions):
-        cycles = list(step_sizes(inputs))
-        hints = with_levels(decided(like, model), like, model, cycles), decided(like, model, False)
-        model.problem = replace(model.problem, head_start=replace(start, solutions=hints))
+    if like:
+        start_from(like, model)
     # Making and checking the tables takes about twice as long as building did.
     clock.kept_s = min(2 * (clock.used_s - started_s), clock.limit_s / 4)
     return solve_model(model, settings, clock=clock)
+
+
+def start_from(plan: Plan, model: Model) -> None:
+    """Give the model a plan's decisions as a hint, unless its own head start fits its variables."""
+    start = model.problem.head_start or HeadStart(())
+    if model.inputs.on_steps and not any(len(x) == model.master.width for x in start.solutions):
+        ours = with_levels(decided(plan, model), plan, model, list(step_sizes(model.inputs)))
+        start = replace(start, solutions=(ours, decided(plan, model, False)))
+        model.problem = replace(model.problem, head_start=start)
 
 
 def solve_model(

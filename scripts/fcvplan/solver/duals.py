@@ -1,5 +1,6 @@
 """Find a solution's shadow prices, with its integer variables fixed."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,9 @@ from fcvplan.solver.problem import NO_SOLUTION, Problem, Solution
 from fcvplan.solver.program import Program, Status, failure, solve_milp
 from fcvplan.solver.search import Search
 
-_MOST_ROUNDS = 100
+# The search's own cuts already give prices. They are refined for at most so many rounds, and so
+# many rows of subproblems in all.
+_MOST_ROUNDS, _MOST_ROWS = 100, 10_000_000
 
 
 @dataclass(frozen=True)
@@ -22,17 +25,22 @@ class Duals:
     block_columns: np.ndarray
 
 
-def duals_at(problem: Problem, solution: Solution | None, search: Search) -> Duals:
+def duals_at(
+    problem: Problem, solution: Solution | None, search: Search, of_blocks: bool = True
+) -> Duals:
     """The shadow prices at `solution`, or at the relaxation's optimum if that is None.
 
-    `search` is the search that found the solution, and gives the warm start.
+    `search` is the search that found the solution, and gives the warm start. The subproblems'
+    own prices take long to find, and are left at zero unless `of_blocks` asks for them.
     """
     needed, stack = search.patterns.needed, problem.blocks
     exact = (needed | search.patterns.master.exact) & (solution is not None)
     master = Master(problem, search.patterns.master, np.zeros(len(stack), bool), exact)
+    master.starts = search.patterns.master.starts
     if solution is not None:
         _hold(master, problem, solution)
-    master.starts, master.rounds_left = search.patterns.master.starts, _MOST_ROUNDS
+        master.starts = [solution, *master.starts]
+    master.rounds_left = min(math.ceil(_MOST_ROWS / stack.row_lower.size), _MOST_ROUNDS)
     exactly = not master.is_gradual
     found = master.solve(
         lambda v: search.target_gap(np.inf) / 100 if exactly else search.patterns.tolerance(v) / 10
@@ -55,7 +63,7 @@ def duals_at(problem: Problem, solution: Solution | None, search: Search) -> Dua
     # solutions. To find the one that agrees with the master, its links may move a little at the
     # master's prices.
     prices, links, before = master.link_prices(), found.x[stack.links], None
-    for block in np.flatnonzero(~held).tolist():
+    for block in np.flatnonzero(~held & of_blocks).tolist():
         alone, size = stack[block : block + 1].alone(), links.shape[1]
         alone.costs[:size] = -prices[block]
         program = Program(alone.with_bounds(np.arange(size), links[block] - 1, links[block] + 1))

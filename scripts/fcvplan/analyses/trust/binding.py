@@ -122,5 +122,5 @@ def _worths(m: Model, duals: Duals) -> Worths:
 def _route_worth(m: Model, search: Search) -> float:
     """More load needs more trucks, so this dual comes from the relaxation, where they are free."""
     trucks = m.problem.trucks
-    gains = -duals_at(m.problem, None, search).columns.clip(max=0) * m.money_unit
+    gains = -duals_at(m.problem, None, search, of_blocks=False).columns.clip(max=0) * m.money_unit
     return gains[trucks.loads].sum() + gains[trucks.counts].sum() / trucks.capacity
