@@ -10,8 +10,6 @@ solver:
   time_limit_s: 3600
 
 scenarios:
-  batteries serve no long haul:
-    tables: { drivetrains: resources/ontario-2045/scenarios/batteries-no-long-haul.csv }
   batteries serve four fifths:
     tables: { drivetrains: resources/ontario-2045/scenarios/batteries-four-fifths.csv }
   no battery vehicles:

@@ -66,7 +66,6 @@ _LIGHT_HOURS = [3.3, 2.6, 2.3, 2.1, 2.1, 2.0, 3.5, 5.3, 5.9, 6.0, 5.0, 4.0]
 _LIGHT_HOURS += [3.3, 3.0, 3.0, 3.7, 5.2, 6.2, 6.4, 6.2, 5.4, 4.7, 4.5, 4.3]
 # The share of each type's sales that batteries can serve, in each scenario.
 _REACH: dict[str, dict[str, float]] = {
-    "batteries-no-long-haul": {_HEAVY: 0},
     "batteries-four-fifths": dict.fromkeys(_THOUSANDS, 0.8),
     "batteries-none": dict.fromkeys(_THOUSANDS, 0),
 }
