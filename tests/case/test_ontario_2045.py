@@ -14,6 +14,10 @@ from fcvplan.cli.main import main
 from fcvplan.inputs.case.series import read_series
 from fcvplan.inputs.prepare.expand import prepare
 from fcvplan.inputs.prepare.hours import hours_of
+from fcvplan.model.build import Model
+from fcvplan.solver import gradual
+from fcvplan.solver.search import Search
+from fcvplan.solver.settings import Settings
 from fcvplan.storage import write_csv
 from ontario_2045 import fleet, prices, weather
 
@@ -153,3 +157,19 @@ def test_the_steps_keep_the_scarcest_hours_that_size_what_is_built(case):
     )
     on_steps = net_mw.groupby(steps.step.repeat(steps.hours).to_numpy()).transform("mean")
     assert on_steps.nlargest(15).mean() == pytest.approx(net_mw.nlargest(15).mean(), abs=1000)
+
+
+@pytest.mark.slow
+def test_deferred_charging_that_is_missed_in_every_zone_is_mended_at_once(case, monkeypatch):
+    """Feasibility cuts alone would pass the miss from zone to zone, for over 30 rounds."""
+    monkeypatch.setattr("fcvplan.solver.gradual._MOST_REPAIRS", 3)
+    repaired, found = gradual._Rounds.repaired, []
+    monkeypatch.setattr(
+        gradual._Rounds, "repaired", lambda own: (found.append(repaired(own)), found[-1])[1]
+    )
+    cap = pd.read_csv(CASE / "scenarios" / "co2-cap.csv").assign(year=2030, at_most=7e6)
+    short = case.with_parameters(last_year=2031, weather_years=2103, steps_per_year=300)
+    Search(
+        Model(prepare(short.with_tables(policies=cap))).problem.baseline(), Settings(gap=2e6)
+    ).run()
+    assert found[0].value < np.inf

@@ -49,6 +49,7 @@ class Blocks:
             np.full(stack.links.shape, np.nan) for _ in range(4)
         )
         self.cost, self.short, self.missed = np.zeros((3, count))
+        self._above = np.zeros(stack.links.shape)
         self.y, self.row_duals = np.zeros(stack.costs.shape), np.zeros(stack.row_lower.shape)
         self._batches = [slice(start, start + size) for start in range(0, count, size)]
         self._batch_of = np.arange(count) // size
@@ -102,6 +103,12 @@ class Blocks:
             lambda n: self._nearest(n, self.asked[self._batches[n]], clock), wanted
         )
 
+    def as_met(self, x: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        """The master's columns, with the links that these subproblems missed moved to meet them."""
+        x, links, above = x.copy(), self.stack.links[wanted], self._above[wanted]
+        x[links[above != 0]] += above[above != 0]
+        return x
+
     def cuts(self, costly: np.ndarray, short: np.ndarray) -> Cuts:
         """Optimality cuts for the `costly` subproblems, and feasibility cuts for those `short`."""
         slopes = np.vstack([self.slopes[costly], self.short_slopes[short]])
@@ -144,6 +151,7 @@ class Blocks:
         )
         self.cost[batch] = (self.stack.costs[batch] * self.y[batch]).sum(axis=1)
         if self.elastic:
+            self._above[batch], missed = missed, np.abs(missed)
             self.missed[batch] = missed.sum(axis=1)
             penalties = np.nan_to_num(self.stack.penalties[batch], posinf=0)
             self.cost[batch] += (penalties * missed).sum(axis=1)

@@ -114,7 +114,7 @@ class _Rounds:
         hints = [x for x in hints if len(x) == linear.width and (x <= linear.upper + 1e-6).all()]
         if self.best is NO_SOLUTION:
             hints += map(master.columns_of, master.starts)
-        if hints and (nearest := _Projection(master, hints[0]).nearest()) is not None:
+        if hints and (nearest := _nearest(master, hints[0])) is not None:
             self._try(nearest)
         master.hints = []
 
@@ -140,7 +140,6 @@ class _Rounds:
         if self.valid is self.best:
             return self.valid
         x: np.ndarray | None = master.columns_of(self.best)
-        projection = _Projection(master, master.columns_of(self.best))
         if not was_exact:
             self.best = self.valid
         for _ in range(_MOST_REPAIRS):
@@ -150,15 +149,15 @@ class _Rounds:
             if not (missing := self._missing()).any() and not blocks.short.any():
                 break
             blocks.measure(missing, master.clock)
-            master.add_cuts(
-                blocks.cuts(np.empty(0, int), np.flatnonzero(missing & (blocks.short > 0)))
-            )
+            is_short = missing & (blocks.short > 0)
+            master.add_cuts(blocks.cuts(np.empty(0, int), np.flatnonzero(is_short)))
             self._met[missing & (blocks.short == 0)] = _MET_BUT_FOR_ROUNDING
             if (by_choice := self._missing() & (blocks.short == 0)).any():
                 # Their penalty was less than the links are worth, so the best value was too low.
                 blocks.stiffen(np.flatnonzero(by_choice), _STIFFER)
                 self.best = self.valid
-            x = projection.nearest()
+            # A cut bounds only the sum of all the zones' misses, so each miss is also mended alone.
+            x = _nearest(master, blocks.as_met(x, is_short))
         return self.valid
 
     def _drop_idle_cuts(self) -> None:
@@ -176,32 +175,21 @@ class _Rounds:
             self._idle = idle[~old]
 
 
-class _Projection:
-    """Finds the point nearest to `x` that meets the master's rows and its feasibility cuts."""
-
-    def __init__(self, master: "Master", x: np.ndarray) -> None:
-        linear, blocks = master.program.linear, master.blocks
-        self._master, self._x, self._cuts = master, x.clip(linear.lower, linear.upper), 0
-        # A unit of each column counts as much as it moves the cost.
-        slopes = np.abs(np.nan_to_num(blocks.slopes)).ravel()
-        weights = np.abs(linear.costs) + np.bincount(
-            blocks.stack.links.ravel(), slopes, linear.width
-        )
-        weights = np.tile(weights + 1e-3, 2)
-        room = np.append(linear.upper - self._x, self._x - linear.lower)
-        self._program = Program(Linear.of_columns(weights, 0 * weights, room))
-        self._add(linear.matrix, linear.row_lower, linear.row_upper)
-
-    def _add(self, matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
-        now, up_and_down = matrix @ self._x, sparse.hstack([matrix, -matrix], format="csr")
-        self._program.add_rows(up_and_down, lower - now, upper - now)
-
-    def nearest(self) -> np.ndarray | None:
-        master = self._master
-        feasibility = np.flatnonzero(~master.cuts.on_cost)
-        self._add(*master.rows_of(master.cuts[feasibility[self._cuts :]]))
-        self._cuts = len(feasibility)
-        if self._program.solve(master.clock) == np.inf:
-            return None
-        up, down = self._program.solution().reshape(2, -1)
-        return self._x + up - down
+def _nearest(master: "Master", x: np.ndarray) -> np.ndarray | None:
+    """The point nearest to `x` that meets the master's rows and its feasibility cuts."""
+    linear, blocks = master.program.linear, master.blocks
+    x = x.clip(linear.lower, linear.upper)
+    # A unit of each column counts as much as it moves the cost.
+    slopes = np.abs(np.nan_to_num(blocks.slopes)).ravel()
+    weights = np.abs(linear.costs) + np.bincount(blocks.stack.links.ravel(), slopes, linear.width)
+    weights = np.tile(weights + 1e-3, 2)
+    room = np.append(linear.upper - x, x - linear.lower)
+    program = Program(Linear.of_columns(weights, 0 * weights, room))
+    own = linear.matrix, linear.row_lower, linear.row_upper
+    for matrix, lower, upper in own, master.rows_of(master.cuts[~master.cuts.on_cost]):
+        up_and_down, now = sparse.hstack([matrix, -matrix], format="csr"), matrix @ x
+        program.add_rows(up_and_down, lower - now, upper - now)
+    if program.solve(master.clock) == np.inf:
+        return None
+    up, down = program.solution().reshape(2, -1)
+    return x + up - down

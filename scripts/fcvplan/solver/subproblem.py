@@ -16,7 +16,7 @@ _CROSSED = 1e-7
 
 @dataclass(frozen=True)
 class Answer:
-    """`missed` is how far the solution is from each link that was asked, if the link is elastic."""
+    """`missed` is how far the solution is above each link that was asked, if that is elastic."""
 
     y: np.ndarray
     missed: np.ndarray
@@ -99,7 +99,7 @@ class Subproblem:
         rows = rows[owner[at[rows]] == rows]
         duals[self._bounding[rows]] = reduced[at[rows]] / self._entry[rows]
         missed = np.zeros(len(links))
-        missed[self._soft] = x[size:].reshape(2, -1).sum(axis=0)
+        missed[self._soft] = np.subtract(*x[size:].reshape(2, -1))
         return Answer(x[:size], missed, -(self._by_link @ duals), duals)
 
     def _loaded(
