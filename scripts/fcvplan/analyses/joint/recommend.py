@@ -5,6 +5,7 @@ The candidates run from bold to cautious. In each, every kilogram must clear a h
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -27,6 +28,9 @@ def candidate(inputs: Inputs, boldest: Plan, times: float, settings: Settings) -
         *inputs.policies.per,
     }:
         margin = _PROHIBITIVE * max(abs(boldest.headline.cost_per_kg or 0), 1)
+    if math.isinf(margin):
+        # This is the boldest plan's own plan with no FCVs, and need be no closer than that was.
+        settings = replace(settings, gap=max(settings.gap, boldest.headline.net_benefit_gap or 0))
     if boldest.detail.has_fcvs:
         return solve(inputs, settings, margin_per_kg=margin)
     return Plan(boldest.summary | {"margin_per_kg": None}, boldest.tables)
