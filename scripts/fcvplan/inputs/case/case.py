@@ -210,7 +210,7 @@ def checked_case(typed: Typed, series: Series, faults: Faults, subject: object) 
     check_case(tables, draft, faults)
     faults.raise_any(subject)
     parameters = Parameters(**draft.values)
-    notes = notes[["name", "unit", "source"]].reset_index(drop=True)
+    notes = notes[["name", "unit", "source"]].astype("str").reset_index(drop=True)
     notes.loc[notes["name"].isin(draft.overridden), "source"] = OVERRIDDEN
     sources = dict(zip(notes["name"], notes["source"], strict=True))
     review = Review(tables, parameters, draft.places, sources, faults)
