@@ -56,7 +56,7 @@ def test_a_case_gives_its_own_cautions_once_each(results):
     ],
 )
 def test_the_shipped_cases_say_what_their_figures_are_worth(results, name, phrases):
-    case = fcvplan.load_case(ROOT / "resources" / name, parameters={"steps_per_year": 0})
+    case = fcvplan.load_case(ROOT / "resources" / name)
     text = " ".join(cautions(replace(results, inputs=prepare(case)), sources_of(case).source))
     assert all(phrase in text for phrase in phrases)
 
