@@ -151,7 +151,7 @@ def _judged(
     is_missed = table.policy_missed_share.max() > MOST_MISSED
     if is_short or is_missed or not _holds(found.plan, share, is_small):
         return found, False
-    head_start = inputs.head_start and inputs.head_start | {_WON_BACK: np.array(share)}
+    head_start = inputs.head_start and {**inputs.head_start, _WON_BACK: np.array(share)}
     return Refined(found.plan, replace(inputs, head_start=head_start), totals), True
 
 
