@@ -9,6 +9,9 @@ solver:
   gap: 1000000 # running this grid costs tens of billions
   time_limit_s: 3600
 
+ranges:
+  enabled: false # the search for each end of the range takes longer than the plan itself
+
 scenarios:
   batteries serve four fifths:
     tables: { drivetrains: resources/ontario-2045/scenarios/batteries-four-fifths.csv }
