@@ -65,10 +65,7 @@ _PLUG_IN_SHARE, _FLEXIBLE_SHARE = 0.087, 0.3
 _LIGHT_HOURS = [3.3, 2.6, 2.3, 2.1, 2.1, 2.0, 3.5, 5.3, 5.9, 6.0, 5.0, 4.0]
 _LIGHT_HOURS += [3.3, 3.0, 3.0, 3.7, 5.2, 6.2, 6.4, 6.2, 5.4, 4.7, 4.5, 4.3]
 # The share of each type's sales that batteries can serve, in each scenario.
-_REACH: dict[str, dict[str, float]] = {
-    "batteries-four-fifths": dict.fromkeys(_THOUSANDS, 0.8),
-    "batteries-none": dict.fromkeys(_THOUSANDS, 0),
-}
+_REACH = {"batteries-four-fifths": 0.8, "batteries-none": 0.0}
 # A cavern costs 111 euros a kg (PyPSA technology-data). Assumed: it is rented at 8 % a year.
 _CAVERN_RENT = round(111 * CAD["EUR 2025"] * 0.08)
 
@@ -197,8 +194,8 @@ def _drivetrain(name: str, drivetrain: str, year: int) -> dict[str, object]:
     return row | {"source": source}
 
 
-def _reaching(drivetrains: pd.DataFrame, reach: dict[str, float]) -> pd.DataFrame:
-    share = drivetrains.type.map(reach).where(drivetrains.drivetrain == "battery")
+def _reaching(drivetrains: pd.DataFrame, reach: float) -> pd.DataFrame:
+    share = pd.Series(reach, drivetrains.index).where(drivetrains.drivetrain == "battery")
     note = share.map(lambda s: f"; assumed: batteries serve only {s:g} of that", na_action="ignore")
     return drivetrains.assign(
         max_sales_share=(drivetrains.max_sales_share * share.fillna(1)).round(4),
